@@ -1,0 +1,49 @@
+//! Run one test under many orders of its operations, and assert on the order that really happened.
+//!
+//! Schedulers, queues and databases take operations in any order, while their tests try one.
+//!
+//! - [`Orders`] yields the others, and shrinks a failing one to the operations that matter.
+//!
+//! All of it also works in a plain libtest `#[test]`.
+//!
+//! ```
+//! use procession::ops::Orders;
+//!
+//! // A deposit must come before the withdrawal that spends it. Anything else is free.
+//! Orders::all(3).before(0, 2).check(|order| {
+//!     let mut balance = 0;
+//!     for amount in order.apply([50, 20, -50]) {
+//!         balance += amount;
+//!         assert!(balance >= 0);
+//!     }
+//! });
+//! ```
+
+mod big;
+mod check;
+mod constraints;
+mod covering;
+mod dice;
+mod distributed;
+mod drift;
+mod explore;
+mod lexicographic;
+mod order;
+mod orders;
+mod overrides;
+mod random;
+mod reach;
+mod shape;
+mod shrink;
+mod total;
+
+pub use check::Verdict;
+pub(crate) use explore::{Attempt, Exploration, Failure, explore};
+pub use order::Order;
+pub use orders::Orders;
+pub(crate) use overrides::validate;
+
+/// "1 order", "2 orders".
+fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}

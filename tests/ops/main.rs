@@ -1,0 +1,9 @@
+//! `procession::ops` as a user meets it, under plain libtest.
+
+mod constraints;
+mod covering;
+mod orders;
+mod params;
+mod random;
+mod shrinking;
+mod support;
