@@ -3,6 +3,7 @@
 //! Schedulers, queues and databases take operations in any order, while their tests try one.
 //!
 //! - [`Orders`] yields the others, and shrinks a failing one to the operations that matter.
+//! - [`Trace`] logs who did what, and asserts on how the steps interleaved.
 //!
 //! All of it also works in a plain libtest `#[test]`.
 //!
@@ -27,6 +28,7 @@ mod dice;
 mod distributed;
 mod drift;
 mod explore;
+mod lanes;
 mod lexicographic;
 mod order;
 mod orders;
@@ -36,12 +38,14 @@ mod reach;
 mod shape;
 mod shrink;
 mod total;
+mod trace;
 
 pub use check::Verdict;
 pub(crate) use explore::{Attempt, Exploration, Failure, explore};
 pub use order::Order;
 pub use orders::Orders;
 pub(crate) use overrides::validate;
+pub use trace::Trace;
 
 /// "1 order", "2 orders".
 fn counted(count: usize, noun: &str) -> String {

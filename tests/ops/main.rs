@@ -7,3 +7,4 @@ mod params;
 mod random;
 mod shrinking;
 mod support;
+mod trace;

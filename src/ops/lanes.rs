@@ -1,0 +1,90 @@
+//! Draws a trace, with one column for each actor.
+
+use std::collections::HashSet;
+use std::ops::Range;
+
+use super::counted;
+use super::trace::Entry;
+
+/// The most events that a failure shows.
+const WINDOW: usize = 60;
+
+/// The events around the `marked` one, or else the latest.
+pub(super) fn draw(events: &[Entry], marked: Option<usize>) -> String {
+    let latest_start = events.len().saturating_sub(WINDOW);
+    let start = marked.map_or(latest_start, |at| {
+        at.saturating_sub(WINDOW / 2).min(latest_start)
+    });
+    draw_rows(events, start..start + WINDOW, marked)
+}
+
+pub(super) fn draw_rows(events: &[Entry], rows: Range<usize>, marked: Option<usize>) -> String {
+    if events.is_empty() {
+        return "(no events)".into();
+    }
+    let (start, end) = (rows.start, rows.end.min(events.len()));
+    let shown = &events[start..end];
+    let actors = actors(shown);
+    let heads: Vec<_> = actors.iter().map(|actor| one_line(actor)).collect();
+    let mut widths: Vec<_> = heads.iter().map(|head| head.chars().count()).collect();
+    let mut cells = Vec::new();
+    for (actor, step) in shown {
+        let lane = actors.iter().take_while(|&other| other != actor).count();
+        let step = one_line(step);
+        widths[lane] = widths[lane].max(step.chars().count());
+        cells.push((lane, step));
+    }
+
+    let digits = end.to_string().len();
+    let line = |mark: &str, number: &str, cell: &dyn Fn(usize) -> String| {
+        let mut line = format!("{mark} {number:>digits$}");
+        for (lane, width) in widths.iter().enumerate() {
+            let text = cell(lane);
+            line += &format!(" | {text}{}", " ".repeat(width - text.chars().count()));
+        }
+        line
+    };
+    let mut lines = vec![line(" ", "#", &|lane| heads[lane].clone())];
+    if start > 0 {
+        lines.push(format!("  ({})", counted(start, "earlier event")));
+    }
+    for (at, (own, step)) in (start..).zip(&cells) {
+        let cell = |lane| if lane == *own { step } else { "" }.to_owned();
+        let number = (at + 1).to_string();
+        lines.push(if marked == Some(at) {
+            line(">", &number, &cell) + "  <-- here"
+        } else {
+            line(" ", &number, &cell)
+        });
+    }
+    if end < events.len() {
+        lines.push(format!(
+            "  ({})",
+            counted(events.len() - end, "later event")
+        ));
+    }
+    let lines: Vec<_> = lines.iter().map(|line| line.trim_end()).collect();
+    lines.join("\n")
+}
+
+/// In order of appearance.
+pub(super) fn actors(events: &[Entry]) -> Vec<&str> {
+    distinct(&mut events.iter().map(|event| &*event.0))
+}
+
+pub(super) fn distinct<'a>(names: &mut dyn Iterator<Item = &'a str>) -> Vec<&'a str> {
+    let mut seen = HashSet::new();
+    names.filter(|&name| seen.insert(name)).collect()
+}
+
+fn one_line(text: &str) -> String {
+    let mut line = String::new();
+    for c in text.chars() {
+        if c.is_control() {
+            line.extend(c.escape_default());
+        } else {
+            line.push(c);
+        }
+    }
+    line
+}
