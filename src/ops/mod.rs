@@ -3,6 +3,7 @@
 //! Schedulers, queues and databases take operations in any order, while their tests try one.
 //!
 //! - [`Orders`] yields the others, and shrinks a failing one to the operations that matter.
+//! - [`Batch`] imposes an [`Order`] on operations that the code under test submits itself.
 //! - [`Trace`] logs who did what, and asserts on how the steps interleaved.
 //!
 //! All of it also works in a plain libtest `#[test]`.
@@ -20,6 +21,7 @@
 //! });
 //! ```
 
+mod batch;
 mod big;
 mod check;
 mod constraints;
@@ -40,6 +42,7 @@ mod shrink;
 mod total;
 mod trace;
 
+pub use batch::{Batch, BatchScope};
 pub use check::Verdict;
 pub(crate) use explore::{Attempt, Exploration, Failure, explore};
 pub use order::Order;

@@ -1,5 +1,6 @@
 //! `procession::ops` as a user meets it, under plain libtest.
 
+mod batch;
 mod constraints;
 mod covering;
 mod orders;
