@@ -3,6 +3,8 @@
 use std::collections::HashSet;
 use std::ops::Range;
 
+use unicode_width::UnicodeWidthStr;
+
 use super::counted;
 use super::trace::Entry;
 
@@ -26,12 +28,12 @@ pub(super) fn draw_rows(events: &[Entry], rows: Range<usize>, marked: Option<usi
     let shown = &events[start..end];
     let actors = actors(shown);
     let heads: Vec<_> = actors.iter().map(|actor| one_line(actor)).collect();
-    let mut widths: Vec<_> = heads.iter().map(|head| head.chars().count()).collect();
+    let mut widths: Vec<_> = heads.iter().map(|head| head.width()).collect();
     let mut cells = Vec::new();
     for (actor, step) in shown {
         let lane = actors.iter().take_while(|&other| other != actor).count();
         let step = one_line(step);
-        widths[lane] = widths[lane].max(step.chars().count());
+        widths[lane] = widths[lane].max(step.width());
         cells.push((lane, step));
     }
 
@@ -40,7 +42,7 @@ pub(super) fn draw_rows(events: &[Entry], rows: Range<usize>, marked: Option<usi
         let mut line = format!("{mark} {number:>digits$}");
         for (lane, width) in widths.iter().enumerate() {
             let text = cell(lane);
-            line += &format!(" | {text}{}", " ".repeat(width - text.chars().count()));
+            line += &format!(" | {text}{}", " ".repeat(width - text.width()));
         }
         line
     };

@@ -124,3 +124,9 @@ fn waiting_sees_other_threads_or_times_out() {
     );
     assert_eq!(trace.events().len(), 200);
 }
+
+#[test]
+fn wide_and_control_characters_keep_the_lanes_straight() {
+    let expected = "  # | 読者 | b\n  1 | x\\n  |\n  2 |      | y";
+    assert_eq!(trace("読者:x\n b:y").to_string(), expected);
+}
