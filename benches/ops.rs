@@ -1,8 +1,10 @@
 //! `cargo bench --bench ops`: what `ops` costs, as a ratio to doing without it.
 
+use std::hint::black_box;
 use std::sync::{Arc, Mutex};
 use std::time::Instant;
 
+use itertools::Itertools;
 use procession::ops::{Batch, Orders, Trace};
 use rusqlite::Connection;
 
@@ -10,6 +12,7 @@ fn main() {
     // `cargo test --benches` runs this without the flag, and should only show that it works.
     let is_bench = std::env::args().any(|argument| argument == "--bench");
     batch_and_trace(if is_bench { 201 } else { 1 });
+    all_orders(if is_bench { (10, 15) } else { (4, 1) });
 }
 
 /// An insert in memory through a prepared statement is the cheapest there is, which makes it the
@@ -50,6 +53,20 @@ fn insert(db: &Mutex<Connection>, op: usize) {
     let db = db.lock().unwrap();
     let mut statement = db.prepare_cached("INSERT INTO log VALUES (?1)").unwrap();
     statement.execute([op]).unwrap();
+}
+
+fn all_orders((n, rounds): (usize, usize)) {
+    fn time(n: usize, orders: impl Iterator) -> f64 {
+        let start = Instant::now();
+        assert_eq!(orders.map(black_box).count(), (1..=n).product());
+        start.elapsed().as_secs_f64()
+    }
+    compare(
+        &format!("Orders::all({n}) / itertools' permutations"),
+        rounds,
+        &|| time(n, Orders::all(black_box(n))),
+        &|| time(n, (0..black_box(n)).permutations(n)),
+    );
 }
 
 /// Takes turns, and alternates who goes first, so that a busy machine weighs on both alike.
