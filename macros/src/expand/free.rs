@@ -1,0 +1,45 @@
+//! Functions outside a class: tests and setups.
+
+use proc_macro2::TokenStream;
+use quote::{quote, quote_spanned};
+use syn::Signature;
+
+use super::{at, harness_guard, register, shim, table};
+use crate::parse::Function;
+
+pub(crate) fn free_test(test: &Function) -> TokenStream {
+    let name = test.name();
+    let (def, site, call) = (table::test(test, &[]), table::site(), shim::call());
+    let shim = shim::invoke(
+        test,
+        &quote!(#name),
+        &quote!(::procession::private::NoClass),
+    );
+    let registration = register(&quote! {
+        Test(&::procession::private::FreeDef { def: #def, site: #site, call: |#call| #shim })
+    });
+    let guard = harness_guard();
+    // The namesake is also where rust-analyzer puts Run and Debug.
+    quote! {
+        #registration
+        #[::core::prelude::v1::test] fn #name() #guard
+    }
+}
+
+pub(crate) fn setup(signature: &Signature) -> TokenStream {
+    let name = &signature.ident;
+    let (def, site, env) = (
+        table::def(name, &TokenStream::new()),
+        table::site(),
+        shim::call(),
+    );
+    let argument = signature.inputs.first().map(|_| &env);
+    let keep = match signature.asyncness {
+        Some(_) => quote!(async_guard),
+        None => quote!(guard),
+    };
+    let shim = quote_spanned!(at(name)=> ::procession::private::#keep(#name(#argument)));
+    register(&quote! {
+        Setup(&::procession::private::SetupDef { def: #def, site: #site, call: |#env| #shim })
+    })
+}

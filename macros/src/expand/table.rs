@@ -1,0 +1,125 @@
+//! The static description of a class or a test.
+
+use proc_macro2::{Ident, Literal, Span, TokenStream};
+use quote::{quote, quote_spanned};
+
+use super::at;
+use crate::parse::{Function, Options, plain};
+
+/// A `Def`. `siblings` are the tests that `depends_on` may name.
+pub(super) fn test(test: &Function, siblings: &[Function]) -> TokenStream {
+    let mut fields = fields(&test.options);
+    if let (Some(cases), Some(ty)) = (&test.options.cases, test.case_types().next()) {
+        fields.extend(quote_spanned! {at(cases)=>
+            cases: ::core::option::Option::Some(|| ::procession::private::cases::<#ty, _>(#cases)),
+        });
+    }
+    if !test.options.depends_on.is_empty() {
+        let indices = test.options.depends_on.iter().filter_map(|name| {
+            siblings
+                .iter()
+                .position(|other| plain(other.name()) == plain(name))
+        });
+        fields.extend(quote!(depends_on: &[#(#indices),*],));
+    }
+    if test.signature.asyncness.is_some() {
+        fields.extend(quote!(is_async: true,));
+    }
+    def(test.name(), &fields)
+}
+
+/// A `Def`.
+pub(super) fn class(name: &Ident, options: &Options, has_async_hook: bool) -> TokenStream {
+    let mut fields = fields(options);
+    if has_async_hook {
+        fields.extend(quote!(is_async: true,));
+    }
+    def(name, &fields)
+}
+
+/// A `Site`.
+pub(super) fn site() -> TokenStream {
+    quote! {
+        ::procession::private::Site {
+            module: ::core::module_path!(),
+            file: ::core::file!(),
+            line: ::core::line!(),
+            column: ::core::column!(),
+        }
+    }
+}
+
+pub(super) fn def(name: &Ident, fields: &TokenStream) -> TokenStream {
+    let span = name.span().unwrap();
+    let line = Literal::usize_unsuffixed(span.line());
+    let column = Literal::usize_unsuffixed(span.column());
+    let name = plain(name);
+    let options = if fields.is_empty() {
+        quote!(::procession::private::PLAIN)
+    } else {
+        quote!(&::procession::private::Options { #fields ..*::procession::private::PLAIN })
+    };
+    quote!(::procession::private::Def { name: #name, line: #line, column: #column, options: #options })
+}
+
+/// The fields of an `Options` that differ from the plain ones.
+fn fields(options: &Options) -> TokenStream {
+    let mut fields = TokenStream::new();
+    let mut optional =
+        |name: &str, value: &Option<TokenStream>, wrap: fn(&TokenStream) -> TokenStream| {
+            if let Some(value) = value {
+                let (name, value) = (Ident::new(name, Span::call_site()), wrap(value));
+                fields.extend(quote!(#name: ::core::option::Option::Some(#value),));
+            }
+        };
+    let orderer =
+        |value: &TokenStream| quote_spanned!(at(value)=> || ::procession::private::orderer(#value));
+    optional("display_name", &options.name, Clone::clone);
+    optional("order", &options.order, Clone::clone);
+    optional("ignore", &options.ignore, Clone::clone);
+    optional("should_panic", &options.should_panic, Clone::clone);
+    optional("retries", &options.retries, Clone::clone);
+    optional("method_order", &options.method_order, orderer);
+    optional("class_order", &options.class_order, orderer);
+    optional("orders", &options.orders, |value| quote!(|| #value));
+    optional(
+        "timeout",
+        &options.timeout,
+        |value| quote_spanned!(at(value)=> ::procession::private::timeout(#value)),
+    );
+    optional(
+        "repeat",
+        &options.repeat,
+        |value| quote_spanned!(at(value)=> ::procession::private::repeat(#value)),
+    );
+    optional(
+        "parent",
+        &options.parent,
+        |ty| quote_spanned!(at(ty)=> ::procession::private::class_id::<#ty>),
+    );
+    for (name, list) in [("tags", &options.tags), ("locks", &options.locks)] {
+        if !list.is_empty() {
+            let name = Ident::new(name, Span::call_site());
+            fields.extend(quote!(#name: &[#(#list),*],));
+        }
+    }
+    if !options.intercept.is_empty() {
+        let makers = options
+            .intercept
+            .iter()
+            .map(|value| quote_spanned!(at(value)=> || ::procession::private::interceptor(#value)));
+        fields.extend(quote!(intercept: &[#(#makers),*],));
+    }
+    let flags = [
+        ("per_method", options.per_method),
+        ("stepwise", options.stepwise),
+        ("exclusive", options.exclusive),
+    ];
+    for (name, is_set) in flags {
+        if is_set {
+            let name = Ident::new(name, Span::call_site());
+            fields.extend(quote!(#name: true,));
+        }
+    }
+    fields
+}

@@ -1,0 +1,239 @@
+//! A test, a hook or a constructor.
+
+use proc_macro2::{Ident, TokenStream, TokenTree};
+use quote::{ToTokens, quote};
+use syn::{FnArg, ReceiverKind, ReturnType, Signature, Type};
+
+use super::{Attribute, Member, Options, ungroup};
+use crate::errors::Errors;
+
+/// What a marker attribute makes of a function.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Role {
+    Test,
+    New,
+    BeforeAll,
+    BeforeEach,
+    AfterEach,
+    AfterAll,
+}
+
+impl Role {
+    pub(crate) fn of(attribute: &Attribute) -> Option<Self> {
+        Some(match attribute.path.as_str() {
+            "test" | "procession::test" => Self::Test,
+            "new" => Self::New,
+            "before_all" => Self::BeforeAll,
+            "before_each" => Self::BeforeEach,
+            "after_each" => Self::AfterEach,
+            "after_all" => Self::AfterAll,
+            _ => return None,
+        })
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Receiver {
+    Shared,
+    Mutable,
+    /// `self`, `Box<Self>` and the like.
+    Owned,
+}
+
+pub(crate) enum Parameter {
+    /// `&T`, holding the `T`.
+    Shared(TokenStream),
+    /// `&mut T`, holding the `T`.
+    Mutable(TokenStream),
+    Case(TokenStream),
+    /// Nothing that the harness can pass.
+    Other(TokenStream),
+}
+
+pub(crate) struct Function {
+    pub(crate) role: Role,
+    pub(crate) options: Options,
+    pub(crate) signature: Signature,
+    pub(crate) receiver: Option<Receiver>,
+    pub(crate) parameters: Vec<Parameter>,
+}
+
+impl Function {
+    /// Takes our attributes off a member of a class. A helper gives nothing.
+    pub(crate) fn in_class(member: &mut Member, errors: &mut Errors) -> Option<Self> {
+        let marker = take_markers(member, errors);
+        let Some((role, attribute)) = marker else {
+            if let Some(stray) = member.attributes.iter().find(|a| is_for_tests(a)) {
+                errors.add(stray, "this function is not a test: add `#[test]`");
+            }
+            return None;
+        };
+        let options = match (role, attribute.list()) {
+            (Role::Test, Some(list)) => Options::of_test(list, errors),
+            _ if attribute.rest.is_empty() => Options::default(),
+            _ => {
+                errors.add(&attribute, format!("write `#[{}]`", attribute.path));
+                Options::default()
+            }
+        };
+        Self::parse(role, options, member, errors)
+    }
+
+    pub(crate) fn free_test(
+        options: TokenStream,
+        member: &mut Member,
+        errors: &mut Errors,
+    ) -> Option<Self> {
+        if let Some((_, marker)) = take_markers(member, errors) {
+            errors.add(marker, "this function is a test already: remove this");
+        }
+        Self::parse(
+            Role::Test,
+            Options::of_test(options, errors),
+            member,
+            errors,
+        )
+    }
+
+    fn parse(
+        role: Role,
+        mut options: Options,
+        member: &mut Member,
+        errors: &mut Errors,
+    ) -> Option<Self> {
+        for attribute in member.attributes.extract_if(.., |a| is_for_tests(a)) {
+            if role != Role::Test {
+                errors.add(attribute, "only a test can have this attribute: remove it");
+            } else if attribute.path == "ignore" {
+                options.ignore = ignore_reason(&attribute, errors);
+            } else {
+                options.should_panic = expected_panic(&attribute, errors);
+            }
+        }
+        let signature = errors.keep(member.signature())?;
+        let mut receiver = None;
+        let mut parameters = Vec::new();
+        for input in &signature.inputs {
+            match input {
+                FnArg::Receiver(own) => receiver = Some(receiver_of(&own.kind)),
+                FnArg::Typed(typed) => parameters.push(parameter_of(typed)),
+            }
+        }
+        if parameters.iter().any(|p| matches!(p, Parameter::Case(_))) {
+            member.strip_from_parameters("case");
+        }
+        Some(Self {
+            role,
+            options,
+            signature,
+            receiver,
+            parameters,
+        })
+    }
+
+    pub(crate) fn name(&self) -> &Ident {
+        &self.signature.ident
+    }
+
+    /// The return type, unless it is `()`.
+    pub(crate) fn returns(&self) -> Option<&Type> {
+        match &self.signature.output {
+            ReturnType::Default => None,
+            ReturnType::Type(_, ty) => match ungroup(ty) {
+                Type::Tuple(tuple) if tuple.elems.is_empty() => None,
+                ty => Some(ty),
+            },
+        }
+    }
+
+    /// The types of the `#[case]` parameters, of which a valid test has at most one.
+    pub(crate) fn case_types(&self) -> impl Iterator<Item = &TokenStream> {
+        self.parameters
+            .iter()
+            .filter_map(|parameter| match parameter {
+                Parameter::Case(ty) => Some(ty),
+                _ => None,
+            })
+    }
+}
+
+/// Removes every marker, and gives the first.
+fn take_markers(member: &mut Member, errors: &mut Errors) -> Option<(Role, Attribute)> {
+    let mut first = None;
+    let is_marker = |a: &mut Attribute| Role::of(a).is_some() || a.path.ends_with("::test");
+    for attribute in member.attributes.extract_if(.., is_marker) {
+        match Role::of(&attribute) {
+            None => {
+                let message = format!(
+                    "`#[{}]` tests never run under this harness: write `#[test]`, which takes an `async fn` too",
+                    attribute.path
+                );
+                errors.add(attribute, message);
+            }
+            Some(_) if first.is_some() => {
+                errors.add(attribute, "a function has one role: remove this marker");
+            }
+            Some(role) => first = Some((role, attribute)),
+        }
+    }
+    first
+}
+
+fn is_for_tests(attribute: &Attribute) -> bool {
+    attribute.path == "ignore" || attribute.path == "should_panic"
+}
+
+pub(super) fn ignore_reason(attribute: &Attribute, errors: &mut Errors) -> Option<TokenStream> {
+    if attribute.rest.is_empty() {
+        return Some(quote!(""));
+    }
+    let reason = attribute.value();
+    if reason.is_none() {
+        errors.add(attribute, "write `#[ignore]` or `#[ignore = \"why\"]`");
+    }
+    reason
+}
+
+fn expected_panic(attribute: &Attribute, errors: &mut Errors) -> Option<TokenStream> {
+    if attribute.rest.is_empty() {
+        return Some(quote!(""));
+    }
+    let expected = attribute.value().or_else(|| {
+        let inner = attribute.with_content(attribute.list()?);
+        let is_comma = |t: &TokenTree| matches!(t, TokenTree::Punct(p) if p.as_char() == ',');
+        let value = inner.value().filter(|_| inner.path == "expected")?;
+        Some(value.into_iter().filter(|token| !is_comma(token)).collect())
+    });
+    if expected.is_none() {
+        let message = "write `#[should_panic]` or `#[should_panic(expected = \"…\")]`";
+        errors.add(attribute, message);
+    }
+    expected
+}
+
+fn receiver_of(kind: &ReceiverKind) -> Receiver {
+    let mutability = match kind {
+        ReceiverKind::Reference(_, _, mutability) => mutability,
+        ReceiverKind::Typed(_, ty) => match ungroup(ty) {
+            Type::Reference(reference) => &reference.mutability,
+            _ => return Receiver::Owned,
+        },
+        _ => return Receiver::Owned,
+    };
+    mutability
+        .as_ref()
+        .map_or(Receiver::Shared, |_| Receiver::Mutable)
+}
+
+fn parameter_of(typed: &syn::PatType) -> Parameter {
+    if typed.attrs.iter().any(|a| a.path().is_ident("case")) {
+        return Parameter::Case(typed.ty.to_token_stream());
+    }
+    match ungroup(&typed.ty) {
+        Type::Reference(to) if to.mutability.is_some() => {
+            Parameter::Mutable(to.elem.to_token_stream())
+        }
+        Type::Reference(to) => Parameter::Shared(to.elem.to_token_stream()),
+        other => Parameter::Other(other.to_token_stream()),
+    }
+}

@@ -1,0 +1,27 @@
+//! The user's tokens to plain values.
+
+mod class;
+mod function;
+mod options;
+mod tokens;
+
+pub(crate) use class::{Block, Class};
+pub(crate) use function::{Function, Parameter, Receiver, Role};
+pub(crate) use options::Options;
+pub(crate) use tokens::{Attribute, Member};
+
+use syn::ext::IdentExt;
+
+/// An identifier as ids spell it: `r#type` is `type`.
+pub(crate) fn plain(name: &syn::Ident) -> String {
+    name.unraw().to_string()
+}
+
+/// The type inside the invisible group of a `macro_rules!` fragment, or inside parentheses.
+fn ungroup(ty: &syn::Type) -> &syn::Type {
+    match ty {
+        syn::Type::Group(group) => ungroup(&group.elem),
+        syn::Type::Paren(paren) => ungroup(&paren.elem),
+        _ => ty,
+    }
+}

@@ -1,0 +1,157 @@
+//! The rules that can be checked on tokens. Those that need types are traits in `procession::private`.
+
+use proc_macro2::TokenStream;
+use syn::{GenericParam, Safety, Signature};
+
+use crate::errors::{Errors, hint};
+use crate::parse::{Class, Function, Parameter, Receiver, Role, plain};
+
+pub(crate) fn class(class: &Class, errors: &mut Errors) {
+    for function in class.tests.iter().chain(&class.hooks) {
+        self::function(function, errors);
+    }
+    let constructors = || class.hooks.iter().filter(|hook| hook.role == Role::New);
+    if let Some(second) = constructors().nth(1) {
+        errors.add(second.name(), "a class has one `#[new]`: remove one");
+    }
+    for constructor in constructors() {
+        if let Some(receiver) = constructor.signature.receiver() {
+            errors.add(receiver, "a constructor has no instance yet: remove `self`");
+        } else if constructor.returns().is_none() {
+            let message =
+                "a constructor returns the instance: add `-> Self` or `-> Result<Self, E>`";
+            errors.add(constructor.name(), message);
+        }
+    }
+    for hook in &class.hooks {
+        if class.options.per_method
+            && matches!(hook.role, Role::BeforeAll | Role::AfterAll)
+            && let Some(receiver) = hook.signature.receiver()
+        {
+            let message = "a `per_method` class has no instance outside a test: \
+                remove `self`, or use `lifecycle = per_class`";
+            errors.add(receiver, message);
+        }
+    }
+    dependencies(&class.tests, errors);
+}
+
+pub(crate) fn free_test(test: &Function, errors: &mut Errors) {
+    function(test, errors);
+    if let Some(receiver) = test.signature.receiver() {
+        let message = "a test with `self` needs a class: put `#[procession::class]` on the `impl`";
+        errors.add(receiver, message);
+    }
+    if let Some(first) = test.options.depends_on.first() {
+        let message = "`depends_on` names tests of the same class: move these tests into a class";
+        errors.add(first, message);
+    }
+}
+
+pub(crate) fn setup(options: &TokenStream, signature: &Signature, errors: &mut Errors) {
+    callable(signature, errors);
+    if !options.is_empty() {
+        errors.add(
+            options,
+            "`#[procession::setup]` has no options: remove these",
+        );
+    }
+    if signature.inputs.len() > 1 || signature.receiver().is_some() {
+        let message = "a setup is a free function that takes `env: &mut procession::Env` alone";
+        errors.add(&signature.inputs, message);
+    }
+}
+
+fn callable(signature: &Signature, errors: &mut Errors) {
+    let is_lifetime = |parameter: &&GenericParam| matches!(parameter, GenericParam::Lifetime(_));
+    if let Some(generic) = signature.generics.params.iter().find(|p| !is_lifetime(p)) {
+        let message = "the harness cannot call a generic function: name a concrete type";
+        errors.add(generic, message);
+    }
+    if let Safety::Unsafe(token) = &signature.safety {
+        let message = "the harness cannot call an `unsafe fn`: use an `unsafe` block inside it";
+        errors.add(token, message);
+    }
+    if let Some(token) = &signature.asyncness
+        && !cfg!(feature = "tokio")
+    {
+        let message = "`async fn` needs the `tokio` feature: \
+            add `features = [\"tokio\"]` to `procession` in Cargo.toml";
+        errors.add(token, message);
+    }
+}
+
+fn function(function: &Function, errors: &mut Errors) {
+    callable(&function.signature, errors);
+    if function.receiver == Some(Receiver::Owned) {
+        let message = "the harness keeps the instance: write `&self` or `&mut self`";
+        errors.add(function.signature.receiver(), message);
+    }
+    parameters(&function.parameters, errors);
+    let options = &function.options;
+    if let (Some(_), Some(ty)) = (&options.should_panic, function.returns()) {
+        errors.add(
+            ty,
+            "a `#[should_panic]` test returns `()`: remove the return type",
+        );
+    }
+    let mut cases = function.case_types();
+    match (&options.cases, cases.next(), cases.next()) {
+        (Some(list), None, _) => {
+            let message = "no parameter takes these cases: add one, as in `#[case] value: i32`";
+            errors.add(list, message);
+        }
+        (None, Some(ty), _) => {
+            let message = "this parameter has no cases: write `#[test(cases = [1, 2, 3])]`";
+            errors.add(ty, message);
+        }
+        (_, _, Some(second)) => {
+            let message = "a test has one `#[case]` parameter: take a tuple, as in `#[case] (a, b): (i32, i32)`";
+            errors.add(second, message);
+        }
+        _ => {}
+    }
+}
+
+fn parameters(parameters: &[Parameter], errors: &mut Errors) {
+    let mut borrowed: Vec<(String, bool)> = Vec::new();
+    for parameter in parameters {
+        let (ty, mutable) = match parameter {
+            Parameter::Shared(ty) => (ty, false),
+            Parameter::Mutable(ty) => (ty, true),
+            Parameter::Case(_) => continue,
+            Parameter::Other(ty) => {
+                let message = "the harness cannot pass this: \
+                    a parameter is `&Ancestor`, `&mut Ancestor`, `&procession::Context` or a test's `#[case]`";
+                errors.add(ty, message);
+                continue;
+            }
+        };
+        let name = ty.to_string();
+        if borrowed
+            .iter()
+            .any(|(other, was)| *other == name && (mutable || *was))
+        {
+            errors.add(
+                ty,
+                format!("`{name}` is borrowed twice, once mutably: remove one"),
+            );
+        }
+        borrowed.push((name, mutable));
+    }
+}
+
+fn dependencies(tests: &[Function], errors: &mut Errors) {
+    if tests.iter().all(|test| test.options.depends_on.is_empty()) {
+        return;
+    }
+    let names: Vec<String> = tests.iter().map(|test| plain(test.name())).collect();
+    let names: Vec<&str> = names.iter().map(String::as_str).collect();
+    for dependency in tests.iter().flat_map(|test| &test.options.depends_on) {
+        let name = plain(dependency);
+        if !names.contains(&name.as_str()) {
+            let hint = hint(&name, &names);
+            errors.add(dependency, format!("this class has no test `{name}`{hint}"));
+        }
+    }
+}
