@@ -1,7 +1,203 @@
 //! A test harness for when order matters.
+//!
+//! Tests that tell a story (start a server, create, update, query, delete) share plain `&mut self`
+//! state in a *class*, and run in the order that you give them. Declare the test target with
+//! `harness = false`:
+//!
+//! ```toml
+//! [dev-dependencies]
+//! procession = "0.1"
+//!
+//! [[test]]
+//! name = "cart"
+//! harness = false
+//! ```
+//!
+//! and write `tests/cart.rs`:
+//!
+//! ```standalone_crate
+//! # #[cfg(any())]
+//! procession::main!();
+//!
+//! #[derive(Default)]
+//! struct Cart {
+//!     items: Vec<&'static str>,
+//! }
+//!
+//! #[procession::class(name = "A shopping cart")]
+//! impl Cart {
+//!     #[test(order = 1, name = "takes an item")]
+//!     fn add(&mut self) {
+//!         self.items.push("tea");
+//!     }
+//!
+//!     #[test(order = 2, name = "gives it back")]
+//!     fn remove(&mut self) {
+//!         assert_eq!(self.items.pop(), Some("tea"));
+//!     }
+//! }
+//! # fn main() -> std::process::ExitCode { procession::private::main(procession::__binary!()) }
+//! ```
+//!
+//! `cargo test` runs it. Each failure ends with a command that replays it, and
+//! `cargo test --test cart -- --help` lists the settings.
+//!
+//! - [`class`] and [`macro@test`] list every option.
+//! - [`order`] has the orderers.
+//! - [`ops`] runs one test under many orders of its operations.
+//! - The manual is in the `docs` folder of this package.
 
 mod ambient;
+mod api;
+mod binary;
+mod duration;
+mod event;
+mod exit;
+mod harness;
 pub mod ops;
+pub mod order;
+mod os;
 mod params;
+mod phrase;
+mod plan;
+#[doc(hidden)]
+pub mod private;
+mod report;
+mod run;
 mod seed;
+mod settings;
 mod suggest;
+mod suite;
+mod text_file;
+
+pub use api::{Context, Env, Interceptor, Invocation, Outcome};
+
+/// Makes an `impl` block a class: tests that share the type's state, with hooks around them.
+///
+/// | Marker on a function | Makes it |
+/// |---|---|
+/// | `#[test]`, `#[test(…)]` | a test, with the options of [`macro@test`] |
+/// | `#[new]` | the constructor, returning `Self` or `Result<Self, E>`; without one, `Default` is used |
+/// | `#[before_all]`, `#[after_all]` | a hook around the class and its nested classes |
+/// | `#[before_each]`, `#[after_each]` | a hook around each test, those of nested classes too |
+///
+/// After an optional `&self` or `&mut self`, each may take `&Ancestor` or `&mut Ancestor` for any
+/// enclosing class, and [`&Context`](Context). Tests and hooks return `()` or `Result<(), E>`.
+///
+/// | Option | Meaning |
+/// |---|---|
+/// | `name = "…"` | the display name |
+/// | `order = N` | its place among its siblings, lowest first |
+/// | `parent = Type` | nests it in another class |
+/// | `method_order = EXPR`, `class_order = EXPR` | the [orderer](order) of its tests, and of its nested classes |
+/// | `lifecycle = per_class` or `per_method` | one instance for all tests (the default), or one for each |
+/// | `timeout = "1.5s"` | the default for each test and hook in it |
+/// | `tags = ["db"]` | tags, which its tests inherit |
+/// | `intercept = [EXPR]` | [interceptors](Interceptor) around each test in it |
+/// | `stepwise` | a failed test skips the later ones |
+/// | `lock = "db"`, `lock = ["db", "port"]` | never overlaps a unit that has one of these locks |
+/// | `exclusive` | overlaps no other unit |
+/// | `retries = 2` | after a failure, runs the whole top-level class again |
+///
+/// `#[ignore]` below this attribute ignores the whole class.
+pub use procession_macros::class;
+
+/// Makes a function outside any class a test. Inside a [`class`], write plain `#[test]`.
+///
+/// | Option | Meaning |
+/// |---|---|
+/// | `name = "…"` | the display name |
+/// | `order = N` | its place among its siblings, lowest first |
+/// | `timeout = "1.5s"` | fails it when it runs longer |
+/// | `tags = ["db"]` | tags, for `--tags`, orderers and interceptors |
+/// | `intercept = [EXPR]` | [interceptors](Interceptor) around it |
+/// | `depends_on = [create]` | tests of the same class that must pass first |
+/// | `cases = EXPR` | one test for each value, passed to the `#[case]` parameter |
+/// | `repeat = 5` | that many tests |
+/// | `orders = EXPR` | runs it under each of these [`Orders`](ops::Orders), passed as `&Order` |
+///
+/// `#[ignore]` and `#[should_panic]` mean what they mean under the built-in harness. An
+/// `async fn` needs the `tokio` feature.
+pub use procession_macros::test;
+
+/// Makes a function run once before the first unit, if anything will run.
+///
+/// The value that it returns is dropped after the last unit, after a crash or Ctrl-C too. An
+/// error or a panic fails the run.
+///
+/// ```
+/// use std::net::TcpListener;
+///
+/// #[procession::setup]
+/// fn listen(env: &mut procession::Env) -> std::io::Result<TcpListener> {
+///     let listener = TcpListener::bind("127.0.0.1:0")?;
+///     env.set("SERVER", listener.local_addr()?.to_string());
+///     Ok(listener)
+/// }
+/// ```
+pub use procession_macros::setup;
+
+/// Defines `main` for a `harness = false` target. Call it once, at the root of the file.
+///
+/// It also makes a bare `#[test]` outside a class a compile error, where rustc would drop the
+/// test without a word. Write `#[procession::test]`, or `use procession::test;`.
+#[macro_export]
+macro_rules! main {
+    () => {
+        #[allow(unused_imports, unused_extern_crates, macro_use_extern_crate)]
+        #[macro_use(test)]
+        extern crate procession as __procession;
+
+        fn main() -> ::std::process::ExitCode {
+            $crate::private::main($crate::__binary!())
+        }
+    };
+}
+
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __binary {
+    () => {
+        $crate::private::Binary {
+            package: ::core::option_env!("CARGO_PKG_NAME"),
+            manifest_dir: ::core::option_env!("CARGO_MANIFEST_DIR"),
+            name: ::core::module_path!(),
+        }
+    };
+}
+
+/// Ends the test as skipped, with a reason in the manner of `format!`.
+///
+/// In `before_each` it skips the test, and in `before_all` the class. It unwinds as a panic does,
+/// so call it on the test's own thread.
+///
+/// ```
+/// #[procession::test]
+/// fn uses_the_gpu() {
+///     if std::env::var_os("GPU").is_none() {
+///         procession::skip!("this machine has no GPU");
+///     }
+/// }
+/// ```
+#[macro_export]
+macro_rules! skip {
+    () => {
+        $crate::private::skip(::std::string::String::new())
+    };
+    ($($reason:tt)+) => {
+        $crate::private::skip(::std::format!($($reason)+))
+    };
+}
+
+/// Gives an [`Orderer`](order::Orderer) a name for `--order` and `harness.toml`.
+#[macro_export]
+macro_rules! register_orderer {
+    ($name:expr, $orderer:expr $(,)?) => {
+        $crate::private::submit! {
+            $crate::private::NamedOrderer {
+                name: $name,
+                make: || $crate::private::orderer($orderer),
+            }
+        }
+    };
+}

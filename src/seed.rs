@@ -18,7 +18,12 @@ pub(crate) fn parse(text: &str) -> Result<u64, String> {
 /// A seed for a run that was given none. It has 48 bits, so that it survives being a JSON number
 /// or a TOML integer.
 pub(crate) fn fresh() -> u64 {
-    RandomState::new().hash_one(0_u8) >> 16
+    random() >> 16
+}
+
+/// Bits that nobody can guess, from the keys that the standard library draws for hash maps.
+pub(crate) fn random() -> u64 {
+    RandomState::new().hash_one(0_u8)
 }
 
 /// The key by which `text` sorts under `seed`: FNV-1a of the text, started from the seed's first

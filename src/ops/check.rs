@@ -1,6 +1,5 @@
 //! [`Orders::check`]: exploring from inside any test, under any harness.
 
-use std::any::Any;
 use std::cell::Cell;
 use std::fmt::Debug;
 use std::panic::{self, AssertUnwindSafe};
@@ -8,7 +7,10 @@ use std::sync::Once;
 use std::{env, thread};
 
 use super::{Attempt, Exploration, Failure, Order, Orders, explore};
+use crate::ambient;
+use crate::api::{Skip, panic_text};
 use crate::params::VARIABLE_PREFIX;
+use crate::phrase::shell_command;
 
 impl Orders {
     /// Calls `test` with each order, until it panics or returns an error.
@@ -35,27 +37,27 @@ impl Orders {
     /// Also if a parameter is wrong, if iteration has begun, or if there are more than 1,000,000
     /// orders and neither the constructor nor `max_permutations` says how many to try.
     #[track_caller]
-    pub fn check<V: Verdict>(self, mut test: impl FnMut(&Order) -> V) {
+    pub fn check<V: CheckResult>(self, mut test: impl FnMut(&Order) -> V) {
         self.check_dyn(&mut |order| test(order).into_result());
     }
 
     #[track_caller]
     fn check_dyn(self, test: &mut dyn FnMut(&Order) -> Result<(), String>) {
         let has_own_seed = self.seed.is_some();
-        let (mut shrinking, mut foreign) = (false, None);
+        let (mut shrinking, mut skip) = (false, None);
         let explored = explore(self, &mut |order| {
             let (result, place) = catch(shrinking, &mut || test(order));
             let message = match result {
                 Ok(Ok(())) => return Attempt::Passed,
                 Ok(Err(error)) => error,
-                Err(payload) => match text_of(&*payload) {
-                    Some(text) => format!("{}{text}", place.unwrap_or_default()),
-                    // This is how a test skips itself, and it is the harness's to interpret.
-                    None => {
-                        foreign = Some((order.clone(), payload));
-                        return Attempt::Stop;
-                    }
-                },
+                Err(payload) if payload.is::<Skip>() => {
+                    skip = Some(payload);
+                    return Attempt::Stop;
+                }
+                Err(payload) => {
+                    let text = panic_text(&*payload).unwrap_or("Box<dyn Any>");
+                    format!("{}{text}", place.unwrap_or_default())
+                }
             };
             shrinking = true;
             Attempt::Failed(message)
@@ -67,8 +69,7 @@ impl Orders {
         if let Some(failure) = &exploration.failure {
             panic!("{}", report(&exploration, failure, has_own_seed));
         }
-        if let Some((order, payload)) = foreign {
-            println!("stopped in order {order}");
+        if let Some(payload) = skip {
             panic::resume_unwind(payload);
         }
         println!("{}", exploration.summary());
@@ -82,12 +83,12 @@ impl Orders {
     message = "a check must return `()` or `Result<(), E>` with `E: Debug`, not `{Self}`",
     note = "to check a condition, `assert!` it"
 )]
-pub trait Verdict: sealed::Sealed {}
+pub trait CheckResult: sealed::Sealed {}
 
-impl Verdict for () {}
-impl<E: Debug> Verdict for Result<(), E> {}
+impl CheckResult for () {}
+impl<E: Debug> CheckResult for Result<(), E> {}
 #[doc(hidden)]
-impl Verdict for sealed::Never {}
+impl CheckResult for sealed::Never {}
 
 mod sealed {
     pub trait Sealed {
@@ -136,13 +137,23 @@ fn report(exploration: &Exploration, failure: &Failure, has_own_seed: bool) -> S
         Some(seed) => format!(" with PROCESSION_ORDER_SEED={seed}"),
         None => String::new(),
     };
+    let replay = if ambient::is_installed() {
+        FAILED_ORDER.set(Some(order.to_string()));
+        String::new()
+    } else {
+        format!("\nreplay: {VARIABLE_PREFIX}ORDER={order} {}", command())
+    };
     format!(
-        "order {order}: {explanation}\n\n    {}\n\n{}{seed}\n\
-         replay: {VARIABLE_PREFIX}ORDER={order} {}",
+        "order {order}: {explanation}\n\n    {}\n\n{}{seed}{replay}",
         message.replace('\n', "\n    ").replace("\n    \n", "\n\n"),
         exploration.summary(),
-        command(),
     )
+}
+
+/// The order under which a check on this thread has just failed. Our own harness puts it in its
+/// replay command, which knows more than [`command`] can.
+pub(crate) fn take_failed_order() -> Option<String> {
+    FAILED_ORDER.take()
 }
 
 /// What runs the calling test again. libtest names a test's thread after it; failing that, the
@@ -166,21 +177,11 @@ fn command() -> String {
         }
         words.extend([test, "--exact", "--include-ignored"].map(String::from));
     }
-    let is_plain = |c: char| c.is_alphanumeric() || "_-:./=,".contains(c);
-    for word in &mut words {
-        if word.is_empty() || !word.chars().all(is_plain) {
-            *word = format!("'{}'", word.replace('\'', r"'\''"));
-        }
-    }
-    words.join(" ")
-}
-
-fn text_of(payload: &(dyn Any + Send)) -> Option<&str> {
-    let owned = payload.downcast_ref::<String>().map(String::as_str);
-    owned.or_else(|| payload.downcast_ref::<&str>().copied())
+    shell_command(&words)
 }
 
 thread_local! {
+    static FAILED_ORDER: Cell<Option<String>> = const { Cell::new(None) };
     static IS_QUIET: Cell<bool> = const { Cell::new(false) };
     static PLACE: Cell<Option<String>> = const { Cell::new(None) };
 }

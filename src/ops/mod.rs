@@ -42,15 +42,12 @@ mod shrink;
 mod total;
 mod trace;
 
+use crate::phrase::counted;
 pub use batch::{Batch, BatchScope};
-pub use check::Verdict;
+pub use check::CheckResult;
+pub(crate) use check::take_failed_order;
 pub(crate) use explore::{Attempt, Exploration, Failure, explore};
 pub use order::Order;
 pub use orders::Orders;
 pub(crate) use overrides::validate;
 pub use trace::Trace;
-
-/// "1 order", "2 orders".
-fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
-}

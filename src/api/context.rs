@@ -1,0 +1,125 @@
+//! What a test or a hook can know about itself and the run.
+
+use std::fmt;
+use std::sync::OnceLock;
+
+use super::Outcome;
+use crate::ambient;
+
+/// What a test or a hook can know about itself and the run. Ask for it with a `&Context`
+/// parameter.
+///
+/// It describes the test, except in `before_all`, `after_all` and the constructor of a
+/// `per_class` class, where it describes the class.
+pub struct Context {
+    prefix: &'static str,
+    name: &'static str,
+    display_name: &'static str,
+    tags: Tags,
+    /// Built on demand, since few tests ask.
+    id: OnceLock<String>,
+    /// The display name of one case or repetition.
+    label: Option<String>,
+    pub(crate) outcome: Option<Outcome>,
+}
+
+impl Context {
+    pub(crate) fn new(
+        prefix: &'static str,
+        name: &'static str,
+        display_name: &'static str,
+        tags: Tags,
+    ) -> Self {
+        Self {
+            prefix,
+            name,
+            display_name,
+            tags,
+            id: OnceLock::new(),
+            label: None,
+            outcome: None,
+        }
+    }
+
+    /// Makes this the context of one case or repetition of its test.
+    pub(crate) fn narrow(&mut self, id: String, label: String) {
+        self.id = OnceLock::from(id);
+        self.label = Some(label);
+    }
+
+    /// The id, such as `api::Users::create`.
+    #[must_use]
+    pub fn id(&self) -> &str {
+        self.id.get_or_init(|| join_id(self.prefix, self.name))
+    }
+
+    /// The `name = "…"` option, or else the identifier. For a case, its `Debug` text.
+    #[must_use]
+    pub fn display_name(&self) -> &str {
+        self.label.as_deref().unwrap_or(self.display_name)
+    }
+
+    /// Whether the test, or a class around it, has this tag.
+    #[must_use]
+    pub fn has_tag(&self, tag: &str) -> bool {
+        self.tags.has(tag)
+    }
+
+    /// The run's seed. Once a test has read it, the reports print it and replay commands carry it.
+    #[must_use]
+    pub fn seed(&self) -> u64 {
+        ambient::seed()
+    }
+
+    /// The value of `--param KEY=VALUE`, `PROCESSION_PARAM_KEY` or `[params]` in `harness.toml`.
+    /// Keys ignore case, and treat `-` and `.` as `_`.
+    #[must_use]
+    pub fn param(&self, key: &str) -> Option<&str> {
+        ambient::params().get(key)
+    }
+
+    /// In `after_each`, how the test has fared so far. Anywhere else, `None`.
+    #[must_use]
+    pub fn outcome(&self) -> Option<&Outcome> {
+        self.outcome.as_ref()
+    }
+}
+
+impl fmt::Debug for Context {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter
+            .debug_struct("Context")
+            .field("id", &self.id())
+            .field("display_name", &self.display_name())
+            .field("outcome", &self.outcome)
+            .finish_non_exhaustive()
+    }
+}
+
+/// The tags of a test or a class.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Tags {
+    pub(crate) own: &'static [&'static str],
+    pub(crate) inherited: &'static [&'static str],
+}
+
+impl Tags {
+    pub(crate) fn has(&self, tag: &str) -> bool {
+        !self.is_empty() && (self.own.contains(&tag) || self.inherited.contains(&tag))
+    }
+
+    pub(crate) fn is_empty(&self) -> bool {
+        matches!((self.own, self.inherited), ([], []))
+    }
+}
+
+/// The id of `name` inside the module or class `prefix`, which is empty at the crate's root.
+pub(crate) fn join_id(prefix: &str, name: &str) -> String {
+    let mut id = String::with_capacity(prefix.len() + 2 + name.len());
+    if !prefix.is_empty() {
+        id.push_str(prefix);
+        id.push_str("::");
+    }
+    id.push_str(name);
+    id
+}

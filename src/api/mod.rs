@@ -1,0 +1,19 @@
+//! What a user's tests and hooks are handed, and the seam through which the harness calls them.
+
+mod call;
+mod context;
+mod env;
+mod interceptor;
+mod outcome;
+mod runtime;
+pub(crate) mod signature;
+
+pub use call::{Call, Case};
+pub(crate) use call::{Instance, Returned};
+pub use context::Context;
+pub(crate) use context::{Tags, join_id};
+pub use env::Env;
+pub use interceptor::{Interceptor, Invocation};
+pub use outcome::Outcome;
+pub(crate) use outcome::{Skip, panic_text};
+pub(crate) use runtime::Runtime;

@@ -1,0 +1,45 @@
+//! How a test fared, as hooks and interceptors see it.
+
+use std::any::Any;
+
+/// How a test fared, as [`Context::outcome`](crate::Context::outcome) and
+/// [`Invocation::run`](crate::Invocation::run) tell it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Outcome {
+    /// It passed.
+    Passed,
+    /// It ended in [`skip!`](crate::skip), with this reason.
+    Skipped(String),
+    /// It failed, with this message.
+    Failed(String),
+}
+
+impl Outcome {
+    /// Whether the test passed.
+    #[must_use]
+    pub fn is_passed(&self) -> bool {
+        matches!(self, Self::Passed)
+    }
+
+    /// Whether the test was skipped.
+    #[must_use]
+    pub fn is_skipped(&self) -> bool {
+        matches!(self, Self::Skipped(_))
+    }
+
+    /// Whether the test failed.
+    #[must_use]
+    pub fn is_failed(&self) -> bool {
+        matches!(self, Self::Failed(_))
+    }
+}
+
+/// What `skip!` unwinds with: the reason.
+pub(crate) struct Skip(pub(crate) String);
+
+/// A panic's message, unless its payload is no string.
+pub(crate) fn panic_text(payload: &(dyn Any + Send)) -> Option<&str> {
+    let owned = payload.downcast_ref::<String>().map(String::as_str);
+    owned.or_else(|| payload.downcast_ref::<&str>().copied())
+}

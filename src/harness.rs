@@ -1,0 +1,104 @@
+//! `main`: settings and the suite to a plan, and the plan to whatever was asked for.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::process::ExitCode;
+
+use crate::binary::Binary;
+use crate::plan::{OrderFile, Plan, Request};
+use crate::report::{self, Reports};
+use crate::run::{self, early_exit};
+use crate::settings::{Ignored, Mode, Refusal, Selection, Settings};
+use crate::suite::{CaseLists, Suite};
+use crate::{ambient, exit, ops, text_file};
+
+/// What `main!` calls.
+pub fn main(binary: Binary) -> ExitCode {
+    #[cfg(unix)]
+    if let Some(code) = run::workers::serve_if_asked() {
+        return code.into();
+    }
+    early_exit::forbid();
+    let code = match Settings::read(binary)
+        .and_then(|settings| start(settings).map_err(Refusal::Message))
+    {
+        Ok(code) => code,
+        Err(Refusal::Message(message)) => {
+            exit::say(format_args!("error: {message}"));
+            exit::REFUSED
+        }
+        Err(Refusal::CommandLine(message)) => {
+            let _ = message.print();
+            if message.use_stderr() {
+                exit::REFUSED
+            } else {
+                exit::PASSED
+            }
+        }
+    };
+    early_exit::allow();
+    code.into()
+}
+
+/// The settings and the plan are leaked: they are needed until the process ends.
+fn start(settings: Settings) -> Result<u8, String> {
+    let settings = &*Box::leak(Box::new(settings));
+    ambient::install(settings.ordering.seed, settings.params.clone());
+    let suite = Suite::collect()?;
+    let cases = CaseLists::evaluate(suite)?;
+    let planned = catch_unwind(AssertUnwindSafe(|| plan(suite, &cases, settings)));
+    let mut plan = planned.map_err(|_| "an orderer, or the `Debug` of a case, panicked")??;
+    plan.uses_seed |= ambient::seed_was_read();
+    if plan
+        .tasks
+        .iter()
+        .any(|task| suite.def(task.test).options.orders.is_some())
+    {
+        ops::validate(&settings.params)?;
+    }
+    let plan = &*Box::leak(Box::new(plan));
+    for warning in settings.warnings.iter().chain(&plan.warnings) {
+        exit::say(format_args!("warning: {warning}"));
+    }
+    if settings.mode == Mode::List {
+        return Ok(if report::list(plan, settings) {
+            exit::PASSED
+        } else {
+            exit::FAILED
+        });
+    }
+    run::prepare(settings);
+    let reports = Box::leak(Box::new(Reports::new(plan, settings)));
+    Ok(run::run(plan, settings, cases, reports).exit_code())
+}
+
+fn plan(suite: &'static Suite, cases: &CaseLists, settings: &Settings) -> Result<Plan, String> {
+    // nextest's list of ignored units is read off the whole plan.
+    let whole = Selection {
+        ignored: Ignored::Reported,
+        ..settings.selection.clone()
+    };
+    let request = Request {
+        suite,
+        cases,
+        selection: if settings.under_nextest && settings.mode == Mode::List {
+            &whole
+        } else {
+            &settings.selection
+        },
+        ordering: &settings.ordering,
+        params: &settings.params,
+        retries: settings.running.retries,
+        under_nextest: settings.under_nextest,
+    };
+    match &settings.ordering.file {
+        None => Plan::new(request),
+        Some(path) => {
+            let text = text_file::read(path, OrderFile::MOST_MEBIBYTES)?;
+            OrderFile {
+                path: &path.to_string_lossy(),
+                text: &text,
+            }
+            .plan(request)
+        }
+    }
+}

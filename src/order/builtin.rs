@@ -1,0 +1,87 @@
+//! The orderers that come with the harness. Every sort here is stable.
+
+use super::{Item, Orderer, Scope};
+
+/// By file, then position. This is the default.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Source;
+
+impl Orderer for Source {
+    fn order(&self, items: &mut [Item], _: &Scope) {
+        items.sort_by_key(|item| item.position);
+    }
+}
+
+/// By identifier, code point by code point: `test10` runs before `test2`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct MethodName;
+
+impl Orderer for MethodName {
+    fn order(&self, items: &mut [Item], _: &Scope) {
+        items.sort_by_key(Item::name);
+    }
+}
+
+/// [`MethodName`], under the name that suits classes.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct ClassName;
+
+impl Orderer for ClassName {
+    fn order(&self, items: &mut [Item], scope: &Scope) {
+        MethodName.order(items, scope);
+    }
+}
+
+/// By display name, code point by code point.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct DisplayName;
+
+impl Orderer for DisplayName {
+    fn order(&self, items: &mut [Item], _: &Scope) {
+        items.sort_by_key(Item::display_name);
+    }
+}
+
+/// By `order = N`, lowest first. An item without one counts as `i32::MAX / 2`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct OrderAnnotation;
+
+impl Orderer for OrderAnnotation {
+    fn order(&self, items: &mut [Item], _: &Scope) {
+        items.sort_by_key(|item| rank(item.order));
+    }
+}
+
+pub(crate) fn rank(order: Option<i32>) -> i32 {
+    order.unwrap_or(i32::MAX / 2)
+}
+
+/// By a well-mixed key of the run's seed and each item's id.
+///
+/// A seed gives the same order on any machine and in any later release, and adding an item leaves
+/// the relative order of the others alone.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Random;
+
+impl Random {
+    /// The order that `Random` gives under `--order-seed SEED`, whatever the run's seed is.
+    #[must_use]
+    pub fn seeded(seed: u64) -> impl Orderer + Copy + std::fmt::Debug {
+        Seeded(seed)
+    }
+}
+
+impl Orderer for Random {
+    fn order(&self, items: &mut [Item], scope: &Scope) {
+        Seeded(scope.seed()).order(items, scope);
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Seeded(u64);
+
+impl Orderer for Seeded {
+    fn order(&self, items: &mut [Item], _: &Scope) {
+        items.sort_by_cached_key(|item| crate::seed::key(self.0, &item.id()));
+    }
+}

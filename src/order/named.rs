@@ -1,0 +1,108 @@
+//! Orderers as values, and by the names that flags and files give them.
+
+use std::any::TypeId;
+
+use super::builtin::Seeded;
+use super::{ClassName, DisplayName, MethodName, OrderAnnotation, Orderer, Random, Source};
+use crate::suggest;
+
+/// An orderer of any type.
+pub struct AnyOrderer {
+    pub(crate) orderer: Box<dyn Orderer>,
+    pub(crate) kind: Kind,
+}
+
+/// What the planner may assume about an orderer.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Kind {
+    Source,
+    /// It sorts by `order = N`.
+    Annotation,
+    /// It follows the run's seed.
+    Random,
+    /// Any other of ours: it ignores `order = N`.
+    Fixed,
+    Custom,
+}
+
+impl AnyOrderer {
+    pub(crate) fn new(orderer: Box<dyn Orderer>, type_id: TypeId) -> Self {
+        let kinds = [
+            (TypeId::of::<Source>(), Kind::Source),
+            (TypeId::of::<OrderAnnotation>(), Kind::Annotation),
+            (TypeId::of::<Random>(), Kind::Random),
+            (TypeId::of::<Seeded>(), Kind::Fixed),
+            (TypeId::of::<MethodName>(), Kind::Fixed),
+            (TypeId::of::<ClassName>(), Kind::Fixed),
+            (TypeId::of::<DisplayName>(), Kind::Fixed),
+        ];
+        let builtin = kinds.into_iter().find(|(id, _)| *id == type_id);
+        let kind = builtin.map_or(Kind::Custom, |(_, kind)| kind);
+        Self { orderer, kind }
+    }
+
+    /// Boxes an orderer.
+    pub fn of<T: Orderer + 'static>(orderer: T) -> Self {
+        Self::new(Box::new(orderer), TypeId::of::<T>())
+    }
+}
+
+/// An orderer that settings can name.
+pub struct NamedOrderer {
+    /// Matched without regard to case, `-` and `_`.
+    pub name: &'static str,
+    /// Evaluates the user's expression.
+    pub make: fn() -> AnyOrderer,
+}
+
+inventory::collect!(NamedOrderer);
+
+const BUILTIN: &[NamedOrderer] = &[
+    NamedOrderer {
+        name: "source",
+        make: || AnyOrderer::of(Source),
+    },
+    NamedOrderer {
+        name: "method-name",
+        make: || AnyOrderer::of(MethodName),
+    },
+    NamedOrderer {
+        name: "class-name",
+        make: || AnyOrderer::of(ClassName),
+    },
+    NamedOrderer {
+        name: "display-name",
+        make: || AnyOrderer::of(DisplayName),
+    },
+    NamedOrderer {
+        name: "order-annotation",
+        make: || AnyOrderer::of(OrderAnnotation),
+    },
+    NamedOrderer {
+        name: "random",
+        make: || AnyOrderer::of(Random),
+    },
+];
+
+/// The one orderer that is called `name`.
+pub(crate) fn find(name: &str) -> Result<&'static NamedOrderer, String> {
+    let mut custom: Vec<_> = inventory::iter::<NamedOrderer>.into_iter().collect();
+    custom.sort_by_key(|orderer| orderer.name);
+    let all = || BUILTIN.iter().chain(custom.iter().copied());
+    let fold = |name: &str| name.trim().to_lowercase().replace(['-', '_'], "");
+    let wanted = fold(name);
+    let mut found = all().filter(|orderer| fold(orderer.name) == wanted);
+    match (found.next(), found.next()) {
+        (Some(orderer), None) => Ok(orderer),
+        (Some(_), Some(_)) => Err(format!(
+            "two orderers are called {name:?}: give one `register_orderer!` another name"
+        )),
+        (None, _) => {
+            let known: Vec<&str> = all().map(|orderer| orderer.name).collect();
+            Err(format!(
+                "no orderer is called {name:?}{}",
+                suggest::hint(name, &known)
+            ))
+        }
+    }
+}

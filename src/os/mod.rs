@@ -1,0 +1,36 @@
+//! Every call into the operating system that the standard library lacks, and all `unsafe` code.
+//!
+//! Workers are built for Unix. Elsewhere tests run in process, and the calls here that guard such
+//! a run do nothing.
+
+#![allow(unsafe_code)]
+
+#[cfg(unix)]
+mod channel;
+#[cfg(unix)]
+mod process;
+#[cfg(unix)]
+mod signals;
+
+#[cfg(unix)]
+pub(crate) use {channel::*, process::*, signals::*};
+
+#[cfg(not(unix))]
+mod portable;
+#[cfg(not(unix))]
+pub(crate) use portable::*;
+
+use std::ffi::OsStr;
+
+/// Sets a variable of this process, or removes it. Call it only before the first test.
+pub(crate) fn set_variable(name: impl AsRef<OsStr>, value: Option<&OsStr>) {
+    // SAFETY: The standard library locks the environment, so the only danger is C code reading it
+    // on another thread. Before the first test the only other threads are those that a setup
+    // started; the manual warns of that.
+    unsafe {
+        match value {
+            Some(value) => std::env::set_var(name, value),
+            None => std::env::remove_var(name),
+        }
+    }
+}

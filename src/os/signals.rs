@@ -1,0 +1,104 @@
+//! Interrupts, fatal signals, and the end of this process.
+
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicPtr, AtomicU8, AtomicU64, AtomicUsize, Ordering::SeqCst};
+use std::time::Instant;
+
+use libc::c_int;
+
+static START: OnceLock<Instant> = OnceLock::new();
+static FIRST_SIGNAL: AtomicU8 = AtomicU8::new(0);
+static FIRST_AT_MILLISECOND: AtomicU64 = AtomicU64::new(0);
+static COUNT: AtomicUsize = AtomicUsize::new(0);
+
+/// From now on Ctrl-C and SIGTERM are only counted.
+pub(crate) fn catch_interrupts() {
+    /// `timeout` and its like signal a process and then its group, which is one request.
+    const ECHO_MILLISECONDS: u64 = 20;
+    extern "C" fn count(signal: c_int) {
+        let now = START
+            .get()
+            .map_or(0, |start| start.elapsed().as_millis() as u64);
+        if COUNT.load(SeqCst) == 0 {
+            FIRST_SIGNAL.store(signal as u8, SeqCst);
+            FIRST_AT_MILLISECOND.store(now, SeqCst);
+        } else if now < FIRST_AT_MILLISECOND.load(SeqCst) + ECHO_MILLISECONDS {
+            return;
+        }
+        COUNT.fetch_add(1, SeqCst);
+    }
+    START.get_or_init(Instant::now);
+    for signal in [libc::SIGINT, libc::SIGTERM] {
+        handle(signal, count, libc::SA_RESTART);
+    }
+}
+
+/// The first interrupt's signal, and how many there have been.
+pub(crate) fn interrupts() -> Option<(u8, usize)> {
+    match COUNT.load(SeqCst) {
+        0 => None,
+        count => Some((FIRST_SIGNAL.load(SeqCst), count)),
+    }
+}
+
+const FATAL: [c_int; 4] = [libc::SIGABRT, libc::SIGSEGV, libc::SIGBUS, libc::SIGILL];
+static EARLIER_HANDLERS: OnceLock<[libc::sigaction; 4]> = OnceLock::new();
+static BLAMED: AtomicPtr<String> = AtomicPtr::new(std::ptr::null_mut());
+
+/// Makes a crash of this process say what was running, and then take its usual course.
+pub(crate) fn name_fatal_signals() {
+    extern "C" fn name(signal: c_int) {
+        // SAFETY: `BLAMED` is null or comes from a `&'static String`. `write`, `sigaction`,
+        // `signal` and `raise` may be called in a signal handler, and are given valid memory.
+        unsafe {
+            if let Some(id) = BLAMED.swap(std::ptr::null_mut(), SeqCst).as_ref() {
+                for text in ["\nerror: the process crashed in ", id, "\n"] {
+                    libc::write(2, text.as_ptr().cast(), text.len());
+                }
+            }
+            match (
+                EARLIER_HANDLERS.get(),
+                FATAL.iter().position(|&fatal| fatal == signal),
+            ) {
+                (Some(earlier), Some(at)) => {
+                    libc::sigaction(signal, &earlier[at], std::ptr::null_mut())
+                }
+                _ => libc::signal(signal, libc::SIG_DFL) as c_int,
+            };
+            // A fault happens again on return, and then reaches Rust's stack overflow handler.
+            if signal == libc::SIGABRT {
+                libc::raise(signal);
+            }
+        }
+    }
+    EARLIER_HANDLERS.get_or_init(|| FATAL.map(|signal| handle(signal, name, libc::SA_ONSTACK)));
+}
+
+pub(crate) fn blame_fatal_signals_on(id: &'static String) {
+    BLAMED.store(std::ptr::from_ref(id).cast_mut(), SeqCst);
+}
+
+/// Installs a handler, and gives the one before it.
+fn handle(signal: c_int, handler: extern "C" fn(c_int), flags: c_int) -> libc::sigaction {
+    // SAFETY: All zeros is a valid `sigaction`, with an empty mask. Both handlers in this file
+    // keep to atomics, the clock and calls that are safe in a signal handler.
+    unsafe {
+        let (mut action, mut earlier): (libc::sigaction, libc::sigaction) = std::mem::zeroed();
+        action.sa_sigaction = handler as usize;
+        action.sa_flags = flags;
+        libc::sigaction(signal, &action, &mut earlier);
+        earlier
+    }
+}
+
+/// Has `exit` call this, whoever calls `exit`.
+pub(crate) fn at_exit(handler: extern "C" fn()) {
+    // SAFETY: The handler is a plain function, which lives as long as the process.
+    unsafe { libc::atexit(handler) };
+}
+
+/// Ends the process without running exit handlers, so that one of them may call it.
+pub(crate) fn exit_now(code: u8) -> ! {
+    // SAFETY: `_exit` has no precondition.
+    unsafe { libc::_exit(code.into()) }
+}

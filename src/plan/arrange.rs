@@ -1,0 +1,236 @@
+//! Puts siblings in order: which orderer decides, and what it is shown.
+
+use std::panic::catch_unwind;
+use std::rc::Rc;
+
+use super::Request;
+use crate::order::{self, AnyOrderer, Item, Kind, OrderAnnotation, Orderer, Scope, Source};
+use crate::settings::{DefaultOrderer, Ordering};
+use crate::suite::{Suite, Test, source_key};
+
+/// A list that one orderer arranges: what a class holds, or the binary's top level.
+#[derive(Clone, Copy)]
+pub(crate) enum Siblings {
+    Tests(Option<usize>),
+    Classes(Option<usize>),
+}
+
+impl Siblings {
+    fn parent(self) -> Option<usize> {
+        let (Self::Tests(parent) | Self::Classes(parent)) = self;
+        parent
+    }
+
+    /// The orderer that decides alone, and the class that names it. A stepwise class takes none
+    /// from outside: its order is `order`, then source.
+    pub(crate) fn own_orderer(self, suite: &Suite) -> Option<(AnyOrderer, usize)> {
+        let parent = self.parent()?;
+        suite.classes[parent].path.iter().rev().find_map(|&class| {
+            let options = suite.classes[class].options();
+            let make = match self {
+                Self::Tests(_) => options.method_order,
+                Self::Classes(_) => options.class_order,
+            };
+            match make {
+                Some(make) => Some((make(), class)),
+                None if options.stepwise && class == parent => {
+                    Some((AnyOrderer::of(OrderAnnotation), class))
+                }
+                None => None,
+            }
+        })
+    }
+}
+
+pub(super) struct Arranger {
+    suite: &'static Suite,
+    pub(super) ordering: Ordering,
+    pub(super) methods: AnyOrderer,
+    pub(super) classes: AnyOrderer,
+    scope: Scope,
+    pub(super) warnings: Vec<String>,
+}
+
+impl Arranger {
+    pub(super) fn new(request: Request<'_>) -> Self {
+        let mut ordering = request.ordering.clone();
+        let is_open = !ordering.methods.is_explicit || !ordering.classes.is_explicit;
+        if ordering.seed_is_explicit
+            && is_open
+            && !Self::with(request, ordering.clone()).would_use_seed()
+        {
+            for default in [&mut ordering.methods, &mut ordering.classes] {
+                if !default.is_explicit {
+                    default.named = order::find("random").ok();
+                }
+            }
+        }
+        Self::with(request, ordering)
+    }
+
+    fn with(request: Request<'_>, ordering: Ordering) -> Self {
+        let make = |default: DefaultOrderer| {
+            default
+                .named
+                .map_or_else(|| AnyOrderer::of(Source), |named| (named.make)())
+        };
+        let (methods, classes) = (make(ordering.methods), make(ordering.classes));
+        let is_random = methods.kind == Kind::Random || classes.kind == Kind::Random;
+        let scope = Scope {
+            parent_id: None,
+            params: Rc::new(request.params.clone()),
+            seed: ordering.seed,
+            seed_was_read: is_random.into(),
+        };
+        Self {
+            suite: request.suite,
+            ordering,
+            methods,
+            classes,
+            scope,
+            warnings: Vec::new(),
+        }
+    }
+
+    pub(super) fn seed_was_read(&self) -> bool {
+        self.scope.seed_was_read.get()
+    }
+
+    /// Whether the test draws orders of operations from the run's seed.
+    pub(super) fn samples(&self, test: Test) -> bool {
+        // An expression that panics does so again in its test, which then fails.
+        let orders = self.suite.def(test).options.orders;
+        orders.is_some_and(|make| catch_unwind(|| make().uses_seed()).unwrap_or(false))
+    }
+
+    /// Looks at the whole binary, so that the answer does not depend on a filter.
+    fn would_use_seed(mut self) -> bool {
+        let parents = (0..self.suite.classes.len()).map(Some).chain([None]);
+        for siblings in
+            parents.flat_map(|parent| [Siblings::Tests(parent), Siblings::Classes(parent)])
+        {
+            let own = siblings.own_orderer(self.suite);
+            let kind = own.map_or(self.default_for(siblings).kind, |(own, _)| own.kind);
+            if matches!(kind, Kind::Random | Kind::Custom) {
+                self.arrange(siblings);
+            }
+        }
+        let mut samples = false;
+        self.suite
+            .for_each_test(&mut |test, _| samples = samples || self.samples(test));
+        samples || self.seed_was_read()
+    }
+
+    fn default_for(&self, siblings: Siblings) -> &AnyOrderer {
+        match siblings {
+            Siblings::Tests(_) => &self.methods,
+            Siblings::Classes(_) => &self.classes,
+        }
+    }
+
+    /// All the siblings in run order, as indices of tests or of classes, and whether `order = N`
+    /// was binding.
+    pub(super) fn arrange(&mut self, siblings: Siblings) -> (Vec<usize>, bool) {
+        let suite = self.suite;
+        let members = self.in_source_order(siblings);
+        let has_order = members
+            .iter()
+            .any(|&member| self.item(siblings, member, 0).order.is_some());
+        let own = siblings.own_orderer(suite);
+        if own.is_none() && !has_order && self.default_for(siblings).kind == Kind::Source {
+            return (members, true);
+        }
+        let mut items: Vec<Item> = (0..members.len())
+            .map(|at| self.item(siblings, members[at], at))
+            .collect();
+        self.scope.parent_id = siblings.parent().map(|parent| &*suite.classes[parent].id);
+        match &own {
+            Some((own, named_by)) => {
+                if has_order && !matches!(own.kind, Kind::Annotation | Kind::Custom) {
+                    self.warnings
+                        .push(idle_orders(&items, siblings, &suite.classes[*named_by].id));
+                }
+                own.orderer.order(&mut items, &self.scope);
+            }
+            None => {
+                self.default_for(siblings)
+                    .orderer
+                    .order(&mut items, &self.scope);
+                if has_order {
+                    OrderAnnotation.order(&mut items, &self.scope);
+                }
+            }
+        }
+        let order = items.iter().map(|item| members[item.position]).collect();
+        (
+            order,
+            own.is_none_or(|(own, _)| own.kind == Kind::Annotation),
+        )
+    }
+
+    fn in_source_order(&self, siblings: Siblings) -> Vec<usize> {
+        let suite = self.suite;
+        match siblings {
+            Siblings::Classes(None) => suite.top_level.clone(),
+            Siblings::Classes(Some(class)) => suite.classes[class].nested.clone(),
+            Siblings::Tests(Some(class)) => (0..suite.classes[class].table.tests.len()).collect(),
+            Siblings::Tests(None) => {
+                let mut free: Vec<usize> = (0..suite.free.len()).collect();
+                free.sort_by_key(|&index| {
+                    source_key(&suite.free[index].site, &suite.free[index].def)
+                });
+                free
+            }
+        }
+    }
+
+    fn item(&self, siblings: Siblings, index: usize, position: usize) -> Item {
+        let suite = self.suite;
+        let (def, site, prefix, tags) = match siblings {
+            Siblings::Tests(class) => {
+                let test = Test { class, index };
+                (
+                    suite.def(test),
+                    suite.site(test),
+                    suite.prefix(test),
+                    suite.tags(test),
+                )
+            }
+            Siblings::Classes(_) => {
+                let class = &suite.classes[index];
+                (
+                    class.def(),
+                    &class.table.site,
+                    class.prefix(),
+                    class.all_tags(),
+                )
+            }
+        };
+        Item {
+            position,
+            prefix,
+            name: def.name,
+            display_name: def.display_name(),
+            order: def.options.order,
+            tags,
+            file: site.file,
+            line: def.line,
+            column: def.column,
+        }
+    }
+}
+
+fn idle_orders(items: &[Item], siblings: Siblings, named_by: &str) -> String {
+    let option = match siblings {
+        Siblings::Tests(_) => "method_order",
+        Siblings::Classes(_) => "class_order",
+    };
+    let idle: Vec<&Item> = items.iter().filter(|item| item.order.is_some()).collect();
+    let ids: Vec<String> = idle.iter().map(|item| item.id()).collect();
+    format!(
+        "{}:{}: `order` is idle on {}: the `{option}` of {named_by} decides alone",
+        idle[0].file,
+        idle[0].line,
+        ids.join(", "),
+    )
+}

@@ -1,0 +1,116 @@
+//! `--order-file`: exactly these ids, in this order.
+
+use std::collections::{HashMap, HashSet};
+
+use super::{Bond, Plan, Request};
+use crate::settings::{Ignored, Selection};
+use crate::suggest;
+
+pub(crate) struct OrderFile<'a> {
+    /// As errors name it.
+    pub(crate) path: &'a str,
+    pub(crate) text: &'a str,
+}
+
+impl OrderFile<'_> {
+    pub(crate) const MOST_MEBIBYTES: u64 = 64;
+
+    /// Naming a test is asking for it, so ignored and `manual` ones run too, and nothing is added.
+    /// Name filters leave lines out.
+    pub(crate) fn plan(&self, request: Request<'_>) -> Result<Plan, String> {
+        let everything = Selection {
+            ignored: Ignored::Included,
+            with_manual: true,
+            no_deps: true,
+            ..Selection::default()
+        };
+        let all = Plan::new(Request {
+            selection: &everything,
+            ..request
+        })?;
+        let mut slots = self.slots(&all)?;
+        let Selection {
+            filters,
+            skip,
+            exact,
+            ..
+        } = request.selection;
+        if !filters.is_empty() || !skip.is_empty() {
+            let named = Selection {
+                filters: filters.clone(),
+                skip: skip.clone(),
+                exact: *exact,
+                ..everything
+            };
+            let named = Plan::new(Request {
+                selection: &named,
+                ..request
+            })?;
+            let ids: HashSet<&String> = named.ids.iter().collect();
+            slots.retain(|&slot| ids.contains(&all.ids[slot]));
+        }
+        Ok(all.rearranged(&slots, request.retries, Bond::Replay))
+    }
+
+    /// Each id with its line. A line of `--list` will do for one.
+    fn ids(&self) -> impl Iterator<Item = (usize, &str)> {
+        (1..).zip(self.text.lines()).filter_map(|(line, text)| {
+            let id = text.split('#').next()?.trim();
+            (!id.is_empty()).then(|| (line, id.strip_suffix(": test").unwrap_or(id)))
+        })
+    }
+
+    pub(super) fn slots(&self, all: &Plan) -> Result<Vec<usize>, String> {
+        let (path, suite) = (self.path, all.suite);
+        let by_id: HashMap<&str, usize> = all.ids.iter().map(String::as_str).zip(0..).collect();
+        let mut line_of_slot = vec![None; all.ids.len()];
+        let mut last_line_of_class = vec![None; suite.classes.len()];
+        let mut open: &[usize] = &[];
+        let mut slots = Vec::new();
+        for (line, id) in self.ids() {
+            let slot = *by_id
+                .get(id)
+                .ok_or_else(|| format!("{path}:{line}: {}", unknown(id, all)))?;
+            if let Some(first) = line_of_slot[slot].replace(line) {
+                return Err(format!(
+                    "{path}:{line}: {id} is repeated from line {first}: a test runs once"
+                ));
+            }
+            let classes = suite.path(all.tasks[slot].test);
+            for class in classes {
+                if let Some(last) = last_line_of_class[*class].replace(line)
+                    && !open.contains(class)
+                {
+                    let class = &suite.classes[*class].id;
+                    return Err(format!(
+                        "{path}:{line}: this splits the class {class}, which ended on line {last}: keep a class's tests together"
+                    ));
+                }
+            }
+            open = classes;
+            slots.push(slot);
+        }
+        if slots.is_empty() {
+            return Err(format!(
+                "{path}:1: this order file is empty, so nothing would run: write one id per line"
+            ));
+        }
+        Ok(slots)
+    }
+}
+
+fn unknown(id: &str, all: &Plan) -> String {
+    // Comparing a huge line with every id would take minutes.
+    const LONGEST_SHOWN: usize = 200;
+    let id: String = id.chars().take(LONGEST_SHOWN).collect();
+    let inside = format!("{id}::");
+    let known: Vec<&str> = all.ids.iter().map(String::as_str).collect();
+    let hint = match known.iter().find(|other| other.starts_with(&inside)) {
+        Some(first) => format!("list the tests in it one by one, such as {first}"),
+        None => match suggest::nearest(&id, &known) {
+            Some(nearest) => format!("did you mean {nearest:?}?"),
+            None => "--list prints the ids".to_owned(),
+        },
+    };
+    format!("no test has the id {id:?}\n  {hint}")
+}

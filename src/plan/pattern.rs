@@ -1,0 +1,148 @@
+//! Name filters.
+//!
+//! They are narrowed once for each class or module, so that no id is built for a test that is not
+//! selected, and a class that cannot match is never looked into.
+
+use super::units::{EVERYTHING, FREE_TESTS, IGNORED_SUFFIX};
+use crate::api::join_id;
+use crate::suite::{Suite, module_id};
+
+pub(super) enum Pattern {
+    /// The whole id of a test, a class, or a test with cases.
+    Exact(String),
+    Contains(String),
+    FreeTests,
+}
+
+impl Pattern {
+    pub(super) fn new(
+        filter: &str,
+        exact: bool,
+        suite: &'static Suite,
+        under_nextest: bool,
+    ) -> Self {
+        if under_nextest && exact {
+            return match filter.strip_suffix(IGNORED_SUFFIX).unwrap_or(filter) {
+                EVERYTHING => Self::Contains(String::new()),
+                FREE_TESTS => Self::FreeTests,
+                unit => Self::Exact(unit.to_owned()),
+            };
+        }
+        let filter = filter.replace("r#", "");
+        match editor_alias(&filter, suite) {
+            Some(id) => Self::Exact(id),
+            None if exact => Self::Exact(filter),
+            None => Self::Contains(filter),
+        }
+    }
+}
+
+/// The id behind a path that rust-analyzer runs: `module::Class__` or `module::Class__::test`,
+/// where the module is the one in which the class is written.
+fn editor_alias(filter: &str, suite: &'static Suite) -> Option<String> {
+    if !filter.contains("__") {
+        return None;
+    }
+    suite.classes.iter().find_map(|class| {
+        let alias = join_id(module_id(&class.table.site), class.def().name) + "__";
+        let rest = filter.strip_prefix(&alias)?;
+        (rest.is_empty() || rest.starts_with("::")).then(|| format!("{}{rest}", class.id))
+    })
+}
+
+/// What patterns still ask of a name, once the id up to that name is known.
+#[derive(Default)]
+pub(super) struct Narrowed<'a> {
+    pub(super) matches_all: bool,
+    whole: Vec<&'a [u8]>,
+    at_start: Vec<&'a [u8]>,
+    anywhere: Vec<&'a [u8]>,
+}
+
+impl<'a> Narrowed<'a> {
+    /// `prefix` is the id of a class or a module. For a class, `top_level` is the length of its
+    /// outermost class's id.
+    pub(super) fn new(patterns: &'a [Pattern], prefix: &str, top_level: Option<usize>) -> Self {
+        let mut narrowed = Self::default();
+        if patterns.is_empty() {
+            return narrowed;
+        }
+        let lead = join_id(prefix, "");
+        let lead = lead.as_bytes();
+        for pattern in patterns {
+            match pattern {
+                Pattern::FreeTests => narrowed.matches_all |= top_level.is_none(),
+                Pattern::Exact(id) => {
+                    let id = id.as_bytes();
+                    let may_be_class = top_level.is_some_and(|length| id.len() >= length);
+                    narrowed.matches_all |= may_be_class && is_or_is_inside(lead, id);
+                    if is_at(id, 0, lead) {
+                        narrowed.whole.push(&id[lead.len()..]);
+                    }
+                }
+                Pattern::Contains(text) => {
+                    let text = text.as_bytes();
+                    narrowed.matches_all |= contains(lead, text);
+                    narrowed.anywhere.push(text);
+                    // A match may start in the prefix and end in the name.
+                    for cut in 1..text.len().min(lead.len() + 1) {
+                        if text[cut - 1] == b':' && is_at(lead, lead.len() - cut, &text[..cut]) {
+                            narrowed.at_start.push(&text[cut..]);
+                        }
+                    }
+                }
+            }
+        }
+        narrowed
+    }
+
+    pub(super) fn matches_none(&self) -> bool {
+        !self.matches_all && self.whole.is_empty() && self.anywhere.is_empty()
+    }
+
+    /// `name` is the rest of the id, with any `::case_N`.
+    pub(super) fn matches(&self, name: &str) -> bool {
+        let name = name.as_bytes();
+        self.matches_all
+            || any(&self.whole, name, is_or_is_inside)
+            || any(&self.at_start, name, |name, start| is_at(name, 0, start))
+            || any(&self.anywhere, name, contains)
+    }
+}
+
+// What follows runs for each test of the binary, unoptimised. Plain loops over bytes are several
+// times quicker there than iterators and `str::contains`.
+
+fn any(mut needles: &[&[u8]], name: &[u8], fits: fn(&[u8], &[u8]) -> bool) -> bool {
+    while let [needle, rest @ ..] = needles {
+        if fits(name, needle) {
+            return true;
+        }
+        needles = rest;
+    }
+    false
+}
+
+fn is_at(text: &[u8], start: usize, needle: &[u8]) -> bool {
+    let mut at = 0;
+    while at < needle.len() && start + at < text.len() && text[start + at] == needle[at] {
+        at += 1;
+    }
+    at == needle.len()
+}
+
+fn contains(text: &[u8], needle: &[u8]) -> bool {
+    let mut start = 0;
+    while start + needle.len() <= text.len() {
+        if is_at(text, start, needle) {
+            return true;
+        }
+        start += 1;
+    }
+    false
+}
+
+/// Whether `id` is `outer`, or `outer` and further segments.
+fn is_or_is_inside(id: &[u8], outer: &[u8]) -> bool {
+    is_at(id, 0, outer) && (id.len() == outer.len() || is_at(id, outer.len(), b"::"))
+}

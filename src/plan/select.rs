@@ -1,0 +1,195 @@
+//! Which tests were asked for.
+
+use std::collections::BTreeSet;
+
+use super::pattern::{Narrowed, Pattern};
+use super::task::push_suffix;
+use super::{CaseRef, Request, Task};
+use crate::settings::Ignored;
+use crate::suggest;
+use crate::suite::Test;
+use crate::suite::defs::Def;
+
+/// A test with this tag runs only when `--tags` names it.
+const MANUAL: &str = "manual";
+
+pub(super) struct Selector<'a> {
+    request: Request<'a>,
+    filters: Vec<Pattern>,
+    skips: Vec<Pattern>,
+    /// How many tests only the `manual` tag kept out.
+    left_to_hand: std::cell::Cell<usize>,
+}
+
+/// The name filters, narrowed to one class or module.
+pub(super) struct Names<'a> {
+    wanted: Narrowed<'a>,
+    skipped: Narrowed<'a>,
+}
+
+impl Names<'_> {
+    pub(super) fn excludes_all(&self) -> bool {
+        self.wanted.matches_none() || self.skipped.matches_all
+    }
+
+    fn includes(&self, name: &str) -> bool {
+        self.wanted.matches(name) && !self.skipped.matches(name)
+    }
+}
+
+impl<'a> Selector<'a> {
+    pub(super) fn new(request: Request<'a>) -> Self {
+        let selection = request.selection;
+        let patterns = |filters: &[String]| -> Vec<Pattern> {
+            let pattern = |filter: &String| {
+                Pattern::new(
+                    filter,
+                    selection.exact,
+                    request.suite,
+                    request.under_nextest,
+                )
+            };
+            filters.iter().map(pattern).collect()
+        };
+        Self {
+            request,
+            filters: patterns(&selection.filters),
+            skips: patterns(&selection.skip),
+            left_to_hand: 0.into(),
+        }
+    }
+
+    /// `prefix` is the id of the class, or else of a module.
+    pub(super) fn names(&self, prefix: &str, class: Option<usize>) -> Names<'_> {
+        let classes = &self.request.suite.classes;
+        let top_level = class.map(|class| classes[classes[class].path[0]].id.len());
+        let mut wanted = Narrowed::new(&self.filters, prefix, top_level);
+        wanted.matches_all |= self.filters.is_empty();
+        Names {
+            wanted,
+            skipped: Narrowed::new(&self.skips, prefix, top_level),
+        }
+    }
+
+    /// Appends the selected tasks of one test.
+    pub(super) fn select(&self, test: Test, def: &Def, names: &Names<'_>, tasks: &mut Vec<Task>) {
+        let options = def.options;
+        if matches!((options.cases, options.repeat), (None, None)) && !names.includes(def.name) {
+            return;
+        }
+        let selection = self.request.selection;
+        let tags = self.request.suite.tags(test);
+        if (selection.ignored == Ignored::Only && self.request.suite.ignore(test).is_none())
+            || (selection.exclude_should_panic && options.should_panic.is_some())
+            || selection
+                .tags
+                .as_ref()
+                .is_some_and(|filter| !filter.accepts(&tags))
+        {
+            return;
+        }
+        let before = tasks.len();
+        self.expand(test, &|name| names.includes(name), tasks);
+        if self.is_left_to_hand(test) {
+            self.left_to_hand
+                .update(|count| count + tasks.len() - before);
+            tasks.truncate(before);
+        }
+    }
+
+    /// Every task of a test that a selected one needs.
+    pub(super) fn needed(&self, test: Test) -> Vec<Task> {
+        let mut tasks = Vec::new();
+        self.expand(test, &|_| true, &mut tasks);
+        if self.is_left_to_hand(test) {
+            for task in &mut tasks {
+                task.ignored = Some(format!("runs only with --tags {MANUAL}"));
+            }
+        }
+        tasks
+    }
+
+    fn is_left_to_hand(&self, test: Test) -> bool {
+        let selection = self.request.selection;
+        self.request.suite.tags(test).has(MANUAL)
+            && !selection.with_manual
+            && !selection
+                .tags
+                .as_ref()
+                .is_some_and(|filter| filter.names.iter().any(|name| name == MANUAL))
+    }
+
+    /// `includes` is asked about cases and repetitions only.
+    fn expand(&self, test: Test, includes: &dyn Fn(&str) -> bool, tasks: &mut Vec<Task>) {
+        let Request {
+            suite,
+            selection,
+            cases,
+            ..
+        } = self.request;
+        let def = suite.def(test);
+        let ignored = match selection.ignored {
+            _ if selection.benchmarks_only => Some(String::new()),
+            Ignored::Reported => suite.ignore(test).map(str::to_owned),
+            Ignored::Included | Ignored::Only => None,
+        };
+        if let (None, None) = (def.options.cases, def.options.repeat) {
+            return tasks.push(Task {
+                test,
+                case: None,
+                run: None,
+                ignored,
+            });
+        }
+        let list = cases.lists.get(&test);
+        let mut name = def.name.to_owned();
+        for index in 0..list.map_or(1, Vec::len) {
+            for run in 0..def.options.repeat.unwrap_or(1) {
+                let run = def.options.repeat.map(|_| run);
+                name.truncate(def.name.len());
+                push_suffix(&mut name, list.map(|_| index), run);
+                if includes(&name) {
+                    let case = list.map(|list| CaseRef {
+                        index,
+                        of: list.len(),
+                        text: format!("{:?}", list[index]),
+                    });
+                    tasks.push(Task {
+                        test,
+                        case,
+                        run,
+                        ignored: ignored.clone(),
+                    });
+                }
+            }
+        }
+    }
+
+    /// Says why a filter found less than it names.
+    pub(super) fn note(&self) -> Option<String> {
+        let count = self.left_to_hand.get();
+        (count > 0 && !self.filters.is_empty())
+            .then(|| format!("left out {count} tagged `{MANUAL}`; add --tags {MANUAL} to run them"))
+    }
+
+    /// One for each tag in the expression that no test carries.
+    pub(super) fn warnings(&self) -> Vec<String> {
+        let Some(filter) = &self.request.selection.tags else {
+            return Vec::new();
+        };
+        let suite = self.request.suite;
+        let mut carried = BTreeSet::new();
+        suite.for_each_test(&mut |test, _| {
+            let tags = suite.tags(test);
+            carried.extend(tags.own.iter().chain(tags.inherited).copied());
+        });
+        let known: Vec<&str> = carried.into_iter().collect();
+        let named: BTreeSet<&str> = filter.names.iter().map(String::as_str).collect();
+        let unknown = named.into_iter().filter(|name| !known.contains(name));
+        let warning = |name| match suggest::nearest(name, &known) {
+            Some(nearest) => format!("no test has the tag {name:?}: did you mean {nearest:?}?"),
+            None => format!("no test has the tag {name:?}"),
+        };
+        unknown.map(warning).collect()
+    }
+}

@@ -1,0 +1,191 @@
+//! The walk over the tree that lists the selected tests in run order.
+//!
+//! An orderer always sees all siblings, so a filter cannot change their relative order. A class
+//! in which nothing is selected is not ordered at all.
+
+use super::arrange::{Arranger, Siblings};
+use super::select::Selector;
+use super::{Request, Task, needs};
+use crate::suite::{Test, module_id};
+
+/// The tasks, and a note for each class in which more runs than was selected.
+pub(super) fn tasks(
+    request: Request<'_>,
+    selector: &Selector<'_>,
+    arranger: &mut Arranger,
+) -> Result<(Vec<Task>, Vec<String>), String> {
+    let mut walk = Walk {
+        request,
+        selector,
+        arranger,
+        notes: Vec::new(),
+    };
+    let mut tasks = walk.free_tests();
+    tasks.append(&mut walk.classes(None)?);
+    Ok((tasks, walk.notes))
+}
+
+struct Walk<'a> {
+    request: Request<'a>,
+    selector: &'a Selector<'a>,
+    arranger: &'a mut Arranger,
+    notes: Vec<String>,
+}
+
+impl Walk<'_> {
+    fn free_tests(&mut self) -> Vec<Task> {
+        let mut tasks = Vec::new();
+        let mut module = "";
+        let mut names = self.selector.names("", None);
+        for (index, free) in self.request.suite.free.iter().enumerate() {
+            if free.site.module != module {
+                module = free.site.module;
+                names = self.selector.names(module_id(&free.site), None);
+            }
+            self.selector
+                .select(Test { class: None, index }, &free.def, &names, &mut tasks);
+        }
+        if tasks.first().map(|task| task.test) == tasks.last().map(|task| task.test) {
+            return tasks;
+        }
+        let (order, _) = self.arranger.arrange(Siblings::Tests(None));
+        in_order(tasks, &order)
+    }
+
+    fn classes(&mut self, parent: Option<usize>) -> Result<Vec<Task>, String> {
+        let suite = self.request.suite;
+        let members = parent.map_or(&suite.top_level, |parent| &suite.classes[parent].nested);
+        let mut selected = Vec::new();
+        for &class in members {
+            let tasks = self.class(class)?;
+            if !tasks.is_empty() {
+                selected.push((class, tasks));
+            }
+        }
+        let mut tasks = Vec::new();
+        if selected.is_empty() {
+            return Ok(tasks);
+        }
+        for class in self.arranger.arrange(Siblings::Classes(parent)).0 {
+            // Classes are numbered in source order, so `selected` is sorted.
+            if let Ok(at) = selected.binary_search_by_key(&class, |&(class, _)| class) {
+                tasks.append(&mut selected[at].1);
+            }
+        }
+        Ok(tasks)
+    }
+
+    fn class(&mut self, class: usize) -> Result<Vec<Task>, String> {
+        let suite = self.request.suite;
+        let entry = &suite.classes[class];
+        let mut tasks = Vec::new();
+        let names = self.selector.names(&entry.id, Some(class));
+        if !names.excludes_all() {
+            for (index, def) in entry.table.tests.iter().enumerate() {
+                self.selector.select(
+                    Test {
+                        class: Some(class),
+                        index,
+                    },
+                    def,
+                    &names,
+                    &mut tasks,
+                );
+            }
+        }
+        let mut nested = self.classes(Some(class))?;
+        if tasks.is_empty() && (nested.is_empty() || !entry.options().stepwise) {
+            return Ok(nested);
+        }
+        let (order, ranks_bind) = self.arranger.arrange(Siblings::Tests(Some(class)));
+        let order = needs::place(suite, class, order, ranks_bind)?;
+        if !self.request.selection.no_deps {
+            self.add_needed(
+                class,
+                &order,
+                &mut tasks,
+                nested.iter().find(|task| task.runs()),
+            );
+        }
+        let mut tasks = in_order(tasks, &order);
+        tasks.append(&mut nested);
+        Ok(tasks)
+    }
+
+    /// Adds the earlier steps and the dependencies of what will run. Both lie before their test in
+    /// `order`, so one pass from the end finds them all.
+    fn add_needed(
+        &mut self,
+        class: usize,
+        order: &[usize],
+        tasks: &mut Vec<Task>,
+        nested: Option<&Task>,
+    ) {
+        let suite = self.request.suite;
+        let entry = &suite.classes[class];
+        let (tests, stepwise) = (entry.table.tests, entry.options().stepwise);
+        if !stepwise && tests.iter().all(|def| def.options.depends_on.is_empty()) {
+            return;
+        }
+        let mut selected = vec![Vec::new(); tests.len()];
+        for task in tasks.drain(..) {
+            selected[task.test.index].push(task);
+        }
+        let mut later_step = nested.filter(|_| stepwise).map(|task| task.test);
+        let mut dependent = vec![None; tests.len()];
+        let mut notes = Vec::new();
+        for &index in order.iter().rev() {
+            let test = Test {
+                class: Some(class),
+                index,
+            };
+            let own = &mut selected[index];
+            let was_selected = own.iter().any(Task::runs);
+            let need = dependent[index]
+                .map(|by| (by, "depends on it"))
+                .or(later_step.map(|by| (by, "needs the steps before it")));
+            if let Some((by, why)) = need {
+                let all = self.selector.needed(test);
+                let runs = all.iter().any(Task::runs);
+                if all.len() > own.len() && runs {
+                    notes.push(format!(
+                        "also running {}, because {} {why}",
+                        suite.id(test),
+                        suite.id(by)
+                    ));
+                }
+                // An ignored dependency is planned too, so that its dependent is skipped.
+                if runs || dependent[index].is_some() {
+                    *own = all;
+                }
+            }
+            if own.iter().any(Task::runs) {
+                for &dependency in tests[index].options.depends_on {
+                    dependent[dependency] = Some(test);
+                }
+            }
+            if stepwise && was_selected {
+                later_step = Some(test);
+            }
+        }
+        self.notes.extend(notes.into_iter().rev());
+        tasks.extend(selected.into_iter().flatten());
+    }
+}
+
+/// The tasks, which come sorted by test index, in the order of their tests.
+fn in_order(tasks: Vec<Task>, order: &[usize]) -> Vec<Task> {
+    if order.is_sorted() {
+        return tasks;
+    }
+    let mut slots = vec![0..0; order.len()];
+    for (slot, task) in tasks.iter().enumerate() {
+        let range = &mut slots[task.test.index];
+        *range = if range.end == 0 { slot } else { range.start }..slot + 1;
+    }
+    let mut ordered = Vec::with_capacity(tasks.len());
+    for &index in order {
+        ordered.extend_from_slice(&tasks[slots[index].clone()]);
+    }
+    ordered
+}

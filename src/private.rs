@@ -1,0 +1,124 @@
+//! All that generated code may name. None of it is for users, and any of it may change.
+
+use std::any::{Any, TypeId};
+use std::fmt::Debug;
+use std::time::Duration;
+
+pub use inventory::submit;
+
+pub use crate::__libtest_is_in_charge as libtest_is_in_charge;
+use crate::api::signature::error_text;
+pub use crate::api::signature::{Here, Inside, NoClass, There, WithOrder};
+use crate::api::{Case, Interceptor, Runtime};
+pub use crate::binary::Binary;
+pub use crate::harness::main;
+use crate::order::Orderer;
+pub use crate::order::{AnyOrderer, NamedOrderer};
+use crate::suite::MOST_CASES;
+use crate::suite::defs::CaseList;
+pub use crate::suite::defs::{
+    ClassDef, Def, Entry, FreeDef, Hook, HookDef, Options, PLAIN, SetupDef, Site,
+};
+
+/// A type with a `#[procession::class]` block.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` is not a class",
+    label = "put `#[procession::class]` on an `impl` block of this type"
+)]
+pub trait Class: 'static {
+    /// Its table.
+    const DEF: &'static ClassDef;
+}
+
+/// How a nested class names its parent.
+pub fn class_id<C: Class>() -> TypeId {
+    TypeId::of::<C>()
+}
+
+/// The last arm of a class's `match`.
+pub fn no_such_member<C>(_: &mut C) {
+    unreachable!("the harness asked a class for a member that it does not have");
+}
+
+/// Checks `timeout = …` at compile time.
+#[track_caller]
+pub const fn timeout(text: &str) -> Duration {
+    match crate::duration::parse(text) {
+        Ok(timeout) => timeout,
+        Err(why) => panic!("{}", why),
+    }
+}
+
+/// Checks `repeat = …` at compile time.
+#[track_caller]
+pub const fn repeat(times: usize) -> usize {
+    assert!(
+        times > 0,
+        "`repeat = 0` would test nothing: use `#[ignore]`"
+    );
+    times
+}
+
+/// Boxes `method_order = …` and its kin.
+pub fn orderer(orderer: impl Orderer + 'static) -> AnyOrderer {
+    AnyOrderer::of(orderer)
+}
+
+/// Boxes one of `intercept = […]`.
+pub fn interceptor(interceptor: impl Interceptor + 'static) -> Box<dyn Interceptor> {
+    Box::new(interceptor)
+}
+
+/// Boxes `cases = …`, stopping just past the limit.
+pub fn cases<T: Any + Debug, I: IntoIterator<Item = T>>(values: I) -> CaseList {
+    let mut list = CaseList::new();
+    for value in values {
+        list.push(Box::new(value) as Box<dyn Case>);
+        if list.len() > MOST_CASES {
+            break;
+        }
+    }
+    list
+}
+
+/// Boxes the result of a setup.
+pub fn guard<G: Any, E: Debug>(result: Result<G, E>) -> Result<Box<dyn Any>, String> {
+    result.map(|guard| Box::new(guard) as _).map_err(error_text)
+}
+
+/// Runs an async setup on a runtime that lives until its guard has been dropped.
+pub fn async_guard<G: Any, E: Debug>(
+    setup: impl Future<Output = Result<G, E>>,
+) -> Result<Box<dyn Any>, String> {
+    struct WithRuntime(Option<Box<dyn Any>>, Runtime);
+    impl Drop for WithRuntime {
+        fn drop(&mut self) {
+            let _entered = self.1.enter();
+            self.0.take();
+        }
+    }
+    let runtime = Runtime::start()?;
+    let guard = guard(runtime.block_on(setup))?;
+    Ok(Box::new(WithRuntime(Some(guard), runtime)))
+}
+
+/// Unwinds to the harness without calling the panic hook.
+pub fn skip(reason: String) -> ! {
+    std::panic::resume_unwind(Box::new(crate::api::Skip(reason)))
+}
+
+/// See `harness_guard` in the macros.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __libtest_is_in_charge {
+    () => {
+        #[allow(unexpected_cfgs)]
+        const _: () = {
+            #[cfg(not(rust_analyzer))]
+            ::core::compile_error!(
+                "this target uses Rust's built-in harness, which would not run this: \
+                 set `harness = false` for it in Cargo.toml, and call `procession::main!();`"
+            );
+        };
+    };
+}

@@ -1,0 +1,103 @@
+//! What the formats for people print before the first result and after the last.
+
+use std::fmt::Write;
+
+use super::Run;
+use super::text::{self, Style, quote_output, story};
+use crate::event::{Event, Record, Summary};
+use crate::phrase::counted;
+
+#[derive(Default)]
+pub(super) struct Details {
+    successes: Vec<Record>,
+    flaky: Vec<Record>,
+    failures: Vec<Record>,
+}
+
+impl Details {
+    /// Deals with all of an event but a result's own line.
+    pub(super) fn write(&mut self, event: &Event<'_>, run: &Run, out: &mut String) {
+        match event {
+            Event::Started => {
+                out.push('\n');
+                out.extend(run.replay.seed_line().map(|line| line + "\n"));
+                out.extend(run.plan.notes.iter().map(|note| format!("note: {note}\n")));
+                let _ = writeln!(out, "running {}", counted(run.plan.tasks.len(), "test"));
+            }
+            Event::SeedRead => out.extend(run.replay.seed_line().map(|line| line + "\n")),
+            Event::Note(note) => *out += &format!("note: {note}\n"),
+            Event::Slow(id) => *out += &(text::slow(id) + "\n"),
+            Event::Waiting { .. } => {}
+            Event::Result(record) if record.verdict.is_failed() => {
+                self.failures.push((*record).clone())
+            }
+            Event::Result(record) if !record.earlier.is_empty() => {
+                self.flaky.push((*record).clone())
+            }
+            Event::Result(record) => {
+                // nextest asks for no capture, and shows what it captures itself.
+                let settings = run.settings;
+                if (settings.reporting.show_output && record.verdict.is_passed())
+                    || (!record.output.is_empty()
+                        && (settings.reporting.show_output || settings.under_nextest))
+                {
+                    self.successes.push((*record).clone());
+                }
+            }
+            Event::Finished(summary) => {
+                section("successes", &self.successes, run, out);
+                section("flaky", &self.flaky, run, out);
+                section("failures", &self.failures, run, out);
+                last_line(summary, run, out);
+            }
+        }
+    }
+}
+
+/// Laid out as libtest does: each one's output, then their names.
+fn section(title: &str, records: &[Record], run: &Run, out: &mut String) {
+    if records.is_empty() {
+        return;
+    }
+    let _ = write!(out, "\n{title}:\n\n");
+    for record in records {
+        let id = record.subject.id(run.plan);
+        for (number, earlier) in &record.earlier {
+            let _ = writeln!(out, "---- {id} stdout (try {number}) ----");
+            quote_output(&story(earlier), out);
+            out.push('\n');
+        }
+        if record.verdict.is_failed() || !record.output.is_empty() {
+            let _ = writeln!(out, "---- {id} stdout ----");
+            quote_output(&story(record), out);
+            if record.verdict.is_failed() {
+                Style::Bold.paint("replay:", run.settings.reporting.color, out);
+                let _ = writeln!(out, " {}", run.replay.failure(record));
+            }
+            out.push('\n');
+        }
+    }
+    let _ = writeln!(out, "\n{title}:");
+    for record in records.iter().filter(|record| record.counts()) {
+        let _ = writeln!(out, "    {}", record.subject.id(run.plan));
+    }
+}
+
+fn last_line(summary: &Summary, run: &Run, out: &mut String) {
+    let (style, word) = if summary.is_green() {
+        (Style::Green, "ok")
+    } else {
+        (Style::Red, "FAILED")
+    };
+    out.push_str("\ntest result: ");
+    style.paint(word, run.settings.reporting.color, out);
+    let _ = write!(
+        out,
+        ". {} passed; {} failed; {} ignored; 0 measured; {} filtered out; finished in {:.2}s\n\n",
+        summary.passed,
+        summary.failed,
+        summary.ignored,
+        run.plan.filtered_out,
+        summary.duration.as_secs_f64(),
+    );
+}

@@ -1,0 +1,131 @@
+//! libtest's JSON events, one to a line. Keys that libtest lacks come after its own.
+
+use std::fmt::{Display, Write};
+
+use super::text::story;
+use super::{Formatter, Run};
+use crate::event::{Event, Record, Verdict};
+
+/// One line in the making.
+pub(super) struct Object<'a>(&'a mut String);
+
+impl<'a> Object<'a> {
+    pub(super) fn new(kind: &str, out: &'a mut String) -> Self {
+        let _ = write!(out, "{{ \"type\": \"{kind}\"");
+        Self(out)
+    }
+
+    /// A number or a boolean.
+    pub(super) fn plain(&mut self, key: &str, value: impl Display) -> &mut Self {
+        let _ = write!(self.0, ", \"{key}\": {value}");
+        self
+    }
+
+    pub(super) fn text(&mut self, key: &str, value: &str) -> &mut Self {
+        self.plain(key, Quoted(value))
+    }
+
+    pub(super) fn texts(&mut self, key: &str, values: &[impl AsRef<str>]) -> &mut Self {
+        let values: Vec<String> = values
+            .iter()
+            .map(|value| Quoted(value.as_ref()).to_string())
+            .collect();
+        self.plain(key, format_args!("[{}]", values.join(", ")))
+    }
+
+    fn text_if_any(&mut self, key: &str, value: &str) -> &mut Self {
+        if value.is_empty() {
+            self
+        } else {
+            self.text(key, value)
+        }
+    }
+}
+
+impl Drop for Object<'_> {
+    fn drop(&mut self) {
+        self.0.push_str(" }\n");
+    }
+}
+
+struct Quoted<'a>(&'a str);
+
+impl Display for Quoted<'_> {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(out, "\"{}\"", escape8259::escape(self.0))
+    }
+}
+
+pub(super) struct Json;
+
+impl Formatter for Json {
+    fn write(&mut self, event: &Event<'_>, run: &Run, out: &mut String) {
+        match event {
+            Event::Started => {
+                let mut line = Object::new("suite", out);
+                line.text("event", "started")
+                    .plain("test_count", run.plan.tasks.len());
+                if let Some(seed) = run.replay.seed() {
+                    line.plain("shuffle_seed", seed);
+                }
+            }
+            Event::Result(record) if record.counts() => result(record, run, out),
+            Event::Slow(id) => {
+                Object::new("test", out)
+                    .text("event", "timeout")
+                    .text("name", id);
+            }
+            Event::Finished(summary) => {
+                Object::new("suite", out)
+                    .text("event", if summary.is_green() { "ok" } else { "failed" })
+                    .plain("passed", summary.passed)
+                    .plain("failed", summary.failed)
+                    .plain("ignored", summary.ignored)
+                    .plain("measured", 0)
+                    .plain("filtered_out", run.plan.filtered_out)
+                    .plain("exec_time", summary.duration.as_secs_f64());
+            }
+            _ => {}
+        }
+    }
+}
+
+fn result(record: &Record, run: &Run, out: &mut String) {
+    let (id, reporting) = (record.subject.id(run.plan), &run.settings.reporting);
+    Object::new("test", out)
+        .text("event", "started")
+        .text("name", &id);
+    let mut line = Object::new("test", out);
+    line.text("name", &id).text(
+        "event",
+        match record.verdict {
+            Verdict::Passed => "ok",
+            Verdict::Ignored(_) => "ignored",
+            Verdict::Failed(_) => "failed",
+        },
+    );
+    if reporting.report_time && !matches!(record.verdict, Verdict::Ignored(_)) {
+        line.plain("exec_time", record.duration.as_secs_f64());
+    }
+    match &record.verdict {
+        Verdict::Passed if reporting.show_output => line.text_if_any("stdout", &record.output),
+        Verdict::Passed => &mut line,
+        Verdict::Ignored(reason) => line.text_if_any("message", reason),
+        Verdict::Failed(_) => line
+            .text("stdout", &story(record))
+            .text("message", &record.verdict.message())
+            .text("replay", &run.replay.failure(record)),
+    };
+    line.text_if_any("remark", record.remark.as_deref().unwrap_or(""));
+    if record.is_flaky() {
+        line.plain("flaky", true);
+    }
+    if !record.earlier.is_empty() {
+        let stories: Vec<String> = record
+            .earlier
+            .iter()
+            .map(|(_, earlier)| story(earlier))
+            .collect();
+        line.texts("earlier_failures", &stories);
+    }
+}

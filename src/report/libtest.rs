@@ -1,0 +1,115 @@
+//! libtest's lines: `pretty`, `terse` and the log file.
+
+use std::fmt::Write;
+
+use super::details::Details;
+use super::text::{Style, one_line, remark};
+use super::{Formatter, Run};
+use crate::event::{Event, Subject, Verdict};
+
+#[derive(Default)]
+pub(super) struct Pretty(Details);
+
+impl Formatter for Pretty {
+    fn write(&mut self, event: &Event<'_>, run: &Run, out: &mut String) {
+        if let Event::Result(record) = event
+            && record.counts()
+        {
+            out.push_str("test ");
+            match record.subject {
+                Subject::Test(slot) => out.push_str(&run.plan.ids[slot]),
+                other => out.push_str(&other.id(run.plan)),
+            }
+            out.push_str(" ... ");
+            let word = match record.verdict {
+                Verdict::Passed => "ok",
+                Verdict::Ignored(_) => "ignored",
+                Verdict::Failed(_) => "FAILED",
+            };
+            Style::of(record).paint(word, run.settings.reporting.color, out);
+            match (&record.verdict, remark(record)) {
+                (Verdict::Ignored(reason), _) if !reason.is_empty() => {
+                    *out += &format!(", {}", one_line(reason))
+                }
+                (_, Some(remark)) => *out += &format!(" ({remark})"),
+                _ => {}
+            }
+            if run.settings.reporting.report_time && !matches!(record.verdict, Verdict::Ignored(_))
+            {
+                let _ = write!(out, " <{:.3}s>", record.duration.as_secs_f64());
+            }
+            out.push('\n');
+        }
+        self.0.write(event, run, out);
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Terse {
+    details: Details,
+    column: usize,
+    shown: usize,
+}
+
+impl Terse {
+    const COLUMNS: usize = 87;
+
+    fn end_row(&mut self, run: &Run, out: &mut String) {
+        if std::mem::take(&mut self.column) > 0 {
+            let _ = writeln!(out, " {}/{}", self.shown, run.plan.tasks.len());
+        }
+    }
+}
+
+impl Formatter for Terse {
+    fn write(&mut self, event: &Event<'_>, run: &Run, out: &mut String) {
+        let is_coloured = run.settings.reporting.color;
+        match event {
+            Event::Result(record) if record.counts() => {
+                let has_own_line = record.verdict.is_failed() || record.is_flaky();
+                if has_own_line {
+                    self.end_row(run, out);
+                    *out += &(record.subject.id(run.plan) + " --- ");
+                    Style::of(record).paint(
+                        if record.is_flaky() { "flaky" } else { "FAILED" },
+                        is_coloured,
+                        out,
+                    );
+                    out.push('\n');
+                } else {
+                    Style::of(record).paint(
+                        if record.verdict.is_passed() { "." } else { "i" },
+                        is_coloured,
+                        out,
+                    );
+                    self.column += 1;
+                }
+                self.shown += usize::from(matches!(record.subject, Subject::Test(_)));
+                if self.column == Self::COLUMNS {
+                    self.end_row(run, out);
+                }
+            }
+            Event::Slow(_) | Event::Note(_) | Event::SeedRead => self.end_row(run, out),
+            _ => {}
+        }
+        self.details.write(event, run, out);
+    }
+}
+
+pub(super) struct Log;
+
+impl Formatter for Log {
+    fn write(&mut self, event: &Event<'_>, run: &Run, out: &mut String) {
+        if let Event::Result(record) = event
+            && record.counts()
+        {
+            let verdict = match &record.verdict {
+                Verdict::Passed => "ok".to_owned(),
+                Verdict::Ignored(reason) if reason.is_empty() => "ignored".to_owned(),
+                Verdict::Ignored(reason) => format!("ignored: {}", one_line(reason)),
+                Verdict::Failed(_) => "failed".to_owned(),
+            };
+            let _ = writeln!(out, "{verdict} {}", record.subject.id(run.plan));
+        }
+    }
+}

@@ -1,0 +1,92 @@
+//! `--list`.
+
+use super::json::Object;
+use super::{Out, Replay};
+use crate::exit;
+use crate::phrase::counted;
+use crate::plan::{IGNORED_SUFFIX, Plan};
+use crate::settings::{Format, Ignored, Settings};
+
+/// Prints the list, and says whether it was delivered.
+pub(crate) fn list(plan: &'static Plan, settings: &'static Settings) -> bool {
+    let mut out = Out::new(false);
+    if settings.under_nextest {
+        lines(
+            &units(plan, settings.selection.ignored == Ignored::Only),
+            &mut out.text,
+        );
+        return out.flush();
+    }
+    plan.notes
+        .iter()
+        .for_each(|note| exit::say(format_args!("note: {note}")));
+    Replay::new(plan, settings)
+        .seed_line()
+        .into_iter()
+        .for_each(exit::say);
+    match settings.reporting.format {
+        Format::Json => discovery(plan, &mut out.text),
+        Format::Terse => lines(&plan.ids, &mut out.text),
+        _ => {
+            lines(&plan.ids, &mut out.text);
+            let gap = if plan.ids.is_empty() { "" } else { "\n" };
+            out.text += &format!("{gap}{}, 0 benchmarks\n", counted(plan.ids.len(), "test"));
+        }
+    }
+    out.flush()
+}
+
+fn lines(names: &[String], out: &mut String) {
+    for name in names {
+        out.push_str(name);
+        out.push_str(": test\n");
+    }
+}
+
+/// nextest runs each unit as one test. It asks for all, and then for the ignored. The ignored
+/// tests of a unit that has others too get an entry of their own, or nothing could ask for them.
+fn units(plan: &Plan, ignored_only: bool) -> Vec<String> {
+    let name = |unit| {
+        let tasks = &plan.tasks[plan.unit_slots(unit)];
+        let ignored = tasks
+            .iter()
+            .filter(|task| plan.suite.ignore(task.test).is_some())
+            .count();
+        match ignored {
+            _ if !ignored_only || ignored == tasks.len() => Some(plan.unit_name(unit)),
+            0 => None,
+            _ => Some(plan.unit_name(unit) + IGNORED_SUFFIX),
+        }
+    };
+    plan.units.iter().filter_map(name).collect()
+}
+
+fn discovery(plan: &Plan, out: &mut String) {
+    let suite = plan.suite;
+    Object::new("suite", out).text("event", "discovery");
+    for (task, id) in plan.tasks.iter().zip(&plan.ids) {
+        let (def, ignore) = (suite.def(task.test), suite.ignore(task.test));
+        Object::new("test", out)
+            .text("event", "discovered")
+            .text("name", id)
+            .plain("ignore", ignore.is_some())
+            .text("ignore_message", ignore.unwrap_or(""))
+            .text("source_path", suite.site(task.test).file)
+            .plain("start_line", def.line)
+            .plain("start_col", def.column)
+            .plain("end_line", def.line)
+            .plain("end_col", def.column as usize + def.name.chars().count());
+    }
+    Object::new("suite", out)
+        .text("event", "completed")
+        .plain("tests", plan.ids.len())
+        .plain("benchmarks", 0)
+        .plain("total", plan.ids.len())
+        .plain(
+            "ignored",
+            plan.tasks
+                .iter()
+                .filter(|task| suite.ignore(task.test).is_some())
+                .count(),
+        );
+}

@@ -1,0 +1,133 @@
+//! The reports. Each only observes events.
+
+mod details;
+mod json;
+mod junit;
+mod launcher;
+mod libtest;
+mod list;
+mod out;
+mod replay;
+mod text;
+mod tree;
+mod whole_file;
+
+pub(crate) use list::list;
+pub(crate) use out::Out;
+pub(crate) use replay::Replay;
+
+use crate::event::{Event, Observer, Summary};
+use crate::exit;
+use crate::plan::Plan;
+use crate::settings::{Format, Settings};
+use whole_file::WholeFile;
+
+/// Turns events into the text of one format.
+trait Formatter: Send {
+    fn write(&mut self, event: &Event<'_>, run: &Run, out: &mut String);
+}
+
+/// What every format may know about the run.
+struct Run {
+    plan: &'static Plan,
+    settings: &'static Settings,
+    replay: Replay,
+}
+
+/// All the reports that the settings ask for.
+pub(crate) struct Reports {
+    run: Run,
+    console: (Box<dyn Formatter>, Out),
+    files: Vec<(Box<dyn Formatter>, WholeFile)>,
+    is_sound: bool,
+}
+
+impl Reports {
+    pub(crate) fn new(plan: &'static Plan, settings: &'static Settings) -> Self {
+        let reporting = &settings.reporting;
+        let console: Box<dyn Formatter> = match reporting.format {
+            Format::Pretty => Box::new(libtest::Pretty::default()),
+            Format::Terse => Box::new(libtest::Terse::default()),
+            Format::Tree => Box::new(tree::Tree::default()),
+            Format::Json => Box::new(json::Json),
+            Format::Junit => Box::new(junit::Junit::default()),
+        };
+        let mut files: Vec<(Box<dyn Formatter>, WholeFile)> = Vec::new();
+        if let Some(path) = junit::path(plan, settings) {
+            files.push((Box::new(junit::Junit::default()), WholeFile::new(path)));
+        }
+        if let Some(path) = &reporting.logfile {
+            files.push((Box::new(libtest::Log), WholeFile::new(path.clone())));
+        }
+        Self {
+            run: Run {
+                plan,
+                settings,
+                replay: Replay::new(plan, settings),
+            },
+            console: (console, Out::new(reporting.format.is_for_machines())),
+            files,
+            is_sound: true,
+        }
+    }
+
+    /// What a format for machines has no place for.
+    fn say_aside(&self, event: &Event<'_>) {
+        match event {
+            Event::Started => self
+                .run
+                .plan
+                .notes
+                .iter()
+                .for_each(|note| exit::say(format_args!("note: {note}"))),
+            Event::Note(note) => exit::say(format_args!("note: {note}")),
+            Event::Slow(id) if self.run.settings.reporting.format == Format::Junit => {
+                exit::say(text::slow(id))
+            }
+            _ => {}
+        }
+        if let (Event::Started | Event::SeedRead, Some(line)) = (event, self.run.replay.seed_line())
+        {
+            exit::say(line);
+        }
+    }
+}
+
+impl Observer for Reports {
+    fn observe(&mut self, event: &Event<'_>) {
+        if let Event::SeedRead = event {
+            self.run.replay.seed_was_read();
+        }
+        // Files come first, so that the last line on the console can own up to a lost one.
+        for (formatter, file) in &mut self.files {
+            formatter.write(event, &self.run, &mut file.text);
+            if let Event::Finished(_) = event
+                && let Err(error) = file.save()
+            {
+                exit::say(format_args!("error: {error}"));
+                self.is_sound = false;
+            }
+        }
+        if self.run.settings.reporting.format.is_for_machines() {
+            self.say_aside(event);
+        }
+        let (formatter, out) = &mut self.console;
+        match event {
+            Event::Finished(summary) => {
+                let summary = Summary {
+                    lost_report: !self.is_sound,
+                    ..(*summary).clone()
+                };
+                formatter.write(&Event::Finished(&summary), &self.run, &mut out.text);
+            }
+            _ => formatter.write(event, &self.run, &mut out.text),
+        }
+        if !matches!(event, Event::Result(_)) {
+            self.is_sound &= out.flush();
+        }
+    }
+
+    fn is_sound(&self) -> bool {
+        self.is_sound
+    }
+}

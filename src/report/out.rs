@@ -1,0 +1,46 @@
+//! Standard output.
+
+use std::io::{ErrorKind, Write};
+
+use crate::{exit, os};
+
+/// Text on its way to standard output.
+pub(crate) struct Out {
+    pub(crate) text: String,
+    /// Nothing once a write has failed.
+    stream: Option<Box<dyn Write + Send>>,
+    is_sound: bool,
+}
+
+impl Out {
+    /// Output for machines gets the stream to itself: what the user's code prints in this process
+    /// goes to standard error.
+    pub(crate) fn new(is_for_machines: bool) -> Self {
+        Self {
+            text: String::new(),
+            stream: Some(os::standard_output(is_for_machines)),
+            is_sound: true,
+        }
+    }
+
+    /// Writes the text, and says whether all so far has been delivered. A reader that has left, as
+    /// `head` does, is no failure: the run goes on to its teardown and its files.
+    pub(crate) fn flush(&mut self) -> bool {
+        if let Some(stream) = &mut self.stream
+            && !self.text.is_empty()
+            && let Err(error) = stream
+                .write_all(self.text.as_bytes())
+                .and_then(|()| stream.flush())
+        {
+            self.stream = None;
+            if error.kind() != ErrorKind::BrokenPipe {
+                exit::say(format_args!(
+                    "error: cannot write the report to standard output: {error}"
+                ));
+                self.is_sound = false;
+            }
+        }
+        self.text.clear();
+        self.is_sound
+    }
+}

@@ -1,0 +1,104 @@
+//! Small pieces of text that several formats share.
+
+use std::borrow::Cow;
+
+use crate::event::{Record, Verdict};
+
+#[derive(Clone, Copy)]
+pub(crate) enum Style {
+    Bold = 1,
+    Dim = 2,
+    Red = 31,
+    Green = 32,
+    Yellow = 33,
+}
+
+impl Style {
+    pub(super) fn of(record: &Record) -> Self {
+        match record.verdict {
+            Verdict::Passed if record.earlier.is_empty() => Self::Green,
+            Verdict::Passed | Verdict::Ignored(_) => Self::Yellow,
+            Verdict::Failed(_) => Self::Red,
+        }
+    }
+
+    pub(crate) fn paint(self, text: &str, is_coloured: bool, out: &mut String) {
+        if is_coloured {
+            *out += &format!("\x1b[{}m{text}\x1b[0m", self as u8);
+        } else {
+            out.push_str(text);
+        }
+    }
+}
+
+/// The text with each character that `is_unfit` written as Rust would escape it.
+pub(super) fn escape(text: &str, is_unfit: fn(char) -> bool) -> Cow<'_, str> {
+    if !text.contains(is_unfit) {
+        return text.into();
+    }
+    let mut escaped = String::with_capacity(text.len());
+    for character in text.chars() {
+        if is_unfit(character) {
+            escaped.extend(character.escape_default());
+        } else {
+            escaped.push(character);
+        }
+    }
+    escaped.into()
+}
+
+/// A name or a reason that cannot break its line or steer the terminal.
+pub(super) fn one_line(text: &str) -> Cow<'_, str> {
+    escape(text, char::is_control)
+}
+
+/// What stands in parentheses after a verdict.
+pub(super) fn remark(record: &Record) -> Option<String> {
+    let flaky = match (record.is_flaky(), record.earlier.len()) {
+        (false, _) => return record.remark.clone(),
+        (true, 1) => "flaky: passed after 1 failed try".to_owned(),
+        (true, tries) => format!("flaky: passed after {tries} failed tries"),
+    };
+    Some(
+        record
+            .remark
+            .iter()
+            .fold(flaky, |flaky, remark| format!("{flaky}; {remark}")),
+    )
+}
+
+/// As libtest says it.
+pub(super) fn slow(id: &str) -> String {
+    format!("test {id} has been running for over 60 seconds")
+}
+
+/// The output, and then what it does not say about the failure.
+pub(crate) fn story(record: &Record) -> String {
+    let mut story = record.output.clone();
+    for cause in record.verdict.causes() {
+        let text = cause.text_beside(&record.output);
+        if !text.is_empty() {
+            end_line(&mut story);
+            story += &text;
+        }
+    }
+    end_line(&mut story);
+    story
+}
+
+fn end_line(text: &mut String) {
+    if !text.is_empty() && !text.ends_with('\n') {
+        text.push('\n');
+    }
+}
+
+/// Appends the user's text. A line that a tool would take for a result is moved in by a space.
+pub(crate) fn quote_output(text: &str, out: &mut String) {
+    for line in text.split_inclusive('\n') {
+        if line.starts_with("test ") && (line.contains(" ... ") || line.starts_with("test result:"))
+        {
+            out.push(' ');
+        }
+        out.push_str(line);
+    }
+}

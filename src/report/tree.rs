@@ -1,0 +1,214 @@
+//! The format for a terminal: display names, nested as the classes are, above a live line.
+
+use std::fmt::Write;
+
+use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
+
+use super::details::Details;
+use super::text::{Style, one_line, remark};
+use super::{Formatter, Run};
+use crate::event::{Event, Record, Subject, Verdict};
+use crate::plan::Task;
+use crate::suite::Test;
+use crate::{duration, os};
+
+const INDENT: usize = 2;
+/// A mark and a space.
+const MARK: usize = 2;
+/// Room for `999.9ms`, and the gap before it.
+const TIME: usize = 9;
+const WIDEST_NAMES: usize = 72;
+/// Back to the start of the line, and clear it.
+pub(super) const ERASE_LINE: &str = "\r\x1b[K";
+
+#[derive(Default)]
+pub(super) struct Tree {
+    details: Details,
+    /// The headings above the last result: classes, and then a test with cases.
+    open: Vec<Heading>,
+    /// Where the times start.
+    names_width: usize,
+    live: String,
+    is_live_shown: bool,
+    failed: usize,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Heading {
+    Class(usize),
+    Cases(Test),
+}
+
+impl Formatter for Tree {
+    fn write(&mut self, event: &Event<'_>, run: &Run, out: &mut String) {
+        if let Event::Waiting { finished, running } = event {
+            return self.draw_live_line(*finished, *running, run, out);
+        }
+        if std::mem::take(&mut self.is_live_shown) {
+            out.push_str(ERASE_LINE);
+        }
+        match event {
+            Event::Started => self.names_width = names_width(run),
+            Event::Result(record) if record.counts() => self.result(record, run, out),
+            _ => {}
+        }
+        self.details.write(event, run, out);
+    }
+}
+
+impl Tree {
+    fn result(&mut self, record: &Record, run: &Run, out: &mut String) {
+        let (suite, is_coloured) = (run.plan.suite, run.settings.reporting.color);
+        let classes = |path: &[usize]| path.iter().copied().map(Heading::Class).collect::<Vec<_>>();
+        let (headings, name) = match record.subject {
+            Subject::Test(slot) => {
+                let task = &run.plan.tasks[slot];
+                let mut headings = classes(suite.path(task.test));
+                headings.extend(task.label().map(|_| Heading::Cases(task.test)));
+                (headings, name(task, run))
+            }
+            Subject::Class { class, stage, .. } => {
+                (classes(&suite.classes[class].path), stage.name().to_owned())
+            }
+            Subject::Run(_) => (Vec::new(), record.subject.id(run.plan)),
+        };
+        let shared = self
+            .open
+            .iter()
+            .zip(&headings)
+            .take_while(|(open, wanted)| open == wanted)
+            .count();
+        for (depth, heading) in headings.iter().enumerate().skip(shared) {
+            let title = match *heading {
+                Heading::Class(class) => {
+                    let class = &suite.classes[class];
+                    titled(
+                        if depth == 0 { class.prefix() } else { "" },
+                        class.def().display_name(),
+                    )
+                }
+                Heading::Cases(test) => title(test, run),
+            };
+            out.push_str(&" ".repeat(depth * INDENT));
+            Style::Bold.paint(&title, is_coloured, out);
+            out.push('\n');
+        }
+        let indent = headings.len() * INDENT;
+        self.open = headings;
+        self.failed += usize::from(record.verdict.is_failed());
+
+        let (mark, note) = match &record.verdict {
+            Verdict::Passed => ("✓", remark(record)),
+            Verdict::Failed(_) if record.is_collateral => ("✗", Some("not run".to_owned())),
+            Verdict::Failed(_) => ("✗", remark(record)),
+            Verdict::Ignored(reason) if reason.is_empty() => ("○", Some("ignored".to_owned())),
+            Verdict::Ignored(reason) => ("○", Some(one_line(reason).into_owned())),
+        };
+        out.push_str(&" ".repeat(indent));
+        Style::of(record).paint(mark, is_coloured, out);
+        let _ = write!(
+            out,
+            " {name}{}",
+            " ".repeat(
+                self.names_width
+                    .saturating_sub(indent + MARK + name.width())
+            )
+        );
+        if !record.duration.is_zero() {
+            Style::Dim.paint(
+                &format!("{:>TIME$}", duration::rounded(record.duration)),
+                is_coloured,
+                out,
+            );
+        }
+        if let Some(note) = note {
+            out.push_str("  ");
+            let style = if record.is_flaky() {
+                Style::Yellow
+            } else {
+                Style::Dim
+            };
+            style.paint(&note, is_coloured, out);
+        }
+        out.push('\n');
+    }
+
+    /// In process there is none, since tests print to the same terminal.
+    fn draw_live_line(
+        &mut self,
+        finished: usize,
+        running: Option<&[String]>,
+        run: &Run,
+        out: &mut String,
+    ) {
+        if let Some(running) = running.filter(|_| run.settings.reporting.is_live) {
+            let failed = if self.failed > 0 {
+                format!(", {} failed", self.failed)
+            } else {
+                String::new()
+            };
+            self.live = fit(&format!(
+                "[{finished}/{}{failed}] {}",
+                run.plan.tasks.len(),
+                running.join(", ")
+            ));
+        } else if self.is_live_shown || self.live.is_empty() {
+            return;
+        }
+        out.push_str(ERASE_LINE);
+        Style::Dim.paint(&self.live, run.settings.reporting.color, out);
+        self.is_live_shown = true;
+    }
+}
+
+/// As much of the line as the terminal shows without wrapping, which could not be erased.
+pub(super) fn fit(line: &str) -> String {
+    let mut room = os::terminal_width().unwrap_or(80) - 1;
+    let fits = |character: &char| {
+        let left = room.checked_sub(character.width().unwrap_or(0));
+        room = left.unwrap_or(0);
+        left.is_some()
+    };
+    line.chars().take_while(fits).collect()
+}
+
+fn name(task: &Task, run: &Run) -> String {
+    task.label().map_or_else(
+        || title(task.test, run),
+        |label| one_line(&label).into_owned(),
+    )
+}
+
+fn title(test: Test, run: &Run) -> String {
+    let suite = run.plan.suite;
+    titled(
+        if test.class.is_none() {
+            suite.prefix(test)
+        } else {
+            ""
+        },
+        suite.def(test).display_name(),
+    )
+}
+
+fn titled(module: &str, name: &str) -> String {
+    crate::api::join_id(module, &one_line(name))
+}
+
+fn names_width(run: &Run) -> usize {
+    let width = |task: &Task| {
+        let depth = run.plan.suite.path(task.test).len()
+            + usize::from(task.case.is_some() || task.run.is_some());
+        depth * INDENT + MARK + name(task, run).width()
+    };
+    let room =
+        os::terminal_width().map_or(WIDEST_NAMES, |columns| columns.saturating_sub(TIME + 1));
+    run.plan
+        .tasks
+        .iter()
+        .map(width)
+        .max()
+        .unwrap_or(0)
+        .min(room)
+        .min(WIDEST_NAMES)
+}

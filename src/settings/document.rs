@@ -1,0 +1,91 @@
+//! A TOML document with the place of every key and value, which a derived struct would lose.
+
+use std::fmt;
+
+use serde::de::{Deserialize, Deserializer, IgnoredAny, MapAccess, SeqAccess, Visitor};
+use toml::Spanned;
+
+pub(super) type Entries = Vec<(Spanned<String>, Node)>;
+
+pub(super) enum Node {
+    Text(String),
+    Integer(i128),
+    Float(f64),
+    Boolean(bool),
+    Table(Entries),
+    List,
+    Date,
+}
+
+impl Node {
+    pub(super) fn kind(&self) -> &'static str {
+        match self {
+            Self::Text(_) => "a string",
+            Self::Integer(_) => "an integer",
+            Self::Float(_) => "a decimal number",
+            Self::Boolean(_) => "a boolean",
+            Self::Table(_) => "a table",
+            Self::List => "a list",
+            Self::Date => "a date",
+        }
+    }
+}
+
+impl<'de> Deserialize<'de> for Node {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        deserializer.deserialize_any(NodeVisitor)
+    }
+}
+
+struct NodeVisitor;
+
+impl<'de> Visitor<'de> for NodeVisitor {
+    type Value = Node;
+
+    fn expecting(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str("a TOML value")
+    }
+
+    fn visit_bool<E>(self, value: bool) -> Result<Node, E> {
+        Ok(Node::Boolean(value))
+    }
+
+    fn visit_i64<E>(self, value: i64) -> Result<Node, E> {
+        Ok(Node::Integer(value.into()))
+    }
+
+    /// TOML's integers are signed, but a seed that the harness printed may be larger.
+    fn visit_u64<E>(self, value: u64) -> Result<Node, E> {
+        Ok(Node::Integer(value.into()))
+    }
+
+    fn visit_i128<E>(self, value: i128) -> Result<Node, E> {
+        Ok(Node::Integer(value))
+    }
+
+    fn visit_f64<E>(self, value: f64) -> Result<Node, E> {
+        Ok(Node::Float(value))
+    }
+
+    fn visit_str<E>(self, value: &str) -> Result<Node, E> {
+        Ok(Node::Text(value.to_owned()))
+    }
+
+    fn visit_seq<A: SeqAccess<'de>>(self, list: A) -> Result<Node, A::Error> {
+        IgnoredAny.visit_seq(list).map(|_| Node::List)
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, mut table: A) -> Result<Node, A::Error> {
+        let mut entries = Entries::new();
+        loop {
+            match table.next_key() {
+                Ok(Some(key)) => entries.push((key, table.next_value()?)),
+                Ok(None) => break,
+                // `toml` hands over a date as a table whose one key has no place.
+                Err(_) => return Ok(Node::Date),
+            }
+        }
+        entries.sort_by_key(|(key, _)| key.span().start);
+        Ok(Node::Table(entries))
+    }
+}

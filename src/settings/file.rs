@@ -1,0 +1,162 @@
+//! `harness.toml`.
+
+use std::path::Path;
+
+use toml::Spanned;
+
+use super::document::{Entries, Node};
+use super::layer::Layer;
+use super::table::{SETTINGS, Setting, Type};
+use crate::{suggest, text_file};
+
+const MOST_MEBIBYTES: u64 = 1;
+const TABLES: &[&str] = &["order", "run", "params"];
+
+pub(super) fn read(path: &Path) -> Result<Layer, String> {
+    parse(path, &text_file::read(path, MOST_MEBIBYTES)?)
+}
+
+pub(super) fn parse(path: &Path, text: &str) -> Result<Layer, String> {
+    let mut file = File {
+        path,
+        text,
+        layer: Layer::default(),
+    };
+    let document = toml::from_str(text).map_err(|error| {
+        let place = file.place(error.span().map_or(0, |span| span.start));
+        match error.message() {
+            deep if deep.contains("recurs") => {
+                format!("{place}: this is nested deeper than the limit of 80 levels")
+            }
+            message => format!("{place}: this is not valid TOML: {message}"),
+        }
+    })?;
+    if let Node::Table(tables) = document {
+        for (name, table) in tables {
+            file.table(&name, table)?;
+        }
+    }
+    Ok(file.layer)
+}
+
+struct File<'a> {
+    path: &'a Path,
+    text: &'a str,
+    layer: Layer,
+}
+
+impl File<'_> {
+    fn place(&self, offset: usize) -> String {
+        format!(
+            "{}:{}",
+            self.path.display(),
+            text_file::line_at(self.text, offset)
+        )
+    }
+
+    fn error(&self, key: &Spanned<String>, message: &str) -> String {
+        format!("{}: {message}", self.place(key.span().start))
+    }
+
+    fn table(&mut self, key: &Spanned<String>, node: Node) -> Result<(), String> {
+        let name = fold(key.get_ref());
+        match node {
+            Node::Table(entries) if name == "params" => self.params(entries),
+            Node::Table(entries) if TABLES.contains(&&*name) => entries
+                .into_iter()
+                .try_for_each(|(key, value)| self.setting(&name, &key, value)),
+            _ if TABLES.contains(&&*name) => Err(self.error(
+                key,
+                &format!("`{name}` is a table: write `[{name}]`, and its keys below"),
+            )),
+            _ => {
+                let hint = elsewhere(&name).unwrap_or_else(|| suggest::hint(&name, TABLES));
+                Err(self.error(
+                    key,
+                    &format!("no table is called {:?}{hint}", key.get_ref()),
+                ))
+            }
+        }
+    }
+
+    fn setting(&mut self, table: &str, key: &Spanned<String>, value: Node) -> Result<(), String> {
+        let name = fold(key.get_ref());
+        let Some(setting) = SETTINGS
+            .iter()
+            .find(|setting| setting.key == Some((table, &name)))
+        else {
+            let keys = SETTINGS.iter().filter_map(|setting| setting.key);
+            let keys: Vec<&str> = keys.filter(|key| key.0 == table).map(|key| key.1).collect();
+            let hint = elsewhere(&name).unwrap_or_else(|| suggest::hint(&name, &keys));
+            return Err(self.error(
+                key,
+                &format!("[{table}] has no key {:?}{hint}", key.get_ref()),
+            ));
+        };
+        if self.layer.has(setting.flag) {
+            return Err(self.error(key, &format!("`{name}` is given twice: remove one")));
+        }
+        let text = match (setting.kind, value) {
+            (Type::Text | Type::Seed, Node::Text(text)) => text,
+            (Type::Path, Node::Text(path)) if path.is_empty() => path,
+            (Type::Path, Node::Text(path)) => self
+                .path
+                .with_file_name("")
+                .join(path)
+                .display()
+                .to_string(),
+            (Type::Integer | Type::Seed, Node::Integer(number)) => number.to_string(),
+            (Type::Switch, Node::Boolean(is_on)) => is_on.to_string(),
+            (kind, value) => {
+                let wanted = match kind {
+                    Type::Text | Type::Path => "a string in quotes",
+                    Type::Integer | Type::Seed => "an integer",
+                    Type::Switch => "true or false",
+                };
+                return Err(self.error(
+                    key,
+                    &format!("`{name}` must be {wanted}, and this is {}", value.kind()),
+                ));
+            }
+        };
+        self.layer
+            .set(setting.flag, text, self.place(key.span().start));
+        Ok(())
+    }
+
+    fn params(&mut self, entries: Entries) -> Result<(), String> {
+        for (key, value) in entries {
+            let name = key.get_ref();
+            let text = match value {
+                Node::Text(text) => text,
+                Node::Integer(number) => number.to_string(),
+                Node::Float(number) => format!("{number:?}"),
+                Node::Boolean(is_on) => is_on.to_string(),
+                other => {
+                    let kind = other.kind();
+                    let message = format!(
+                        "`{name}` is {kind}, and a parameter is a string, a number or a boolean: put the value, or a key with a dot, in quotes"
+                    );
+                    return Err(self.error(&key, &message));
+                }
+            };
+            if self.layer.params.get(name).is_some() {
+                return Err(self.error(&key, &format!("`{name}` is given twice: remove one")));
+            }
+            self.layer.params.set(name, &text);
+        }
+        Ok(())
+    }
+}
+
+fn fold(key: &str) -> String {
+    key.to_lowercase().replace('_', "-")
+}
+
+/// A hint for a key that belongs in another table, or is spelt as its flag.
+fn elsewhere(name: &str) -> Option<String> {
+    let fits =
+        |setting: &&Setting| setting.flag == name || setting.key.is_some_and(|key| key.1 == name);
+    let (table, key) = SETTINGS.iter().find(fits)?.key?;
+    Some(format!("\n  did you mean \"{key}\" under [{table}]?"))
+}

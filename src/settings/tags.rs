@@ -1,0 +1,141 @@
+//! Tag expressions: `db & !(slow | flaky)`. `!` binds tightest, then `&`, then `|`.
+
+use std::iter::Peekable;
+use std::str::CharIndices;
+
+use unicode_width::UnicodeWidthStr;
+
+use crate::api::Tags;
+
+/// Parentheses and `!`, counted together.
+const MOST_DEPTH: usize = 32;
+
+#[derive(Clone)]
+pub(crate) struct TagFilter {
+    pub(crate) text: String,
+    /// Every tag that the expression names.
+    pub(crate) names: Vec<String>,
+    root: Node,
+}
+
+/// Chains are flat, so that only nesting makes the tree deep.
+#[derive(Clone)]
+enum Node {
+    Tag(String),
+    Not(Box<Node>),
+    All(Vec<Node>),
+    Any(Vec<Node>),
+}
+
+impl TagFilter {
+    pub(crate) fn parse(text: &str) -> Result<Self, String> {
+        let mut parser = Parser {
+            text,
+            rest: text.char_indices().peekable(),
+            names: Vec::new(),
+        };
+        let root = parser.any(0)?;
+        match parser.peek() {
+            None => Ok(Self {
+                text: text.to_owned(),
+                names: parser.names,
+                root,
+            }),
+            Some(')') => Err(parser.error("this `)` closes nothing")),
+            Some(_) => Err(parser.error("expected `&` or `|`")),
+        }
+    }
+
+    pub(crate) fn accepts(&self, tags: &Tags) -> bool {
+        self.root.accepts(tags)
+    }
+}
+
+impl Node {
+    fn accepts(&self, tags: &Tags) -> bool {
+        match self {
+            Self::Tag(tag) => tags.has(tag),
+            Self::Not(inner) => !inner.accepts(tags),
+            Self::All(nodes) => nodes.iter().all(|node| node.accepts(tags)),
+            Self::Any(nodes) => nodes.iter().any(|node| node.accepts(tags)),
+        }
+    }
+}
+
+struct Parser<'a> {
+    text: &'a str,
+    rest: Peekable<CharIndices<'a>>,
+    names: Vec<String>,
+}
+
+impl Parser<'_> {
+    /// The next character that is no space.
+    fn peek(&mut self) -> Option<char> {
+        while self.rest.next_if(|(_, c)| c.is_whitespace()).is_some() {}
+        self.rest.peek().map(|&(_, c)| c)
+    }
+
+    fn eat(&mut self, sign: char) -> bool {
+        self.peek() == Some(sign) && self.rest.next().is_some()
+    }
+
+    fn error(&mut self, message: &str) -> String {
+        let before = &self.text[..self.rest.peek().map_or(self.text.len(), |&(at, _)| at)];
+        let flat = |text: &str| text.replace(char::is_control, " ");
+        let (column, indent) = (before.chars().count() + 1, " ".repeat(flat(before).width()));
+        format!(
+            "column {column}: {message}\n  {}\n  {indent}^",
+            flat(self.text)
+        )
+    }
+
+    fn any(&mut self, depth: usize) -> Result<Node, String> {
+        self.chain('|', depth, Self::all).map(Node::Any)
+    }
+
+    fn all(&mut self, depth: usize) -> Result<Node, String> {
+        self.chain('&', depth, Self::operand).map(Node::All)
+    }
+
+    fn chain(
+        &mut self,
+        sign: char,
+        depth: usize,
+        link: fn(&mut Self, usize) -> Result<Node, String>,
+    ) -> Result<Vec<Node>, String> {
+        let mut nodes = vec![link(self, depth)?];
+        while self.eat(sign) {
+            nodes.push(link(self, depth)?);
+        }
+        Ok(nodes)
+    }
+
+    fn operand(&mut self, depth: usize) -> Result<Node, String> {
+        if depth == MOST_DEPTH && matches!(self.peek(), Some('!' | '(')) {
+            return Err(self.error(&format!(
+                "this is nested deeper than the limit of {MOST_DEPTH} levels"
+            )));
+        }
+        if self.eat('!') {
+            return Ok(Node::Not(Box::new(self.operand(depth + 1)?)));
+        }
+        if self.eat('(') {
+            let inner = self.any(depth + 1)?;
+            return if self.eat(')') {
+                Ok(inner)
+            } else {
+                Err(self.error("expected `&`, `|` or `)`"))
+            };
+        }
+        // A comma is kept out of names, so that `a,b` is an error and not a tag that nothing has.
+        let is_in_name = |&(_, c): &(usize, char)| !c.is_whitespace() && !"&|!(),".contains(c);
+        let name: String = std::iter::from_fn(|| self.rest.next_if(is_in_name))
+            .map(|(_, c)| c)
+            .collect();
+        if name.is_empty() {
+            return Err(self.error("expected a tag, `!` or `(`"));
+        }
+        self.names.push(name.clone());
+        Ok(Node::Tag(name))
+    }
+}

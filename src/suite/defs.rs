@@ -1,0 +1,137 @@
+//! The static tables that the macros emit.
+
+#![expect(
+    missing_docs,
+    reason = "most fields are the attribute option of the same name"
+)]
+
+use std::any::{Any, TypeId};
+use std::time::Duration;
+
+use crate::api::{Call, Case, Env, Interceptor};
+use crate::ops::Orders;
+use crate::order::AnyOrderer;
+
+/// One registration.
+pub enum Entry {
+    Class(&'static ClassDef),
+    Test(&'static FreeDef),
+    Setup(&'static SetupDef),
+}
+
+inventory::collect!(Entry);
+
+/// Where an attribute stands, or the outermost macro call that produced it.
+pub struct Site {
+    pub module: &'static str,
+    pub file: &'static str,
+    pub line: u32,
+    pub column: u32,
+}
+
+/// A test, a class or a setup: its identifier, where that is written, and its options.
+pub struct Def {
+    pub name: &'static str,
+    pub line: u32,
+    pub column: u32,
+    pub options: &'static Options,
+}
+
+impl Def {
+    pub(crate) fn display_name(&self) -> &'static str {
+        self.options.display_name.unwrap_or(self.name)
+    }
+}
+
+pub struct ClassDef {
+    pub def: Def,
+    pub site: Site,
+    pub type_id: fn() -> TypeId,
+    /// In source order.
+    pub tests: &'static [Def],
+    /// In source order, with exactly one constructor among them.
+    pub hooks: &'static [HookDef],
+    pub call: fn(&Call<'_>),
+}
+
+pub struct FreeDef {
+    pub def: Def,
+    pub site: Site,
+    pub call: fn(&Call<'_>),
+}
+
+pub struct SetupDef {
+    pub def: Def,
+    pub site: Site,
+    pub call: fn(&mut Env) -> Result<Box<dyn Any>, String>,
+}
+
+pub struct HookDef {
+    pub kind: Hook,
+    pub name: &'static str,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Hook {
+    New,
+    BeforeAll,
+    BeforeEach,
+    AfterEach,
+    AfterAll,
+}
+
+pub type CaseList = Vec<Box<dyn Case>>;
+pub type MakeInterceptor = fn() -> Box<dyn Interceptor>;
+
+pub struct Options {
+    pub display_name: Option<&'static str>,
+    pub order: Option<i32>,
+    pub timeout: Option<Duration>,
+    pub tags: &'static [&'static str],
+    pub intercept: &'static [MakeInterceptor],
+    /// The reason, which may be empty.
+    pub ignore: Option<&'static str>,
+    /// For a class: whether one of its hooks is.
+    pub is_async: bool,
+
+    pub parent: Option<fn() -> TypeId>,
+    pub method_order: Option<fn() -> AnyOrderer>,
+    pub class_order: Option<fn() -> AnyOrderer>,
+    pub per_method: bool,
+    pub stepwise: bool,
+    pub locks: &'static [&'static str],
+    pub exclusive: bool,
+    pub retries: Option<u32>,
+
+    /// The expected text, which may be empty.
+    pub should_panic: Option<&'static str>,
+    /// Places among the class's tests.
+    pub depends_on: &'static [usize],
+    pub cases: Option<fn() -> CaseList>,
+    pub repeat: Option<usize>,
+    pub orders: Option<fn() -> Orders>,
+}
+
+/// No option at all.
+pub const PLAIN: &Options = &Options {
+    display_name: None,
+    order: None,
+    timeout: None,
+    tags: &[],
+    intercept: &[],
+    ignore: None,
+    is_async: false,
+    parent: None,
+    method_order: None,
+    class_order: None,
+    per_method: false,
+    stepwise: false,
+    locks: &[],
+    exclusive: false,
+    retries: None,
+    should_panic: None,
+    depends_on: &[],
+    cases: None,
+    repeat: None,
+    orders: None,
+};

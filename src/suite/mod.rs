@@ -1,0 +1,187 @@
+//! The registered classes and tests, as one tree.
+
+mod build;
+mod cases;
+pub(crate) mod defs;
+
+use std::time::Duration;
+
+pub(crate) use cases::{CaseLists, MOST_CASES};
+use defs::{ClassDef, Def, FreeDef, Options, SetupDef, Site};
+
+use crate::api::{Tags, join_id};
+
+/// Indices into a suite are the same in every process that runs the same binary.
+pub(crate) struct Suite {
+    /// In source order.
+    pub(crate) classes: Vec<Class>,
+    /// The classes without a parent, in source order.
+    pub(crate) top_level: Vec<usize>,
+    /// In link order: sorting thousands is left to a plan that needs it.
+    pub(crate) free: Vec<&'static FreeDef>,
+    /// In source order.
+    pub(crate) setups: Vec<&'static SetupDef>,
+}
+
+/// A class, with what it inherits from those around it.
+pub(crate) struct Class {
+    pub(crate) table: &'static ClassDef,
+    pub(crate) id: String,
+    /// The classes from the top level down to this one, itself included.
+    pub(crate) path: Vec<usize>,
+    /// In source order.
+    pub(crate) nested: Vec<usize>,
+    pub(crate) tags: Vec<&'static str>,
+    pub(crate) ignore: Option<&'static str>,
+    pub(crate) timeout: Option<Duration>,
+}
+
+impl Class {
+    pub(crate) fn def(&self) -> &'static Def {
+        &self.table.def
+    }
+
+    pub(crate) fn options(&self) -> &'static Options {
+        self.table.def.options
+    }
+
+    /// The id without the class's own name.
+    pub(crate) fn prefix(&'static self) -> &'static str {
+        let outer = &self.id[..self.id.len() - self.def().name.len()];
+        outer.strip_suffix("::").unwrap_or(outer)
+    }
+
+    pub(crate) fn all_tags(&'static self) -> Tags {
+        Tags {
+            own: &[],
+            inherited: &self.tags,
+        }
+    }
+}
+
+/// A test function.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Test {
+    pub(crate) class: Option<usize>,
+    /// Its place among the class's tests, or among the free tests.
+    pub(crate) index: usize,
+}
+
+impl Suite {
+    pub(crate) fn def(&self, test: Test) -> &'static Def {
+        match test.class {
+            Some(class) => &self.classes[class].table.tests[test.index],
+            None => &self.free[test.index].def,
+        }
+    }
+
+    pub(crate) fn site(&self, test: Test) -> &'static Site {
+        match test.class {
+            Some(class) => &self.classes[class].table.site,
+            None => &self.free[test.index].site,
+        }
+    }
+
+    /// The id of the class or module that holds the test.
+    pub(crate) fn prefix(&'static self, test: Test) -> &'static str {
+        match test.class {
+            Some(class) => &self.classes[class].id,
+            None => module_id(&self.free[test.index].site),
+        }
+    }
+
+    pub(crate) fn id(&'static self, test: Test) -> String {
+        join_id(self.prefix(test), self.def(test).name)
+    }
+
+    /// The classes around the test, outermost first.
+    pub(crate) fn path(&self, test: Test) -> &[usize] {
+        match test.class {
+            Some(class) => &self.classes[class].path,
+            None => &[],
+        }
+    }
+
+    pub(crate) fn tags(&'static self, test: Test) -> Tags {
+        let inherited: &[&str] = match test.class {
+            Some(class) => &self.classes[class].tags,
+            None => &[],
+        };
+        Tags {
+            own: self.def(test).options.tags,
+            inherited,
+        }
+    }
+
+    /// Why the test, or a class around it, is ignored; the reason may be empty.
+    pub(crate) fn ignore(&self, test: Test) -> Option<&'static str> {
+        match (self.def(test).options.ignore, test.class) {
+            (None, Some(class)) => self.classes[class].ignore,
+            (own, _) => own,
+        }
+    }
+
+    /// `file:line`.
+    pub(crate) fn place(&self, test: Test) -> String {
+        place(self.site(test), self.def(test))
+    }
+
+    /// Calls `visit` with every test. It is a plain loop because it runs at each start,
+    /// unoptimised, over tests that may not be selected.
+    pub(crate) fn for_each_test(&self, visit: &mut dyn FnMut(Test, &'static Options)) {
+        for (index, free) in self.free.iter().enumerate() {
+            visit(Test { class: None, index }, free.def.options);
+        }
+        for (class, entry) in self.classes.iter().enumerate() {
+            let (tests, mut index) = (entry.table.tests, 0);
+            while index < tests.len() {
+                visit(
+                    Test {
+                        class: Some(class),
+                        index,
+                    },
+                    tests[index].options,
+                );
+                index += 1;
+            }
+        }
+    }
+}
+
+/// The module path without the crate, and without any `r#`.
+pub(crate) fn module_id(site: &Site) -> &'static str {
+    let path = site.module.as_bytes();
+    let (mut at, mut start, mut is_raw) = (0, None, false);
+    // One plain pass: this runs for every free test, unoptimised.
+    while at < path.len() {
+        match (path[at], start) {
+            (b':', None) => start = Some(at + 2),
+            (b'#', Some(_)) => is_raw = true,
+            _ => {}
+        }
+        at += 1;
+    }
+    match start {
+        None => "",
+        Some(start) if is_raw => site.module[start..].replace("r#", "").leak(),
+        Some(start) => site.module.split_at(start).1,
+    }
+}
+
+pub(crate) fn place(site: &Site, def: &Def) -> String {
+    format!("{}:{}", site.file, def.line)
+}
+
+/// What source order sorts by. Items from one macro call differ in where their names stand, or
+/// failing that in their modules, so link order never shows.
+pub(crate) fn source_key(site: &Site, def: &Def) -> impl Ord + use<> {
+    (
+        site.file,
+        site.line,
+        site.column,
+        def.line,
+        def.column,
+        site.module,
+        def.name,
+    )
+}
