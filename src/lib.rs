@@ -50,6 +50,8 @@
 mod ambient;
 mod api;
 mod binary;
+#[cfg(unix)]
+mod check;
 mod duration;
 mod event;
 mod exit;

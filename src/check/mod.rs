@@ -1,0 +1,3 @@
+//! Finds and explains tests that depend on each other by accident.
+
+mod search;

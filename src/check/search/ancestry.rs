@@ -1,0 +1,76 @@
+//! Which siblings are declared before which, directly or through others.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use super::Member;
+
+/// A set of siblings. It takes no room while empty, as it is for most members.
+#[derive(Clone, Default)]
+pub(super) struct Siblings(Vec<u64>);
+
+impl Siblings {
+    pub(super) fn contains(&self, index: usize) -> bool {
+        (self.0.get(index / 64)).is_some_and(|word| word >> (index % 64) & 1 == 1)
+    }
+
+    pub(super) fn count(&self) -> usize {
+        self.0.iter().map(|word| word.count_ones() as usize).sum()
+    }
+
+    fn first_absent(&self) -> usize {
+        let full = self.0.iter().take_while(|&&word| word == u64::MAX).count();
+        full * 64 + self.0.get(full).map_or(0, |word| word.trailing_ones()) as usize
+    }
+
+    /// Adds a member along with its own ancestors.
+    fn add(&mut self, index: usize, ancestors: &Siblings) {
+        self.0.resize(self.0.len().max(index / 64 + 1), 0);
+        self.0[index / 64] |= 1 << (index % 64);
+        for (word, more) in self.0.iter_mut().zip(&ancestors.0) {
+            *word |= more;
+        }
+    }
+}
+
+/// For each member, the siblings that are declared before it.
+pub(super) fn ancestors(members: &[Member]) -> Vec<Siblings> {
+    #[derive(Default)]
+    struct Lane {
+        rank: Option<i64>,
+        lower_ranks: Siblings,
+        so_far: Siblings,
+    }
+
+    let mut lanes = BTreeMap::<usize, Lane>::new();
+    let mut all: Vec<Siblings> = Vec::new();
+    for (index, member) in members.iter().enumerate() {
+        let lane = lanes.entry(member.lane).or_default();
+        if lane.rank.replace(member.rank) != Some(member.rank) {
+            lane.lower_ranks = lane.so_far.clone();
+        }
+        let mut own = lane.lower_ranks.clone();
+        for &sibling in &member.after {
+            own.add(sibling, &all[sibling]);
+        }
+        lane.so_far.add(index, &own);
+        all.push(own);
+    }
+    all
+}
+
+/// Cuts the members wherever all on the left are declared before all on the right.
+pub(super) fn blocks(ancestors: &[Siblings]) -> Vec<Range<usize>> {
+    let mut blocks = Vec::new();
+    let mut end = ancestors.len();
+    let mut common = end;
+    for (index, own) in ancestors.iter().enumerate().rev() {
+        common = common.min(own.first_absent());
+        if common == index {
+            blocks.push(index..end);
+            end = index;
+        }
+    }
+    blocks.reverse();
+    blocks
+}

@@ -1,0 +1,140 @@
+//! Cuts an order down to the tests that give the victim its outcome.
+
+use super::evidence::Outcome;
+use super::probe::{Probe, Stop};
+
+/// An order from which no test can be taken without changing the victim's verdict.
+pub(super) struct Shrunk {
+    pub(super) order: Vec<usize>,
+    /// The tests without which the victim has the opposite outcome. The rest of the order is
+    /// declared to be there, or the victim gets no verdict without it.
+    pub(super) culprits: Vec<usize>,
+}
+
+/// `order` is known to give `outcome`.
+pub(super) fn shrink(probe: &mut Probe, order: &[usize], outcome: Outcome) -> Result<Shrunk, Stop> {
+    let order = order.to_vec();
+    let mut shrinker = Shrinker {
+        probe,
+        order,
+        outcome,
+    };
+    shrinker.try_known_culprits()?;
+    loop {
+        let kept = shrinker.narrow()?;
+        if let Some(culprits) = shrinker.sift(&kept)? {
+            let order = shrinker.order;
+            return Ok(Shrunk { order, culprits });
+        }
+    }
+}
+
+pub(super) fn leave_out(order: &[usize], test: usize) -> Vec<usize> {
+    Vec::from_iter(order.iter().copied().filter(|&other| other != test))
+}
+
+struct Shrinker<'a, 'b, 'c> {
+    probe: &'a mut Probe<'b, 'c>,
+    /// Always gives `outcome`.
+    order: Vec<usize>,
+    outcome: Outcome,
+}
+
+impl Shrinker<'_, '_, '_> {
+    fn try_known_culprits(&mut self) -> Result<(), Stop> {
+        self.probe.candidates = self.beyond(&[]);
+        let mut known = self.probe.candidates.clone();
+        known.retain(|&test| self.probe.lab.blamed[test]);
+        if !self.suffices(&[])? {
+            self.suffices(&known)?;
+        }
+        Ok(())
+    }
+
+    /// Collects tests until they alone give the outcome.
+    fn narrow(&mut self) -> Result<Vec<usize>, Stop> {
+        let mut kept = Vec::new();
+        while !self.suffices(&kept)? {
+            if !kept.is_empty() {
+                // After a rare chance failure, every test would be collected, one by one.
+                self.probe.repeat(&self.order)?;
+            }
+            kept.push(self.next_needed(&kept)?);
+        }
+        Ok(kept)
+    }
+
+    /// Finds one more test that is needed, given that `kept` is not enough.
+    fn next_needed(&mut self, kept: &[usize]) -> Result<usize, Stop> {
+        // Tests are dropped from the front, so a cleaner never goes while what it cleans up stays.
+        // Those declared before another come and go with it, which keeps their sequences whole.
+        let mut heads = self.beyond(kept);
+        let dragged = self.probe.lab.root.predecessors(&heads);
+        heads.retain(|&test| !dragged[test]);
+        heads.reverse();
+        let count = self.fewest(kept, &heads)?;
+        let with_head = [kept, &heads[count - 1..count]].concat();
+        let others = match self.suffices(&with_head)? {
+            true => kept.to_vec(),
+            false => [kept, &heads[..count - 1]].concat(),
+        };
+        // The harm may be done by something that the head drags in.
+        let sequence = self.beyond(&others);
+        Ok(sequence[self.fewest(&others, &sequence)? - 1])
+    }
+
+    /// How many of `tests` it takes besides `kept`, given that none are too few and all enough.
+    fn fewest(&mut self, kept: &[usize], tests: &[usize]) -> Result<usize, Stop> {
+        let (mut too_few, mut enough) = (0, tests.len());
+        while enough - too_few > 1 {
+            let cleared = [kept, &tests[..too_few]].concat();
+            self.probe.candidates = self.beyond(&cleared);
+            let middle = too_few.midpoint(enough);
+            match self.suffices(&[kept, &tests[..middle]].concat())? {
+                true => enough = middle,
+                false => too_few = middle,
+            }
+        }
+        Ok(enough)
+    }
+
+    /// The culprits among `kept`, or `None` if one of `kept` proved idle and was dropped.
+    fn sift(&mut self, kept: &[usize]) -> Result<Option<Vec<usize>>, Stop> {
+        let is_kept = self.probe.lab.root.marks(kept);
+        self.probe.candidates = Vec::from_iter(self.order.iter().copied().filter(|&t| is_kept[t]));
+        let mut culprits = Vec::new();
+        for test in self.probe.candidates.clone() {
+            let shorter = leave_out(&self.order, test);
+            match self.probe.outcome(&shorter)? {
+                Some(outcome) if outcome == self.outcome => {
+                    self.order = shorter;
+                    return Ok(None);
+                }
+                Some(_) => culprits.push(test),
+                None => {}
+            }
+        }
+        Ok(Some(culprits))
+    }
+
+    /// Whether `tests` give the outcome. If so, the order shrinks to them.
+    fn suffices(&mut self, tests: &[usize]) -> Result<bool, Stop> {
+        let shorter = self.with_only(tests);
+        let suffices = self.probe.outcome(&shorter)? == Some(self.outcome);
+        if suffices {
+            self.order = shorter;
+        }
+        Ok(suffices)
+    }
+
+    fn with_only(&self, tests: &[usize]) -> Vec<usize> {
+        let tests = [tests, &[self.probe.victim]].concat();
+        self.probe.lab.root.only(&self.order, &tests)
+    }
+
+    /// The tests of the order that a trial of `tests` would not run.
+    fn beyond(&self, tests: &[usize]) -> Vec<usize> {
+        let runs = self.probe.lab.root.marks(&self.with_only(tests));
+        Vec::from_iter(self.order.iter().copied().filter(|&test| !runs[test]))
+    }
+}

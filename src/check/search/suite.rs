@@ -1,0 +1,144 @@
+//! The tree of tests, and the parts of an order that its declarations allow to run alone.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+/// Tests that are never split up: the binary, a class, or the cases of one test.
+///
+/// Members are listed in the order at hand, so a depth-first walk meets tests `0, 1, …` and what is
+/// declared to run earlier has a lower index. Only the root may be empty.
+#[derive(Clone, Debug)]
+pub(crate) struct Group {
+    pub(crate) members: Vec<Member>,
+}
+
+/// A test or group with what is declared about its place among its siblings.
+#[derive(Clone, Debug)]
+pub(crate) struct Member {
+    pub(crate) node: Node,
+    /// Ranks bind only within a lane.
+    pub(crate) lane: usize,
+    /// A lower rank runs earlier.
+    pub(crate) rank: i64,
+    /// Indices of siblings that run earlier.
+    pub(crate) after: Vec<usize>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Node {
+    Test(usize),
+    Group(Group),
+}
+
+impl Node {
+    pub(super) fn tests(&self) -> Range<usize> {
+        match self {
+            Node::Test(test) => *test..test + 1,
+            Node::Group(group) => group.tests(),
+        }
+    }
+}
+
+impl Group {
+    pub(super) fn tests(&self) -> Range<usize> {
+        match self.members.as_slice() {
+            [] => 0..0,
+            [only] => only.node.tests(),
+            [first, .., last] => first.node.tests().start..last.node.tests().end,
+        }
+    }
+
+    /// For each test, whether it is one of `tests`.
+    pub(super) fn marks(&self, tests: &[usize]) -> Vec<bool> {
+        let mut marks = vec![false; self.tests().end];
+        for &test in tests {
+            marks[test] = true;
+        }
+        marks
+    }
+
+    /// For each test, whether it is declared to run before any of `tests`.
+    pub(super) fn predecessors(&self, tests: &[usize]) -> Vec<bool> {
+        let mut earlier = self.marks(&[]);
+        self.mark_earlier(false, &self.marks(tests), &mut earlier);
+        earlier
+    }
+
+    /// What is left of `order` with only `tests` and all that is declared before them.
+    pub(super) fn only(&self, order: &[usize], tests: &[usize]) -> Vec<usize> {
+        let (chosen, earlier) = (self.marks(tests), self.predecessors(tests));
+        let stays = |&test: &usize| chosen[test] || earlier[test];
+        order.iter().copied().filter(stays).collect()
+    }
+
+    /// What is left of `order` without `tests` and all that is declared after them.
+    pub(super) fn without(&self, order: &[usize], tests: &[usize]) -> Vec<usize> {
+        let mut lost = self.marks(tests);
+        if !tests.is_empty() {
+            self.mark_later(false, &mut lost);
+        }
+        order.iter().copied().filter(|&test| !lost[test]).collect()
+    }
+
+    /// Rearranges `order` to end in `victim`, after every test that may run before it.
+    pub(super) fn ending_in(&self, order: &[usize], victim: usize) -> Vec<usize> {
+        let mut order = self.without(order, &[victim]);
+        let mut group = self;
+        while let Some(Node::Group(inner)) = (group.members.iter())
+            .map(|member| &member.node)
+            .find(|node| node.tests().contains(&victim))
+        {
+            let near = inner.tests();
+            order.sort_by_key(|test| near.contains(test));
+            group = inner;
+        }
+        order.push(victim);
+        order
+    }
+
+    /// Says whether any test of this group has to run.
+    fn mark_earlier(&self, whole: bool, chosen: &[bool], earlier: &mut [bool]) -> bool {
+        let mut needed = vec![whole; self.members.len()];
+        let mut highest = BTreeMap::new();
+        for (index, member) in self.members.iter().enumerate().rev() {
+            let outranked = |&rank: &i64| member.rank < rank;
+            let whole = needed[index] || highest.get(&member.lane).is_some_and(outranked);
+            let runs = match &member.node {
+                Node::Test(test) => {
+                    earlier[*test] = whole;
+                    whole || chosen[*test]
+                }
+                Node::Group(group) => group.mark_earlier(whole, chosen, earlier),
+            };
+            if runs {
+                highest.entry(member.lane).or_insert(member.rank);
+                for &sibling in &member.after {
+                    needed[sibling] = true;
+                }
+            }
+        }
+        !highest.is_empty()
+    }
+
+    /// Says whether any test of this group is lost.
+    fn mark_later(&self, whole: bool, lost: &mut [bool]) -> bool {
+        let mut broken = vec![false; self.members.len()];
+        let mut lowest = BTreeMap::new();
+        for (index, member) in self.members.iter().enumerate() {
+            let whole = whole
+                || member.after.iter().any(|&sibling| broken[sibling])
+                || (lowest.get(&member.lane)).is_some_and(|&rank| rank < member.rank);
+            broken[index] = match &member.node {
+                Node::Test(test) => {
+                    lost[*test] |= whole;
+                    lost[*test]
+                }
+                Node::Group(group) => group.mark_later(whole, lost),
+            };
+            if broken[index] {
+                lowest.entry(member.lane).or_insert(member.rank);
+            }
+        }
+        !lowest.is_empty()
+    }
+}
