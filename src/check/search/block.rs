@@ -69,8 +69,9 @@ impl<'a> Block<'a> {
         if self.members.len() == 1 {
             return vec![0];
         }
+        let all_free = self.depths.iter().all(|&depth| depth == 0);
         if let Some(row) = self.square.next_row() {
-            return match self.depths.iter().all(|&depth| depth == 0) {
+            return match all_free {
                 true => row,
                 false => Placer::new(self.members, self.offset, row).finish(),
             };
@@ -88,6 +89,9 @@ impl<'a> Block<'a> {
                 placer.place(first);
                 placer.place(second);
                 self.extend_chain(&mut placer);
+            } else if all_free {
+                // A skip or a crash cost these pairs, and might again if they always ran first.
+                placer.place(first);
             }
         }
         placer.finish()

@@ -50,10 +50,7 @@ struct Search<'a> {
 impl Search<'_> {
     fn run(&mut self, max_rounds: usize) -> Result<(), Interrupted> {
         while self.rounds < self.rounds_needed.min(max_rounds) {
-            // The order at hand and its reverse come first whatever the cap.
-            if self.rounds == 2 {
-                self.schedule.fit_into(max_rounds - 2);
-            }
+            self.schedule.fit_into(max_rounds, self.rounds);
             self.lab.progress.round = self.rounds + 1;
             self.lab.progress.rounds = self.rounds_needed.min(max_rounds);
             self.round()?;

@@ -1,12 +1,7 @@
 //! Decides why one test failed, and confirms it.
 
-use rand::SeedableRng;
-use rand::rngs::Xoshiro256PlusPlus;
-use rand::seq::SliceRandom;
-
-use super::evidence::{History, Outcome, Support};
-use super::lab::crash;
-use super::placer::arrange;
+use super::evidence::{Outcome, Support};
+use super::hunt::hunt_for_pass;
 use super::probe::{Probe, Stop};
 use super::shrink::{Shrunk, leave_out, shrink};
 use super::{Finding, Kind};
@@ -21,8 +16,6 @@ const CONFIRMATIONS_AT_LEAST: usize = 4;
 /// The same when the rounds have ruled out chance.
 const CONFIRMATIONS_IF_SUPPORTED: usize = 2;
 
-/// Orders to try, rounds included, before the hunt for a setter is given up.
-const HUNTS: usize = 24;
 /// Failures that it takes to say "always". A test that passes one time in ten gets that far in
 /// under one case of a hundred. A crash may be a long timeout, so the hunts have to do for those.
 const FAILURES: usize = 48;
@@ -77,34 +70,6 @@ fn diagnose(probe: &mut Probe) -> Result<(Kind, Vec<usize>), Stop> {
     confirm(probe, &orders, CONFIRMATIONS, usize::MAX)?;
     let passing = passing.order;
     Ok((Kind::Rearranged { passing }, failing.order))
-}
-
-/// Runs the victim after all that may precede it: forwards, backwards, then shuffled, since
-/// another test may undo what the setter did.
-fn hunt_for_pass(probe: &mut Probe) -> Result<Option<Vec<usize>>, Stop> {
-    let (root, victim) = (probe.lab.root, probe.victim);
-    let mut rng = Xoshiro256PlusPlus::seed_from_u64(victim as u64);
-    for hunt in 0..HUNTS {
-        let tried = hunt + probe.lab.progress.round;
-        if probe.history().shortest_pass.is_some() || hunt >= 2 && tried >= HUNTS {
-            break;
-        }
-        let order = arrange(root, &mut |row| match hunt {
-            0 => {}
-            1 => row.reverse(),
-            _ => row.shuffle(&mut rng),
-        });
-        let crashers = leave_out(&probe.lab.evidence.select(History::only_crashes), victim);
-        let mut order = root.without(&root.ending_in(&order, victim), &crashers);
-        while order.last() == Some(&victim) {
-            probe.candidates = leave_out(&order, victim);
-            let Some(place) = crash(&probe.run(&order)?) else {
-                break;
-            };
-            order = root.without(&order, &[order[place]]);
-        }
-    }
-    probe.recall(Outcome::Pass)
 }
 
 /// Repeats the shrunk order, and the same without each culprit.

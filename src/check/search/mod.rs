@@ -8,6 +8,7 @@ mod block;
 mod driver;
 mod evidence;
 mod explain;
+mod hunt;
 mod lab;
 mod placer;
 mod probe;

@@ -42,12 +42,20 @@ impl<'a> Schedule<'a> {
         rows.fold(self.rounds_to_isolate(&self.top), usize::max)
     }
 
-    /// Gives up the squares that `rounds` cannot finish for ones with random seats. In a square
-    /// that starts with the order at hand, neighbours, which are the likeliest to share state, keep
-    /// their order or its reverse in all but a few rows.
-    pub(super) fn fit_into(&mut self, rounds: usize) {
+    /// Gives new seats to the blocks whose square is too big for `cap` rounds. Call it before each
+    /// round.
+    ///
+    /// Only a whole square is sure to separate a polluter from its cleaner: tests that sit close
+    /// keep their order, or its reverse, in all but a few rows. New seats repeat some pairs, so a
+    /// square of which much fits gets them only at first.
+    pub(super) fn fit_into(&mut self, cap: usize, rounds_run: usize) {
+        if rounds_run == 0 || rounds_run % 2 == 1 {
+            return;
+        }
+        let early = rounds_run <= (cap / 8).max(2);
         for block in &mut self.blocks {
-            if block.square.rows_left() > rounds {
+            let size = block.members.len();
+            if size > cap && (early || size / 4 > cap) {
                 block.reseat(&mut self.rng);
             }
         }

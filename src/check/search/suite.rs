@@ -80,20 +80,13 @@ impl Group {
         order.iter().copied().filter(|&test| !lost[test]).collect()
     }
 
-    /// Rearranges `order` to end in `victim`, after every test that may run before it.
-    pub(super) fn ending_in(&self, order: &[usize], victim: usize) -> Vec<usize> {
-        let mut order = self.without(order, &[victim]);
-        let mut group = self;
-        while let Some(Node::Group(inner)) = (group.members.iter())
-            .map(|member| &member.node)
-            .find(|node| node.tests().contains(&victim))
-        {
-            let near = inner.tests();
-            order.sort_by_key(|test| near.contains(test));
-            group = inner;
+    /// The tests of each nested group that holds `test`, from the outermost in.
+    pub(super) fn enclosing(&self, test: usize) -> Vec<Range<usize>> {
+        let mut nodes = self.members.iter().map(|member| &member.node);
+        match nodes.find(|node| node.tests().contains(&test)) {
+            Some(Node::Group(inner)) => [vec![inner.tests()], inner.enclosing(test)].concat(),
+            _ => Vec::new(),
         }
-        order.push(victim);
-        order
     }
 
     /// Says whether any test of this group has to run.
