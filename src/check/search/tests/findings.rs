@@ -1,6 +1,9 @@
 //! Findings name the right tests and no others.
 
-use super::super::Node;
+use rand::RngExt;
+
+use super::super::shrink::leave_out;
+use super::super::{Node, Verdict};
 use super::faults::Fault;
 use super::shapes::{Shape, flat, free, steps};
 use super::simulator::{Fails, Simulator};
@@ -48,6 +51,52 @@ fn a_suite_of_200_with_every_fault_has_each_named_and_nothing_else() {
             assert!(one.is_named(&suite, &report), "{shape:?} {:?}", one.fault);
         }
         assert_eq!(report.findings.len(), planted.len());
+    }
+}
+
+#[test]
+fn findings_are_true_and_minimal_when_faults_are_tangled() {
+    for seed in 0..300 {
+        let rng = &mut rng(seed);
+        let n = rng.random_range(2..16);
+        let mut suite = Simulator::new(Shape::Declared.build(n, rng));
+        for test in &mut suite.tests {
+            let others = vec![rng.random_range(0..n), rng.random_range(0..n)];
+            test.crashes = rng.random_bool(0.2);
+            test.clears = vec![rng.random_range(0..n)];
+            test.fails = match rng.random_range(0..14) {
+                0 => Fails::AfterAll(others),
+                1 => Fails::AfterAny(others),
+                2 => Fails::WithoutAll(others),
+                3 => Fails::WithoutAny(others),
+                _ => Fails::Never,
+            };
+        }
+        for search in [Simulator::check, Simulator::bisect] {
+            let report = search(&mut suite);
+            assert_eq!(report.unexplained, [], "{seed}");
+            for found in report.findings {
+                let mut passes =
+                    |order: &[usize]| suite.verdicts(order).pop() == Some(Verdict::Passed);
+                let holds = match &found.kind {
+                    Kind::FailsAfter(named) => named
+                        .iter()
+                        .all(|&test| passes(&leave_out(&found.order, test))),
+                    Kind::Rearranged { passing } => passes(passing),
+                    Kind::Needs(named) => suite.log.iter().any(|trial| {
+                        trial.order.ends_with(&[found.victim])
+                            && trial.verdicts.ends_with(&[Verdict::Passed])
+                            && named.iter().all(|test| trial.order.contains(test))
+                    }),
+                    Kind::AlwaysFails => suite.log.iter().all(|trial| {
+                        let mut verdicts = trial.order.iter().zip(&trial.verdicts);
+                        !verdicts.any(|seen| seen == (&found.victim, &Verdict::Passed))
+                    }),
+                    Kind::Flaky => false,
+                };
+                assert!(holds, "{seed}: {found:?}");
+            }
+        }
     }
 }
 
