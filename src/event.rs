@@ -45,6 +45,8 @@ pub(crate) struct Record {
     pub(crate) failing_order: Option<String>,
     /// The failure is only that something else failed first.
     pub(crate) is_collateral: bool,
+    /// The failure ended the process.
+    pub(crate) is_crash: bool,
     /// Its failures in earlier tries, each with the try's number from 1.
     pub(crate) earlier: Vec<(u32, Record)>,
 }
@@ -198,6 +200,7 @@ impl Record {
             remark: None,
             failing_order: None,
             is_collateral: false,
+            is_crash: false,
             earlier: Vec::new(),
         }
     }

@@ -59,16 +59,42 @@ fn start(settings: Settings) -> Result<u8, String> {
     for warning in settings.warnings.iter().chain(&plan.warnings) {
         exit::say(format_args!("warning: {warning}"));
     }
-    if settings.mode == Mode::List {
-        return Ok(if report::list(plan, settings) {
-            exit::PASSED
-        } else {
-            exit::FAILED
-        });
+    match settings.mode {
+        Mode::List if report::list(plan, settings) => Ok(exit::PASSED),
+        Mode::List => Ok(exit::FAILED),
+        Mode::Run => {
+            run::prepare(settings);
+            let reports = Box::leak(Box::new(Reports::new(plan, settings)));
+            Ok(run::run(plan, settings, cases, reports).exit_code())
+        }
+        Mode::Check { .. } | Mode::Bisect => search(plan, settings),
+    }
+}
+
+#[cfg(unix)]
+fn search(plan: &'static Plan, settings: &'static Settings) -> Result<u8, String> {
+    if settings.reporting.format == crate::settings::Format::Junit {
+        return Err("findings have no JUnit form: use --format json or --format pretty".to_owned());
     }
     run::prepare(settings);
-    let reports = Box::leak(Box::new(Reports::new(plan, settings)));
-    Ok(run::run(plan, settings, cases, reports).exit_code())
+    let mut findings = report::Findings::new(plan, settings);
+    Ok(
+        match crate::check::search(plan, settings, &mut |progress| findings.progress(progress)) {
+            Ok(conclusion) => match findings.conclude(&conclusion) {
+                true => conclusion.exit_code(),
+                false => exit::FAILED,
+            },
+            Err(error) => {
+                exit::say(format_args!("error: {error}"));
+                exit::FAILED
+            }
+        },
+    )
+}
+
+#[cfg(not(unix))]
+fn search(_: &Plan, _: &Settings) -> Result<u8, String> {
+    Err("--order-check and --order-bisect need workers, which are built for Unix only".to_owned())
 }
 
 fn plan(suite: &'static Suite, cases: &CaseLists, settings: &Settings) -> Result<Plan, String> {

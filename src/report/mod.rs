@@ -1,6 +1,8 @@
 //! The reports. Each only observes events.
 
 mod details;
+#[cfg(unix)]
+mod findings;
 mod json;
 mod junit;
 mod launcher;
@@ -12,14 +14,16 @@ mod text;
 mod tree;
 mod whole_file;
 
+#[cfg(unix)]
+pub(crate) use findings::Findings;
 pub(crate) use list::list;
-pub(crate) use out::Out;
-pub(crate) use replay::Replay;
 
 use crate::event::{Event, Observer, Summary};
 use crate::exit;
 use crate::plan::Plan;
 use crate::settings::{Format, Settings};
+use out::Out;
+use replay::Replay;
 use whole_file::WholeFile;
 
 /// Turns events into the text of one format.

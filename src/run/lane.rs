@@ -180,6 +180,7 @@ impl Lane {
             duration: subject_since.map_or(Duration::ZERO, |(since, _)| since.elapsed()),
             output: output.take(),
             failing_order,
+            is_crash: true,
             ..Record::new(subject, Verdict::failed(cause))
         };
         ledger.record(part, record);

@@ -104,7 +104,7 @@ variants!(Chore { 0 => Setup, 1 => Teardown, 2 => Process, });
 variants!(Verdict { 0 => Passed, 1 => Ignored(reason), 2 => Failed(causes), });
 fields!(Cause { heading, detail });
 
-/// Output and earlier tries are the parent's to add.
+/// Output, crashes and earlier tries are the parent's to add.
 impl Wire for Record {
     fn put(&self, out: &mut Vec<u8>) {
         self.subject.put(out);
@@ -123,6 +123,7 @@ impl Wire for Record {
             remark: Wire::get(bytes)?,
             failing_order: Wire::get(bytes)?,
             is_collateral: Wire::get(bytes)?,
+            is_crash: false,
             output: String::new(),
             earlier: Vec::new(),
         })

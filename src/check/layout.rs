@@ -1,0 +1,136 @@
+//! A plan as the search sees it: which tests take part, and what is declared about their order.
+
+use std::collections::BTreeSet;
+use std::ops::Range;
+
+use super::search::{Group, Member, Node};
+use crate::order::{Kind, rank};
+use crate::plan::{Plan, Siblings};
+use crate::suite::Test;
+
+/// Above every rank of a test, since a class's own tests run before its nested classes.
+const NESTED: i64 = 1 << 40;
+
+pub(super) struct Layout<'a> {
+    plan: &'a Plan,
+    /// The slot of each test of the search.
+    pub(super) slots: Vec<usize>,
+}
+
+impl<'a> Layout<'a> {
+    /// Ignored tests are left out, and so are those that depend on one.
+    pub(super) fn new(plan: &'a Plan) -> Self {
+        let mut left_out = BTreeSet::new();
+        let mut slots = Vec::new();
+        for (slot, task) in plan.tasks.iter().enumerate() {
+            let is_left_out = |&index: &usize| left_out.contains(&Test { index, ..task.test });
+            if !task.runs()
+                || plan
+                    .suite
+                    .def(task.test)
+                    .options
+                    .depends_on
+                    .iter()
+                    .any(is_left_out)
+            {
+                left_out.insert(task.test);
+            } else {
+                slots.push(slot);
+            }
+        }
+        Self { plan, slots }
+    }
+
+    pub(super) fn root(&self) -> Group {
+        self.group(None, 0..self.slots.len())
+    }
+
+    fn test(&self, at: usize) -> Test {
+        self.plan.tasks[self.slots[at]].test
+    }
+
+    fn group(&self, class: Option<usize>, range: Range<usize>) -> Group {
+        let suite = self.plan.suite;
+        let depth = class.map_or(0, |class| suite.classes[class].path.len());
+        let nested_at = |at| suite.path(self.test(at)).get(depth).copied();
+        let (test_ranks, class_ranks) = (
+            self.ranks(Siblings::Tests(class)),
+            self.ranks(Siblings::Classes(class)),
+        );
+        let mut members: Vec<Member> = Vec::new();
+        // The member of each own test, which dependencies name.
+        let mut own: Vec<(usize, usize)> = Vec::new();
+        let mut highest = [i64::MIN; 2];
+        let mut start = range.start;
+        while start < range.end {
+            let (test, nested) = (self.test(start), nested_at(start));
+            let differs = |&at: &usize| {
+                nested_at(at) != nested || (nested.is_none() && self.test(at) != test)
+            };
+            let end = (start..range.end).find(differs).unwrap_or(range.end);
+            let (node, rank, after) = match nested {
+                Some(nested) => {
+                    let rank = class_ranks(suite.classes[nested].options().order, members.len());
+                    (
+                        Node::Group(self.group(Some(nested), start..end)),
+                        NESTED + rank,
+                        Vec::new(),
+                    )
+                }
+                None => {
+                    let options = suite.def(test).options;
+                    let members_of = |needed: &usize| {
+                        own.iter()
+                            .filter(|(index, _)| index == needed)
+                            .map(|&(_, member)| member)
+                            .collect::<Vec<_>>()
+                    };
+                    let after = options.depends_on.iter().flat_map(members_of).collect();
+                    own.push((test.index, members.len()));
+                    (
+                        in_sequence(start..end),
+                        test_ranks(options.order, members.len()),
+                        after,
+                    )
+                }
+            };
+            // Free tests and top-level classes are free to pass each other.
+            let lane = usize::from(class.is_none() && nested.is_none());
+            // An order file may run against what is declared, and is then taken as it stands.
+            highest[lane] = highest[lane].max(rank);
+            members.push(Member {
+                node,
+                lane,
+                rank: highest[lane],
+                after,
+            });
+            start = end;
+        }
+        Group { members }
+    }
+
+    /// A member's rank, from its `order` and its place among its siblings.
+    fn ranks(&self, siblings: Siblings) -> fn(Option<i32>, usize) -> i64 {
+        match siblings.own_orderer(self.plan.suite) {
+            None => |order, _| rank(order).into(),
+            Some((own, _)) if own.kind == Kind::Random => |_, _| 0,
+            Some(_) => |_, place| place as i64,
+        }
+    }
+}
+
+/// A test's cases and repetitions, which stay together and in order.
+fn in_sequence(tests: Range<usize>) -> Node {
+    if tests.len() == 1 {
+        return Node::Test(tests.start);
+    }
+    let member = |test| Member {
+        node: Node::Test(test),
+        lane: 0,
+        rank: test as i64,
+        after: Vec::new(),
+    };
+    Node::Group(Group {
+        members: tests.map(member).collect(),
+    })
+}

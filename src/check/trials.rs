@@ -1,0 +1,118 @@
+//! Runs the search's orders, each in a fresh worker.
+
+use super::search::{self, Trials};
+use super::{Cause, Finding, Progress};
+use crate::event::{Event, Observer, Record, Subject, Verdict};
+use crate::plan::Plan;
+use crate::settings::Settings;
+use crate::{os, run};
+
+pub(super) struct OnWorkers<'a> {
+    pub(super) plan: &'a Plan,
+    pub(super) settings: &'a Settings,
+    /// The slot of each test of the search.
+    pub(super) slots: &'a [usize],
+    pub(super) show: &'a mut dyn FnMut(&Progress<'_>),
+    pub(super) seen: Seen,
+}
+
+/// What the trials show that is no test's verdict.
+#[derive(Default)]
+pub(super) struct Seen {
+    /// Failed teardowns, each with the shortest order that showed it.
+    pub(super) teardowns: Vec<Finding>,
+    pub(super) seed_was_read: bool,
+    findings: usize,
+}
+
+#[derive(Default)]
+struct Collector {
+    records: Vec<Record>,
+    seed_was_read: bool,
+}
+
+impl Observer for Collector {
+    fn observe(&mut self, event: &Event<'_>) {
+        match event {
+            Event::Result(record) => self.records.push(Record {
+                output: String::new(),
+                ..(*record).clone()
+            }),
+            Event::SeedRead => self.seed_was_read = true,
+            _ => {}
+        }
+    }
+}
+
+impl Trials for OnWorkers<'_> {
+    fn run(&mut self, order: &[usize], progress: search::Progress) -> Option<Vec<search::Verdict>> {
+        if os::interrupts().is_some() {
+            return None;
+        }
+        let explaining = progress
+            .explaining
+            .map(|now| (&*self.plan.ids[self.slots[now.victim]], now.candidates));
+        let search::Progress {
+            round,
+            rounds,
+            trials,
+            ..
+        } = progress;
+        (self.show)(&Progress {
+            round,
+            rounds,
+            trials,
+            findings: self.seen.findings,
+            explaining,
+        });
+
+        let slots: Vec<usize> = order.iter().map(|&test| self.slots[test]).collect();
+        let trial = self.plan.trial(&slots);
+        let mut collector = Collector::default();
+        let summary = run::trial(&trial, self.settings, &mut collector);
+        self.seen.seed_was_read |= collector.seed_was_read;
+        if summary.signal.is_some() {
+            return None;
+        }
+        let mut verdicts = vec![search::Verdict::Unknown; order.len()];
+        for record in collector.records {
+            let message = record.verdict.message();
+            match (record.subject, &record.verdict) {
+                (Subject::Test(at), Verdict::Passed) => verdicts[at] = search::Verdict::Passed,
+                (Subject::Test(at), Verdict::Failed(_)) if record.is_crash => {
+                    verdicts[at] = search::Verdict::Crashed(message)
+                }
+                (Subject::Test(at), Verdict::Failed(_)) => {
+                    verdicts[at] = search::Verdict::Failed(message)
+                }
+                (other, Verdict::Failed(_)) => {
+                    self.seen.teardown(other.id(&trial), message, &slots)
+                }
+                _ => {}
+            }
+            if record.is_crash {
+                break;
+            }
+        }
+        Some(verdicts)
+    }
+
+    fn found(&mut self, _: &search::Finding) {
+        self.seen.findings += 1;
+    }
+}
+
+impl Seen {
+    fn teardown(&mut self, victim: String, message: String, order: &[usize]) {
+        self.teardowns
+            .retain(|known| known.victim != victim || known.order.len() <= order.len());
+        if self.teardowns.iter().all(|known| known.victim != victim) {
+            self.teardowns.push(Finding {
+                victim,
+                cause: Cause::Teardown,
+                order: order.to_vec(),
+                message,
+            });
+        }
+    }
+}
