@@ -91,7 +91,10 @@ impl Call<'_> {
     }
 
     /// The argument for a `&mut A` in a function of `C`.
-    #[expect(clippy::extra_unused_type_parameters, reason = "its bound is the check")]
+    #[expect(
+        clippy::extra_unused_type_parameters,
+        reason = "its bound is the check"
+    )]
     pub fn mutable<C: Inside<A, Path>, A: Any, Path>(&self) -> RefMut<'_, A> {
         self.this()
     }
