@@ -4,4 +4,19 @@
 
 mod support;
 
+mod capture;
+mod crashes;
+mod libtest_flags;
+mod lifecycle;
+mod operations;
+mod order_check;
+mod order_file;
 mod ordering;
+mod parallel;
+mod reports;
+mod resources;
+mod scenarios;
+mod settings;
+mod stopping;
+mod terminal;
+mod usage;

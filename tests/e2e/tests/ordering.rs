@@ -161,10 +161,7 @@ fn the_first_line_replays_a_random_run() {
 
 #[test]
 fn a_seed_implies_random_only_where_no_orderer_is_named() {
-    assert_eq!(
-        order("Plain", "--order-seed 7 --order source"),
-        "e a d c b"
-    );
+    assert_eq!(order("Plain", "--order-seed 7 --order source"), "e a d c b");
     let from_file = fixture!("ordering", "Plain --exact")
         .config("[order]\nseed = 7")
         .run();

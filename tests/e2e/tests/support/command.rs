@@ -133,6 +133,10 @@ impl Running {
         File::create(self.path(name)).unwrap();
     }
 
+    pub fn is_running(&mut self) -> bool {
+        self.child.try_wait().unwrap().is_none()
+    }
+
     pub fn signal(&self, signal: i32) {
         // SAFETY: `kill` touches no memory, and the child has not been waited for.
         assert_eq!(

@@ -1,0 +1,129 @@
+//! What the macros accept, and what they must not let vanish.
+
+use crate::support::{Scratch, fixture};
+
+const UNUSUAL: &str = include_str!("../fixtures/unusual.rs");
+const RESULTS: &str = "imported:ok match:ok zulu:ok alpha:ok free_and_ignored:ignored case_1:ok whole_item:ok fragment:ok \
+    fn:ok full_path:ok either:ok marked_by_cfg_attr:ok ignored_by_cfg_attr:ignored run_1:ok run_2:ok run_1:ok run_2:ok ordered:ok shadowed:ok";
+
+#[test]
+fn odd_but_legal_usage_runs() {
+    fixture!("unusual")
+        .run()
+        .exits(0)
+        .gives(RESULTS)
+        .says("test struct::pattern::case_2::run_1 ... ok")
+        .says("test mod::match ... ok");
+    fixture!("unusual", "r#struct::r#fn --exact")
+        .run()
+        .gives("fn:ok");
+}
+
+#[test]
+fn generated_code_passes_the_strictest_lints_in_both_editions() {
+    let lints = "#![deny(warnings, unused_qualifications, unused_results, clippy::pedantic)]\n#![forbid(unsafe_code)]\n";
+    let source = format!(
+        "{lints}{}",
+        UNUSUAL.replace("test.run();", "let _outcome = test.run();")
+    );
+    for edition in [2021, 2024] {
+        let scratch = Scratch::new(
+            &format!("strict-{edition}"),
+            edition,
+            &[("strict", &source)],
+        );
+        scratch
+            .cargo("clippy --tests")
+            .run()
+            .exits(0)
+            .never_says("warning");
+    }
+}
+
+#[test]
+fn a_release_build_registers_every_test_and_replays_as_release() {
+    let failing = "#[procession::test] fn fails() { assert!(cfg!(debug_assertions)); }";
+    let scratch = Scratch::new(
+        "optimised",
+        2021,
+        &[("optimised", &format!("{UNUSUAL}{failing}"))],
+    );
+    // Only the user's crate is optimised, which is where a registration could be lost.
+    scratch.edit("Cargo.toml", |manifest| {
+        manifest + "[profile.release]\nlto = true\n[profile.release.package.\"*\"]\nopt-level = 0\n"
+    });
+    let output = scratch
+        .cargo("test --release")
+        .run()
+        .exits(101)
+        .gives(&RESULTS.replace("case_1:ok", "case_1:ok fails:FAILED"));
+    output.says("replay: cargo test -p optimised --test optimised --release -- ");
+}
+
+#[test]
+fn forgetting_harness_false_stops_the_build() {
+    let class = "procession::main!(); #[derive(Default)] struct A; #[procession::class] impl A { #[test] fn t() {} }";
+    let scratch = Scratch::new("forgetful", 2024, &[]);
+    scratch.write("tests/class.rs", class);
+    scratch.write("tests/free.rs", "#[procession::test] fn t() {}");
+    for target in ["class", "free"] {
+        scratch
+            .cargo("test --test")
+            .arg(target)
+            .run()
+            .exits(101)
+            .says("set `harness = false` for it in Cargo.toml");
+    }
+}
+
+#[test]
+fn async_fn_without_the_feature_is_an_error_that_names_it() {
+    let scratch = Scratch::new(
+        "featureless",
+        2024,
+        &[(
+            "t",
+            "procession::main!(); #[procession::test] async fn t() {}",
+        )],
+    );
+    scratch
+        .cargo("test")
+        .run()
+        .exits(101)
+        .says("error: `async fn` needs the `tokio` feature")
+        .says("due to 1 previous error");
+}
+
+#[test]
+fn a_suite_that_cannot_be_planned_stops_before_any_test() {
+    let refused = |fault: &str| {
+        fixture!("broken")
+            .arg(fault)
+            .env("FAULT", fault)
+            .run()
+            .exits(2)
+            .called("")
+    };
+    refused("Twins")
+        .says("two tests have the id Twins::Same::t: ")
+        .says("broken.rs:");
+    refused("Cycle").says("depend on each other in a cycle: a -> b -> c -> a");
+    refused("Clash").says("Clash::early (`order = 1`) depends on late (`order = 2`)");
+    refused("empty").says("varying has no cases");
+    refused("endless").says("varying has more than 1000000 cases");
+    refused("panics").says("varying has `cases` that panicked");
+    refused("Panicky").says("an orderer, or the `Debug` of a case, panicked");
+    fixture!("broken", "--order twice")
+        .run()
+        .exits(2)
+        .says("two orderers are called \"twice\"");
+    fixture!("broken")
+        .env("FAULT", "exits")
+        .run()
+        .exits(101)
+        .says("called exit before the run had ended");
+    fixture!("orphans")
+        .run()
+        .exits(2)
+        .says("in a cycle: Egg -> Hen -> Egg");
+}
