@@ -59,6 +59,7 @@ pub(crate) fn rounded(duration: Duration) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::testing::{Chance, fuzz_rounds};
 
     #[test]
     fn units_fractions_and_case_are_read() {
@@ -73,6 +74,24 @@ mod tests {
             let duration = Duration::from_millis(milliseconds);
             assert_eq!(parse(text), Ok(duration), "{text}");
             assert_eq!(parse(&exact(duration)), Ok(duration));
+        }
+    }
+
+    #[test]
+    fn any_text_is_refused_or_agrees_with_floating_point() {
+        for seed in 0..fuzz_rounds() {
+            let chance = &mut Chance::new(seed);
+            let number = chance.text(&["0", "1", "9", "999999", "000000", ".", "-", "e", "٣"], 5);
+            let (unit, seconds) =
+                chance.pick(&[("ms", 1e-3), (" s", 1.0), ("M", 60.0), ("h", 3600.0)]);
+            if let Ok(duration) = parse(&format!("{number}{unit}")) {
+                let expected = number.parse::<f64>().unwrap() * seconds;
+                assert!(
+                    (duration.as_secs_f64() - expected).abs() <= 1e-9 + expected * 1e-12,
+                    "{number}{unit}"
+                );
+                assert_eq!(parse(&exact(duration)), Ok(duration), "{number}{unit}");
+            }
         }
     }
 

@@ -70,6 +70,8 @@ mod seed;
 mod settings;
 mod suggest;
 mod suite;
+#[cfg(test)]
+mod testing;
 mod text_file;
 
 pub use api::{Context, Env, Interceptor, Invocation, Outcome};

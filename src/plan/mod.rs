@@ -4,6 +4,8 @@ mod arrange;
 mod needs;
 mod order_file;
 mod pattern;
+#[cfg(test)]
+pub(crate) mod properties;
 mod select;
 mod task;
 mod units;

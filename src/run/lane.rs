@@ -198,3 +198,46 @@ impl Lane {
         ))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::event::Observer;
+    use crate::plan::properties::five_planned;
+
+    impl Observer for Vec<String> {
+        fn observe(&mut self, event: &Event<'_>) {
+            if let Event::Slow(id) = event {
+                self.push((*id).to_owned());
+            }
+        }
+    }
+
+    #[test]
+    fn a_test_is_called_slow_once_after_a_minute_that_does_not_count_waiting() {
+        let (plan, mut slow) = (five_planned(), Vec::new());
+        let (mut ledger, mut lane, start) = (
+            Ledger::open(&plan, &mut slow, false),
+            Lane::default(),
+            Instant::now(),
+        );
+        let at = |seconds| start + Duration::from_secs(seconds);
+        let entered = |slot, doing| {
+            Notice::Entered(Activity {
+                subject: Subject::Test(slot),
+                doing,
+                timeout: None,
+            })
+        };
+        for (slot, began, watched) in [(0, 0, [89, 89]), (1, 100, [190, 200])] {
+            lane.follow(Notice::Began { part: slot }, at(began), &mut ledger);
+            lane.follow(entered(slot, Doing::WaitingForLock), at(began), &mut ledger);
+            lane.follow(entered(slot, Doing::Test), at(began + 30), &mut ledger);
+            for seconds in watched {
+                assert_eq!(lane.watch(at(seconds), &mut ledger), None);
+            }
+            lane.follow(Notice::Ended, at(began + 100), &mut ledger);
+        }
+        assert_eq!(slow, ["b"]);
+    }
+}

@@ -139,3 +139,71 @@ impl Parser<'_> {
         Ok(Node::Tag(name))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{Chance, fuzz_rounds};
+
+    /// Evaluates by rewriting, with `a` true and any other tag false. Nothing if the text is no expression.
+    fn rewrite(text: &str) -> Option<bool> {
+        let mut text = text.replace("a ", "1").replace("慢 ", "0").replace(' ', "");
+        loop {
+            let steps: [&[(&str, &str)]; 3] = [
+                &[("(0)", "0"), ("(1)", "1"), ("!0", "1"), ("!1", "0")],
+                &[("0&0", "0"), ("0&1", "0"), ("1&0", "0"), ("1&1", "1")],
+                &[("0|0", "0"), ("0|1", "1"), ("1|0", "1"), ("1|1", "1")],
+            ];
+            // Within the innermost parentheses, the tightest operator goes first.
+            let end = text.find(')').map_or(text.len(), |at| at + 1);
+            let start = text[..end].rfind('(').unwrap_or(0);
+            let rule = steps
+                .iter()
+                .flat_map(|rules| rules.iter())
+                .find(|(from, _)| text[start..end].contains(from));
+            match (rule, &*text) {
+                (Some((from, to)), _) => {
+                    text.replace_range(start..end, &text[start..end].replacen(from, to, 1))
+                }
+                (None, "0" | "1") => return Some(text == "1"),
+                (None, _) => return None,
+            }
+        }
+    }
+
+    #[test]
+    fn any_text_means_what_rewriting_gives_or_is_refused_at_a_column() {
+        let mut accepted = 0;
+        for seed in 0..fuzz_rounds() * 5 {
+            let text = Chance::new(seed).text(
+                &[
+                    "a ", "慢 ", "a &", "慢 &", "a |", "慢 |", "&", "|", "!", "(", ")", " ",
+                ],
+                7,
+            );
+            let parsed = TagFilter::parse(&text).map(|filter| {
+                filter.accepts(&Tags {
+                    own: &["a"],
+                    inherited: &[],
+                })
+            });
+            assert_eq!(parsed.as_ref().ok(), rewrite(&text).as_ref(), "{text:?}");
+            accepted += usize::from(parsed.is_ok());
+            assert!(
+                parsed
+                    .err()
+                    .is_none_or(|error| error.starts_with("column "))
+            );
+        }
+        assert!(accepted > 0);
+    }
+
+    #[test]
+    fn a_long_chain_is_not_deep() {
+        let filter = TagFilter::parse(&("b | ".repeat(50_000) + "a")).unwrap();
+        assert!(filter.accepts(&Tags {
+            own: &[],
+            inherited: &["a"]
+        }));
+    }
+}

@@ -25,6 +25,7 @@ pub(crate) fn class(class: &Class, name: &Ident, is_valid: bool) -> TokenStream 
     let ancestry = class.options.parent.as_ref().map(|parent| {
         quote! {
             impl ::procession::private::Inside<#parent, ::procession::private::Here> for #ty {}
+            #[diagnostic::do_not_recommend]
             impl<__A, __I> ::procession::private::Inside<__A, ::procession::private::There<__I>> for #ty
             where
                 #parent: ::procession::private::Inside<__A, __I>,

@@ -63,7 +63,7 @@ impl Function {
     pub(crate) fn in_class(member: &mut Member, errors: &mut Errors) -> Option<Self> {
         let marker = take_markers(member, errors);
         let Some((role, attribute)) = marker else {
-            if let Some(stray) = member.attributes.iter().find(|a| is_for_tests(a)) {
+            for stray in member.attributes.extract_if(.., |a| is_for_tests(a)) {
                 errors.add(stray, "this function is not a test: add `#[test]`");
             }
             return None;

@@ -3,6 +3,8 @@
 mod child;
 mod frames;
 mod message;
+#[cfg(test)]
+mod properties;
 mod queue;
 mod wire;
 mod worker;

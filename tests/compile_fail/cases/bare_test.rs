@@ -1,0 +1,6 @@
+procession::main!();
+
+mod api {
+    #[test]
+    fn would_vanish() {}
+}

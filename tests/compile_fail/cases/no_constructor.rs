@@ -1,0 +1,9 @@
+procession::main!();
+
+struct Users;
+
+#[procession::class]
+impl Users {
+    #[test]
+    fn create(&mut self) {}
+}

@@ -1,0 +1,16 @@
+procession::main!();
+
+struct Users;
+
+#[procession::class]
+impl Users {
+    #[new]
+    fn new() -> Option<Self> {
+        None
+    }
+
+    #[before_all]
+    fn count(&self) -> usize {
+        0
+    }
+}
