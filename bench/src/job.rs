@@ -1,0 +1,144 @@
+//! One thing to time, and the proof that it did its work.
+
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::{fmt, fs};
+
+use crate::probe::{self, Sample};
+use crate::suite::{Harness, Suite};
+use crate::{Result, cargo, scratch, source, tally};
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Work {
+    RunAll,
+    RunExact,
+    RunFiltered,
+    RunOnThreads(usize),
+    RunUnderNextest,
+    Compile,
+    ColdBuild,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub struct Job {
+    pub work: Work,
+    pub suite: Suite,
+}
+
+/// Takes one more sample at each call.
+pub type Sampler = Box<dyn FnMut() -> Result<Sample>>;
+
+impl Job {
+    /// Does all that is not to be timed.
+    pub fn prepare(self) -> Result<Sampler> {
+        let suite = self.suite;
+        scratch::generate(suite)?;
+        cargo::fetch(suite)?;
+        let middle = suite.tests() / 2;
+        match self.work {
+            Work::RunAll => runs(suite, &[], suite.tests()),
+            Work::RunExact => {
+                let id = source::test_id(suite.harness(), middle);
+                runs(suite, &["--exact", &id], 1)
+            }
+            Work::RunFiltered => runs(suite, &[&source::test_name(middle)], 1),
+            Work::RunOnThreads(threads) => {
+                let threads = threads.to_string();
+                runs(suite, &["--test-threads", &threads], suite.tests())
+            }
+            Work::RunUnderNextest => {
+                binary(suite)?;
+                Ok(Box::new(move || run_under_nextest(suite)))
+            }
+            Work::Compile => {
+                cargo::build_dependencies(suite)?;
+                Ok(Box::new(move || compile(suite)))
+            }
+            Work::ColdBuild => Ok(Box::new(move || cold_build(suite))),
+        }
+    }
+}
+
+impl fmt::Display for Job {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}, ", self.suite.name())?;
+        match self.work {
+            Work::RunAll => f.write_str("run"),
+            Work::RunExact => f.write_str("run with --exact"),
+            Work::RunFiltered => f.write_str("run with a filter"),
+            Work::RunOnThreads(threads) => write!(f, "run with --test-threads {threads}"),
+            Work::RunUnderNextest => f.write_str("run under nextest"),
+            Work::Compile => f.write_str("compile"),
+            Work::ColdBuild => f.write_str("cold build"),
+        }
+    }
+}
+
+fn binary(suite: Suite) -> Result<PathBuf> {
+    let binary = cargo::build(suite, &cargo::shared_target())?.binary;
+    eprintln!("    {}", binary.display());
+    Ok(binary)
+}
+
+fn runs(suite: Suite, arguments: &[&str], expected: usize) -> Result<Sampler> {
+    let mut command = Command::new(binary(suite)?);
+    command.args(arguments);
+    Ok(Box::new(move || run(suite, &command, expected)))
+}
+
+fn run(suite: Suite, command: &Command, expected: usize) -> Result<Sample> {
+    let (sample, output) = probe::measure(suite, command)?;
+    tally::expect(tally::last(&output), expected, &output)?;
+    Ok(sample)
+}
+
+fn run_under_nextest(suite: Suite) -> Result<Sample> {
+    let mut command = cargo::nextest(suite);
+    if suite.harness() != Harness::Procession {
+        return run(suite, &command, suite.tests());
+    }
+    // To nextest a class is one test, so only the classes' own summaries count the tests.
+    let (sample, output) = probe::measure(suite, command.arg("--success-output=immediate"))?;
+    tally::expect(tally::sum(&output), suite.tests(), &output)?;
+    Ok(sample)
+}
+
+fn compile(suite: Suite) -> Result<Sample> {
+    let target = cargo::shared_target();
+    remove_binaries(suite, &target)?;
+    let build = cargo::build(suite, &target)?;
+    match build.compiled {
+        1 => Ok(build.sample),
+        crates => Err(format!(
+            "cargo compiled {crates} crates, not the test file alone"
+        )),
+    }
+}
+
+/// Makes cargo compile the test file again. Only a build would tell the hash in the binary's name.
+fn remove_binaries(suite: Suite, target: &Path) -> Result<()> {
+    let folder = target.join("debug").join("deps");
+    let prefix = suite.name().replace('-', "_") + "-";
+    for entry in folder.read_dir().map_err(scratch::at(&folder))? {
+        let entry = entry.map_err(scratch::at(&folder))?;
+        let path = entry.path();
+        if entry.file_name().to_string_lossy().starts_with(&prefix) && path.is_file() {
+            fs::remove_file(&path).map_err(scratch::at(&path))?;
+        }
+    }
+    Ok(())
+}
+
+fn cold_build(suite: Suite) -> Result<Sample> {
+    let target = scratch::folder(suite).join("target");
+    scratch::remove_folder(&target)?;
+    let build = cargo::build(suite, &target)?;
+    if build.reused > 0 {
+        return Err(format!(
+            "the build was not cold: cargo reused {} crates",
+            build.reused
+        ));
+    }
+    run(suite, &Command::new(&build.binary), suite.tests())?;
+    Ok(build.sample)
+}
