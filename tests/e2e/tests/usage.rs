@@ -57,7 +57,7 @@ fn a_release_build_registers_every_test_and_replays_as_release() {
         .run()
         .exits(101)
         .gives(&RESULTS.replace("case_1:ok", "case_1:ok fails:FAILED"));
-    output.says("replay: cargo test -p optimised --test optimised --release -- ");
+    output.says("replay: cargo test -p optimised --test optimised --release --\n");
 }
 
 #[test]
