@@ -6,7 +6,7 @@ use std::process::ExitCode;
 use crate::binary::Binary;
 use crate::plan::{OrderFile, Plan, Request};
 use crate::report::{self, Reports};
-use crate::run::{self, early_exit};
+use crate::run::{self, Runner, early_exit};
 use crate::settings::{Ignored, Mode, Refusal, Selection, Settings};
 use crate::suite::{CaseLists, Suite};
 use crate::{ambient, exit, ops, text_file};
@@ -43,6 +43,7 @@ pub fn main(binary: Binary) -> ExitCode {
 fn start(settings: Settings) -> Result<u8, String> {
     let settings = &*Box::leak(Box::new(settings));
     ambient::install(settings.ordering.seed, settings.params.clone());
+    let runner = Runner::new(settings);
     let suite = Suite::collect()?;
     let cases = CaseLists::evaluate(suite)?;
     let planned = catch_unwind(AssertUnwindSafe(|| plan(suite, &cases, settings)));
@@ -63,23 +64,23 @@ fn start(settings: Settings) -> Result<u8, String> {
         Mode::List if report::list(plan, settings) => Ok(exit::PASSED),
         Mode::List => Ok(exit::FAILED),
         Mode::Run => {
-            run::prepare(settings);
             let reports = Box::leak(Box::new(Reports::new(plan, settings)));
-            Ok(run::run(plan, settings, cases, reports).exit_code())
+            Ok(runner.run(plan, cases, reports).exit_code())
         }
-        Mode::Check { .. } | Mode::Bisect => search(plan, settings),
+        Mode::Check { .. } | Mode::Bisect => search(plan, settings, &runner),
     }
 }
 
 #[cfg(unix)]
-fn search(plan: &'static Plan, settings: &'static Settings) -> Result<u8, String> {
+fn search(plan: &'static Plan, settings: &'static Settings, runner: &Runner) -> Result<u8, String> {
     if settings.reporting.format == crate::settings::Format::Junit {
         return Err("findings have no JUnit form: use --format json or --format pretty".to_owned());
     }
-    run::prepare(settings);
     let mut findings = report::Findings::new(plan, settings);
     Ok(
-        match crate::check::search(plan, settings, &mut |progress| findings.progress(progress)) {
+        match crate::check::search(plan, settings.mode, runner, &mut |progress| {
+            findings.progress(progress)
+        }) {
             Ok(conclusion) => match findings.conclude(&conclusion) {
                 true => conclusion.exit_code(),
                 false => exit::FAILED,
@@ -93,7 +94,7 @@ fn search(plan: &'static Plan, settings: &'static Settings) -> Result<u8, String
 }
 
 #[cfg(not(unix))]
-fn search(_: &Plan, _: &Settings) -> Result<u8, String> {
+fn search(_: &Plan, _: &Settings, _: &Runner) -> Result<u8, String> {
     Err("--order-check and --order-bisect need workers, which are built for Unix only".to_owned())
 }
 

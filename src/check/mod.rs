@@ -12,8 +12,8 @@ use trials::{OnWorkers, Seen};
 
 use crate::event::Verdict;
 use crate::plan::Plan;
-use crate::run::Setups;
-use crate::settings::{Mode, Settings};
+use crate::run::{self, Runner};
+use crate::settings::Mode;
 use crate::{ambient, exit, os};
 
 /// Where the search stands as a trial starts.
@@ -78,16 +78,13 @@ impl Conclusion {
 /// The setups run once for the whole search. The error is that of one that did not pass.
 pub(crate) fn search(
     plan: &Plan,
-    settings: &Settings,
+    mode: Mode,
+    runner: &Runner,
     show: &mut dyn FnMut(&Progress<'_>),
 ) -> Result<Conclusion, String> {
     let start = Instant::now();
     let layout = Layout::new(plan);
-    let (mut setups, verdict) = Setups::start(if layout.slots.is_empty() {
-        &[]
-    } else {
-        &plan.suite.setups
-    });
+    let (mut setups, verdict) = run::begin(plan, !layout.slots.is_empty());
     if !verdict.is_passed() {
         setups.undo();
         return Err(match verdict {
@@ -99,12 +96,12 @@ pub(crate) fn search(
     }
     let mut trials = OnWorkers {
         plan,
-        settings,
+        runner,
         slots: &layout.slots,
         show,
         seen: Seen::default(),
     };
-    let report = match settings.mode {
+    let report = match mode {
         Mode::Check { rounds } => search::check(
             &layout.root(),
             rounds.unwrap_or(search::DEFAULT_ROUNDS),

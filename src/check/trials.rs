@@ -3,13 +3,13 @@
 use super::search::{self, Trials};
 use super::{Cause, Finding, Progress};
 use crate::event::{Event, Observer, Record, Subject, Verdict};
+use crate::os;
 use crate::plan::Plan;
-use crate::settings::Settings;
-use crate::{os, run};
+use crate::run::Runner;
 
 pub(super) struct OnWorkers<'a> {
     pub(super) plan: &'a Plan,
-    pub(super) settings: &'a Settings,
+    pub(super) runner: &'a Runner,
     /// The slot of each test of the search.
     pub(super) slots: &'a [usize],
     pub(super) show: &'a mut dyn FnMut(&Progress<'_>),
@@ -69,7 +69,7 @@ impl Trials for OnWorkers<'_> {
         let slots: Vec<usize> = order.iter().map(|&test| self.slots[test]).collect();
         let trial = self.plan.trial(&slots);
         let mut collector = Collector::default();
-        let summary = run::trial(&trial, self.settings, &mut collector);
+        let summary = self.runner.trial(&trial, &mut collector);
         self.seen.seed_was_read |= collector.seed_was_read;
         if summary.signal.is_some() {
             return None;

@@ -15,6 +15,7 @@ static IS_WORKER: AtomicBool = AtomicBool::new(false);
 /// signalling it is safe.
 pub(crate) struct Twin {
     child: Child,
+    is_waited_for: bool,
     /// Its standard input, at first.
     pub(crate) control: UnixStream,
     /// Its standard output and standard error.
@@ -44,6 +45,7 @@ impl Twin {
             .spawn()?;
         Ok(Self {
             child,
+            is_waited_for: false,
             control,
             output,
         })
@@ -74,7 +76,17 @@ impl Twin {
     }
 
     pub(crate) fn wait(&mut self) -> io::Result<ExitStatus> {
+        self.is_waited_for = true;
         self.child.wait()
+    }
+}
+
+impl Drop for Twin {
+    /// A spare that was never needed has started nothing, so it alone is killed.
+    fn drop(&mut self) {
+        if !self.is_waited_for && self.child.kill().is_ok() {
+            let _ = self.wait();
+        }
     }
 }
 

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use super::Request;
 use crate::order::{self, AnyOrderer, Item, Kind, OrderAnnotation, Orderer, Scope, Source};
 use crate::settings::{DefaultOrderer, Ordering};
-use crate::suite::{Suite, Test, source_key};
+use crate::suite::{Suite, Test, by_source};
 
 /// A list that one orderer arranges: what a class holds, or the binary's top level.
 #[derive(Clone, Copy)]
@@ -133,9 +133,10 @@ impl Arranger {
     pub(super) fn arrange(&mut self, siblings: Siblings) -> (Vec<usize>, bool) {
         let suite = self.suite;
         let members = self.in_source_order(siblings);
-        let has_order = members
-            .iter()
-            .any(|&member| self.item(siblings, member, 0).order.is_some());
+        let has_order = members.iter().any(|&index| match siblings {
+            Siblings::Tests(class) => suite.def(Test { class, index }).options.order.is_some(),
+            Siblings::Classes(_) => suite.classes[index].options().order.is_some(),
+        });
         let own = siblings.own_orderer(suite);
         if own.is_none() && !has_order && self.default_for(siblings).kind == Kind::Source {
             return (members, true);
@@ -176,8 +177,9 @@ impl Arranger {
             Siblings::Tests(Some(class)) => (0..suite.classes[class].table.tests.len()).collect(),
             Siblings::Tests(None) => {
                 let mut free: Vec<usize> = (0..suite.free.len()).collect();
-                free.sort_by_key(|&index| {
-                    source_key(&suite.free[index].site, &suite.free[index].def)
+                let defs = &*suite.free;
+                free.sort_by(|&a, &b| {
+                    by_source((&defs[a].site, &defs[a].def), (&defs[b].site, &defs[b].def))
                 });
                 free
             }

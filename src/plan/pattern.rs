@@ -54,10 +54,11 @@ fn editor_alias(filter: &str, suite: &'static Suite) -> Option<String> {
 #[derive(Default)]
 pub(super) struct Narrowed<'a> {
     pub(super) matches_all: bool,
-    whole: Vec<&'a [u8]>,
-    at_start: Vec<&'a [u8]>,
-    anywhere: Vec<&'a [u8]>,
+    tests: Vec<(Fits, &'a [u8])>,
 }
+
+/// Whether a name fits a piece of a pattern.
+type Fits = fn(&[u8], &[u8]) -> bool;
 
 impl<'a> Narrowed<'a> {
     /// `prefix` is the id of a class or a module. For a class, `top_level` is the length of its
@@ -77,17 +78,19 @@ impl<'a> Narrowed<'a> {
                     let may_be_class = top_level.is_some_and(|length| id.len() >= length);
                     narrowed.matches_all |= may_be_class && is_or_is_inside(lead, id);
                     if is_at(id, 0, lead) {
-                        narrowed.whole.push(&id[lead.len()..]);
+                        narrowed.tests.push((is_or_is_inside, &id[lead.len()..]));
                     }
                 }
                 Pattern::Contains(text) => {
                     let text = text.as_bytes();
                     narrowed.matches_all |= contains(lead, text);
-                    narrowed.anywhere.push(text);
+                    narrowed.tests.push((contains, text));
                     // A match may start in the prefix and end in the name.
                     for cut in 1..text.len().min(lead.len() + 1) {
                         if text[cut - 1] == b':' && is_at(lead, lead.len() - cut, &text[..cut]) {
-                            narrowed.at_start.push(&text[cut..]);
+                            narrowed
+                                .tests
+                                .push((|name, start| is_at(name, 0, start), &text[cut..]));
                         }
                     }
                 }
@@ -97,38 +100,36 @@ impl<'a> Narrowed<'a> {
     }
 
     pub(super) fn matches_none(&self) -> bool {
-        !self.matches_all && self.whole.is_empty() && self.anywhere.is_empty()
+        !self.matches_all && self.tests.is_empty()
     }
 
     /// `name` is the rest of the id, with any `::case_N`.
     pub(super) fn matches(&self, name: &str) -> bool {
         let name = name.as_bytes();
+        let mut rest = &*self.tests;
+        while let [(fits, needle), others @ ..] = rest {
+            if fits(name, needle) {
+                return true;
+            }
+            rest = others;
+        }
         self.matches_all
-            || any(&self.whole, name, is_or_is_inside)
-            || any(&self.at_start, name, |name, start| is_at(name, 0, start))
-            || any(&self.anywhere, name, contains)
     }
 }
 
 // What follows runs for each test of the binary, unoptimised. Plain loops over bytes are several
 // times quicker there than iterators and `str::contains`.
 
-fn any(mut needles: &[&[u8]], name: &[u8], fits: fn(&[u8], &[u8]) -> bool) -> bool {
-    while let [needle, rest @ ..] = needles {
-        if fits(name, needle) {
-            return true;
-        }
-        needles = rest;
-    }
-    false
-}
-
+/// It compares from the end, where the names of neighbours differ.
 fn is_at(text: &[u8], start: usize, needle: &[u8]) -> bool {
-    let mut at = 0;
-    while at < needle.len() && start + at < text.len() && text[start + at] == needle[at] {
-        at += 1;
+    let mut left = needle.len();
+    if start + left > text.len() {
+        return false;
     }
-    at == needle.len()
+    while left > 0 && text[start + left - 1] == needle[left - 1] {
+        left -= 1;
+    }
+    left == 0
 }
 
 fn contains(text: &[u8], needle: &[u8]) -> bool {

@@ -24,7 +24,7 @@ pub(crate) struct Setups {
 
 impl Setups {
     /// Runs them in order, until one does not pass.
-    pub(crate) fn start(setups: &'static [&'static SetupDef]) -> (Self, Verdict) {
+    pub(super) fn start(setups: &'static [&'static SetupDef]) -> (Self, Verdict) {
         let (release, released) = mpsc::channel();
         let (tell, verdicts) = mpsc::channel();
         if setups.is_empty() {

@@ -3,13 +3,20 @@
 use std::collections::BTreeMap;
 
 use super::defs::{ClassDef, Entry};
-use super::{Class, Suite, module_id, place, source_key};
+use super::{Class, Suite, by_source, module_id, place};
 use crate::api::join_id;
 
 impl Suite {
     /// Everything that is linked into this binary.
     pub(crate) fn collect() -> Result<&'static Self, String> {
         Self::build(inventory::iter::<Entry>)
+    }
+
+    /// Known without the cost of collecting.
+    pub(crate) fn has_setups() -> bool {
+        inventory::iter::<Entry>
+            .into_iter()
+            .any(|entry| matches!(entry, Entry::Setup(_)))
     }
 
     pub(crate) fn build(
@@ -23,8 +30,8 @@ impl Suite {
                 Entry::Setup(setup) => setups.push(setup),
             }
         }
-        tables.sort_by_key(|class| source_key(&class.site, &class.def));
-        setups.sort_by_key(|setup| source_key(&setup.site, &setup.def));
+        tables.sort_by(|a, b| by_source((&a.site, &a.def), (&b.site, &b.def)));
+        setups.sort_by(|a, b| by_source((&a.site, &a.def), (&b.site, &b.def)));
 
         let parents = parents(&tables);
         let mut classes = Vec::with_capacity(tables.len());

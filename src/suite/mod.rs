@@ -4,6 +4,8 @@ mod build;
 mod cases;
 pub(crate) mod defs;
 
+use std::cell::Cell;
+use std::cmp::Ordering;
 use std::time::Duration;
 
 pub(crate) use cases::{CaseLists, MOST_CASES};
@@ -150,38 +152,48 @@ impl Suite {
 
 /// The module path without the crate, and without any `r#`.
 pub(crate) fn module_id(site: &Site) -> &'static str {
-    let path = site.module.as_bytes();
-    let (mut at, mut start, mut is_raw) = (0, None, false);
-    // One plain pass: this runs for every free test, unoptimised.
-    while at < path.len() {
-        match (path[at], start) {
-            (b':', None) => start = Some(at + 2),
-            (b'#', Some(_)) => is_raw = true,
-            _ => {}
-        }
-        at += 1;
+    thread_local! {
+        /// This is asked for every free test, and neighbours share their module.
+        static LAST: Cell<(&'static str, &'static str)> = const { Cell::new(("", "")) };
     }
-    match start {
+    let (module, id) = LAST.get();
+    if module == site.module {
+        return id;
+    }
+    let id = match site.module.split_once("::") {
         None => "",
-        Some(start) if is_raw => site.module[start..].replace("r#", "").leak(),
-        Some(start) => site.module.split_at(start).1,
-    }
+        Some((_, inner)) if inner.contains('#') => inner.replace("r#", "").leak(),
+        Some((_, inner)) => inner,
+    };
+    LAST.set((site.module, id));
+    id
 }
 
 pub(crate) fn place(site: &Site, def: &Def) -> String {
     format!("{}:{}", site.file, def.line)
 }
 
-/// What source order sorts by. Items from one macro call differ in where their names stand, or
-/// failing that in their modules, so link order never shows.
-pub(crate) fn source_key(site: &Site, def: &Def) -> impl Ord + use<> {
-    (
-        site.file,
-        site.line,
-        site.column,
-        def.line,
-        def.column,
-        site.module,
-        def.name,
-    )
+/// Source order. Items from one macro call differ in where their names stand, or failing that in
+/// their modules, so link order never shows.
+pub(crate) fn by_source(a: (&Site, &Def), b: (&Site, &Def)) -> Ordering {
+    // Nearly every pair is settled here, at a fraction of the cost in an unoptimised build.
+    if a.0.line != b.0.line && a.0.file == b.0.file {
+        return if a.0.line < b.0.line {
+            Ordering::Less
+        } else {
+            Ordering::Greater
+        };
+    }
+    let key = |(site, def): (&Site, &Def)| {
+        (
+            site.file,
+            site.line,
+            site.column,
+            def.line,
+            def.column,
+            site.module,
+            def.name,
+        )
+    };
+    key(a).cmp(&key(b))
 }

@@ -31,7 +31,23 @@ const LARGEST_BATCH: usize = 1024;
 /// How long a worker may take to end, for thread-local destructors and coverage files.
 const QUIT_GRACE: Duration = Duration::from_secs(10);
 
-pub(super) fn run(ledger: &mut Ledger<'_>, terms: &Terms, workers: Option<usize>) {
+/// A worker that was started ahead of need.
+#[derive(Default)]
+pub(super) struct Spare(Option<Worker>);
+
+impl Spare {
+    /// If this fails, so will the next start, and that is reported.
+    pub(super) fn start(terms: &Terms) -> Self {
+        Self(Worker::start(terms).ok())
+    }
+}
+
+pub(super) fn run(
+    ledger: &mut Ledger<'_>,
+    terms: &Terms,
+    workers: Option<usize>,
+    mut spare: Spare,
+) {
     let count = match ledger.plan.units.len() {
         units @ ..=1 => units,
         units => units.min(
@@ -39,7 +55,12 @@ pub(super) fn run(ledger: &mut Ledger<'_>, terms: &Terms, workers: Option<usize>
         ),
     };
     let mut pool = Pool {
-        seats: (0..count).map(|_| Seat::default()).collect(),
+        seats: (0..count)
+            .map(|_| Seat {
+                worker: spare.0.take(),
+                ..Seat::default()
+            })
+            .collect(),
         queue: Queue::new(ledger.plan),
         ledger,
         terms,
