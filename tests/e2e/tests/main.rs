@@ -19,4 +19,5 @@ mod scenarios;
 mod settings;
 mod stopping;
 mod terminal;
+mod tools;
 mod usage;
