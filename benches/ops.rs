@@ -52,7 +52,7 @@ fn batch_and_trace(rounds: usize) {
 fn insert(db: &Mutex<Connection>, op: usize) {
     let db = db.lock().unwrap();
     let mut statement = db.prepare_cached("INSERT INTO log VALUES (?1)").unwrap();
-    statement.execute([op]).unwrap();
+    statement.execute([op as i64]).unwrap();
 }
 
 fn all_orders((n, rounds): (usize, usize)) {

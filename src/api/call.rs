@@ -134,10 +134,17 @@ impl Call<'_> {
     }
 
     /// Runs an `async fn` to its end.
-    pub fn block_on<'f>(&self, make: &dyn Fn() -> Pin<Box<dyn Future<Output = ()> + 'f>>) {
-        self.runtime
-            .expect("a unit with an `async fn` has a runtime")
-            .block_on(make());
+    pub fn block_on<T>(&self, future: Pin<Box<dyn Future<Output = T> + '_>>) -> T {
+        let runtime = self
+            .runtime
+            .expect("a unit with an `async fn` has a runtime");
+        runtime.block_on(future)
+    }
+
+    /// Keeps a future out of the stack frame that all shims of a class share, where the sizes of
+    /// all its futures would add up.
+    pub fn in_own_frame(&self, shim: &dyn Fn()) {
+        shim();
     }
 
     fn keep(&self, value: Box<dyn Any>) {

@@ -18,7 +18,11 @@ pub(crate) fn is_under_debugger() -> bool {
     false
 }
 
-pub(crate) fn kill_descendants(_root: u32) {}
+pub(crate) fn kill_descendants(_root: u32, _spared: &[u32]) {}
+
+pub(crate) fn children() -> Vec<u32> {
+    Vec::new()
+}
 
 pub(crate) fn exit_now(code: u8) -> ! {
     std::process::exit(code.into())

@@ -53,23 +53,12 @@ impl Twin {
 
     /// Whether it has ended. It is not waited for.
     pub(crate) fn has_ended(&self) -> bool {
-        // SAFETY: All zeros is a valid `siginfo_t`, which `waitid` fills in.
-        unsafe {
-            let mut info: libc::siginfo_t = std::mem::zeroed();
-            let options = libc::WEXITED | libc::WNOHANG | libc::WNOWAIT;
-            libc::waitid(
-                libc::P_PID,
-                self.child.id() as libc::id_t,
-                &mut info,
-                options,
-            ) != 0
-                || info.si_signo != 0
-        }
+        has_ended(libc::P_PID, self.child.id()).unwrap_or(true)
     }
 
     /// Kills it and all that it started, and says how it ended.
     pub(crate) fn kill(&mut self) -> io::Result<ExitStatus> {
-        kill_descendants(self.child.id());
+        kill_descendants(self.child.id(), &[]);
         signal(-self.child.id().cast_signed());
         self.child.kill()?;
         self.wait()
@@ -116,17 +105,18 @@ pub(crate) fn lead_own_session() {
 
 /// Kills this process, which leads a session, and all that it started.
 pub(crate) fn kill_own_session() -> ! {
-    kill_descendants(std::process::id());
+    kill_descendants(std::process::id(), &[]);
     signal(-std::process::id().cast_signed());
     super::exit_now(crate::exit::FAILED)
 }
 
 /// Kills the descendants of `root`, and the orphans in a session that it leads. Without Linux's
 /// `/proc` it finds none, and only a process group can be killed.
-pub(crate) fn kill_descendants(root: u32) {
+pub(crate) fn kill_descendants(root: u32, spared: &[u32]) {
     // A process that leads the user's own session did not start all that is in it.
     let owns_session = root != std::process::id() || IS_WORKER.load(Ordering::Relaxed);
     let mut others = processes();
+    others.retain(|other| !spared.contains(&other.id));
     let mut doomed = vec![root];
     while let Some(at) = others
         .iter()
@@ -136,6 +126,29 @@ pub(crate) fn kill_descendants(root: u32) {
     }
     for id in doomed.into_iter().filter(|&id| id != root) {
         signal(id.cast_signed());
+    }
+}
+
+/// This process's children.
+pub(crate) fn children() -> Vec<u32> {
+    // Most often there is none, which is known without reading about every process.
+    if has_ended(libc::P_ALL, 0).is_none() {
+        return Vec::new();
+    }
+    let children = processes()
+        .into_iter()
+        .filter(|other| other.parent == std::process::id());
+    children.map(|child| child.id).collect()
+}
+
+/// Whether such a child has ended, without waiting for it. Nothing if there is no such child.
+fn has_ended(kind: libc::idtype_t, id: u32) -> Option<bool> {
+    // SAFETY: All zeros is a valid `siginfo_t`, which `waitid` fills in.
+    unsafe {
+        let mut info: libc::siginfo_t = std::mem::zeroed();
+        let options = libc::WEXITED | libc::WNOHANG | libc::WNOWAIT;
+        (libc::waitid(kind, id as libc::id_t, &mut info, options) == 0)
+            .then_some(info.si_signo != 0)
     }
 }
 

@@ -19,6 +19,9 @@ const TICK: Duration = Duration::from_millis(20);
 struct Shared {
     session: Option<Session>,
     lane: Lane,
+    /// The children that were there before any test, such as the `tee` of a shell that then ran
+    /// this binary in its own place.
+    spared: Vec<u32>,
 }
 
 struct InProcess {
@@ -31,16 +34,17 @@ pub(super) fn run(session: Session, terms: Terms, cases: CaseLists) -> Summary {
     let shared = Arc::new(Mutex::new(Shared {
         session: Some(session),
         lane: Lane::default(),
+        spared: os::children(),
     }));
     let (for_exit, for_watchdog) = (Arc::clone(&shared), Arc::clone(&shared));
     early_exit::leave_last_words(Some(Box::new(move || {
         lock(&for_exit).cut_short("called exit")
     })));
     os::name_fatal_signals();
-    if let Err(error) = thread::Builder::new()
+    let watchdog = thread::Builder::new()
         .name("watchdog".to_owned())
-        .spawn(move || watch(&for_watchdog))
-    {
+        .spawn(move || watch(&for_watchdog));
+    if let Err(error) = &watchdog {
         exit::say(format_args!(
             "warning: a hung test cannot be ended, since no thread could be started: {error}"
         ));
@@ -62,6 +66,11 @@ pub(super) fn run(session: Session, terms: Terms, cases: CaseLists) -> Summary {
     drop(executor);
     early_exit::leave_last_words(None);
     let session = lock(&host.shared).session.take();
+    // gdb can stumble over a thread that is still there when the process ends.
+    if let Ok(watchdog) = watchdog {
+        watchdog.thread().unpark();
+        let _ = watchdog.join();
+    }
     session
         .expect("whoever else takes the session ends the process")
         .close()
@@ -76,6 +85,7 @@ impl Host for InProcess {
         let Shared {
             session: Some(Session { ledger, .. }),
             lane,
+            ..
         } = &mut *lock(&self.shared)
         else {
             return;
@@ -109,7 +119,7 @@ impl Host for InProcess {
 /// A thread cannot be killed, so a timeout or a second interrupt ends the whole process.
 fn watch(shared: &Mutex<Shared>) {
     loop {
-        thread::sleep(TICK);
+        thread::park_timeout(TICK);
         let shared = &mut *lock(shared);
         let Some(Session { ledger, .. }) = &mut shared.session else {
             return;
@@ -147,7 +157,7 @@ impl Shared {
             )),
         }
         let summary = session.close();
-        os::kill_descendants(std::process::id());
+        os::kill_descendants(std::process::id(), &self.spared);
         os::exit_now(summary.exit_code());
     }
 }

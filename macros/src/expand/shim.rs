@@ -39,8 +39,10 @@ pub(super) fn invoke(function: &Function, path: &TokenStream, owner: &TokenStrea
     });
     let arguments = receiver.into_iter().chain(parameters);
     let is_async = function.signature.asyncness.is_some();
-    let wait = is_async.then(|| quote!(.await));
-    let value = quote!(#path(#(#arguments),*) #wait);
+    let mut value = quote!(#path(#(#arguments),*));
+    if is_async {
+        value = quote!(#call.block_on(::std::boxed::Box::pin(#value)));
+    }
     // The tuple is there for its span: a wrong type is then blamed on the return type.
     let finished = match (function.role, function.returns()) {
         (Role::New, Some(ty)) => quote_spanned!(at(ty)=> #call.constructed::<Self, _>((#value,))),
@@ -48,8 +50,7 @@ pub(super) fn invoke(function: &Function, path: &TokenStream, owner: &TokenStrea
         (_, None) => value,
     };
     if is_async {
-        // Built inside a closure, so that no future takes room in the frame that all shims share.
-        quote!(#call.block_on(&|| ::std::boxed::Box::pin(async { #finished; })))
+        quote!(#call.in_own_frame(&|| #finished))
     } else {
         finished
     }

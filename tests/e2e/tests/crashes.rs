@@ -1,6 +1,6 @@
 //! Tests that crash, exit or hang.
 
-use crate::support::{Output, fixture, is_alive};
+use crate::support::{Cmd, Output, fixture, is_alive};
 
 /// `Doomed::dies` logs its own process and those that it starts.
 #[track_caller]
@@ -164,4 +164,18 @@ fn in_process_a_timeout_ends_the_run_even_if_the_test_holds_stdout() {
     output
         .says("the test timed out after 1s")
         .says("test result: FAILED");
+}
+
+#[test]
+fn in_process_a_timeout_kills_what_the_test_started_and_nothing_older() {
+    // The shell's own child becomes the harness's. It ends when the test's folder is removed.
+    let script = "while [ -d \"$PWD\" ]; do sleep 0.1; done & echo $! > older; \
+        exec \"$0\" Doomed --param by=hang --timeout 2s --nocapture";
+    let shell = Cmd::new("sh").arg("-c").arg(script);
+    let output = shell.arg(env!("CARGO_BIN_EXE_hostile")).run().exits(101);
+    let started = output.calls();
+    e2e::eventually("the children to end", || {
+        !started[1..3].iter().any(|id| is_alive(id))
+    });
+    assert!(is_alive(output.read("older").trim()));
 }

@@ -139,10 +139,8 @@ impl Running {
 
     pub fn signal(&self, signal: i32) {
         // SAFETY: `kill` touches no memory, and the child has not been waited for.
-        assert_eq!(
-            unsafe { libc::kill(self.child.id().cast_signed(), signal) },
-            0
-        );
+        let result = unsafe { libc::kill(self.child.id().cast_signed(), signal) };
+        assert_eq!(result, 0);
     }
 
     pub fn finish(mut self) -> Output {
