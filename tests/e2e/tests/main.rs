@@ -8,6 +8,7 @@ mod capture;
 mod crashes;
 mod libtest_flags;
 mod lifecycle;
+mod manual;
 mod operations;
 mod order_check;
 mod order_file;
