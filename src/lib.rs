@@ -68,6 +68,7 @@ mod report;
 mod run;
 mod seed;
 mod settings;
+mod sort;
 mod suggest;
 mod suite;
 #[cfg(test)]

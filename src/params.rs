@@ -1,14 +1,12 @@
 //! The user's own `KEY=VALUE` settings.
 
-use std::collections::BTreeMap;
-
 /// What the name of a variable that sets a parameter starts with.
 pub(crate) const VARIABLE_PREFIX: &str = "PROCESSION_PARAM_";
 
 /// Parameters by key. Keys ignore case and treat `-` and `.` as `_`, because a key must also be
 /// reachable as part of a variable's name.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub(crate) struct Params(BTreeMap<String, String>);
+pub(crate) struct Params(Vec<(String, String)>);
 
 impl Params {
     /// The parameters that `PROCESSION_PARAM_*` variables set.
@@ -27,11 +25,16 @@ impl Params {
     }
 
     pub(crate) fn get(&self, key: &str) -> Option<&str> {
-        self.0.get(&normalise(key)).map(String::as_str)
+        let key = normalise(key);
+        self.iter()
+            .find(|param| param.0 == key)
+            .map(|param| param.1)
     }
 
     pub(crate) fn set(&mut self, key: &str, value: &str) {
-        self.0.insert(normalise(key), value.to_owned());
+        let key = normalise(key);
+        self.0.retain(|param| param.0 != key);
+        self.0.push((key, value.to_owned()));
     }
 
     pub(crate) fn iter(&self) -> impl Iterator<Item = (&str, &str)> {

@@ -1,6 +1,6 @@
 //! A plan as the search sees it: which tests take part, and what is declared about their order.
 
-use std::collections::BTreeSet;
+use std::collections::HashSet;
 use std::ops::Range;
 
 use super::search::{Group, Member, Node};
@@ -20,7 +20,7 @@ pub(super) struct Layout<'a> {
 impl<'a> Layout<'a> {
     /// Ignored tests are left out, and so are those that depend on one.
     pub(super) fn new(plan: &'a Plan) -> Self {
-        let mut left_out = BTreeSet::new();
+        let mut left_out = HashSet::new();
         let mut slots = Vec::new();
         for (slot, task) in plan.tasks.iter().enumerate() {
             let is_left_out = |&index: &usize| left_out.contains(&Test { index, ..task.test });

@@ -9,6 +9,7 @@ use super::constraints::Constraints;
 use super::dice::Dice;
 use super::lexicographic::Lexicographic;
 use super::reach::Reach;
+use crate::sort;
 
 /// The largest `n` to the power of `t` for which the search is attempted.
 const MAX_TABLE: usize = 2_560_000;
@@ -58,7 +59,7 @@ pub(super) fn rows(constraints: &Constraints, t: usize) -> Vec<Order> {
         }
         rows = fewer;
     }
-    rows.sort();
+    sort::by(&mut rows, Order::cmp);
     rows.dedup();
     rows
 }
@@ -116,7 +117,7 @@ impl Search {
         let mut just_moved = None;
         loop {
             self.lost.retain(|&sequence| self.hits[sequence] == 0);
-            self.lost.sort_unstable();
+            sort::by(&mut self.lost, Ord::cmp);
             self.lost.dedup();
             let missing = self.lost.len();
             if missing == 0 || self.work > effort {

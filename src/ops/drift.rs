@@ -7,6 +7,7 @@ use super::Order;
 use super::constraints::Constraints;
 use super::dice::Dice;
 use super::reach::Reach;
+use crate::sort;
 
 #[derive(Clone)]
 pub(super) struct Drift {
@@ -46,7 +47,7 @@ impl Drift {
     pub(super) fn draw(&mut self, dice: &mut Dice) -> Order {
         self.sweep(self.sweeps, dice);
         let mut ops: Vec<_> = (0..self.times.len()).collect();
-        ops.sort_by_key(|&op| self.times[op]);
+        sort::by_key(&mut ops, |&op| self.times[op]);
         Order(ops)
     }
 

@@ -5,11 +5,12 @@
 //! one finds two neighbours whose swap decides the outcome, and they join the rule. So a pair costs
 //! a logarithmic number of runs, and no order that was tried contradicts the final rule.
 
-use std::collections::BTreeMap;
+use std::collections::HashMap;
 
 use super::constraints::Constraints;
 use super::random::Random;
 use super::{Attempt, Failure, Order, counted};
+use crate::sort;
 
 /// The most runs that one failure may cost.
 const MAX_RUNS: usize = 400;
@@ -42,7 +43,7 @@ pub(super) fn shrink(
     message: String,
     run: &mut dyn FnMut(&Order) -> Attempt,
 ) -> Failure {
-    let mut outcomes: BTreeMap<_, _> = passed.into_iter().map(|order| (order, None)).collect();
+    let mut outcomes: HashMap<_, _> = passed.into_iter().map(|order| (order, None)).collect();
     outcomes.insert(order.clone(), Some(message));
     let mut shrinker = Shrinker {
         constraints,
@@ -94,7 +95,7 @@ struct Shrinker<'a> {
     /// Fails, and obeys the rule so far.
     best: Order,
     /// Each order that was tried, with its message if it failed.
-    outcomes: BTreeMap<Order, Option<String>>,
+    outcomes: HashMap<Order, Option<String>>,
     runs_left: usize,
     run: &'a mut dyn FnMut(&Order) -> Attempt,
 }
@@ -175,12 +176,13 @@ impl Shrinker<'_> {
     }
 
     fn known_counterexample(&self, rule: &[Pair]) -> Option<Order> {
-        let mut passed = self.outcomes.iter().filter(|(_, said)| said.is_none());
-        let found = passed.find(|(order, _)| {
+        let passed = self.outcomes.iter().filter(|(_, said)| said.is_none());
+        let found = passed.filter(|(order, _)| {
             let position = order.positions();
             rule.iter().all(|&(a, b)| position[a] < position[b])
         });
-        found.map(|(order, _)| order.clone())
+        // The least, so that the map's order does not show.
+        found.map(|(order, _)| order).min().cloned()
     }
 
     /// Bisects the swaps that lead from the best failing order to `passing`. Each swap is of a pair
@@ -256,9 +258,9 @@ impl Shrinker<'_> {
     fn describe(&self, mut rule: Vec<Pair>) -> String {
         let (natural, position) = (self.natural.positions(), self.best.positions());
         // If some must be left out, the pairs that depart from the natural order say most.
-        rule.sort_by_key(|&(a, b)| natural[a] < natural[b]);
+        sort::by_key(&mut rule, |&(a, b)| natural[a] < natural[b]);
         let hidden = rule.split_off(rule.len().min(MAX_PAIRS_SHOWN)).len();
-        rule.sort_by_key(|&(a, b)| (position[a], position[b]));
+        sort::by_key(&mut rule, |&(a, b)| (position[a], position[b]));
         let mut clauses: Vec<_> = rule
             .iter()
             .map(|(a, b)| format!("{a} runs before {b}"))

@@ -1,6 +1,7 @@
 //! The orderers that come with the harness. Every sort here is stable.
 
 use super::{Item, Orderer, Scope};
+use crate::sort;
 
 /// By file, then position. This is the default.
 #[derive(Clone, Copy, Debug, Default)]
@@ -8,7 +9,7 @@ pub struct Source;
 
 impl Orderer for Source {
     fn order(&self, items: &mut [Item], _: &Scope) {
-        items.sort_by_key(|item| item.position);
+        sort::by_key(items, |item| item.position);
     }
 }
 
@@ -18,7 +19,7 @@ pub struct MethodName;
 
 impl Orderer for MethodName {
     fn order(&self, items: &mut [Item], _: &Scope) {
-        items.sort_by_key(Item::name);
+        sort::by_key(items, Item::name);
     }
 }
 
@@ -38,7 +39,7 @@ pub struct DisplayName;
 
 impl Orderer for DisplayName {
     fn order(&self, items: &mut [Item], _: &Scope) {
-        items.sort_by_key(Item::display_name);
+        sort::by_key(items, Item::display_name);
     }
 }
 
@@ -48,7 +49,7 @@ pub struct OrderAnnotation;
 
 impl Orderer for OrderAnnotation {
     fn order(&self, items: &mut [Item], _: &Scope) {
-        items.sort_by_key(|item| rank(item.order));
+        sort::by_key(items, |item| rank(item.order));
     }
 }
 
@@ -82,6 +83,17 @@ pub(super) struct Seeded(u64);
 
 impl Orderer for Seeded {
     fn order(&self, items: &mut [Item], _: &Scope) {
-        items.sort_by_cached_key(|item| crate::seed::key(self.0, &item.id()));
+        let mut keys = vec![
+            0;
+            items
+                .iter()
+                .map(|item| item.position + 1)
+                .max()
+                .unwrap_or(0)
+        ];
+        for item in &*items {
+            keys[item.position] = crate::seed::key(self.0, &item.id());
+        }
+        sort::by_key(items, |item| keys[item.position]);
     }
 }

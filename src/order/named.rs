@@ -4,6 +4,7 @@ use std::any::TypeId;
 
 use super::builtin::Seeded;
 use super::{ClassName, DisplayName, MethodName, OrderAnnotation, Orderer, Random, Source};
+use crate::sort;
 use crate::suggest;
 
 /// An orderer of any type.
@@ -87,7 +88,7 @@ const BUILTIN: &[NamedOrderer] = &[
 /// The one orderer that is called `name`.
 pub(crate) fn find(name: &str) -> Result<&'static NamedOrderer, String> {
     let mut custom: Vec<_> = inventory::iter::<NamedOrderer>.into_iter().collect();
-    custom.sort_by_key(|orderer| orderer.name);
+    sort::by_key(&mut custom, |orderer| orderer.name);
     let all = || BUILTIN.iter().chain(custom.iter().copied());
     let fold = |name: &str| name.trim().to_lowercase().replace(['-', '_'], "");
     let wanted = fold(name);

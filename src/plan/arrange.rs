@@ -6,6 +6,7 @@ use std::rc::Rc;
 use super::Request;
 use crate::order::{self, AnyOrderer, Item, Kind, OrderAnnotation, Orderer, Scope, Source};
 use crate::settings::{DefaultOrderer, Ordering};
+use crate::sort;
 use crate::suite::{Suite, Test, by_source};
 
 /// A list that one orderer arranges: what a class holds, or the binary's top level.
@@ -176,12 +177,10 @@ impl Arranger {
             Siblings::Classes(Some(class)) => suite.classes[class].nested.clone(),
             Siblings::Tests(Some(class)) => (0..suite.classes[class].table.tests.len()).collect(),
             Siblings::Tests(None) => {
-                let mut free: Vec<usize> = (0..suite.free.len()).collect();
-                let defs = &*suite.free;
-                free.sort_by(|&a, &b| {
-                    by_source((&defs[a].site, &defs[a].def), (&defs[b].site, &defs[b].def))
-                });
-                free
+                let free = &*suite.free;
+                sort::indices(free.len(), &|a, b| {
+                    by_source((&free[a].site, &free[a].def), (&free[b].site, &free[b].def))
+                })
             }
         }
     }

@@ -1,7 +1,5 @@
 //! Which tests were asked for.
 
-use std::collections::BTreeSet;
-
 use super::pattern::{Narrowed, Pattern};
 use super::task::push_suffix;
 use super::{CaseRef, Request, Task};
@@ -141,7 +139,7 @@ impl<'a> Selector<'a> {
                 ignored,
             });
         }
-        let list = cases.lists.get(&test);
+        let list = cases.of(test);
         let mut name = def.name.to_owned();
         for index in 0..list.map_or(1, Vec::len) {
             for run in 0..def.options.repeat.unwrap_or(1) {
@@ -178,14 +176,20 @@ impl<'a> Selector<'a> {
             return Vec::new();
         };
         let suite = self.request.suite;
-        let mut carried = BTreeSet::new();
+        let mut known = Vec::new();
         suite.for_each_test(&mut |test, _| {
             let tags = suite.tags(test);
-            carried.extend(tags.own.iter().chain(tags.inherited).copied());
+            for tag in tags.own.iter().chain(tags.inherited) {
+                if !known.contains(tag) {
+                    known.push(*tag);
+                }
+            }
         });
-        let known: Vec<&str> = carried.into_iter().collect();
-        let named: BTreeSet<&str> = filter.names.iter().map(String::as_str).collect();
-        let unknown = named.into_iter().filter(|name| !known.contains(name));
+        let unknown = filter
+            .names
+            .iter()
+            .map(String::as_str)
+            .filter(|name| !known.contains(name));
         let warning = |name| match suggest::nearest(name, &known) {
             Some(nearest) => format!("no test has the tag {name:?}: did you mean {nearest:?}?"),
             None => format!("no test has the tag {name:?}"),

@@ -1,6 +1,6 @@
 //! JUnit XML, as Jenkins and GitLab read it: a suite for each class, and one for the free tests.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::{HashMap, HashSet};
 use std::io;
 use std::path::PathBuf;
 use std::time::Duration;
@@ -39,7 +39,7 @@ pub(super) fn path(plan: &Plan, settings: &Settings) -> Option<PathBuf> {
 pub(super) struct Junit {
     /// In the order of their first results.
     suites: Vec<(Option<usize>, Vec<Record>)>,
-    places: BTreeMap<Option<usize>, usize>,
+    places: HashMap<Option<usize>, usize>,
 }
 
 impl Formatter for Junit {

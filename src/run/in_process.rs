@@ -41,9 +41,7 @@ pub(super) fn run(session: Session, terms: Terms, cases: CaseLists) -> Summary {
         lock(&for_exit).cut_short("called exit")
     })));
     os::name_fatal_signals();
-    let watchdog = thread::Builder::new()
-        .name("watchdog".to_owned())
-        .spawn(move || watch(&for_watchdog));
+    let watchdog = super::spawn("watchdog", Box::new(move || watch(&for_watchdog)));
     if let Err(error) = &watchdog {
         exit::say(format_args!(
             "warning: a hung test cannot be ended, since no thread could be started: {error}"

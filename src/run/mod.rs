@@ -13,6 +13,9 @@ mod setup;
 #[cfg(unix)]
 pub(crate) mod workers;
 
+use std::io;
+use std::thread::{self, JoinHandle};
+
 use crate::event::{Chore, Observer, Record, Subject, Summary, Verdict};
 use crate::plan::Plan;
 use crate::settings::{Mode, Settings};
@@ -120,6 +123,14 @@ pub(crate) fn begin(plan: &Plan, runs_anything: bool) -> (Setups, Verdict) {
     } else {
         &[]
     })
+}
+
+/// Starts a thread with a main thread's stack, since a setup runs on one.
+fn spawn(name: &str, work: Box<dyn FnOnce() + Send>) -> io::Result<JoinHandle<()>> {
+    thread::Builder::new()
+        .name(name.to_owned())
+        .stack_size(8 << 20)
+        .spawn(work)
 }
 
 /// What must be closed however the run ends.

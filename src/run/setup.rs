@@ -1,7 +1,6 @@
 //! `#[procession::setup]`: once before the first unit, and undone after the last.
 
-use std::sync::mpsc::{self, Receiver, RecvTimeoutError, Sender};
-use std::thread;
+use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use super::guard::{self, Unwound, guarded};
@@ -10,75 +9,92 @@ use crate::event::Verdict;
 use crate::os;
 use crate::suite::defs::SetupDef;
 
-/// As much as a main thread has.
-const STACK_SIZE: usize = 8 << 20;
 /// How long a second interrupt still waits.
 const LAST_CHANCE: Duration = Duration::from_millis(300);
 
 /// The setups run and are undone on a thread of their own. Their guards need not be `Send`, and
 /// can still be dropped when the main thread hangs in a test.
-pub(crate) struct Setups {
-    release: Option<Sender<()>>,
-    verdicts: Receiver<Verdict>,
+pub(crate) struct Setups(Option<Arc<Mailbox>>);
+
+/// The two threads take turns to leave a message here.
+#[derive(Default)]
+struct Mailbox {
+    message: Mutex<Option<Message>>,
+    changed: Condvar,
 }
 
-impl Setups {
-    /// Runs them in order, until one does not pass.
-    pub(super) fn start(setups: &'static [&'static SetupDef]) -> (Self, Verdict) {
-        let (release, released) = mpsc::channel();
-        let (tell, verdicts) = mpsc::channel();
-        if setups.is_empty() {
-            return (
-                Self {
-                    release: None,
-                    verdicts,
-                },
-                Verdict::Passed,
-            );
-        }
-        let thread = thread::Builder::new()
-            .name("setup".to_owned())
-            .stack_size(STACK_SIZE);
-        let started = thread.spawn(move || hold(setups, &tell, &released));
-        let setups = Self {
-            release: started.is_ok().then_some(release),
-            verdicts,
-        };
-        let verdict = setups.wait();
-        (setups, verdict)
+enum Message {
+    Verdict(Verdict),
+    Undo,
+}
+
+impl Mailbox {
+    fn lock(&self) -> MutexGuard<'_, Option<Message>> {
+        self.message.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// Drops the guards, last first, unless that has been done.
-    pub(crate) fn undo(&mut self) -> Verdict {
-        match self.release.take() {
-            Some(release) => {
-                drop(release);
-                self.wait()
-            }
-            None => Verdict::Passed,
-        }
+    fn send(&self, message: Message) {
+        *self.lock() = Some(message);
+        self.changed.notify_all();
     }
 
-    fn wait(&self) -> Verdict {
-        let mut deadline = None;
+    fn wait_for_undo(&self) {
+        drop(self.changed.wait_while(self.lock(), |message| {
+            !matches!(message, Some(Message::Undo))
+        }));
+    }
+
+    fn wait_for_verdict(&self) -> Verdict {
+        let (mut message, mut deadline) = (self.lock(), None);
         loop {
-            match self.verdicts.recv_timeout(Duration::from_millis(20)) {
-                Ok(verdict) => return verdict,
-                Err(RecvTimeoutError::Disconnected) => {
-                    return Verdict::failed("the thread for the setup is gone");
-                }
-                Err(RecvTimeoutError::Timeout) => {}
+            if let Some(Message::Verdict(verdict)) =
+                message.take_if(|message| matches!(message, Message::Verdict(_)))
+            {
+                return verdict;
             }
             if os::interrupts().is_some_and(|(_, count)| count > 1)
                 && *deadline.get_or_insert_with(|| Instant::now() + LAST_CHANCE) <= Instant::now()
             {
                 return Verdict::failed("a setup was cut short by a second interrupt");
             }
+            let waited = self
+                .changed
+                .wait_timeout(message, Duration::from_millis(20));
+            message = waited.unwrap_or_else(PoisonError::into_inner).0;
         }
     }
 }
 
-fn hold(setups: &[&SetupDef], tell: &Sender<Verdict>, released: &Receiver<()>) {
+impl Setups {
+    /// Runs them in order, until one does not pass.
+    pub(super) fn start(setups: &'static [&'static SetupDef]) -> (Self, Verdict) {
+        if setups.is_empty() {
+            return (Self(None), Verdict::Passed);
+        }
+        let mailbox = Arc::new(Mailbox::default());
+        let theirs = Arc::clone(&mailbox);
+        let verdict = match super::spawn("setup", Box::new(move || hold(setups, &theirs))) {
+            Ok(_) => mailbox.wait_for_verdict(),
+            Err(error) => {
+                return (
+                    Self(None),
+                    Verdict::failed(format!("no thread could be started for the setup: {error}")),
+                );
+            }
+        };
+        (Self(Some(mailbox)), verdict)
+    }
+
+    /// Drops the guards, last first, unless that has been done.
+    pub(crate) fn undo(&mut self) -> Verdict {
+        self.0.take().map_or(Verdict::Passed, |mailbox| {
+            mailbox.send(Message::Undo);
+            mailbox.wait_for_verdict()
+        })
+    }
+}
+
+fn hold(setups: &[&SetupDef], mailbox: &Mailbox) {
     let mut guards = Vec::new();
     let mut verdict = Verdict::Passed;
     for setup in setups {
@@ -98,8 +114,8 @@ fn hold(setups: &[&SetupDef], tell: &Sender<Verdict>, released: &Receiver<()>) {
         verdict = guard::attribute(verdict, &|| format!("the setup `{}`", setup.def.name));
         break;
     }
-    let _ = tell.send(verdict);
-    let _ = released.recv();
+    mailbox.send(Message::Verdict(verdict));
+    mailbox.wait_for_undo();
     let mut verdict = Verdict::Passed;
     while let Some((name, mut guard)) = guards.pop() {
         if let Err(unwound @ Unwound::Panic { .. }) = guarded(&mut || drop(guard.take())) {
@@ -108,5 +124,5 @@ fn hold(setups: &[&SetupDef], tell: &Sender<Verdict>, released: &Receiver<()>) {
             }));
         }
     }
-    let _ = tell.send(verdict);
+    mailbox.send(Message::Verdict(verdict));
 }

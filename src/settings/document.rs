@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use crate::sort;
 use serde::de::{Deserialize, Deserializer, IgnoredAny, MapAccess, SeqAccess, Visitor};
 use toml::Spanned;
 
@@ -85,7 +86,7 @@ impl<'de> Visitor<'de> for NodeVisitor {
                 Err(_) => return Ok(Node::Date),
             }
         }
-        entries.sort_by_key(|(key, _)| key.span().start);
+        sort::by_key(&mut entries, |(key, _)| key.span().start);
         Ok(Node::Table(entries))
     }
 }

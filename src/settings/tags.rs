@@ -13,7 +13,7 @@ const MOST_DEPTH: usize = 32;
 #[derive(Clone)]
 pub(crate) struct TagFilter {
     pub(crate) text: String,
-    /// Every tag that the expression names.
+    /// Every tag that the expression names, once.
     pub(crate) names: Vec<String>,
     root: Node,
 }
@@ -135,7 +135,9 @@ impl Parser<'_> {
         if name.is_empty() {
             return Err(self.error("expected a tag, `!` or `(`"));
         }
-        self.names.push(name.clone());
+        if !self.names.contains(&name) {
+            self.names.push(name.clone());
+        }
         Ok(Node::Tag(name))
     }
 }

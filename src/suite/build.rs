@@ -1,10 +1,11 @@
 //! Registrations, in any order, to a suite.
 
-use std::collections::BTreeMap;
+use std::collections::HashMap;
 
 use super::defs::{ClassDef, Entry};
 use super::{Class, Suite, by_source, module_id, place};
 use crate::api::join_id;
+use crate::sort;
 
 impl Suite {
     /// Everything that is linked into this binary.
@@ -30,8 +31,12 @@ impl Suite {
                 Entry::Setup(setup) => setups.push(setup),
             }
         }
-        tables.sort_by(|a, b| by_source((&a.site, &a.def), (&b.site, &b.def)));
-        setups.sort_by(|a, b| by_source((&a.site, &a.def), (&b.site, &b.def)));
+        sort::by(&mut tables, |a, b| {
+            by_source((&a.site, &a.def), (&b.site, &b.def))
+        });
+        sort::by(&mut setups, |a, b| {
+            by_source((&a.site, &a.def), (&b.site, &b.def))
+        });
 
         let parents = parents(&tables);
         let mut classes = Vec::with_capacity(tables.len());
@@ -61,7 +66,7 @@ fn parents(tables: &[&'static ClassDef]) -> Vec<Option<usize>> {
     {
         return vec![None; tables.len()];
     }
-    let by_type: BTreeMap<_, _> = tables
+    let by_type: HashMap<_, _> = tables
         .iter()
         .map(|class| (class.type_id)())
         .zip(0..)

@@ -1,6 +1,5 @@
 //! The values of every `cases = …`, as they are at start-up.
 
-use std::collections::BTreeMap;
 use std::panic::catch_unwind;
 
 use super::defs::CaseList;
@@ -11,12 +10,27 @@ pub(crate) const MOST_CASES: usize = 1_000_000;
 
 #[derive(Default)]
 pub(crate) struct CaseLists {
-    pub(crate) lists: BTreeMap<Test, CaseList>,
+    /// Sorted by test.
+    lists: Vec<(Test, CaseList)>,
     /// All tests of the suite, each case and repetition counted.
     pub(crate) total: usize,
 }
 
 impl CaseLists {
+    pub(crate) fn of(&self, test: Test) -> Option<&CaseList> {
+        self.place(test).map(|at| &self.lists[at].1)
+    }
+
+    /// Leaves an empty list behind.
+    pub(crate) fn take(&mut self, test: Test) -> CaseList {
+        self.place(test)
+            .map_or_else(Vec::new, |at| std::mem::take(&mut self.lists[at].1))
+    }
+
+    fn place(&self, test: Test) -> Option<usize> {
+        self.lists.binary_search_by_key(&test, |list| list.0).ok()
+    }
+
     pub(crate) fn evaluate(suite: &'static Suite) -> Result<Self, String> {
         let mut cases = Self::default();
         let mut multiplied = Vec::new();
@@ -31,7 +45,7 @@ impl CaseLists {
             if let Some(make) = options.cases {
                 let list = catch_unwind(make).map_err(|_| refuse("has `cases` that panicked"))?;
                 count = count.saturating_mul(list.len());
-                cases.lists.insert(test, list);
+                cases.lists.push((test, list));
             }
             if count == 0 {
                 return Err(refuse(

@@ -62,7 +62,7 @@ impl Class {
 }
 
 /// A test function.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Test {
     pub(crate) class: Option<usize>,
     /// Its place among the class's tests, or among the free tests.

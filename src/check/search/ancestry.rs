@@ -1,9 +1,9 @@
 //! Which siblings are declared before which, directly or through others.
 
-use std::collections::BTreeMap;
 use std::ops::Range;
 
 use super::Member;
+use super::suite::LANES;
 
 /// A set of siblings. It takes no room while empty, as it is for most members.
 #[derive(Clone, Default)]
@@ -42,10 +42,10 @@ pub(super) fn ancestors(members: &[Member]) -> Vec<Siblings> {
         so_far: Siblings,
     }
 
-    let mut lanes = BTreeMap::<usize, Lane>::new();
+    let mut lanes = <[Lane; LANES]>::default();
     let mut all: Vec<Siblings> = Vec::new();
     for (index, member) in members.iter().enumerate() {
-        let lane = lanes.entry(member.lane).or_default();
+        let lane = &mut lanes[member.lane];
         if lane.rank.replace(member.rank) != Some(member.rank) {
             lane.lower_ranks = lane.so_far.clone();
         }

@@ -1,7 +1,5 @@
 //! Siblings that move among each other: the rows to try them in, and the pairs covered so far.
 
-use std::collections::BTreeSet;
-
 use rand::Rng;
 use rand::seq::SliceRandom;
 
@@ -27,8 +25,8 @@ pub(super) struct Block<'a> {
     pub(super) covered: usize,
     /// For each member, those that have run straight after it, sorted.
     followers: Vec<Vec<usize>>,
-    /// For each member, the followers that later rows are to give it.
-    missed: Vec<BTreeSet<usize>>,
+    /// For each member, the followers that later rows are to give it, sorted.
+    missed: Vec<Vec<usize>>,
     /// What `covered` was when `missed` was last filled.
     reviewed_at: Option<usize>,
     /// Members that have run and left the process alive. The others are not worth more rows.
@@ -53,7 +51,7 @@ impl<'a> Block<'a> {
             depths,
             covered: 0,
             followers: vec![Vec::new(); len],
-            missed: vec![BTreeSet::new(); len],
+            missed: vec![Vec::new(); len],
             reviewed_at: None,
             survived: vec![false; len],
         }
@@ -103,7 +101,9 @@ impl<'a> Block<'a> {
             && let Err(place) = self.followers[first].binary_search(&second)
         {
             self.followers[first].insert(place, second);
-            self.missed[first].remove(&second);
+            if let Ok(place) = self.missed[first].binary_search(&second) {
+                self.missed[first].remove(place);
+            }
             self.covered += 1;
         }
     }
@@ -142,8 +142,8 @@ impl<'a> Block<'a> {
 
     fn take_missed(&mut self, first: usize, fits: impl Fn(usize) -> bool) -> Option<usize> {
         let missed = &mut self.missed[first];
-        let second = *missed.iter().take(LOOKAHEAD).find(|&&next| fits(next))?;
-        missed.take(&second)
+        let place = missed.iter().take(LOOKAHEAD).position(|&next| fits(next))?;
+        Some(missed.remove(place))
     }
 
     fn extend_chain(&mut self, placer: &mut Placer) {

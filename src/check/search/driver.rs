@@ -1,7 +1,5 @@
 //! Runs the rounds, has each failure explained, and sums up.
 
-use std::collections::BTreeMap;
-
 use super::evidence::History;
 use super::explain::explain;
 use super::lab::{Interrupted, Lab, crash};
@@ -25,8 +23,8 @@ pub(crate) fn check(root: &Group, max_rounds: usize, trials: &mut dyn Trials) ->
         rounds: 0,
         rounds_needed: schedule.least_rounds(),
         schedule,
-        findings: BTreeMap::new(),
-        abandoned: BTreeMap::new(),
+        findings: vec![None; root.tests().end],
+        abandoned: vec![None; root.tests().end],
     };
     let result = search.run(max_rounds);
     search.report(result.is_err())
@@ -42,9 +40,10 @@ struct Search<'a> {
     schedule: Schedule<'a>,
     rounds: usize,
     rounds_needed: usize,
-    findings: BTreeMap<usize, Finding>,
+    /// By victim.
+    findings: Vec<Option<Finding>>,
     /// The candidates left for each victim whose explanation was begun and not finished.
-    abandoned: BTreeMap<usize, Vec<usize>>,
+    abandoned: Vec<Option<Vec<usize>>>,
 }
 
 impl Search<'_> {
@@ -88,15 +87,16 @@ impl Search<'_> {
     }
 
     fn explain_all(&mut self, wanted: impl Fn(&History) -> bool) -> Result<(), Interrupted> {
-        while let Some(victim) = self.open_failures().find(|&test| {
-            wanted(&self.lab.evidence.tests[test]) && !self.abandoned.contains_key(&test)
-        }) {
-            self.findings.remove(&victim);
+        while let Some(victim) = self
+            .open_failures()
+            .find(|&test| wanted(&self.lab.evidence.tests[test]) && self.abandoned[test].is_none())
+        {
+            self.findings[victim] = None;
             let mut probe = Probe::new(&mut self.lab, victim);
             match explain(&mut probe) {
                 Ok(finding) => self.accept(finding),
                 Err(stop) => {
-                    self.abandoned.insert(victim, probe.candidates);
+                    self.abandoned[victim] = Some(probe.candidates);
                     if matches!(stop, Stop::Interrupted) {
                         return Err(Interrupted);
                     }
@@ -113,7 +113,8 @@ impl Search<'_> {
             }
         }
         self.lab.trials.found(&finding);
-        self.findings.insert(finding.victim, finding);
+        let victim = finding.victim;
+        self.findings[victim] = Some(finding);
     }
 
     /// Tests that failed and have no finding, or one that a later pass has disproved.
@@ -121,7 +122,9 @@ impl Search<'_> {
         let mut open = (self.lab.evidence).select(|history| history.shortest_failure.is_some());
         open.retain(|test| {
             let passed = self.lab.evidence.tests[*test].shortest_pass.is_some();
-            (self.findings.get(test)).is_none_or(|found| passed && found.kind == Kind::AlwaysFails)
+            self.findings[*test]
+                .as_ref()
+                .is_none_or(|found| passed && found.kind == Kind::AlwaysFails)
         });
         open.into_iter()
     }
@@ -129,18 +132,18 @@ impl Search<'_> {
     fn report(mut self, interrupted: bool) -> Report {
         let mut unexplained = Vec::new();
         for victim in self.open_failures() {
-            self.findings.remove(&victim);
+            self.findings[victim] = None;
             let seen = self.lab.evidence.tests[victim].shortest_failure.clone();
             unexplained.extend(seen.map(|seen| Unexplained {
                 victim,
                 order: seen.order,
                 message: seen.message,
-                candidates: self.abandoned.remove(&victim),
+                candidates: self.abandoned[victim].take(),
             }));
         }
         let silent = |history: &History| history.failures == 0 && history.shortest_pass.is_none();
         Report {
-            findings: self.findings.into_values().collect(),
+            findings: self.findings.into_iter().flatten().collect(),
             unexplained,
             never_ran: self.lab.evidence.select(silent),
             interrupted,

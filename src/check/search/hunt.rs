@@ -10,6 +10,7 @@ use super::lab::crash;
 use super::placer::arrange;
 use super::probe::{Probe, Stop};
 use super::shrink::leave_out;
+use crate::sort;
 
 /// Orders to try, rounds included, before giving up.
 const ATTEMPTS: usize = 24;
@@ -47,7 +48,9 @@ fn late_order(root: &Group, victim: usize, attempt: usize) -> Vec<usize> {
         _ => {}
     });
     let mut order = root.without(&whole, &[victim]);
-    order.sort_by_key(|test| classes.iter().filter(|class| class.contains(test)).count());
+    sort::by_key(&mut order, |test| {
+        classes.iter().filter(|class| class.contains(test)).count()
+    });
     order.push(victim);
 
     let Some(class) = classes.get(turns - 1 - attempt / 2 % turns) else {

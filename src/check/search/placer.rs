@@ -1,8 +1,10 @@
 //! Turns a wished-for order of siblings into the nearest one that keeps their declared order.
 
-use std::collections::{BTreeMap, VecDeque};
+use std::collections::VecDeque;
 
+use super::suite::LANES;
 use super::{Group, Member, Node};
+use crate::sort;
 
 /// Builds one row. Members are counted from the start of the slice that it is given.
 pub(super) struct Placer<'a> {
@@ -11,7 +13,7 @@ pub(super) struct Placer<'a> {
     offset: usize,
     wish: Vec<usize>,
     /// Each lane by rank, from its first member that is not placed.
-    lanes: BTreeMap<usize, VecDeque<usize>>,
+    lanes: [VecDeque<usize>; LANES],
     placed: Vec<bool>,
     row: Vec<usize>,
 }
@@ -19,17 +21,16 @@ pub(super) struct Placer<'a> {
 impl<'a> Placer<'a> {
     pub(super) fn new(members: &'a [Member], offset: usize, mut wish: Vec<usize>) -> Self {
         let mut by_rank = wish.clone();
-        by_rank.sort_by_key(|&member| members[member].rank);
-        let mut lanes = BTreeMap::<_, VecDeque<_>>::new();
+        sort::by_key(&mut by_rank, |&member| members[member].rank);
+        let mut lanes = <[VecDeque<usize>; LANES]>::default();
         for member in by_rank {
-            let lane = lanes.entry(members[member].lane).or_default();
-            lane.push_back(member);
+            lanes[members[member].lane].push_back(member);
         }
         // A lane keeps the places wished for it. Pulling low ranks forward instead would bunch
         // them at the start of every row, away from the other lanes.
         let mut ranked = lanes.clone();
         for place in &mut wish {
-            let lane = ranked.entry(members[*place].lane).or_default();
+            let lane = &mut ranked[members[*place].lane];
             *place = lane.pop_front().expect("a lane has a member per place");
         }
         Self {
@@ -57,7 +58,7 @@ impl<'a> Placer<'a> {
     /// A member that has to be placed ahead of this one and is not yet.
     pub(super) fn blocker(&self, member: usize) -> Option<usize> {
         let member = &self.members[member];
-        let lowest = self.lanes[&member.lane].front().copied();
+        let lowest = self.lanes[member.lane].front().copied();
         (member.after.iter())
             .filter_map(|sibling| sibling.checked_sub(self.offset))
             .find(|&sibling| !self.placed[sibling])
@@ -98,7 +99,7 @@ impl<'a> Placer<'a> {
     fn push(&mut self, member: usize) {
         self.placed[member] = true;
         self.row.push(member);
-        let lane = self.lanes.entry(self.members[member].lane).or_default();
+        let lane = &mut self.lanes[self.members[member].lane];
         while lane.pop_front_if(|first| self.placed[*first]).is_some() {}
     }
 }

@@ -1,7 +1,5 @@
 //! The orders of the rounds: one row from every block at once, until all is covered.
 
-use std::collections::BTreeMap;
-
 use rand::SeedableRng;
 use rand::rngs::Xoshiro256PlusPlus;
 
@@ -135,13 +133,16 @@ impl<'a> Schedule<'a> {
 
     /// Members of one depth are free among each other, so no round isolates two of them.
     fn rounds_to_isolate(&self, blocks: &[usize]) -> usize {
-        let mut rounds = BTreeMap::<_, usize>::new();
+        let mut most = 0;
         for &block in blocks {
-            for (inner, depth) in self.inner[block].iter().zip(&self.blocks[block].depths) {
-                *rounds.entry((block, depth)).or_default() += self.rounds_to_isolate(inner).max(1);
+            let depths = &self.blocks[block].depths;
+            let mut rounds = vec![0; depths.len()];
+            for (inner, &depth) in self.inner[block].iter().zip(depths) {
+                rounds[depth] += self.rounds_to_isolate(inner).max(1);
+                most = most.max(rounds[depth]);
             }
         }
-        rounds.into_values().max().unwrap_or(0)
+        most
     }
 
     /// `isolating` says that `order` holds only what is declared before the block.

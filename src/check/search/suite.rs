@@ -1,7 +1,9 @@
 //! The tree of tests, and the parts of an order that its declarations allow to run alone.
 
-use std::collections::BTreeMap;
 use std::ops::Range;
+
+/// How many lanes a group may have.
+pub(super) const LANES: usize = 2;
 
 /// Tests that are never split up: the binary, a class, or the cases of one test.
 ///
@@ -92,10 +94,10 @@ impl Group {
     /// Says whether any test of this group has to run.
     fn mark_earlier(&self, whole: bool, chosen: &[bool], earlier: &mut [bool]) -> bool {
         let mut needed = vec![whole; self.members.len()];
-        let mut highest = BTreeMap::new();
+        let mut highest = [None; LANES];
         for (index, member) in self.members.iter().enumerate().rev() {
-            let outranked = |&rank: &i64| member.rank < rank;
-            let whole = needed[index] || highest.get(&member.lane).is_some_and(outranked);
+            let outranked = |rank: i64| member.rank < rank;
+            let whole = needed[index] || highest[member.lane].is_some_and(outranked);
             let runs = match &member.node {
                 Node::Test(test) => {
                     earlier[*test] = whole;
@@ -104,23 +106,23 @@ impl Group {
                 Node::Group(group) => group.mark_earlier(whole, chosen, earlier),
             };
             if runs {
-                highest.entry(member.lane).or_insert(member.rank);
+                highest[member.lane].get_or_insert(member.rank);
                 for &sibling in &member.after {
                     needed[sibling] = true;
                 }
             }
         }
-        !highest.is_empty()
+        highest != [None; LANES]
     }
 
     /// Says whether any test of this group is lost.
     fn mark_later(&self, whole: bool, lost: &mut [bool]) -> bool {
         let mut broken = vec![false; self.members.len()];
-        let mut lowest = BTreeMap::new();
+        let mut lowest = [None; LANES];
         for (index, member) in self.members.iter().enumerate() {
             let whole = whole
                 || member.after.iter().any(|&sibling| broken[sibling])
-                || (lowest.get(&member.lane)).is_some_and(|&rank| rank < member.rank);
+                || lowest[member.lane].is_some_and(|rank| rank < member.rank);
             broken[index] = match &member.node {
                 Node::Test(test) => {
                     lost[*test] |= whole;
@@ -129,9 +131,9 @@ impl Group {
                 Node::Group(group) => group.mark_later(whole, lost),
             };
             if broken[index] {
-                lowest.entry(member.lane).or_insert(member.rank);
+                lowest[member.lane].get_or_insert(member.rank);
             }
         }
-        !lowest.is_empty()
+        lowest != [None; LANES]
     }
 }

@@ -4,7 +4,7 @@
 //! may then come out differently. Each planned case is found again by its `Debug` text, and if the
 //! lists do not match, the test's cases fail.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::HashMap;
 
 use crate::api::Case;
 use crate::event::Verdict;
@@ -18,31 +18,38 @@ type Shelf = Vec<CaseList>;
 
 pub(super) struct Cases {
     /// What the plan was made from, if that was in this process.
-    original: BTreeMap<Test, CaseList>,
-    shelves: BTreeMap<Test, Result<Shelf, Verdict>>,
+    original: CaseLists,
+    /// The job's tests so far. The current one is nearly always the last.
+    shelves: Vec<(Test, Result<Shelf, Verdict>)>,
 }
 
 impl Cases {
     pub(super) fn new(original: CaseLists) -> Self {
         Self {
-            original: original.lists,
-            shelves: BTreeMap::new(),
+            original,
+            shelves: Vec::new(),
         }
     }
 
     pub(super) fn end_job(&mut self) {
-        if !self.shelves.is_empty() {
-            self.shelves.clear();
-        }
+        self.shelves.clear();
     }
 
     /// Whether [`Self::take`] would run the user's code.
-    pub(super) fn must_evaluate(&self, test: Test, case: &CaseRef) -> bool {
-        match self.shelves.get(&test) {
-            Some(Ok(shelf)) => shelf[case.index].is_empty(),
-            Some(Err(_)) => false,
-            None => !self.original.contains_key(&test),
+    pub(super) fn must_evaluate(&mut self, test: Test, case: &CaseRef) -> bool {
+        matches!(self.shelf(test, case), Ok(shelf) if shelf[case.index].is_empty())
+    }
+
+    fn shelf(&mut self, test: Test, case: &CaseRef) -> &mut Result<Shelf, Verdict> {
+        let known = self.shelves.iter().rposition(|shelf| shelf.0 == test);
+        let at = known.unwrap_or(self.shelves.len());
+        if known.is_none() {
+            let original = self.original.take(test);
+            let mut shelf: Shelf = original.into_iter().map(|value| vec![value]).collect();
+            shelf.resize_with(case.of, Vec::new);
+            self.shelves.push((test, Ok(shelf)));
         }
+        &mut self.shelves[at].1
     }
 
     /// `tasks` are the job's.
@@ -53,12 +60,7 @@ impl Cases {
         case: &CaseRef,
         tasks: &[Task],
     ) -> Result<Box<dyn Case>, Verdict> {
-        let entry = self.shelves.entry(test).or_insert_with(|| {
-            let original = self.original.remove(&test).unwrap_or_default();
-            let mut shelf: Shelf = original.into_iter().map(|value| vec![value]).collect();
-            shelf.resize_with(case.of, Vec::new);
-            Ok(shelf)
-        });
+        let entry = self.shelf(test, case);
         loop {
             let shelf = entry.as_mut().map_err(|verdict| verdict.clone())?;
             if let Some(value) = shelf[case.index].pop() {

@@ -55,9 +55,7 @@ fn serve() -> Result<(), Box<dyn std::error::Error>> {
     let Some(Command::Hello(hello)) = Command::receive(&mut control) else {
         return Err("it has no parent".into());
     };
-    std::thread::Builder::new()
-        .name("procession".to_owned())
-        .spawn(move || listen(control))?;
+    crate::run::spawn("procession", Box::new(move || listen(control)))?;
     let pipe: &'static os::Outlet = Box::leak(Box::new(pipe));
     let seed_read = Framer::seed_read(hello.secret);
     ambient::install(hello.seed, hello.params);
