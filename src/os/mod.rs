@@ -8,12 +8,14 @@
 #[cfg(unix)]
 mod channel;
 #[cfg(unix)]
+mod family;
+#[cfg(unix)]
 mod process;
 #[cfg(unix)]
 mod signals;
 
 #[cfg(unix)]
-pub(crate) use {channel::*, process::*, signals::*};
+pub(crate) use {channel::*, family::Family, process::*, signals::*};
 
 #[cfg(not(unix))]
 mod portable;

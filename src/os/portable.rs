@@ -18,10 +18,14 @@ pub(crate) fn is_under_debugger() -> bool {
     false
 }
 
-pub(crate) fn kill_descendants(_root: u32, _spared: &[u32]) {}
+pub(crate) struct Family;
 
-pub(crate) fn children() -> Vec<u32> {
-    Vec::new()
+impl Family {
+    pub(crate) fn from_now_on() -> Self {
+        Self
+    }
+
+    pub(crate) fn kill(&self) {}
 }
 
 pub(crate) fn exit_now(code: u8) -> ! {

@@ -19,9 +19,7 @@ const TICK: Duration = Duration::from_millis(20);
 struct Shared {
     session: Option<Session>,
     lane: Lane,
-    /// The children that were there before any test, such as the `tee` of a shell that then ran
-    /// this binary in its own place.
-    spared: Vec<u32>,
+    family: os::Family,
 }
 
 struct InProcess {
@@ -34,7 +32,7 @@ pub(super) fn run(session: Session, terms: Terms, cases: CaseLists) -> Summary {
     let shared = Arc::new(Mutex::new(Shared {
         session: Some(session),
         lane: Lane::default(),
-        spared: os::children(),
+        family: os::Family::from_now_on(),
     }));
     let (for_exit, for_watchdog) = (Arc::clone(&shared), Arc::clone(&shared));
     early_exit::leave_last_words(Some(Box::new(move || {
@@ -155,7 +153,7 @@ impl Shared {
             )),
         }
         let summary = session.close();
-        os::kill_descendants(std::process::id(), &self.spared);
+        self.family.kill();
         os::exit_now(summary.exit_code());
     }
 }

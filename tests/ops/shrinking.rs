@@ -168,7 +168,21 @@ fn too_many_orders_are_refused_before_any_runs() {
 }
 
 #[test]
-fn a_panic_that_is_not_a_message_passes_through() {
+fn a_panic_that_is_not_a_message_is_a_failure_like_any_other() {
     let payload = panic::catch_unwind(|| Orders::all(3).check(|_| panic::panic_any(7_u8)));
-    assert_eq!(payload.unwrap_err().downcast_ref(), Some(&7_u8));
+    let report: String = *payload.unwrap_err().downcast().unwrap();
+    assert_says(&report, "fails in the natural order too");
+}
+
+#[test]
+fn a_skip_passes_through_at_once() {
+    let mut runs = 0;
+    let check = panic::AssertUnwindSafe(|| {
+        Orders::all(3).check(|_| {
+            runs += 1;
+            procession::skip!("not here");
+        });
+    });
+    assert!(!panic::catch_unwind(check).unwrap_err().is::<String>());
+    assert_eq!(runs, 1);
 }

@@ -7,7 +7,7 @@ use std::collections::VecDeque;
 use std::io::Write;
 use std::os::unix::net::UnixStream;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
+use std::sync::{Condvar, Mutex, MutexGuard, OnceLock, PoisonError};
 
 use super::frames::Framer;
 use super::message::Command;
@@ -25,6 +25,7 @@ static QUEUE: Mutex<Queue> = Mutex::new(Queue {
     is_closed: false,
 });
 static QUEUE_CHANGED: Condvar = Condvar::new();
+static FAMILY: OnceLock<os::Family> = OnceLock::new();
 static IS_STOPPING: AtomicBool = AtomicBool::new(false);
 
 struct Queue {
@@ -50,7 +51,7 @@ pub(crate) fn serve_if_asked() -> Option<u8> {
 }
 
 fn serve() -> Result<(), Box<dyn std::error::Error>> {
-    os::lead_own_session();
+    FAMILY.get_or_init(os::Family::lead_session);
     let (mut control, pipe) = os::take_channels()?;
     let Some(Command::Hello(hello)) = Command::receive(&mut control) else {
         return Err("it has no parent".into());
@@ -100,7 +101,13 @@ fn listen(mut control: UnixStream) {
         }
         QUEUE_CHANGED.notify_one();
     }
-    os::kill_own_session();
+    die();
+}
+
+/// The parent is gone, and nothing may outlive it.
+fn die() -> ! {
+    FAMILY.wait().kill();
+    os::exit_now(exit::FAILED)
 }
 
 struct Parent {
@@ -111,7 +118,7 @@ struct Parent {
 impl Parent {
     fn flush(&mut self) {
         if self.framer.flush(&mut self.pipe).is_err() {
-            os::kill_own_session();
+            die();
         }
     }
 }

@@ -64,6 +64,7 @@ pub(super) fn run(
         queue: Queue::new(ledger.plan),
         ledger,
         terms,
+        most_workers: count,
         buffer: vec![0; 64 << 10],
         has_told_stop: false,
         last_tick: Instant::now(),
@@ -77,6 +78,7 @@ struct Pool<'p, 'l> {
     terms: &'p Terms,
     queue: Queue<'l>,
     seats: Vec<Seat>,
+    most_workers: usize,
     buffer: Vec<u8>,
     has_told_stop: bool,
     last_tick: Instant,
@@ -144,6 +146,11 @@ impl Pool<'_, '_> {
 
     fn supply(&mut self, at: usize) {
         let plan = self.ledger.plan;
+        let seat = &self.seats[at];
+        let is_empty = seat.worker.is_none() && seat.rest.is_empty();
+        if is_empty && self.workers().count() >= self.most_workers {
+            return;
+        }
         let seat = &mut self.seats[at];
         if !seat.is_idle() {
             return;
@@ -183,6 +190,7 @@ impl Pool<'_, '_> {
     }
 
     fn send(&mut self, at: usize, parts: Vec<usize>, recall: Recall) {
+        let (plan, others) = (self.ledger.plan, self.workers().count());
         let seat = &mut self.seats[at];
         match seat
             .worker
@@ -193,10 +201,13 @@ impl Pool<'_, '_> {
                 .worker
                 .insert(worker)
                 .assign(parts, recall, self.ledger),
+            // The system allows no more workers, so those that there are do the work.
+            Err(_) if others > 0 && plan.unit_of(parts[0]).merged.is_none() => {
+                self.most_workers = others;
+                self.queue.give_back(parts.into());
+            }
             Err(error) => {
-                let why = format!(
-                    "not run: no worker could be started: {error}; try fewer --test-threads, or --nocapture"
-                );
+                let why = format!("not run: no worker could be started: {error}; try --nocapture");
                 for part in parts.into_iter().chain(&mut seat.rest) {
                     self.ledger.give_up(part, &Verdict::failed(&*why));
                 }

@@ -173,9 +173,6 @@ fn in_process_a_timeout_kills_what_the_test_started_and_nothing_older() {
         exec \"$0\" Doomed --param by=hang --timeout 2s --nocapture";
     let shell = Cmd::new("sh").arg("-c").arg(script);
     let output = shell.arg(env!("CARGO_BIN_EXE_hostile")).run().exits(101);
-    let started = output.calls();
-    e2e::eventually("the children to end", || {
-        !started[1..3].iter().any(|id| is_alive(id))
-    });
+    assert_nothing_is_left(&output);
     assert!(is_alive(output.read("older").trim()));
 }

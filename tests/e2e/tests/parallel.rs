@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use crate::support::fixture;
+use crate::support::{Cmd, fixture};
 
 #[test]
 fn units_overlap_even_from_one_batch_and_are_reported_in_plan_order() {
@@ -86,4 +86,12 @@ fn a_lock_that_cannot_be_taken_fails_only_the_units_that_need_it() {
         .exits(101)
         .gives("a0:ok occupies:FAILED")
         .says("cannot take its locks in ");
+}
+
+#[test]
+fn when_the_system_allows_fewer_workers_those_do_all_the_work() {
+    let script = "ulimit -n 24; exec \"$0\" quick tail --test-threads 60";
+    let shell = Cmd::new("sh").arg("-c").arg(script);
+    let output = shell.arg(env!("CARGO_BIN_EXE_parallel")).run().exits(0);
+    assert_eq!(output.says("60 passed").calls().len(), 60);
 }

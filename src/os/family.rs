@@ -1,0 +1,128 @@
+//! Finds and kills what a process's tests have started.
+
+use std::fs;
+use std::io;
+
+/// Tests inherit this variable, with a random value for each process that runs them. So a daemon
+/// that has left both its parent and its session can still be told from a stranger.
+pub(super) const BRAND: &str = "__PROCESSION_FAMILY";
+
+/// A process that runs tests, and all that they start.
+pub(crate) struct Family {
+    root: u32,
+    /// The root leads a session of its own. One that leads the user's did not start all in it.
+    is_worker: bool,
+    brand: String,
+    /// Children that the root had before any test, such as the `tee` of a shell that then ran this
+    /// binary in its own place.
+    spared: Vec<u32>,
+}
+
+impl Family {
+    pub(super) fn new_brand() -> String {
+        format!("{:016x}", crate::seed::random())
+    }
+
+    pub(super) fn of_worker(root: u32, brand: String) -> Self {
+        Self {
+            root,
+            is_worker: true,
+            brand,
+            spared: Vec::new(),
+        }
+    }
+
+    /// In a worker: makes it the leader of a session, so that the terminal's Ctrl-C reaches the
+    /// parent alone.
+    pub(crate) fn lead_session() -> Self {
+        // SAFETY: `setsid` has no precondition.
+        unsafe { libc::setsid() };
+        Self::of_worker(
+            std::process::id(),
+            std::env::var(BRAND).unwrap_or_else(|_| Self::new_brand()),
+        )
+    }
+
+    /// In process: all that is started from now on.
+    pub(crate) fn from_now_on() -> Self {
+        let (root, brand) = (std::process::id(), Self::new_brand());
+        super::set_variable(BRAND, Some(brand.as_ref()));
+        // Most often there is no child, which is known without reading about every process.
+        let others =
+            super::process::has_ended(libc::P_ALL, 0).map_or_else(Vec::new, |_| processes());
+        let spared = others
+            .iter()
+            .filter(|other| other.parent == root)
+            .map(|child| child.id)
+            .collect();
+        Self {
+            root,
+            is_worker: false,
+            brand,
+            spared,
+        }
+    }
+
+    /// Kills them all, and last the root if it is a worker. Without Linux's `/proc`, only a
+    /// worker's process group is found.
+    pub(crate) fn kill(&self) {
+        let variable = format!("{BRAND}={}", self.brand);
+        let is_branded = |id: u32| {
+            let environment = fs::read(format!("/proc/{id}/environ")).unwrap_or_default();
+            environment
+                .split(|&byte| byte == 0)
+                .any(|entry| entry == variable.as_bytes())
+        };
+        let mut others = processes();
+        let mut doomed = vec![self.root];
+        others.retain(|other| {
+            let is_candidate = other.id != self.root && !self.spared.contains(&other.id);
+            let is_member = is_candidate
+                && ((self.is_worker && other.session == self.root) || is_branded(other.id));
+            doomed.extend(is_member.then_some(other.id));
+            is_candidate && !is_member
+        });
+        while let Some(at) = others
+            .iter()
+            .position(|other| doomed.contains(&other.parent))
+        {
+            doomed.push(others.swap_remove(at).id);
+        }
+        for id in &doomed[1..] {
+            kill(id.cast_signed());
+        }
+        if self.is_worker {
+            kill(-self.root.cast_signed());
+        }
+    }
+}
+
+struct Process {
+    id: u32,
+    parent: u32,
+    session: u32,
+}
+
+fn processes() -> Vec<Process> {
+    let read = |entry: io::Result<fs::DirEntry>| {
+        let entry = entry.ok()?;
+        let id = entry.file_name().to_str()?.parse().ok()?;
+        let stat = fs::read(entry.path().join("stat")).ok()?;
+        // The fields follow the command's name, which may hold anything.
+        let stat = String::from_utf8_lossy(&stat);
+        let mut fields = stat.rsplit_once(')')?.1.split_whitespace();
+        let (parent, session) = (fields.nth(1)?.parse().ok()?, fields.nth(1)?.parse().ok()?);
+        Some(Process {
+            id,
+            parent,
+            session,
+        })
+    };
+    fs::read_dir("/proc").map_or_else(|_| Vec::new(), |entries| entries.filter_map(read).collect())
+}
+
+/// Sends SIGKILL to a process, or to a group if the id is negative.
+fn kill(id: i32) {
+    // SAFETY: `kill` touches no memory.
+    unsafe { libc::kill(id, libc::SIGKILL) };
+}
