@@ -6,7 +6,7 @@ use std::time::Duration;
 /// at compile time by the parser that reads the flag.
 pub(crate) const fn parse(text: &str) -> Result<Duration, &'static str> {
     const FORM: &str = "a timeout is a number and a unit (ms, s, m or h), such as \"1.5s\"";
-    const MOST_DIGITS: u32 = 18;
+    const MOST_DIGITS: u32 = 24;
     let mut rest = text.as_bytes().trim_ascii();
     let (mut number, mut scale, mut digits, mut past_point) = (0_u128, 1_u128, 0, false);
     loop {
@@ -41,11 +41,15 @@ pub(crate) const fn parse(text: &str) -> Result<Duration, &'static str> {
 
 /// Exactly this duration, in a form that [`parse`] reads.
 pub(crate) fn exact(duration: Duration) -> String {
-    if duration < Duration::from_secs(1) {
-        format!("{}ms", duration.subsec_nanos() as f64 / 1e6)
-    } else {
-        format!("{}s", duration.as_secs_f64())
-    }
+    let (whole, fraction, unit) = match (duration.as_secs(), duration.subsec_nanos()) {
+        (0, nanos) => (u64::from(nanos / 1_000_000), nanos % 1_000_000 * 1000, "ms"),
+        (seconds, nanos) => (seconds, nanos, "s"),
+    };
+    let number = format!("{whole}.{fraction:09}");
+    format!(
+        "{}{unit}",
+        number.trim_end_matches('0').trim_end_matches('.')
+    )
 }
 
 /// About this duration, for a person.
@@ -92,6 +96,19 @@ mod tests {
                 );
                 assert_eq!(parse(&exact(duration)), Ok(duration), "{number}{unit}");
             }
+        }
+    }
+
+    #[test]
+    fn the_exact_form_loses_no_digit() {
+        for text in [
+            "1.999999s",
+            "10s",
+            "100ms",
+            "0.000001ms",
+            "18446744073.709551615s",
+        ] {
+            assert_eq!(exact(parse(text).unwrap()), text);
         }
     }
 

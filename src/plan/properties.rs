@@ -361,7 +361,7 @@ fn any_order_file_gives_its_own_ids_or_an_error_with_a_line() {
                 let letters: String = uncommented
                     .collect::<String>()
                     .replace(": test", "")
-                    .replace(' ', "");
+                    .replace(char::is_whitespace, "");
                 assert_eq!(plan.ids.concat(), letters, "{text:?}");
                 accepted += 1;
             }
