@@ -76,21 +76,23 @@ fn search(plan: &'static Plan, settings: &'static Settings, runner: &Runner) -> 
     if settings.reporting.format == crate::settings::Format::Junit {
         return Err("findings have no JUnit form: use --format json or --format pretty".to_owned());
     }
-    let mut findings = report::Findings::new(plan, settings);
-    Ok(
-        match crate::check::search(plan, settings.mode, runner, &mut |progress| {
-            findings.progress(progress)
-        }) {
-            Ok(conclusion) => match findings.conclude(&conclusion) {
-                true => conclusion.exit_code(),
-                false => exit::FAILED,
-            },
-            Err(error) => {
-                exit::say(format_args!("error: {error}"));
-                exit::FAILED
-            }
-        },
-    )
+    if settings.reporting.junit.is_some() {
+        exit::say("warning: findings have no JUnit form, so no such report is written");
+    }
+    let findings = report::Findings::new(plan, settings);
+    let mut line = report::ProgressLine::new(&settings.reporting);
+    let searched = crate::check::search(plan, settings.mode, runner, &mut |now| line.show(now));
+    line.erase();
+    let Ok(conclusion) = searched.inspect_err(|error| exit::say(format_args!("error: {error}")))
+    else {
+        return Ok(exit::FAILED);
+    };
+    let is_delivered = findings.conclude(&conclusion);
+    Ok(if is_delivered {
+        conclusion.exit_code()
+    } else {
+        exit::FAILED
+    })
 }
 
 #[cfg(not(unix))]

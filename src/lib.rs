@@ -74,6 +74,7 @@ mod suite;
 #[cfg(test)]
 mod testing;
 mod text_file;
+mod unwind;
 
 pub use api::{Context, Env, Interceptor, Invocation, Outcome};
 

@@ -13,7 +13,7 @@ use crate::api::{Case, Interceptor, Runtime};
 pub use crate::binary::Binary;
 pub use crate::harness::main;
 use crate::order::Orderer;
-pub use crate::order::{AnyOrderer, NamedOrderer};
+pub use crate::order::named::{AnyOrderer, NamedOrderer};
 use crate::suite::MOST_CASES;
 use crate::suite::defs::CaseList;
 pub use crate::suite::defs::{
@@ -104,7 +104,7 @@ pub fn async_guard<G: Any, E: Debug>(
 
 /// Unwinds to the harness without calling the panic hook.
 pub fn skip(reason: String) -> ! {
-    std::panic::resume_unwind(Box::new(crate::api::Skip(reason)))
+    std::panic::resume_unwind(Box::new(crate::unwind::Skip(reason)))
 }
 
 /// See `harness_guard` in the macros.

@@ -15,5 +15,4 @@ pub(crate) use context::{Tags, join_id};
 pub use env::Env;
 pub use interceptor::{Interceptor, Invocation};
 pub use outcome::Outcome;
-pub(crate) use outcome::{Skip, panic_text};
 pub(crate) use runtime::Runtime;

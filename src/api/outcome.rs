@@ -1,7 +1,5 @@
 //! How a test fared, as hooks and interceptors see it.
 
-use std::any::Any;
-
 /// How a test fared, as [`Context::outcome`](crate::Context::outcome) and
 /// [`Invocation::run`](crate::Invocation::run) tell it.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -33,13 +31,4 @@ impl Outcome {
     pub fn is_failed(&self) -> bool {
         matches!(self, Self::Failed(_))
     }
-}
-
-/// What `skip!` unwinds with: the reason.
-pub(crate) struct Skip(pub(crate) String);
-
-/// A panic's message, unless its payload is no string.
-pub(crate) fn panic_text(payload: &(dyn Any + Send)) -> Option<&str> {
-    let owned = payload.downcast_ref::<String>().map(String::as_str);
-    owned.or_else(|| payload.downcast_ref::<&str>().copied())
 }

@@ -8,9 +8,9 @@ use std::{env, thread};
 
 use super::{Attempt, Exploration, Failure, Order, Orders, explore};
 use crate::ambient;
-use crate::api::{Skip, panic_text};
 use crate::params::VARIABLE_PREFIX;
 use crate::phrase::shell_command;
+use crate::unwind::{Skip, panic_text};
 
 impl Orders {
     /// Calls `test` with each order, until it panics or returns an error.

@@ -5,13 +5,12 @@
 
 mod builtin;
 mod item;
-mod named;
+pub(crate) mod named;
 
 pub(crate) use builtin::rank;
 pub use builtin::{ClassName, DisplayName, MethodName, OrderAnnotation, Random, Source};
 pub use item::{Item, Scope};
-pub use named::{AnyOrderer, NamedOrderer};
-pub(crate) use named::{Kind, find};
+pub(crate) use named::{AnyOrderer, Kind, NamedOrderer, find};
 
 /// Puts sibling tests, or sibling classes, in order.
 ///

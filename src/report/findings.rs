@@ -1,22 +1,17 @@
 //! What `--order-check` and `--order-bisect` print, for people or as JSON.
 
 use std::fmt::Write;
-use std::io::IsTerminal;
-use std::time::{Duration, Instant};
 
 use super::json::Object;
 use super::text::Style;
-use super::tree::{ERASE_LINE, fit};
 use super::whole_file::WholeFile;
 use super::{Out, Replay};
-use crate::check::{Cause, Conclusion, Finding, Progress};
+use crate::check::{Cause, Conclusion, Finding};
 use crate::phrase::counted;
 use crate::plan::Plan;
 use crate::settings::{Format, Mode, Settings};
-use crate::{binary, exit, os};
+use crate::{binary, exit};
 
-/// How often progress gets a line where no line can be redrawn.
-const LOG_INTERVAL: Duration = Duration::from_secs(2);
 /// How many ids a line lists before it counts the rest.
 const MOST_LISTED: usize = 8;
 
@@ -25,9 +20,6 @@ pub(crate) struct Findings {
     settings: &'static Settings,
     replay: Replay,
     out: Out,
-    is_live: bool,
-    /// When progress was last logged, and the test that was being explained.
-    logged: Option<(Instant, Option<String>)>,
 }
 
 impl Findings {
@@ -37,53 +29,16 @@ impl Findings {
         plan.notes
             .iter()
             .for_each(|note| exit::say(format_args!("note: {note}")));
-        let is_live = settings.reporting.is_live && std::io::stderr().is_terminal();
         Self {
             plan,
             settings,
             replay,
             out: Out::new(settings.reporting.format.is_for_machines()),
-            is_live,
-            logged: None,
-        }
-    }
-
-    /// Progress goes to standard error.
-    pub(crate) fn progress(&mut self, progress: &Progress<'_>) {
-        let mut line = format!(
-            "round {} of {}, trial {}",
-            progress.round,
-            progress.rounds,
-            progress.trials + 1
-        );
-        if progress.findings > 0 {
-            let _ = write!(line, ", {} found", progress.findings);
-        }
-        if let Some((victim, candidates)) = progress.explaining {
-            let _ = write!(
-                line,
-                ", {} left for {victim}",
-                counted(candidates, "candidate")
-            );
-        }
-        let victim = progress.explaining.map(|(victim, _)| victim);
-        if self.is_live {
-            let _ = os::write_error(format!("{ERASE_LINE}{}", fit(&line)).as_bytes());
-        } else if self
-            .logged
-            .as_ref()
-            .is_none_or(|(when, last)| when.elapsed() > LOG_INTERVAL || last.as_deref() != victim)
-        {
-            exit::say(line);
-            self.logged = Some((Instant::now(), victim.map(str::to_owned)));
         }
     }
 
     /// Prints all that is known, and says whether it was delivered.
     pub(crate) fn conclude(mut self, conclusion: &Conclusion) -> bool {
-        if self.is_live {
-            let _ = os::write_error(ERASE_LINE.as_bytes());
-        }
         if conclusion.seed_was_read {
             self.replay.seed_was_read();
         }

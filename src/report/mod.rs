@@ -9,6 +9,8 @@ mod launcher;
 mod libtest;
 mod list;
 mod out;
+#[cfg(unix)]
+mod progress;
 mod replay;
 mod text;
 mod tree;
@@ -23,6 +25,8 @@ use crate::exit;
 use crate::plan::Plan;
 use crate::settings::{Format, Settings};
 use out::Out;
+#[cfg(unix)]
+pub(crate) use progress::ProgressLine;
 use replay::Replay;
 use whole_file::WholeFile;
 

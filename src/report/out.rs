@@ -5,8 +5,8 @@ use std::io::{ErrorKind, Write};
 use crate::{exit, os};
 
 /// Text on its way to standard output.
-pub(crate) struct Out {
-    pub(crate) text: String,
+pub(super) struct Out {
+    pub(super) text: String,
     /// Nothing once a write has failed.
     stream: Option<Box<dyn Write + Send>>,
     is_sound: bool,
@@ -15,7 +15,7 @@ pub(crate) struct Out {
 impl Out {
     /// Output for machines gets the stream to itself: what the user's code prints in this process
     /// goes to standard error.
-    pub(crate) fn new(is_for_machines: bool) -> Self {
+    pub(super) fn new(is_for_machines: bool) -> Self {
         Self {
             text: String::new(),
             stream: Some(os::standard_output(is_for_machines)),
@@ -25,7 +25,7 @@ impl Out {
 
     /// Writes the text, and says whether all so far has been delivered. A reader that has left, as
     /// `head` does, is no failure: the run goes on to its teardown and its files.
-    pub(crate) fn flush(&mut self) -> bool {
+    pub(super) fn flush(&mut self) -> bool {
         if let Some(stream) = &mut self.stream
             && !self.text.is_empty()
             && let Err(error) = stream

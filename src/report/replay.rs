@@ -11,7 +11,7 @@ use crate::phrase::shell_command;
 use crate::plan::Plan;
 use crate::settings::{DefaultOrderer, Ignored, Settings};
 
-pub(crate) struct Replay {
+pub(super) struct Replay {
     plan: &'static Plan,
     settings: &'static Settings,
     seed_matters: bool,
@@ -20,7 +20,7 @@ pub(crate) struct Replay {
 }
 
 impl Replay {
-    pub(crate) fn new(plan: &'static Plan, settings: &'static Settings) -> Self {
+    pub(super) fn new(plan: &'static Plan, settings: &'static Settings) -> Self {
         Self {
             plan,
             settings,
@@ -29,7 +29,7 @@ impl Replay {
         }
     }
 
-    pub(crate) fn seed_was_read(&mut self) {
+    pub(super) fn seed_was_read(&mut self) {
         self.seed_matters = true;
     }
 
@@ -38,7 +38,7 @@ impl Replay {
         self.seed_matters.then_some(self.plan.ordering.seed)
     }
 
-    pub(crate) fn seed_line(&self) -> Option<String> {
+    pub(super) fn seed_line(&self) -> Option<String> {
         self.seed().map(|_| {
             format!(
                 "replay this order with: {}",
@@ -103,7 +103,7 @@ impl Replay {
     }
 
     /// Runs the tests that this file names.
-    pub(crate) fn order_file(&self, path: &Path) -> String {
+    pub(super) fn order_file(&self, path: &Path) -> String {
         let mut words = flag("--order-file", &path.to_string_lossy());
         words.extend(
             self.seed()

@@ -2,10 +2,16 @@
 
 use std::borrow::Cow;
 
+use unicode_width::UnicodeWidthChar;
+
 use crate::event::{Record, Verdict};
+use crate::os;
+
+/// Back to the start of the line, and clear it.
+pub(super) const ERASE_LINE: &str = "\r\x1b[K";
 
 #[derive(Clone, Copy)]
-pub(crate) enum Style {
+pub(super) enum Style {
     Bold = 1,
     Dim = 2,
     Red = 31,
@@ -22,7 +28,7 @@ impl Style {
         }
     }
 
-    pub(crate) fn paint(self, text: &str, is_coloured: bool, out: &mut String) {
+    pub(super) fn paint(self, text: &str, is_coloured: bool, out: &mut String) {
         if is_coloured {
             *out += &format!("\x1b[{}m{text}\x1b[0m", self as u8);
         } else {
@@ -52,6 +58,17 @@ pub(super) fn one_line(text: &str) -> Cow<'_, str> {
     escape(text, char::is_control)
 }
 
+/// As much of the line as the terminal shows without wrapping, which could not be erased.
+pub(super) fn fit(line: &str) -> String {
+    let mut room = os::terminal_width().unwrap_or(80) - 1;
+    let fits = |character: &char| {
+        let left = room.checked_sub(character.width().unwrap_or(0));
+        room = left.unwrap_or(0);
+        left.is_some()
+    };
+    line.chars().take_while(fits).collect()
+}
+
 /// What stands in parentheses after a verdict.
 pub(super) fn remark(record: &Record) -> Option<String> {
     let flaky = match (record.is_flaky(), record.earlier.len()) {
@@ -73,7 +90,7 @@ pub(super) fn slow(id: &str) -> String {
 }
 
 /// The output, and then what it does not say about the failure.
-pub(crate) fn story(record: &Record) -> String {
+pub(super) fn story(record: &Record) -> String {
     let mut story = record.output.clone();
     for cause in record.verdict.causes() {
         let text = cause.text_beside(&record.output);
@@ -93,7 +110,7 @@ fn end_line(text: &mut String) {
 }
 
 /// Appends the user's text. A line that a tool would take for a result is moved in by a space.
-pub(crate) fn quote_output(text: &str, out: &mut String) {
+pub(super) fn quote_output(text: &str, out: &mut String) {
     for line in text.split_inclusive('\n') {
         if line.starts_with("test ") && (line.contains(" ... ") || line.starts_with("test result:"))
         {

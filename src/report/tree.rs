@@ -2,10 +2,10 @@
 
 use std::fmt::Write;
 
-use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
+use unicode_width::UnicodeWidthStr;
 
 use super::details::Details;
-use super::text::{Style, one_line, remark};
+use super::text::{ERASE_LINE, Style, fit, one_line, remark};
 use super::{Formatter, Run};
 use crate::event::{Event, Record, Subject, Verdict};
 use crate::plan::Task;
@@ -18,8 +18,6 @@ const MARK: usize = 2;
 /// Room for `999.9ms`, and the gap before it.
 const TIME: usize = 9;
 const WIDEST_NAMES: usize = 72;
-/// Back to the start of the line, and clear it.
-pub(super) const ERASE_LINE: &str = "\r\x1b[K";
 
 #[derive(Default)]
 pub(super) struct Tree {
@@ -159,17 +157,6 @@ impl Tree {
         Style::Dim.paint(&self.live, run.settings.reporting.color, out);
         self.is_live_shown = true;
     }
-}
-
-/// As much of the line as the terminal shows without wrapping, which could not be erased.
-pub(super) fn fit(line: &str) -> String {
-    let mut room = os::terminal_width().unwrap_or(80) - 1;
-    let fits = |character: &char| {
-        let left = room.checked_sub(character.width().unwrap_or(0));
-        room = left.unwrap_or(0);
-        left.is_some()
-    };
-    line.chars().take_while(fits).collect()
 }
 
 fn name(task: &Task, run: &Run) -> String {

@@ -4,14 +4,14 @@ use std::fs;
 use std::io;
 use std::path::PathBuf;
 
-pub(crate) struct WholeFile {
-    pub(crate) text: String,
+pub(super) struct WholeFile {
+    pub(super) text: String,
     path: PathBuf,
 }
 
 impl WholeFile {
     /// Removes an earlier run's file, which would pass for this run's if this one were killed.
-    pub(crate) fn new(path: PathBuf) -> Self {
+    pub(super) fn new(path: PathBuf) -> Self {
         // A link is followed, so that it is still there afterwards.
         let path = match fs::canonicalize(&path) {
             Ok(file)
@@ -28,7 +28,7 @@ impl WholeFile {
         }
     }
 
-    pub(crate) fn save(&self) -> Result<(), String> {
+    pub(super) fn save(&self) -> Result<(), String> {
         self.write()
             .map_err(|error| format!("cannot write the report {}: {error}", self.path.display()))
     }

@@ -4,8 +4,8 @@ use std::cell::Cell;
 use std::io::Write;
 use std::panic::{self, AssertUnwindSafe};
 
-use crate::api::{Skip, panic_text};
 use crate::event::{Cause, Verdict};
+use crate::unwind::{Skip, panic_text};
 
 /// A failure's own text is kept up to this many bytes.
 const LONGEST_DETAIL: usize = 64 << 10;

@@ -1,0 +1,64 @@
+//! The progress of a search, on standard error: one live line on a terminal, and a log elsewhere.
+
+use std::fmt::Write;
+use std::io::IsTerminal;
+use std::time::{Duration, Instant};
+
+use super::text::{ERASE_LINE, fit};
+use crate::check::Progress;
+use crate::phrase::counted;
+use crate::settings::Reporting;
+use crate::{exit, os};
+
+const LOG_INTERVAL: Duration = Duration::from_secs(2);
+
+pub(crate) struct ProgressLine {
+    is_live: bool,
+    /// When progress was last logged, and the test that was being explained.
+    logged: Option<(Instant, Option<String>)>,
+}
+
+impl ProgressLine {
+    pub(crate) fn new(reporting: &Reporting) -> Self {
+        Self {
+            is_live: reporting.is_live && std::io::stderr().is_terminal(),
+            logged: None,
+        }
+    }
+
+    pub(crate) fn show(&mut self, progress: &Progress<'_>) {
+        let mut line = format!(
+            "round {} of {}, trial {}",
+            progress.round,
+            progress.rounds,
+            progress.trials + 1
+        );
+        if progress.findings > 0 {
+            let _ = write!(line, ", {} found", progress.findings);
+        }
+        if let Some((victim, candidates)) = progress.explaining {
+            let _ = write!(
+                line,
+                ", {} left for {victim}",
+                counted(candidates, "candidate")
+            );
+        }
+        let victim = progress.explaining.map(|(victim, _)| victim);
+        if self.is_live {
+            let _ = os::write_error(format!("{ERASE_LINE}{}", fit(&line)).as_bytes());
+        } else if self
+            .logged
+            .as_ref()
+            .is_none_or(|(when, last)| when.elapsed() > LOG_INTERVAL || last.as_deref() != victim)
+        {
+            exit::say(line);
+            self.logged = Some((Instant::now(), victim.map(str::to_owned)));
+        }
+    }
+
+    pub(crate) fn erase(self) {
+        if self.is_live {
+            let _ = os::write_error(ERASE_LINE.as_bytes());
+        }
+    }
+}
