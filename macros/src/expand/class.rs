@@ -14,7 +14,8 @@ pub(crate) fn class_item(class: &Class) -> TokenStream {
         .block
         .with_members(&class.block.attributes, quote!(#(#members)*));
     quote! {
-        #[allow(clippy::unused_self, clippy::unused_async, clippy::unnecessary_wraps)]
+        #[allow(clippy::unused_self, clippy::unused_async)]
+        #[allow(clippy::unnecessary_wraps, clippy::needless_pass_by_value)]
         #block
     }
 }

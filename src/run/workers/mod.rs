@@ -115,7 +115,13 @@ impl Seat {
 impl Pool<'_, '_> {
     /// Hands out work and waits for news once. Says whether there is more to do.
     fn turn(&mut self) -> bool {
-        if self.ledger.heed_interrupts() {
+        // The workers hear of it first, since telling the user may block.
+        let is_stopping = self.ledger.is_stopped() || os::interrupts().is_some();
+        if is_stopping && !std::mem::replace(&mut self.has_told_stop, true) {
+            self.workers()
+                .for_each(|worker| worker.send(&Command::Stop));
+        }
+        if is_stopping && self.ledger.heed_interrupts() {
             for seat in 0..self.seats.len() {
                 self.bury(seat, Some(super::KILLED));
             }
@@ -126,9 +132,6 @@ impl Pool<'_, '_> {
                 self.supply(seat);
             }
             self.rebalance();
-        } else if !std::mem::replace(&mut self.has_told_stop, true) {
-            self.workers()
-                .for_each(|worker| worker.send(&Command::Stop));
         }
         if self.seats.iter().all(Seat::is_idle) {
             return !self.ledger.is_stopped()
@@ -217,7 +220,7 @@ impl Pool<'_, '_> {
 
     /// A slow unit must not hold up the rest of its batch while a seat is free.
     fn rebalance(&mut self) {
-        if self.queue.len() > 0 || !self.seats.iter().any(Seat::is_free) {
+        if !self.seats.iter().any(Seat::is_free) {
             return;
         }
         for worker in self.workers() {

@@ -46,18 +46,8 @@ impl<'a> Queue<'a> {
     pub(super) fn take(&mut self, most: usize, running: &[&Claims]) -> Option<Assignment> {
         let parts = &self.plan.parts;
         let is_free = |claims: &Claims| !running.iter().any(|other| claims.clash_with(other));
-        // Nothing passes an exclusive unit, or it would wait until the end.
-        let candidates = self
-            .units
-            .iter()
-            .take(LOOKAHEAD)
-            .map(|unit| &parts[unit.start].claims);
-        let (at, claims) = candidates
-            .enumerate()
-            .find(|(_, claims)| claims.exclusive || is_free(claims))?;
-        if !is_free(claims) {
-            return None;
-        }
+        let mut candidates = self.units.iter().take(LOOKAHEAD);
+        let at = candidates.position(|unit| is_free(&parts[unit.start].claims))?;
         let is_simple = |unit: &Range<usize>| {
             let part = &parts[unit.start];
             unit.end == unit.start + 1 && part.retries == 0 && part.claims.is_empty()

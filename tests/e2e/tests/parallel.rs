@@ -95,3 +95,11 @@ fn when_the_system_allows_fewer_workers_those_do_all_the_work() {
     let output = shell.arg(env!("CARGO_BIN_EXE_parallel")).run().exits(0);
     assert_eq!(output.says("60 passed").calls().len(), 60);
 }
+
+#[test]
+fn an_exclusive_unit_waits_its_turn_without_holding_up_later_ones() {
+    let output = fixture!("parallel", "passing --test-threads 3")
+        .run()
+        .exits(0);
+    assert_eq!(output.calls()[2], "Between");
+}

@@ -19,6 +19,8 @@ fn an_interrupt_lets_the_test_end_tears_down_and_writes_the_reports() {
         running.wait_for("waiting");
         running.signal(signal);
         running.wait_for_output("interrupted: finishing");
+        // The worker has been told, and one of its threads has yet to read that.
+        std::thread::sleep(std::time::Duration::from_millis(100));
         running.release("go");
         let output = running
             .finish()
