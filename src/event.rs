@@ -17,7 +17,8 @@ pub(crate) enum Event<'a> {
     },
     /// A test or a hook has run for a minute.
     Slow(&'a str),
-    Note(&'a str),
+    /// Ctrl-C or SIGTERM has come, and the run winds down.
+    Interrupted,
     /// A test has read a seed that the plan did not need.
     SeedRead,
     Finished(&'a Summary),

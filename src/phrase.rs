@@ -1,8 +1,31 @@
 //! Bits of messages that every part of the harness words alike.
 
+use std::borrow::Cow;
+
 /// "1 test", "2 tests".
 pub(crate) fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// The text with each character that `is_unfit` written as Rust would escape it.
+pub(crate) fn escape(text: &str, is_unfit: fn(char) -> bool) -> Cow<'_, str> {
+    if !text.contains(is_unfit) {
+        return text.into();
+    }
+    let mut escaped = String::with_capacity(text.len());
+    for character in text.chars() {
+        if is_unfit(character) {
+            escaped.extend(character.escape_default());
+        } else {
+            escaped.push(character);
+        }
+    }
+    escaped.into()
+}
+
+/// A name or a reason that cannot break its line or steer the terminal.
+pub(crate) fn one_line(text: &str) -> Cow<'_, str> {
+    escape(text, char::is_control)
 }
 
 /// The words as a command that can be pasted into a POSIX shell.

@@ -7,6 +7,7 @@ use unicode_width::UnicodeWidthStr;
 
 use super::counted;
 use super::trace::Entry;
+use crate::phrase::one_line;
 
 /// The most events that a failure shows.
 const WINDOW: usize = 60;
@@ -46,7 +47,7 @@ pub(super) fn draw_rows(events: &[Entry], rows: Range<usize>, marked: Option<usi
         }
         line
     };
-    let mut lines = vec![line(" ", "#", &|lane| heads[lane].clone())];
+    let mut lines = vec![line(" ", "#", &|lane| heads[lane].to_string())];
     if start > 0 {
         lines.push(format!("  ({})", counted(start, "earlier event")));
     }
@@ -77,16 +78,4 @@ pub(super) fn actors(events: &[Entry]) -> Vec<&str> {
 pub(super) fn distinct<'a>(names: &mut dyn Iterator<Item = &'a str>) -> Vec<&'a str> {
     let mut seen = HashSet::new();
     names.filter(|&name| seen.insert(name)).collect()
-}
-
-fn one_line(text: &str) -> String {
-    let mut line = String::new();
-    for c in text.chars() {
-        if c.is_control() {
-            line.extend(c.escape_default());
-        } else {
-            line.push(c);
-        }
-    }
-    line
 }

@@ -1,12 +1,14 @@
 //! Interrupts, fatal signals, and the end of this process.
 
+use std::os::unix::process::parent_id;
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicPtr, AtomicU8, AtomicU64, AtomicUsize, Ordering::SeqCst};
 use std::time::Instant;
 
 use libc::c_int;
 
-static START: OnceLock<Instant> = OnceLock::new();
+/// When interrupts were first caught, and which process was the parent then.
+static START: OnceLock<(Instant, u32)> = OnceLock::new();
 static FIRST_SIGNAL: AtomicU8 = AtomicU8::new(0);
 static FIRST_AT_MILLISECOND: AtomicU64 = AtomicU64::new(0);
 static COUNT: AtomicUsize = AtomicUsize::new(0);
@@ -16,9 +18,7 @@ pub(crate) fn catch_interrupts() {
     /// `timeout` and its like signal a process and then its group, which is one request.
     const ECHO_MILLISECONDS: u64 = 20;
     extern "C" fn count(signal: c_int) {
-        let now = START
-            .get()
-            .map_or(0, |start| start.elapsed().as_millis() as u64);
+        let now = millisecond();
         if COUNT.load(SeqCst) == 0 {
             FIRST_SIGNAL.store(signal as u8, SeqCst);
             FIRST_AT_MILLISECOND.store(now, SeqCst);
@@ -27,18 +27,32 @@ pub(crate) fn catch_interrupts() {
         }
         COUNT.fetch_add(1, SeqCst);
     }
-    START.get_or_init(Instant::now);
+    START.get_or_init(|| (Instant::now(), parent_id()));
     for signal in [libc::SIGINT, libc::SIGTERM] {
         handle(signal, count, libc::SA_RESTART);
     }
 }
 
 /// The first interrupt's signal, and how many there have been.
+///
+/// Ctrl-C ends cargo at once, and the shell takes the terminal back, so no second one could reach
+/// a run whose test hangs. For a run that has lost its parent, time stands in for it.
 pub(crate) fn interrupts() -> Option<(u8, usize)> {
-    match COUNT.load(SeqCst) {
-        0 => None,
-        count => Some((FIRST_SIGNAL.load(SeqCst), count)),
+    const ORPHAN_GRACE_MILLISECONDS: u64 = 20_000;
+    let count = COUNT.load(SeqCst);
+    if count == 0 {
+        return None;
     }
+    let is_abandoned = millisecond()
+        > FIRST_AT_MILLISECOND.load(SeqCst) + ORPHAN_GRACE_MILLISECONDS
+        && START.get().is_some_and(|start| start.1 != parent_id());
+    Some((FIRST_SIGNAL.load(SeqCst), count + usize::from(is_abandoned)))
+}
+
+fn millisecond() -> u64 {
+    START
+        .get()
+        .map_or(0, |start| start.0.elapsed().as_millis() as u64)
 }
 
 const FATAL: [c_int; 4] = [libc::SIGABRT, libc::SIGSEGV, libc::SIGBUS, libc::SIGILL];

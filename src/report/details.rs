@@ -25,7 +25,7 @@ impl Details {
                 let _ = writeln!(out, "running {}", counted(run.plan.tasks.len(), "test"));
             }
             Event::SeedRead => out.extend(run.replay.seed_line().map(|line| line + "\n")),
-            Event::Note(note) => *out += &format!("note: {note}\n"),
+            Event::Interrupted => *out += &(text::interrupted() + "\n"),
             Event::Slow(id) => *out += &(text::slow(id) + "\n"),
             Event::Waiting { .. } => {}
             Event::Result(record) if record.verdict.is_failed() => {

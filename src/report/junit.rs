@@ -8,9 +8,10 @@ use std::time::Duration;
 use quick_xml::Writer;
 use quick_xml::events::{BytesDecl, BytesEnd, BytesStart, BytesText, Event as Xml};
 
-use super::text::{escape, remark};
+use super::text::remark;
 use super::{Formatter, Run};
 use crate::event::{Chore, Event, Record, Subject, Summary, Verdict};
+use crate::phrase::escape;
 use crate::plan::Plan;
 use crate::settings::Settings;
 

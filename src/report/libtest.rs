@@ -3,9 +3,10 @@
 use std::fmt::Write;
 
 use super::details::Details;
-use super::text::{Style, one_line, remark};
+use super::text::{Style, remark};
 use super::{Formatter, Run};
 use crate::event::{Event, Subject, Verdict};
+use crate::phrase::one_line;
 
 #[derive(Default)]
 pub(super) struct Pretty(Details);
@@ -89,7 +90,7 @@ impl Formatter for Terse {
                     self.end_row(run, out);
                 }
             }
-            Event::Slow(_) | Event::Note(_) | Event::SeedRead => self.end_row(run, out),
+            Event::Slow(_) | Event::Interrupted | Event::SeedRead => self.end_row(run, out),
             _ => {}
         }
         self.details.write(event, run, out);

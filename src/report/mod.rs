@@ -88,7 +88,7 @@ impl Reports {
                 .notes
                 .iter()
                 .for_each(|note| exit::say(format_args!("note: {note}"))),
-            Event::Note(note) => exit::say(format_args!("note: {note}")),
+            Event::Interrupted => exit::say(text::interrupted()),
             Event::Slow(id) if self.run.settings.reporting.format == Format::Junit => {
                 exit::say(text::slow(id))
             }

@@ -1,7 +1,5 @@
 //! Small pieces of text that several formats share.
 
-use std::borrow::Cow;
-
 use unicode_width::UnicodeWidthChar;
 
 use crate::event::{Record, Verdict};
@@ -37,27 +35,6 @@ impl Style {
     }
 }
 
-/// The text with each character that `is_unfit` written as Rust would escape it.
-pub(super) fn escape(text: &str, is_unfit: fn(char) -> bool) -> Cow<'_, str> {
-    if !text.contains(is_unfit) {
-        return text.into();
-    }
-    let mut escaped = String::with_capacity(text.len());
-    for character in text.chars() {
-        if is_unfit(character) {
-            escaped.extend(character.escape_default());
-        } else {
-            escaped.push(character);
-        }
-    }
-    escaped.into()
-}
-
-/// A name or a reason that cannot break its line or steer the terminal.
-pub(super) fn one_line(text: &str) -> Cow<'_, str> {
-    escape(text, char::is_control)
-}
-
 /// As much of the line as the terminal shows without wrapping, which could not be erased.
 pub(super) fn fit(line: &str) -> String {
     let mut room = os::terminal_width().unwrap_or(80) - 1;
@@ -81,6 +58,13 @@ pub(super) fn remark(record: &Record) -> Option<String> {
             .remark
             .iter()
             .fold(flaky, |flaky, remark| format!("{flaky}; {remark}")),
+    )
+}
+
+pub(super) fn interrupted() -> String {
+    format!(
+        "note: interrupted: finishing the current tests and their teardown; interrupt again (`kill {}`) to kill them",
+        std::process::id()
     )
 }
 

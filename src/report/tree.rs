@@ -5,9 +5,10 @@ use std::fmt::Write;
 use unicode_width::UnicodeWidthStr;
 
 use super::details::Details;
-use super::text::{ERASE_LINE, Style, fit, one_line, remark};
+use super::text::{ERASE_LINE, Style, fit, remark};
 use super::{Formatter, Run};
 use crate::event::{Event, Record, Subject, Verdict};
+use crate::phrase::one_line;
 use crate::plan::Task;
 use crate::suite::Test;
 use crate::{duration, os};
@@ -29,6 +30,8 @@ pub(super) struct Tree {
     live: String,
     is_live_shown: bool,
     failed: usize,
+    /// After Ctrl-C under cargo, the shell has its prompt on the last line.
+    has_lost_last_line: bool,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -46,6 +49,7 @@ impl Formatter for Tree {
             out.push_str(ERASE_LINE);
         }
         match event {
+            Event::Interrupted => (self.has_lost_last_line, self.live) = (true, String::new()),
             Event::Started => self.names_width = names_width(run),
             Event::Result(record) if record.counts() => self.result(record, run, out),
             _ => {}
@@ -139,7 +143,9 @@ impl Tree {
         run: &Run,
         out: &mut String,
     ) {
-        if let Some(running) = running.filter(|_| run.settings.reporting.is_live) {
+        if let Some(running) =
+            running.filter(|_| run.settings.reporting.is_live && !self.has_lost_last_line)
+        {
             let failed = if self.failed > 0 {
                 format!(", {} failed", self.failed)
             } else {

@@ -89,8 +89,7 @@ impl<'a> Ledger<'a> {
         };
         if self.summary.signal.replace(signal).is_none() {
             self.stop("the run was interrupted");
-            self.tell(&Event::Note("interrupted: finishing the current tests and their teardown; interrupt again to kill them"));
-            self.waiting(None);
+            self.tell(&Event::Interrupted);
         }
         count > 1
     }

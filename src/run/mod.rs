@@ -26,7 +26,7 @@ use ledger::Ledger;
 use setup::Setups;
 
 /// What a second interrupt does to a test.
-const KILLED: &str = "was killed by a second interrupt";
+const KILLED: &str = "was killed, since the run was interrupted";
 
 /// What runs plans in this process.
 pub(crate) struct Runner {

@@ -55,7 +55,7 @@ impl Mailbox {
             if os::interrupts().is_some_and(|(_, count)| count > 1)
                 && *deadline.get_or_insert_with(|| Instant::now() + LAST_CHANCE) <= Instant::now()
             {
-                return Verdict::failed("a setup was cut short by a second interrupt");
+                return Verdict::failed("a setup was cut short, since the run was interrupted");
             }
             let waited = self
                 .changed

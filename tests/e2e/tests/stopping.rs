@@ -1,7 +1,7 @@
 //! Ctrl-C, SIGTERM, a killed parent and `--fail-fast`.
 
 use crate::crashes::assert_nothing_is_left;
-use crate::support::fixture;
+use crate::support::{Cmd, fixture};
 
 const WOUND_DOWN: &str = "new Outer, before_all Outer, before_each Outer, one, after_each Outer, after_all Outer, drop Outer";
 
@@ -50,7 +50,7 @@ fn a_second_interrupt_kills_at_once() {
         &running
             .finish()
             .exits(130)
-            .says("the test was killed by a second interrupt"),
+            .says("the test was killed, since the run was interrupted"),
     );
 }
 
@@ -75,4 +75,16 @@ fn fail_fast_winds_down_the_same_way() {
             .gives("one:FAILED two:ignored only:ignored")
             .says("not run: --fail-fast");
     }
+}
+
+#[test]
+fn an_interrupted_run_whose_launcher_is_gone_does_not_hang_for_ever() {
+    // As cargo does, the shell dies of the signal that the harness gets too.
+    let script = "\"$0\" Doomed --param by=hang & trap 'kill -TERM $!; exit' TERM; wait";
+    let shell = Cmd::new("sh").arg("-c").arg(script);
+    let running = shell.arg(env!("CARGO_BIN_EXE_hostile")).start();
+    running.wait_for("hanging");
+    running.signal(libc::SIGTERM);
+    running.wait_for_output("test result: FAILED");
+    assert_nothing_is_left(&running.finish().says("the test was killed"));
 }
