@@ -1,6 +1,7 @@
 //! Bits of messages that every part of the harness words alike.
 
 use std::borrow::Cow;
+use std::fmt::Debug;
 
 /// "1 test", "2 tests".
 pub(crate) fn counted(count: usize, noun: &str) -> String {
@@ -26,6 +27,11 @@ pub(crate) fn escape(text: &str, is_unfit: fn(char) -> bool) -> Cow<'_, str> {
 /// A name or a reason that cannot break its line or steer the terminal.
 pub(crate) fn one_line(text: &str) -> Cow<'_, str> {
     escape(text, char::is_control)
+}
+
+/// As libtest words a returned error.
+pub(crate) fn error_text(error: impl Debug) -> String {
+    format!("Error: {error:?}")
 }
 
 /// The words as a command that can be pasted into a POSIX shell.

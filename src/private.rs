@@ -7,13 +7,13 @@ use std::time::Duration;
 pub use inventory::submit;
 
 pub use crate::__libtest_is_in_charge as libtest_is_in_charge;
-use crate::api::signature::error_text;
 pub use crate::api::signature::{Here, Inside, NoClass, There, WithOrder};
 use crate::api::{Case, Interceptor, Runtime};
 pub use crate::binary::Binary;
 pub use crate::harness::main;
 use crate::order::Orderer;
 pub use crate::order::named::{AnyOrderer, NamedOrderer};
+use crate::phrase::error_text;
 use crate::suite::MOST_CASES;
 use crate::suite::defs::CaseList;
 pub use crate::suite::defs::{

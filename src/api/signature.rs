@@ -6,6 +6,7 @@ use std::marker::PhantomData;
 
 use super::Context;
 use crate::ops::Order;
+use crate::phrase::error_text;
 
 /// `Self` is nested in `A`. `Path` only keeps the implementations apart, and is inferred.
 #[diagnostic::on_unimplemented(
@@ -106,9 +107,4 @@ impl<C: Default> ByDefault for C {
     fn construct() -> Self {
         Self::default()
     }
-}
-
-/// As libtest words a returned error.
-pub(crate) fn error_text(error: impl Debug) -> String {
-    format!("Error: {error:?}")
 }

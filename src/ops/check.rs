@@ -103,7 +103,7 @@ mod sealed {
 
     impl<E: std::fmt::Debug> Sealed for Result<(), E> {
         fn into_result(self) -> Result<(), String> {
-            self.map_err(|error| format!("Error: {error:?}"))
+            self.map_err(crate::phrase::error_text)
         }
     }
 

@@ -1,7 +1,6 @@
 //! What an orderer is given.
 
 use std::cell::Cell;
-use std::rc::Rc;
 
 use crate::api::{Tags, join_id};
 use crate::params::Params;
@@ -74,7 +73,7 @@ impl Item {
 #[derive(Debug)]
 pub struct Scope {
     pub(crate) parent_id: Option<&'static str>,
-    pub(crate) params: Rc<Params>,
+    pub(crate) params: Params,
     pub(crate) seed: u64,
     pub(crate) seed_was_read: Cell<bool>,
 }

@@ -1,7 +1,6 @@
 //! Puts siblings in order: which orderer decides, and what it is shown.
 
 use std::panic::catch_unwind;
-use std::rc::Rc;
 
 use super::Request;
 use crate::order::{self, AnyOrderer, Item, Kind, OrderAnnotation, Orderer, Scope, Source};
@@ -79,7 +78,7 @@ impl Arranger {
         let is_random = methods.kind == Kind::Random || classes.kind == Kind::Random;
         let scope = Scope {
             parent_id: None,
-            params: Rc::new(request.params.clone()),
+            params: request.params.clone(),
             seed: ordering.seed,
             seed_was_read: is_random.into(),
         };

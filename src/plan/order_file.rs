@@ -35,7 +35,7 @@ impl OrderFile<'_> {
             exact,
             ..
         } = request.selection;
-        if !filters.is_empty() || !skip.is_empty() {
+        if request.selection.has_name_filters() {
             let named = Selection {
                 filters: filters.clone(),
                 skip: skip.clone(),

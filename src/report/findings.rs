@@ -26,9 +26,7 @@ impl Findings {
     pub(crate) fn new(plan: &'static Plan, settings: &'static Settings) -> Self {
         let replay = Replay::new(plan, settings);
         replay.seed_line().into_iter().for_each(exit::say);
-        plan.notes
-            .iter()
-            .for_each(|note| exit::say(format_args!("note: {note}")));
+        super::say_notes(plan);
         Self {
             plan,
             settings,

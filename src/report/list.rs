@@ -17,9 +17,7 @@ pub(crate) fn list(plan: &'static Plan, settings: &'static Settings) -> bool {
         );
         return out.flush();
     }
-    plan.notes
-        .iter()
-        .for_each(|note| exit::say(format_args!("note: {note}")));
+    super::say_notes(plan);
     Replay::new(plan, settings)
         .seed_line()
         .into_iter()

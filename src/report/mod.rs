@@ -82,12 +82,7 @@ impl Reports {
     /// What a format for machines has no place for.
     fn say_aside(&self, event: &Event<'_>) {
         match event {
-            Event::Started => self
-                .run
-                .plan
-                .notes
-                .iter()
-                .for_each(|note| exit::say(format_args!("note: {note}"))),
+            Event::Started => say_notes(self.run.plan),
             Event::Interrupted => exit::say(text::interrupted()),
             Event::Slow(id) if self.run.settings.reporting.format == Format::Junit => {
                 exit::say(text::slow(id))
@@ -98,6 +93,13 @@ impl Reports {
         {
             exit::say(line);
         }
+    }
+}
+
+/// For when standard output has no place for them.
+fn say_notes(plan: &Plan) {
+    for note in &plan.notes {
+        exit::say(format_args!("note: {note}"));
     }
 }
 

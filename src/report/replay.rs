@@ -52,7 +52,7 @@ impl Replay {
         let (plan, selection) = (self.plan, &self.settings.selection);
         let part = record.subject.slot().map(|slot| plan.part_of(slot));
         let alone = part.filter(|&part| plan.unit_of(part).parts.len() == 1);
-        let is_narrowed = !selection.skip.is_empty() || !selection.filters.is_empty();
+        let is_narrowed = selection.has_name_filters();
         let mut words = match (record.subject.slot(), alone) {
             // Another test with `orders` might not fit the order.
             (Some(slot), _) if record.failing_order.is_some() && self.has_other_orders(slot) => {
@@ -105,11 +105,7 @@ impl Replay {
     /// Runs the tests that this file names.
     pub(super) fn order_file(&self, path: &Path) -> String {
         let mut words = flag("--order-file", &path.to_string_lossy());
-        words.extend(
-            self.seed()
-                .iter()
-                .flat_map(|seed| flag("--order-seed", &seed.to_string())),
-        );
+        words.extend(self.seed_flag());
         // A second try could turn the failure green.
         if self.settings.running.retries > 0 {
             words.extend(flag("--retries", "0"));
@@ -119,11 +115,10 @@ impl Replay {
 
     fn has_other_orders(&self, slot: usize) -> bool {
         let plan = self.plan;
-        let scope = match &self.settings.selection {
-            selection if selection.skip.is_empty() && selection.filters.is_empty() => {
-                plan.unit_slots(plan.unit_of(plan.part_of(slot)))
-            }
-            _ => 0..plan.tasks.len(),
+        let scope = if self.settings.selection.has_name_filters() {
+            0..plan.tasks.len()
+        } else {
+            plan.unit_slots(plan.unit_of(plan.part_of(slot)))
         };
         scope.into_iter().any(|other| {
             other != slot
@@ -161,12 +156,13 @@ impl Replay {
                     .collect()
             }
         };
-        words.extend(
-            self.seed()
-                .iter()
-                .flat_map(|seed| flag("--order-seed", &seed.to_string())),
-        );
+        words.extend(self.seed_flag());
         words
+    }
+
+    fn seed_flag(&self) -> Vec<String> {
+        self.seed()
+            .map_or_else(Vec::new, |seed| flag("--order-seed", &seed.to_string()))
     }
 
     fn command(&self, mut words: Vec<String>, failing_order: Option<&str>) -> String {

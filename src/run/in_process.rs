@@ -10,7 +10,7 @@ use super::lane::Lane;
 use super::{Session, early_exit};
 use crate::event::{Chore, Record, Subject, Summary, Verdict};
 use crate::suite::CaseLists;
-use crate::{ambient, exit, os};
+use crate::{exit, os};
 
 const TICK: Duration = Duration::from_millis(20);
 
@@ -86,9 +86,7 @@ impl Host for InProcess {
         else {
             return;
         };
-        if ambient::seed_was_read() {
-            ledger.seed_was_read();
-        }
+        ledger.heed_seed();
         ledger.heed_interrupts();
         let is_entering = matches!(notice, Notice::Entered(_));
         if let Some(ended) = lane.follow(notice, Instant::now(), ledger) {
@@ -137,9 +135,7 @@ impl Shared {
             return;
         };
         let ledger = &mut session.ledger;
-        if ambient::seed_was_read() {
-            ledger.seed_was_read();
-        }
+        ledger.heed_seed();
         ledger.stop("the process had to end");
         match self.lane.crash(how, ledger) {
             Some((ended, lost)) => {

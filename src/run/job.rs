@@ -53,7 +53,7 @@ impl<'a> Job<'a> {
             tasks: Cow::Borrowed(&plan.tasks[entry.slots.start..entry.slots.end]),
             claims: Cow::Borrowed(&entry.claims),
             is_async: entry.is_async,
-            continues: part + 1 < plan.units[0].parts.end,
+            continues: part + 1 < plan.unit_of(part).parts.end,
             is_retry,
             fails_fast: fail_fast && entry.retries == 0,
         }

@@ -144,14 +144,14 @@ impl Lane {
     /// The executor is gone in mid-part, and `how` ends the sentence that says so. Fails what was
     /// running and the rest of the part. Gives the verdict for whatever else that loses.
     pub(super) fn crash(&mut self, how: &str, ledger: &mut Ledger<'_>) -> Option<(Ended, Verdict)> {
+        let (part, plan) = (self.part?, ledger.plan);
         let Self {
-            part,
+            part: _,
             activity,
             subject_since,
             mut output,
             orders,
         } = std::mem::take(self);
-        let (part, plan) = (part?, ledger.plan);
         let doing = activity.map_or("the process".to_owned(), |(activity, _)| {
             activity.doing.name(plan.suite)
         });

@@ -5,8 +5,8 @@ use std::collections::HashMap;
 use std::time::Instant;
 
 use crate::event::{Event, Observer, Record, Subject, Summary, Verdict};
-use crate::os;
 use crate::plan::Plan;
+use crate::{ambient, os};
 
 pub(super) struct Ledger<'a> {
     pub(super) plan: &'a Plan,
@@ -71,6 +71,13 @@ impl<'a> Ledger<'a> {
     pub(super) fn seed_was_read(&mut self) {
         if !std::mem::replace(&mut self.knows_seed, true) {
             self.observer.observe(&Event::SeedRead);
+        }
+    }
+
+    /// Notes whether code in this process has read the seed. Workers say so themselves.
+    pub(super) fn heed_seed(&mut self) {
+        if ambient::seed_was_read() {
+            self.seed_was_read();
         }
     }
 

@@ -17,10 +17,10 @@ use std::io;
 use std::thread::{self, JoinHandle};
 
 use crate::event::{Chore, Observer, Record, Subject, Summary, Verdict};
+use crate::os;
 use crate::plan::Plan;
 use crate::settings::{Mode, Settings};
 use crate::suite::{CaseLists, Suite};
-use crate::{ambient, os};
 use job::Terms;
 use ledger::Ledger;
 use setup::Setups;
@@ -72,9 +72,7 @@ impl Runner {
         let mut ledger = Ledger::open(plan, observer, running.fail_fast);
         let runs_anything = plan.runs_anything();
         let (setups, verdict) = begin(plan, runs_anything);
-        if ambient::seed_was_read() {
-            ledger.seed_was_read();
-        }
+        ledger.heed_seed();
         let mut session = Session { ledger, setups };
         if !runs_anything || !verdict.is_passed() {
             session.run_nothing(verdict);

@@ -61,6 +61,12 @@ pub(crate) struct Selection {
     pub(crate) no_deps: bool,
 }
 
+impl Selection {
+    pub(crate) fn has_name_filters(&self) -> bool {
+        !self.filters.is_empty() || !self.skip.is_empty()
+    }
+}
+
 /// What becomes of ignored tests.
 #[derive(Clone, Copy, Default, PartialEq)]
 pub(crate) enum Ignored {

@@ -293,10 +293,7 @@ impl Pool<'_, '_> {
             // Some part must bear it, or a worker that cannot start would be started for ever.
             worker.lane.part = worker.sent.pop_front();
         }
-        let crash = worker
-            .lane
-            .part
-            .and_then(|_| worker.lane.crash(how, self.ledger));
+        let crash = worker.lane.crash(how, self.ledger);
         if crash.is_none() && reason.is_none() {
             record_loss(&mut worker, how, self.ledger);
         }

@@ -90,11 +90,9 @@ impl Worker {
         ]
     }
 
-    /// Reads the pipe once, and says how many bytes came.
-    pub(super) fn read(&mut self, buffer: &mut [u8], ledger: &mut Ledger<'_>) -> usize {
-        let count = self.read_with(buffer, true, ledger);
-        self.has_output = count > 0;
-        count
+    /// Reads the pipe once.
+    pub(super) fn read(&mut self, buffer: &mut [u8], ledger: &mut Ledger<'_>) {
+        self.has_output = self.read_with(buffer, true, ledger) > 0;
     }
 
     fn read_with(
