@@ -3,66 +3,72 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::process::ExitCode;
 
-use crate::binary::Binary;
+use procession_ops::seam;
+
+use crate::base::ambient::{self, Ambient};
+use crate::base::{Refusal, exit, refuse, text_file};
+use crate::execute;
+use crate::host::{self, Runner, early_exit};
+use crate::launch::{Binary, Launch};
 use crate::plan::{OrderFile, Plan, Request};
 use crate::report::{self, Reports};
-use crate::run::{self, Runner, early_exit};
-use crate::settings::{Ignored, Mode, Refusal, Selection, Settings};
+use crate::settings::{Flags, Ignored, Mode, Selection, Settings};
 use crate::suite::{CaseLists, Suite};
-use crate::{ambient, exit, ops, text_file};
 
 /// What `main!` calls.
 pub fn main(binary: Binary) -> ExitCode {
     #[cfg(unix)]
-    if let Some(code) = run::workers::serve_if_asked() {
+    if let Some(code) = host::workers::serve_if_asked() {
         return code.into();
     }
-    early_exit::forbid();
-    let code = match Settings::read(binary)
-        .and_then(|settings| start(settings).map_err(Refusal::Message))
-    {
-        Ok(code) => code,
-        Err(Refusal::Message(message)) => {
-            exit::say(format_args!("error: {message}"));
-            exit::REFUSED
-        }
-        Err(Refusal::CommandLine(message)) => {
+    let flags = match Flags::parse(std::env::args_os()) {
+        Ok(flags) => flags,
+        Err(message) => {
             let _ = message.print();
-            if message.use_stderr() {
+            return if message.use_stderr() {
                 exit::REFUSED
             } else {
                 exit::PASSED
             }
+            .into();
         }
     };
+    early_exit::forbid();
+    let code = Settings::resolve(Launch::detect(binary), flags).and_then(start);
     early_exit::allow();
-    code.into()
+    code.inspect_err(|refusal| exit::say(format_args!("error: {refusal}")))
+        .unwrap_or(exit::REFUSED)
+        .into()
 }
 
 /// The settings and the plan are leaked: they are needed until the process ends.
-fn start(settings: Settings) -> Result<u8, String> {
+fn start(settings: Settings) -> Result<u8, Refusal> {
     let settings = &*Box::leak(Box::new(settings));
-    ambient::install(settings.ordering.seed, settings.params.clone());
+    execute::install(Ambient {
+        seed: settings.ordering.seed,
+        params: settings.params.clone(),
+        on_seed_read: || {},
+    });
     let runner = Runner::new(settings);
     let suite = Suite::collect()?;
     let cases = CaseLists::evaluate(suite)?;
     let planned = catch_unwind(AssertUnwindSafe(|| plan(suite, &cases, settings)));
-    let mut plan = planned.map_err(|_| "an orderer, or the `Debug` of a case, panicked")??;
+    let mut plan =
+        planned.or_else(|_| refuse!("an orderer, or the `Debug` of a case, panicked"))??;
     plan.uses_seed |= ambient::seed_was_read();
     if plan
         .tasks
         .iter()
         .any(|task| suite.def(task.test).options.orders.is_some())
     {
-        ops::validate(&settings.params)?;
+        seam::validate(&settings.params)?;
     }
     let plan = &*Box::leak(Box::new(plan));
     for warning in settings.warnings.iter().chain(&plan.warnings) {
         exit::say(format_args!("warning: {warning}"));
     }
     match settings.mode {
-        Mode::List if report::list(plan, settings) => Ok(exit::PASSED),
-        Mode::List => Ok(exit::FAILED),
+        Mode::List | Mode::ListUnits => Ok(exit::code(report::list(plan, settings), None)),
         Mode::Run => {
             let reports = Box::leak(Box::new(Reports::new(plan, settings)));
             Ok(runner.run(plan, cases, reports).exit_code())
@@ -72,9 +78,13 @@ fn start(settings: Settings) -> Result<u8, String> {
 }
 
 #[cfg(unix)]
-fn search(plan: &'static Plan, settings: &'static Settings, runner: &Runner) -> Result<u8, String> {
+fn search(
+    plan: &'static Plan,
+    settings: &'static Settings,
+    runner: &Runner,
+) -> Result<u8, Refusal> {
     if settings.reporting.format == crate::settings::Format::Junit {
-        return Err("findings have no JUnit form: use --format json or --format pretty".to_owned());
+        refuse!("findings have no JUnit form: use --format json or --format pretty");
     }
     if settings.reporting.junit.is_some() {
         exit::say("warning: findings have no JUnit form, so no such report is written");
@@ -96,11 +106,11 @@ fn search(plan: &'static Plan, settings: &'static Settings, runner: &Runner) -> 
 }
 
 #[cfg(not(unix))]
-fn search(_: &Plan, _: &Settings, _: &Runner) -> Result<u8, String> {
-    Err("--order-check and --order-bisect need workers, which are built for Unix only".to_owned())
+fn search(_: &Plan, _: &Settings, _: &Runner) -> Result<u8, Refusal> {
+    refuse!("--order-check and --order-bisect need workers, which are built for Unix only")
 }
 
-fn plan(suite: &'static Suite, cases: &CaseLists, settings: &Settings) -> Result<Plan, String> {
+fn plan(suite: &'static Suite, cases: &CaseLists, settings: &Settings) -> Result<Plan, Refusal> {
     // nextest's list of ignored units is read off the whole plan.
     let whole = Selection {
         ignored: Ignored::Reported,
@@ -109,7 +119,7 @@ fn plan(suite: &'static Suite, cases: &CaseLists, settings: &Settings) -> Result
     let request = Request {
         suite,
         cases,
-        selection: if settings.under_nextest && settings.mode == Mode::List {
+        selection: if settings.mode == Mode::ListUnits {
             &whole
         } else {
             &settings.selection
@@ -117,7 +127,6 @@ fn plan(suite: &'static Suite, cases: &CaseLists, settings: &Settings) -> Result
         ordering: &settings.ordering,
         params: &settings.params,
         retries: settings.running.retries,
-        under_nextest: settings.under_nextest,
     };
     match &settings.ordering.file {
         None => Plan::new(request),

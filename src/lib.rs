@@ -47,34 +47,27 @@
 //! - [`ops`] runs one test under many orders of its operations.
 //! - The manual is in the `docs` folder of this package.
 
-mod ambient;
 mod api;
-mod binary;
+mod base;
 #[cfg(unix)]
 mod check;
-mod duration;
+mod dispatch;
 mod event;
-mod exit;
+mod execute;
 mod harness;
-pub mod ops;
+mod host;
+mod launch;
 pub mod order;
 mod os;
-mod params;
-mod phrase;
 mod plan;
 #[doc(hidden)]
 pub mod private;
 mod report;
-mod run;
-mod seed;
 mod settings;
-mod sort;
-mod suggest;
 mod suite;
-#[cfg(test)]
-mod testing;
-mod text_file;
-mod unwind;
+
+#[doc(inline)]
+pub use procession_ops as ops;
 
 pub use api::{Context, Env, Interceptor, Invocation, Outcome};
 

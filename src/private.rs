@@ -9,11 +9,11 @@ pub use inventory::submit;
 pub use crate::__libtest_is_in_charge as libtest_is_in_charge;
 pub use crate::api::signature::{Here, Inside, NoClass, There, WithOrder};
 use crate::api::{Case, Interceptor, Runtime};
-pub use crate::binary::Binary;
+use crate::base::phrase::error_text;
 pub use crate::harness::main;
+pub use crate::launch::Binary;
 use crate::order::Orderer;
 pub use crate::order::named::{AnyOrderer, NamedOrderer};
-use crate::phrase::error_text;
 use crate::suite::MOST_CASES;
 use crate::suite::defs::CaseList;
 pub use crate::suite::defs::{
@@ -43,7 +43,7 @@ pub fn no_such_member<C>(_: &mut C) {
 /// Checks `timeout = …` at compile time.
 #[track_caller]
 pub const fn timeout(text: &str) -> Duration {
-    match crate::duration::parse(text) {
+    match crate::base::duration::parse(text) {
         Ok(timeout) => timeout,
         Err(why) => panic!("{}", why),
     }
@@ -97,14 +97,14 @@ pub fn async_guard<G: Any, E: Debug>(
             self.0.take();
         }
     }
-    let runtime = Runtime::start()?;
+    let runtime = Runtime::start().map_err(error_text)?;
     let guard = guard(runtime.block_on(setup))?;
     Ok(Box::new(WithRuntime(Some(guard), runtime)))
 }
 
 /// Unwinds to the harness without calling the panic hook.
 pub fn skip(reason: String) -> ! {
-    std::panic::resume_unwind(Box::new(crate::unwind::Skip(reason)))
+    std::panic::resume_unwind(Box::new(crate::base::unwind::Skip(reason)))
 }
 
 /// See `harness_guard` in the macros.

@@ -4,7 +4,7 @@ use std::fmt;
 use std::sync::OnceLock;
 
 use super::Outcome;
-use crate::ambient;
+use crate::base::{Tags, ambient, join_id};
 
 /// What a test or a hook can know about itself and the run. Ask for it with a `&Context`
 /// parameter.
@@ -75,7 +75,7 @@ impl Context {
     /// Keys ignore case, and treat `-` and `.` as `_`.
     #[must_use]
     pub fn param(&self, key: &str) -> Option<&str> {
-        ambient::params().get(key)
+        ambient::get().params.get(key)
     }
 
     /// In `after_each`, how the test has fared so far. Anywhere else, `None`.
@@ -94,32 +94,4 @@ impl fmt::Debug for Context {
             .field("outcome", &self.outcome)
             .finish_non_exhaustive()
     }
-}
-
-/// The tags of a test or a class.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Tags {
-    pub(crate) own: &'static [&'static str],
-    pub(crate) inherited: &'static [&'static str],
-}
-
-impl Tags {
-    pub(crate) fn has(&self, tag: &str) -> bool {
-        !self.is_empty() && (self.own.contains(&tag) || self.inherited.contains(&tag))
-    }
-
-    pub(crate) fn is_empty(&self) -> bool {
-        matches!((self.own, self.inherited), ([], []))
-    }
-}
-
-/// The id of `name` inside the module or class `prefix`, which is empty at the crate's root.
-pub(crate) fn join_id(prefix: &str, name: &str) -> String {
-    let mut id = String::with_capacity(prefix.len() + 2 + name.len());
-    if !prefix.is_empty() {
-        id.push_str(prefix);
-        id.push_str("::");
-    }
-    id.push_str(name);
-    id
 }

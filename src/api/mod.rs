@@ -11,7 +11,6 @@ pub(crate) mod signature;
 pub use call::{Call, Case};
 pub(crate) use call::{Instance, Returned};
 pub use context::Context;
-pub(crate) use context::{Tags, join_id};
 pub use env::Env;
 pub use interceptor::{Interceptor, Invocation};
 pub use outcome::Outcome;

@@ -17,13 +17,12 @@ mod with_tokio {
     pub(crate) struct Runtime(Option<tokio::runtime::Runtime>);
 
     impl Runtime {
-        pub(crate) fn start() -> Result<Self, String> {
+        pub(crate) fn start() -> std::io::Result<Self> {
             tokio::runtime::Builder::new_multi_thread()
                 .worker_threads(2)
                 .enable_all()
                 .build()
                 .map(|runtime| Self(Some(runtime)))
-                .map_err(|error| format!("cannot start the tokio runtime: {error}"))
         }
 
         /// Lets synchronous hooks, tests and `Drop` spawn tasks until the value is dropped.
@@ -54,8 +53,10 @@ mod without_tokio {
     pub(crate) enum Runtime {}
 
     impl Runtime {
-        pub(crate) fn start() -> Result<Self, String> {
-            Err("`async fn` needs the `tokio` feature of `procession`".to_owned())
+        pub(crate) fn start() -> std::io::Result<Self> {
+            Err(std::io::Error::other(
+                "`procession` lacks its `tokio` feature",
+            ))
         }
 
         pub(crate) fn enter(&self) -> impl Sized {}

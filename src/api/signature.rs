@@ -5,8 +5,8 @@ use std::fmt::Debug;
 use std::marker::PhantomData;
 
 use super::Context;
+use crate::base::phrase::error_text;
 use crate::ops::Order;
-use crate::phrase::error_text;
 
 /// `Self` is nested in `A`. `Path` only keeps the implementations apart, and is inferred.
 #[diagnostic::on_unimplemented(

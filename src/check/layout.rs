@@ -1,4 +1,4 @@
-//! A plan as the search sees it: which tests take part, and what is declared about their order.
+//! A plan as the search sees it: which tests take root, and what is declared about their order.
 
 use std::collections::HashSet;
 use std::ops::Range;
@@ -13,16 +13,16 @@ const NESTED: i64 = 1 << 40;
 
 pub(super) struct Layout<'a> {
     plan: &'a Plan,
-    /// The slot of each test of the search.
-    pub(super) slots: Vec<usize>,
+    /// The position of each test of the search.
+    pub(super) positions: Vec<usize>,
 }
 
 impl<'a> Layout<'a> {
     /// Ignored tests are left out, and so are those that depend on one.
     pub(super) fn new(plan: &'a Plan) -> Self {
         let mut left_out = HashSet::new();
-        let mut slots = Vec::new();
-        for (slot, task) in plan.tasks.iter().enumerate() {
+        let mut positions = Vec::new();
+        for (position, task) in plan.tasks.iter().enumerate() {
             let is_left_out = |&index: &usize| left_out.contains(&Test { index, ..task.test });
             if !task.runs()
                 || plan
@@ -35,18 +35,18 @@ impl<'a> Layout<'a> {
             {
                 left_out.insert(task.test);
             } else {
-                slots.push(slot);
+                positions.push(position);
             }
         }
-        Self { plan, slots }
+        Self { plan, positions }
     }
 
     pub(super) fn root(&self) -> Group {
-        self.group(None, 0..self.slots.len())
+        self.group(None, 0..self.positions.len())
     }
 
     fn test(&self, at: usize) -> Test {
-        self.plan.tasks[self.slots[at]].test
+        self.plan.tasks[self.positions[at]].test
     }
 
     fn group(&self, class: Option<usize>, range: Range<usize>) -> Group {

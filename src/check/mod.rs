@@ -10,11 +10,13 @@ use layout::Layout;
 use search::Kind;
 use trials::{OnWorkers, Seen};
 
+use crate::base::{Refusal, exit, refuse};
 use crate::event::Verdict;
+use crate::execute::Setups;
+use crate::host::Runner;
+use crate::os;
 use crate::plan::Plan;
-use crate::run::{self, Runner};
 use crate::settings::Mode;
-use crate::{ambient, exit, os};
 
 /// Where the search stands as a trial starts.
 pub(crate) struct Progress<'a> {
@@ -39,14 +41,13 @@ pub(crate) struct Conclusion {
     pub(crate) pairs_covered: usize,
     pub(crate) pairs: usize,
     pub(crate) is_interrupted: bool,
-    pub(crate) seed_was_read: bool,
     pub(crate) duration: Duration,
 }
 
 pub(crate) struct Finding {
     pub(crate) victim: String,
     pub(crate) cause: Cause,
-    /// The slots of an order in which it fails.
+    /// The positions of an order in which it fails.
     pub(crate) order: Vec<usize>,
     pub(crate) message: String,
 }
@@ -55,7 +56,7 @@ pub(crate) struct Finding {
 pub(crate) enum Cause {
     FailsAfter(Vec<String>),
     Needs(Vec<String>),
-    /// Order decides, but only among tests that it cannot run without. It passes in these slots' order.
+    /// Order decides, but only among tests that it cannot run without. It passes in these positions' order.
     Rearranged(Vec<usize>),
     Flaky,
     AlwaysFails,
@@ -67,11 +68,8 @@ pub(crate) enum Cause {
 
 impl Conclusion {
     pub(crate) fn exit_code(&self) -> u8 {
-        match os::interrupts() {
-            Some((signal, _)) if self.is_interrupted => exit::interrupted(signal),
-            _ if self.findings.is_empty() => exit::PASSED,
-            _ => exit::FAILED,
-        }
+        let interrupt = os::interrupts().filter(|_| self.is_interrupted);
+        exit::code(self.findings.is_empty(), interrupt.map(|(first, _)| first))
     }
 }
 
@@ -81,23 +79,22 @@ pub(crate) fn search(
     mode: Mode,
     runner: &Runner,
     show: &mut dyn FnMut(&Progress<'_>),
-) -> Result<Conclusion, String> {
+) -> Result<Conclusion, Refusal> {
     let start = Instant::now();
     let layout = Layout::new(plan);
-    let (mut setups, verdict) = run::begin(plan, !layout.slots.is_empty());
+    let (mut setups, verdict) = Setups::start(plan.suite, !layout.positions.is_empty());
     if !verdict.is_passed() {
         setups.undo();
-        return Err(match verdict {
-            Verdict::Ignored(reason) => {
-                format!("nothing was checked, since a setup skipped the run: {reason}")
-            }
-            failed => failed.message(),
-        });
+        let message = verdict.message(plan.suite);
+        if let Verdict::Skipped(_) = verdict {
+            refuse!("nothing was checked, since a setup skipped the run: {message}");
+        }
+        refuse!("{message}");
     }
     let mut trials = OnWorkers {
         plan,
         runner,
-        slots: &layout.slots,
+        positions: &layout.positions,
         show,
         seen: Seen::default(),
     };
@@ -111,22 +108,23 @@ pub(crate) fn search(
     };
     let undone = setups.undo();
 
-    let slots =
-        |tests: &[usize]| -> Vec<usize> { tests.iter().map(|&test| layout.slots[test]).collect() };
-    let id = |test: usize| plan.ids[layout.slots[test]].clone();
+    let positions = |tests: &[usize]| -> Vec<usize> {
+        tests.iter().map(|&test| layout.positions[test]).collect()
+    };
+    let id = |test: usize| plan.ids[layout.positions[test]].clone();
     let ids = |tests: &[usize]| -> Vec<String> { tests.iter().copied().map(id).collect() };
     let explained = report.findings.into_iter().map(|found| {
         let cause = match found.kind {
             Kind::FailsAfter(polluters) => Cause::FailsAfter(ids(&polluters)),
             Kind::Needs(setters) => Cause::Needs(ids(&setters)),
-            Kind::Rearranged { passing } => Cause::Rearranged(slots(&passing)),
+            Kind::Rearranged { passing } => Cause::Rearranged(positions(&passing)),
             Kind::Flaky => Cause::Flaky,
             Kind::AlwaysFails => Cause::AlwaysFails,
         };
         Finding {
             victim: id(found.victim),
             cause,
-            order: slots(&found.order),
+            order: positions(&found.order),
             message: found.message,
         }
     });
@@ -135,15 +133,15 @@ pub(crate) fn search(
         Finding {
             victim: id(open.victim),
             cause,
-            order: slots(&open.order),
+            order: positions(&open.order),
             message: open.message,
         }
     });
     let guards = undone.is_failed().then(|| Finding {
         victim: "[teardown]".to_owned(),
         cause: Cause::Teardown,
-        order: layout.slots[..1].to_vec(),
-        message: undone.message(),
+        order: layout.positions[..1].to_vec(),
+        message: undone.message(plan.suite),
     });
     Ok(Conclusion {
         findings: explained
@@ -152,14 +150,13 @@ pub(crate) fn search(
             .chain(guards)
             .collect(),
         never_ran: ids(&report.never_ran),
-        tests: layout.slots.len(),
+        tests: layout.positions.len(),
         rounds: report.rounds,
         rounds_needed: report.rounds_needed,
         trials: report.trials,
         pairs_covered: report.pairs_covered,
         pairs: report.pairs,
         is_interrupted: report.interrupted,
-        seed_was_read: trials.seen.seed_was_read || ambient::seed_was_read(),
         duration: start.elapsed(),
     })
 }

@@ -3,15 +3,15 @@
 use super::search::{self, Trials};
 use super::{Cause, Finding, Progress};
 use crate::event::{Event, Observer, Record, Subject, Verdict};
+use crate::host::Runner;
 use crate::os;
 use crate::plan::Plan;
-use crate::run::Runner;
 
 pub(super) struct OnWorkers<'a> {
     pub(super) plan: &'a Plan,
     pub(super) runner: &'a Runner,
-    /// The slot of each test of the search.
-    pub(super) slots: &'a [usize],
+    /// The position of each test of the search.
+    pub(super) positions: &'a [usize],
     pub(super) show: &'a mut dyn FnMut(&Progress<'_>),
     pub(super) seen: Seen,
 }
@@ -21,25 +21,20 @@ pub(super) struct OnWorkers<'a> {
 pub(super) struct Seen {
     /// Failed teardowns, each with the shortest order that showed it.
     pub(super) teardowns: Vec<Finding>,
-    pub(super) seed_was_read: bool,
     findings: usize,
 }
 
 #[derive(Default)]
-struct Collector {
-    records: Vec<Record>,
-    seed_was_read: bool,
-}
+struct Collector(Vec<Record>);
 
 impl Observer for Collector {
-    fn observe(&mut self, event: &Event<'_>) {
-        match event {
-            Event::Result(record) => self.records.push(Record {
-                output: String::new(),
-                ..(*record).clone()
-            }),
-            Event::SeedRead => self.seed_was_read = true,
-            _ => {}
+    fn observe(&mut self, event: &Event) {
+        if let Event::Result(record) = event {
+            let output = String::new();
+            self.0.push(Record {
+                output,
+                ..record.clone()
+            });
         }
     }
 }
@@ -51,7 +46,7 @@ impl Trials for OnWorkers<'_> {
         }
         let explaining = progress
             .explaining
-            .map(|now| (&*self.plan.ids[self.slots[now.victim]], now.candidates));
+            .map(|now| (&*self.plan.ids[self.positions[now.victim]], now.candidates));
         let search::Progress {
             round,
             rounds,
@@ -66,17 +61,16 @@ impl Trials for OnWorkers<'_> {
             explaining,
         });
 
-        let slots: Vec<usize> = order.iter().map(|&test| self.slots[test]).collect();
-        let trial = self.plan.trial(&slots);
+        let positions: Vec<usize> = order.iter().map(|&test| self.positions[test]).collect();
+        let trial = self.plan.trial(&positions);
         let mut collector = Collector::default();
         let summary = self.runner.trial(&trial, &mut collector);
-        self.seen.seed_was_read |= collector.seed_was_read;
-        if summary.signal.is_some() {
+        if summary.interrupt.is_some() {
             return None;
         }
         let mut verdicts = vec![search::Verdict::Unknown; order.len()];
-        for record in collector.records {
-            let message = record.verdict.message();
+        for record in collector.0 {
+            let message = record.verdict.message(trial.suite);
             match (record.subject, &record.verdict) {
                 (Subject::Test(at), Verdict::Passed) => verdicts[at] = search::Verdict::Passed,
                 (Subject::Test(at), Verdict::Failed(_)) if record.is_crash => {
@@ -86,7 +80,7 @@ impl Trials for OnWorkers<'_> {
                     verdicts[at] = search::Verdict::Failed(message)
                 }
                 (other, Verdict::Failed(_)) => {
-                    self.seen.teardown(other.id(&trial), message, &slots)
+                    self.seen.teardown(other.id(&trial), message, &positions)
                 }
                 _ => {}
             }

@@ -1,7 +1,7 @@
 //! The orderers that come with the harness. Every sort here is stable.
 
 use super::{Item, Orderer, Scope};
-use crate::sort;
+use crate::base::sort;
 
 /// By file, then position. This is the default.
 #[derive(Clone, Copy, Debug, Default)]
@@ -92,7 +92,7 @@ impl Orderer for Seeded {
                 .unwrap_or(0)
         ];
         for item in &*items {
-            keys[item.position] = crate::seed::key(self.0, &item.id());
+            keys[item.position] = crate::base::seed::key(self.0, &item.id());
         }
         sort::by_key(items, |item| keys[item.position]);
     }

@@ -2,8 +2,8 @@
 
 use std::cell::Cell;
 
-use crate::api::{Tags, join_id};
-use crate::params::Params;
+use crate::base::params::Params;
+use crate::base::{Tags, join_id};
 
 /// A test or a class, as an [`Orderer`](super::Orderer) sees it. It cannot be built or cloned,
 /// so an orderer can permute items and nothing else.

@@ -4,8 +4,7 @@ use std::any::TypeId;
 
 use super::builtin::Seeded;
 use super::{ClassName, DisplayName, MethodName, OrderAnnotation, Orderer, Random, Source};
-use crate::sort;
-use crate::suggest;
+use crate::base::{Refusal, refuse, sort, suggest};
 
 /// An orderer of any type.
 pub struct AnyOrderer {
@@ -86,7 +85,7 @@ const BUILTIN: &[NamedOrderer] = &[
 ];
 
 /// The one orderer that is called `name`.
-pub(crate) fn find(name: &str) -> Result<&'static NamedOrderer, String> {
+pub(crate) fn find(name: &str) -> Result<&'static NamedOrderer, Refusal> {
     let mut custom: Vec<_> = inventory::iter::<NamedOrderer>.into_iter().collect();
     sort::by_key(&mut custom, |orderer| orderer.name);
     let all = || BUILTIN.iter().chain(custom.iter().copied());
@@ -95,15 +94,15 @@ pub(crate) fn find(name: &str) -> Result<&'static NamedOrderer, String> {
     let mut found = all().filter(|orderer| fold(orderer.name) == wanted);
     match (found.next(), found.next()) {
         (Some(orderer), None) => Ok(orderer),
-        (Some(_), Some(_)) => Err(format!(
-            "two orderers are called {name:?}: give one `register_orderer!` another name"
-        )),
+        (Some(_), Some(_)) => {
+            refuse!("two orderers are called {name:?}: give one `register_orderer!` another name")
+        }
         (None, _) => {
             let known: Vec<&str> = all().map(|orderer| orderer.name).collect();
-            Err(format!(
+            refuse!(
                 "no orderer is called {name:?}{}",
                 suggest::hint(name, &known)
-            ))
+            )
         }
     }
 }

@@ -4,7 +4,6 @@ use std::fs::File;
 use std::io::{self, Write};
 use std::mem::ManuallyDrop;
 use std::os::fd::{AsFd, AsRawFd, BorrowedFd, FromRawFd};
-use std::os::unix::net::UnixStream;
 use std::time::Duration;
 
 /// A write of at most this many bytes to a pipe is never interleaved with another.
@@ -61,7 +60,7 @@ pub(crate) fn terminal_width() -> Option<usize> {
 
 /// In a worker: moves its channels off the standard streams, to descriptors that no child
 /// inherits. Standard input is then empty.
-pub(crate) fn take_channels() -> io::Result<(UnixStream, Outlet)> {
+pub(crate) fn take_channels() -> io::Result<(File, Outlet)> {
     let control = io::stdin().as_fd().try_clone_to_owned()?;
     let output = io::stdout().as_fd().try_clone_to_owned()?;
     redirect(libc::STDIN_FILENO, File::open("/dev/null")?.as_fd());
@@ -89,7 +88,7 @@ fn unbuffer_c_output() {
 
 /// Waits until one of these can be read or is closed, a signal comes, or time is up. Says which
 /// can be read.
-pub(crate) fn readable(sources: &[BorrowedFd<'_>], patience: Duration) -> Vec<bool> {
+pub(super) fn readable(sources: &[BorrowedFd<'_>], patience: Duration) -> Vec<bool> {
     poll(sources, libc::POLLIN, patience)
 }
 

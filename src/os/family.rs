@@ -5,29 +5,29 @@ use std::io;
 
 /// Tests inherit this variable, with a random value for each process that runs them. So a daemon
 /// that has left both its parent and its session can still be told from a stranger.
-pub(super) const BRAND: &str = "__PROCESSION_FAMILY";
+pub(super) const MARK: &str = "__PROCESSION_FAMILY";
 
 /// A process that runs tests, and all that they start.
 pub(crate) struct Family {
-    root: u32,
-    /// The root leads a session of its own. One that leads the user's did not start all in it.
+    leader: u32,
+    /// The leader leads a session of its own. One that leads the user's did not start all in it.
     is_worker: bool,
-    brand: String,
-    /// Children that the root had before any test, such as the `tee` of a shell that then ran this
+    mark: String,
+    /// Children that the leader had before any test, such as the `tee` of a shell that then ran this
     /// binary in its own place.
     spared: Vec<u32>,
 }
 
 impl Family {
-    pub(super) fn new_brand() -> String {
-        format!("{:016x}", crate::seed::random())
+    pub(super) fn new_mark() -> String {
+        format!("{:016x}", procession_ops::shared::seed::random())
     }
 
-    pub(super) fn of_worker(root: u32, brand: String) -> Self {
+    pub(super) fn of_worker(leader: u32, mark: String) -> Self {
         Self {
-            root,
+            leader,
             is_worker: true,
-            brand,
+            mark,
             spared: Vec::new(),
         }
     }
@@ -39,46 +39,45 @@ impl Family {
         unsafe { libc::setsid() };
         Self::of_worker(
             std::process::id(),
-            std::env::var(BRAND).unwrap_or_else(|_| Self::new_brand()),
+            std::env::var(MARK).unwrap_or_else(|_| Self::new_mark()),
         )
     }
 
     /// In process: all that is started from now on.
     pub(crate) fn from_now_on() -> Self {
-        let (root, brand) = (std::process::id(), Self::new_brand());
-        super::set_variable(BRAND, Some(brand.as_ref()));
+        let (leader, mark) = (std::process::id(), Self::new_mark());
+        super::set_variable(MARK, Some(mark.as_ref()));
         // Most often there is no child, which is known without reading about every process.
-        let others =
-            super::process::has_ended(libc::P_ALL, 0).map_or_else(Vec::new, |_| processes());
+        let others = has_ended(libc::P_ALL, 0).map_or_else(Vec::new, |_| processes());
         let spared = others
             .iter()
-            .filter(|other| other.parent == root)
+            .filter(|other| other.parent == leader)
             .map(|child| child.id)
             .collect();
         Self {
-            root,
+            leader,
             is_worker: false,
-            brand,
+            mark,
             spared,
         }
     }
 
-    /// Kills them all, and last the root if it is a worker. Without Linux's `/proc`, only a
+    /// Kills them all, and last the leader if it is a worker. Without Linux's `/proc`, only a
     /// worker's process group is found.
     pub(crate) fn kill(&self) {
-        let variable = format!("{BRAND}={}", self.brand);
-        let is_branded = |id: u32| {
+        let variable = format!("{MARK}={}", self.mark);
+        let is_marked = |id: u32| {
             let environment = fs::read(format!("/proc/{id}/environ")).unwrap_or_default();
             environment
                 .split(|&byte| byte == 0)
                 .any(|entry| entry == variable.as_bytes())
         };
         let mut others = processes();
-        let mut doomed = vec![self.root];
+        let mut doomed = vec![self.leader];
         others.retain(|other| {
-            let is_candidate = other.id != self.root && !self.spared.contains(&other.id);
+            let is_candidate = other.id != self.leader && !self.spared.contains(&other.id);
             let is_member = is_candidate
-                && ((self.is_worker && other.session == self.root) || is_branded(other.id));
+                && ((self.is_worker && other.session == self.leader) || is_marked(other.id));
             doomed.extend(is_member.then_some(other.id));
             is_candidate && !is_member
         });
@@ -92,7 +91,7 @@ impl Family {
             kill(id.cast_signed());
         }
         if self.is_worker {
-            kill(-self.root.cast_signed());
+            kill(-self.leader.cast_signed());
         }
     }
 }
@@ -125,4 +124,29 @@ fn processes() -> Vec<Process> {
 fn kill(id: i32) {
     // SAFETY: `kill` touches no memory.
     unsafe { libc::kill(id, libc::SIGKILL) };
+}
+
+/// Whether such a child has ended, without waiting for it. Nothing if there is no such child.
+pub(super) fn has_ended(kind: libc::idtype_t, id: u32) -> Option<bool> {
+    // SAFETY: All zeros is a valid `siginfo_t`, which `waitid` fills in.
+    unsafe {
+        let mut info: libc::siginfo_t = std::mem::zeroed();
+        let options = libc::WEXITED | libc::WNOHANG | libc::WNOWAIT;
+        (libc::waitid(kind, id as libc::id_t, &mut info, options) == 0)
+            .then_some(info.si_signo != 0)
+    }
+}
+
+/// Whether gdb, lldb or rr traces this process. Known on Linux only.
+pub(crate) fn is_under_debugger() -> bool {
+    let tracer = || {
+        let status = fs::read_to_string("/proc/self/status").ok()?;
+        let id = status
+            .lines()
+            .find_map(|line| line.strip_prefix("TracerPid:"))?
+            .trim();
+        fs::read_to_string(format!("/proc/{id}/comm")).ok()
+    };
+    tracer()
+        .is_some_and(|name| name.contains("gdb") || name.contains("lldb") || name.trim() == "rr")
 }

@@ -13,9 +13,15 @@ mod family;
 mod process;
 #[cfg(unix)]
 mod signals;
+mod status;
 
 #[cfg(unix)]
-pub(crate) use {channel::*, family::Family, process::*, signals::*};
+pub(crate) use {
+    channel::*,
+    family::{Family, is_under_debugger},
+    process::*,
+    signals::*,
+};
 
 #[cfg(not(unix))]
 mod portable;
@@ -23,6 +29,8 @@ mod portable;
 pub(crate) use portable::*;
 
 use std::ffi::OsStr;
+
+pub(crate) use status::{Interrupt, Status};
 
 /// Sets a variable of this process, or removes it. Call it only before the first test.
 pub(crate) fn set_variable(name: impl AsRef<OsStr>, value: Option<&OsStr>) {

@@ -36,7 +36,7 @@ pub(crate) fn at_exit(_handler: extern "C" fn()) {}
 
 pub(crate) fn catch_interrupts() {}
 
-pub(crate) fn interrupts() -> Option<(u8, usize)> {
+pub(crate) fn interrupts() -> Option<(super::Interrupt, bool)> {
     None
 }
 

@@ -1,124 +1,136 @@
-//! A worker process, from its start to how it ended.
+//! The one interface to a worker process: start it, write to it, read from it, wait and kill.
 
-use std::fs;
-use std::io::{self, PipeReader};
-use std::os::fd::OwnedFd;
+use std::io::{self, PipeReader, Read, Write};
+use std::os::fd::{AsFd, OwnedFd};
 use std::os::unix::net::UnixStream;
 use std::os::unix::process::{CommandExt, ExitStatusExt};
-use std::path::PathBuf;
-use std::process::{Child, Command, ExitStatus};
+use std::process::{Child, Command};
+use std::time::{Duration, Instant};
 
-use super::family::{BRAND, Family};
+use super::Status;
+use super::channel::readable;
+use super::family::{Family, MARK, has_ended};
+
+/// How often the system is asked about a worker whose socket is open, as a forked child may keep it.
+const ASKING_INTERVAL: Duration = Duration::from_millis(50);
 
 /// A copy of this binary. Until it has been waited for, its id cannot go to another process, so
 /// signalling it is safe.
-pub(crate) struct Twin {
+pub(crate) struct Process {
     child: Child,
     family: Family,
+    /// Its standard input, at first. Nothing comes back on it but its end.
+    control: UnixStream,
+    /// Its standard output and standard error, until they end.
+    output: Option<PipeReader>,
+    has_output: bool,
+    has_hung_up: bool,
+    asked: Instant,
     is_waited_for: bool,
-    /// Its standard input, at first.
-    pub(crate) control: UnixStream,
-    /// Its standard output and standard error.
-    pub(crate) output: PipeReader,
 }
 
-impl Twin {
+impl Process {
     /// Starts it with this process's arguments, and `marker` set in its environment.
     pub(crate) fn start(marker: &str) -> io::Result<Self> {
         let (control, their_control) = UnixStream::pair()?;
         let (output, their_output) = io::pipe()?;
         // If cargo has replaced the file meanwhile, Linux still has the one that is running.
-        let executable = std::env::current_exe()?;
-        let executable = if executable.exists() {
-            executable
-        } else {
-            PathBuf::from("/proc/self/exe")
-        };
-        let brand = Family::new_brand();
+        let executable = Some(std::env::current_exe()?).filter(|path| path.exists());
+        let mark = Family::new_mark();
         let mut arguments = std::env::args_os();
-        let child = Command::new(executable)
+        let child = Command::new(executable.unwrap_or_else(|| "/proc/self/exe".into()))
             .arg0(arguments.next().unwrap_or_default())
             .args(arguments)
             .env(marker, "1")
-            .env(BRAND, &brand)
+            .env(MARK, &mark)
             .stdin(OwnedFd::from(their_control))
             .stdout(their_output.try_clone()?)
             .stderr(their_output)
             .spawn()?;
         Ok(Self {
-            family: Family::of_worker(child.id(), brand),
+            family: Family::of_worker(child.id(), mark),
             child,
-            is_waited_for: false,
             control,
-            output,
+            output: Some(output),
+            has_output: false,
+            has_hung_up: false,
+            asked: Instant::now(),
+            is_waited_for: false,
         })
     }
 
-    /// Whether it has ended. It is not waited for.
-    pub(crate) fn has_ended(&self) -> bool {
-        has_ended(libc::P_PID, self.child.id()).unwrap_or(true)
+    /// A failure to send means that it has died, which [`Self::has_ended`] will show.
+    pub(crate) fn send(&mut self, bytes: &[u8]) {
+        let _ = self.control.write_all(bytes);
     }
 
-    /// Kills it and all that it started, and says how it ended.
-    pub(crate) fn kill(&mut self) -> io::Result<ExitStatus> {
+    /// Takes output that [`wait_for_news`] has seen, or that it left behind. It never blocks.
+    pub(crate) fn read(&mut self, buffer: &mut [u8]) -> usize {
+        let Some(output) = &mut self.output else {
+            return 0;
+        };
+        let is_left = || self.is_waited_for && readable(&[output.as_fd()], Duration::ZERO)[0];
+        if !std::mem::take(&mut self.has_output) && !is_left() {
+            return 0;
+        }
+        let count = output.read(buffer).unwrap_or(0);
+        self.output.take_if(|_| count == 0);
+        count
+    }
+
+    /// Whether it has ended, or is about to. It is not waited for.
+    pub(crate) fn has_ended(&mut self) -> bool {
+        if self.asked.elapsed() >= ASKING_INTERVAL {
+            self.asked = Instant::now();
+            self.has_hung_up |= has_ended(libc::P_PID, self.child.id()).unwrap_or(true);
+        }
+        self.has_hung_up
+    }
+
+    /// Kills it and all that it started.
+    pub(crate) fn kill(&mut self) -> Status {
         self.family.kill();
         // It may not have made its group yet.
-        self.child.kill()?;
+        let _ = self.child.kill();
         self.wait()
     }
 
-    pub(crate) fn wait(&mut self) -> io::Result<ExitStatus> {
+    pub(crate) fn wait(&mut self) -> Status {
         self.is_waited_for = true;
-        self.child.wait()
-    }
-}
-
-impl Drop for Twin {
-    /// A spare that was never needed has started nothing, so it alone is killed.
-    fn drop(&mut self) {
-        if !self.is_waited_for && self.child.kill().is_ok() {
-            let _ = self.wait();
+        match self.child.wait() {
+            Ok(status) => match status.signal() {
+                None => Status::Exited(status.code()),
+                Some(libc::SIGABRT) => Status::Aborted,
+                Some(libc::SIGSEGV) => Status::Segfaulted,
+                Some(_) => Status::Other(status.to_string()),
+            },
+            Err(error) => Status::Other(format!("something unknown ({error})")),
         }
     }
 }
 
-/// How a process ended, as the end of a sentence about it.
-pub(crate) fn describe_end(status: &io::Result<ExitStatus>) -> String {
-    match status
-        .as_ref()
-        .map(|status| (status.code(), status.signal()))
-    {
-        Ok((Some(code), _)) => format!("called exit({code})"),
-        Ok((_, Some(libc::SIGABRT))) => "aborted (SIGABRT)".to_owned(),
-        Ok((_, Some(libc::SIGSEGV))) => "hit a segmentation fault (SIGSEGV)".to_owned(),
-        _ => match status {
-            Ok(status) => format!("was ended by {status}"),
-            Err(error) => format!("ended, and how is unknown ({error})"),
-        },
+impl Drop for Process {
+    /// A spare that was never needed has started nothing, so it alone is killed.
+    fn drop(&mut self) {
+        if !self.is_waited_for && self.child.kill().is_ok() {
+            self.wait();
+        }
     }
 }
 
-/// Whether such a child has ended, without waiting for it. Nothing if there is no such child.
-pub(super) fn has_ended(kind: libc::idtype_t, id: u32) -> Option<bool> {
-    // SAFETY: All zeros is a valid `siginfo_t`, which `waitid` fills in.
-    unsafe {
-        let mut info: libc::siginfo_t = std::mem::zeroed();
-        let options = libc::WEXITED | libc::WNOHANG | libc::WNOWAIT;
-        (libc::waitid(kind, id as libc::id_t, &mut info, options) == 0)
-            .then_some(info.si_signo != 0)
+/// Waits until one of them has output or has ended, an interrupt comes, or time is up.
+pub(crate) fn wait_for_news(processes: &mut [&mut Process], patience: Duration) {
+    let mut sources = Vec::new();
+    for process in &*processes {
+        // A pipe that has ended would always be ready, so the socket stands in.
+        let control = process.control.as_fd();
+        sources.extend([
+            process.output.as_ref().map_or(control, AsFd::as_fd),
+            control,
+        ]);
     }
-}
-
-/// Whether gdb, lldb or rr traces this process. Known on Linux only.
-pub(crate) fn is_under_debugger() -> bool {
-    let tracer = || {
-        let status = fs::read_to_string("/proc/self/status").ok()?;
-        let id = status
-            .lines()
-            .find_map(|line| line.strip_prefix("TracerPid:"))?
-            .trim();
-        fs::read_to_string(format!("/proc/{id}/comm")).ok()
-    };
-    tracer()
-        .is_some_and(|name| name.contains("gdb") || name.contains("lldb") || name.trim() == "rr")
+    let ready = readable(&sources, patience);
+    for (process, ready) in processes.iter_mut().zip(ready.chunks(2)) {
+        (process.has_output, process.has_hung_up) = (ready[0], ready[1]);
+    }
 }

@@ -7,6 +7,8 @@ use std::time::Instant;
 
 use libc::c_int;
 
+use super::Interrupt;
+
 /// When interrupts were first caught, and which process was the parent then.
 static START: OnceLock<(Instant, u32)> = OnceLock::new();
 static FIRST_SIGNAL: AtomicU8 = AtomicU8::new(0);
@@ -33,11 +35,11 @@ pub(crate) fn catch_interrupts() {
     }
 }
 
-/// The first interrupt's signal, and how many there have been.
+/// The first interrupt, and whether another has followed.
 ///
 /// Ctrl-C ends cargo at once, and the shell takes the terminal back, so no second one could reach
 /// a run whose test hangs. For a run that has lost its parent, time stands in for it.
-pub(crate) fn interrupts() -> Option<(u8, usize)> {
+pub(crate) fn interrupts() -> Option<(Interrupt, bool)> {
     const ORPHAN_GRACE_MILLISECONDS: u64 = 20_000;
     let count = COUNT.load(SeqCst);
     if count == 0 {
@@ -46,7 +48,11 @@ pub(crate) fn interrupts() -> Option<(u8, usize)> {
     let is_abandoned = millisecond()
         > FIRST_AT_MILLISECOND.load(SeqCst) + ORPHAN_GRACE_MILLISECONDS
         && START.get().is_some_and(|start| start.1 != parent_id());
-    Some((FIRST_SIGNAL.load(SeqCst), count + usize::from(is_abandoned)))
+    let first = match FIRST_SIGNAL.load(SeqCst).into() {
+        libc::SIGINT => Interrupt::CtrlC,
+        _ => Interrupt::Terminate,
+    };
+    Some((first, count > 1 || is_abandoned))
 }
 
 fn millisecond() -> u64 {

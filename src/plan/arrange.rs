@@ -2,10 +2,12 @@
 
 use std::panic::catch_unwind;
 
+use procession_ops::seam;
+
 use super::Request;
+use crate::base::sort;
 use crate::order::{self, AnyOrderer, Item, Kind, OrderAnnotation, Orderer, Scope, Source};
 use crate::settings::{DefaultOrderer, Ordering};
-use crate::sort;
 use crate::suite::{Suite, Test, by_source};
 
 /// A list that one orderer arranges: what a class holds, or the binary's top level.
@@ -99,8 +101,9 @@ impl Arranger {
     /// Whether the test draws orders of operations from the run's seed.
     pub(super) fn samples(&self, test: Test) -> bool {
         // An expression that panics does so again in its test, which then fails.
-        let orders = self.suite.def(test).options.orders;
-        orders.is_some_and(|make| catch_unwind(|| make().uses_seed()).unwrap_or(false))
+        let (orders, params) = (self.suite.def(test).options.orders, &self.scope.params);
+        orders
+            .is_some_and(|make| catch_unwind(|| seam::uses_seed(&make(), params)).unwrap_or(false))
     }
 
     /// Looks at the whole binary, so that the answer does not depend on a filter.

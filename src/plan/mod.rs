@@ -1,4 +1,7 @@
-//! Order, select, cut into units. Nothing here touches the world outside.
+//! A suite and settings to a plan: order, select, and cut into roots and units.
+//!
+//! It reads no file or variable. The user's code that it calls is orderers, `orders = …`, and the
+//! `Debug` of cases.
 
 mod arrange;
 mod needs;
@@ -16,9 +19,10 @@ use std::collections::HashSet;
 pub(crate) use arrange::Siblings;
 pub(crate) use order_file::OrderFile;
 pub(crate) use task::{CaseRef, Task};
-pub(crate) use units::{Bond, Claims, IGNORED_SUFFIX, Part, Unit};
+pub(crate) use units::{Claims, IGNORED_SUFFIX, Root, Unit};
 
-use crate::params::Params;
+use crate::base::params::Params;
+use crate::base::{Refusal, refuse};
 use crate::settings::{Ordering, Selection};
 use crate::suite::{CaseLists, Suite};
 use arrange::Arranger;
@@ -32,18 +36,17 @@ pub(crate) struct Request<'a> {
     pub(crate) selection: &'a Selection,
     pub(crate) ordering: &'a Ordering,
     pub(crate) params: &'a Params,
-    /// For parts that declare none.
+    /// For roots that declare none.
     pub(crate) retries: u32,
-    pub(crate) under_nextest: bool,
 }
 
-/// The selected tests in run order. A test's place in that order is its *slot*.
+/// The selected tests in run order. A test's place in that order is its *position*.
 pub(crate) struct Plan {
     pub(crate) suite: &'static Suite,
     pub(crate) tasks: Vec<Task>,
-    /// By slot.
+    /// By position.
     pub(crate) ids: Vec<String>,
-    pub(crate) parts: Vec<Part>,
+    pub(crate) roots: Vec<Root>,
     pub(crate) units: Vec<Unit>,
     pub(crate) filtered_out: usize,
     /// With what a bare seed implies filled in.
@@ -56,13 +59,13 @@ pub(crate) struct Plan {
 }
 
 impl Plan {
-    pub(crate) fn new(request: Request<'_>) -> Result<Self, String> {
+    pub(crate) fn new(request: Request<'_>) -> Result<Self, Refusal> {
         let mut arranger = Arranger::new(request);
         let selector = Selector::new(request);
         let (tasks, mut notes) = walk::tasks(request, &selector, &mut arranger)?;
         let mut plan = Self::unordered(request.suite, tasks, request.retries);
         plan.refuse_duplicates()?;
-        plan.cut_into_units(&arranger, request.under_nextest);
+        plan.cut_into_units(&arranger);
         plan.filtered_out = request.cases.total - plan.tasks.len();
         notes.extend(selector.note());
         plan.notes = notes;
@@ -74,20 +77,23 @@ impl Plan {
         Ok(plan)
     }
 
-    /// These slots in this order, as one unit.
-    fn rearranged(&self, slots: &[usize], retries: u32, bond: Bond) -> Self {
-        let tasks = slots.iter().map(|&slot| self.tasks[slot].clone()).collect();
+    /// These positions in this order, as one unit.
+    fn rearranged(&self, positions: &[usize], retries: u32, shares_state: bool) -> Self {
+        let tasks = positions
+            .iter()
+            .map(|&position| self.tasks[position].clone())
+            .collect();
         let mut plan = Self::unordered(self.suite, tasks, retries);
-        plan.make_one_unit(bond);
-        plan.filtered_out = self.filtered_out + self.tasks.len() - slots.len();
+        plan.make_one_unit(shares_state);
+        plan.filtered_out = self.filtered_out + self.tasks.len() - positions.len();
         plan.ordering = self.ordering.clone();
         plan
     }
 
-    /// These slots in this order, in one process and with no second try.
-    pub(crate) fn trial(&self, slots: &[usize]) -> Self {
-        let mut plan = self.rearranged(slots, 0, Bond::State);
-        plan.parts.iter_mut().for_each(|part| part.retries = 0);
+    /// These positions in this order, in one process and with no second try.
+    pub(crate) fn trial(&self, positions: &[usize]) -> Self {
+        let mut plan = self.rearranged(positions, 0, true);
+        plan.roots.iter_mut().for_each(|root| root.retries = 0);
         plan
     }
 
@@ -100,7 +106,7 @@ impl Plan {
         Self {
             suite,
             ids: tasks.iter().map(|task| task.id(suite)).collect(),
-            parts: units::parts(suite, &tasks, retries),
+            roots: units::roots(suite, &tasks, retries),
             tasks,
             units: Vec::new(),
             filtered_out: 0,
@@ -111,20 +117,22 @@ impl Plan {
         }
     }
 
-    fn refuse_duplicates(&self) -> Result<(), String> {
+    fn refuse_duplicates(&self) -> Result<(), Refusal> {
         let mut seen = HashSet::with_capacity(self.ids.len());
         let Some(id) = self.ids.iter().find(|id| !seen.insert(id.as_str())) else {
             return Ok(());
         };
-        let twins = self
+        let namesakes = self
             .ids
             .iter()
             .zip(&self.tasks)
             .filter(|(other, _)| *other == id);
-        let places: Vec<String> = twins.map(|(_, task)| self.suite.place(task.test)).collect();
-        Err(format!(
+        let places: Vec<String> = namesakes
+            .map(|(_, task)| self.suite.place(task.test))
+            .collect();
+        refuse!(
             "two tests have the id {id}: {}\n  rename one, or its class",
             places.join(" and ")
-        ))
+        )
     }
 }

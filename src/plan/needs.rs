@@ -3,6 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+use crate::base::{Refusal, refuse};
 use crate::order::rank;
 use crate::suite::{Suite, Test};
 
@@ -13,7 +14,7 @@ pub(super) fn place(
     class: usize,
     order: Vec<usize>,
     ranks_bind: bool,
-) -> Result<Vec<usize>, String> {
+) -> Result<Vec<usize>, Refusal> {
     let tests = suite.classes[class].table.tests;
     if tests.iter().all(|def| def.options.depends_on.is_empty()) {
         return Ok(order);
@@ -51,7 +52,7 @@ pub(super) fn place(
     Ok(placed)
 }
 
-fn cycle(suite: &'static Suite, class: usize, placed: &[usize]) -> String {
+fn cycle(suite: &'static Suite, class: usize, placed: &[usize]) -> Refusal {
     let tests = suite.classes[class].table.tests;
     let is_stuck = |test: &usize| !placed.contains(test);
     let mut trail: Vec<usize> = Vec::new();
@@ -72,18 +73,15 @@ fn cycle(suite: &'static Suite, class: usize, placed: &[usize]) -> String {
         }
     }
     let names: Vec<&str> = trail.iter().map(|&test| tests[test].name).collect();
-    format!(
-        "{}: tests of {} depend on each other in a cycle: {}\n  remove one `depends_on`",
-        suite.place(Test {
-            class: Some(class),
-            index: trail[0]
-        }),
-        suite.classes[class].id,
+    let (id, class, index) = (&suite.classes[class].id, Some(class), trail[0]);
+    Refusal::new(format!(
+        "tests of {id} depend on each other in a cycle: {}\n  remove one `depends_on`",
         names.join(" -> "),
-    )
+    ))
+    .at(suite.place(Test { class, index }))
 }
 
-fn refuse_clashes(suite: &'static Suite, class: usize) -> Result<(), String> {
+fn refuse_clashes(suite: &'static Suite, class: usize) -> Result<(), Refusal> {
     let tests = suite.classes[class].table.tests;
     let shown = |order: Option<i32>| {
         order.map_or("no `order`, which counts as i32::MAX / 2".to_owned(), |n| {
@@ -99,14 +97,13 @@ fn refuse_clashes(suite: &'static Suite, class: usize) -> Result<(), String> {
                 class: Some(class),
                 index,
             };
-            return Err(format!(
-                "{}: {} ({}) depends on {} ({}), which that order puts after it\n  change an `order`, or the `depends_on`",
-                suite.place(test),
+            refuse!(
+                suite.place(test) => "{} ({}) depends on {} ({}), which that order puts after it\n  change an `order`, or the `depends_on`",
                 suite.id(test),
                 shown(def.options.order),
                 later.name,
                 shown(later.options.order),
-            ));
+            );
         }
     }
     Ok(())

@@ -2,9 +2,9 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::{Bond, Plan, Request};
+use super::{Plan, Request};
+use crate::base::{Refusal, refuse, suggest};
 use crate::settings::{Ignored, Selection};
-use crate::suggest;
 
 pub(crate) struct OrderFile<'a> {
     /// As errors name it.
@@ -17,7 +17,7 @@ impl OrderFile<'_> {
 
     /// Naming a test is asking for it, so ignored and `manual` ones run too, and nothing is added.
     /// Name filters leave lines out.
-    pub(crate) fn plan(&self, request: Request<'_>) -> Result<Plan, String> {
+    pub(crate) fn plan(&self, request: Request<'_>) -> Result<Plan, Refusal> {
         let everything = Selection {
             ignored: Ignored::Included,
             with_manual: true,
@@ -28,11 +28,12 @@ impl OrderFile<'_> {
             selection: &everything,
             ..request
         })?;
-        let mut slots = self.slots(&all)?;
+        let mut positions = self.positions(&all)?;
         let Selection {
             filters,
             skip,
             exact,
+            names_units,
             ..
         } = request.selection;
         if request.selection.has_name_filters() {
@@ -40,6 +41,7 @@ impl OrderFile<'_> {
                 filters: filters.clone(),
                 skip: skip.clone(),
                 exact: *exact,
+                names_units: *names_units,
                 ..everything
             };
             let named = Plan::new(Request {
@@ -47,9 +49,9 @@ impl OrderFile<'_> {
                 ..request
             })?;
             let ids: HashSet<&String> = named.ids.iter().collect();
-            slots.retain(|&slot| ids.contains(&all.ids[slot]));
+            positions.retain(|&position| ids.contains(&all.ids[position]));
         }
-        Ok(all.rearranged(&slots, request.retries, Bond::Replay))
+        Ok(all.rearranged(&positions, request.retries, false))
     }
 
     /// Each id with its line. A line of `--list` will do for one.
@@ -60,42 +62,43 @@ impl OrderFile<'_> {
         })
     }
 
-    pub(super) fn slots(&self, all: &Plan) -> Result<Vec<usize>, String> {
+    pub(super) fn positions(&self, all: &Plan) -> Result<Vec<usize>, Refusal> {
         let (path, suite) = (self.path, all.suite);
         let by_id: HashMap<&str, usize> = all.ids.iter().map(String::as_str).zip(0..).collect();
-        let mut line_of_slot = vec![None; all.ids.len()];
+        let mut line_of_position = vec![None; all.ids.len()];
         let mut last_line_of_class = vec![None; suite.classes.len()];
         let mut open: &[usize] = &[];
-        let mut slots = Vec::new();
+        let mut positions = Vec::new();
         for (line, id) in self.ids() {
-            let slot = *by_id
-                .get(id)
-                .ok_or_else(|| format!("{path}:{line}: {}", unknown(id, all)))?;
-            if let Some(first) = line_of_slot[slot].replace(line) {
-                return Err(format!(
-                    "{path}:{line}: {id} is repeated from line {first}: a test runs once"
-                ));
+            let place = || format!("{path}:{line}");
+            let Some(&position) = by_id.get(id) else {
+                refuse!(place() => "{}", unknown(id, all));
+            };
+            if let Some(first) = line_of_position[position].replace(line) {
+                refuse!(
+                    place() => "{id} is repeated from line {first}: a test runs once"
+                );
             }
-            let classes = suite.path(all.tasks[slot].test);
+            let classes = suite.path(all.tasks[position].test);
             for class in classes {
                 if let Some(last) = last_line_of_class[*class].replace(line)
                     && !open.contains(class)
                 {
                     let class = &suite.classes[*class].id;
-                    return Err(format!(
-                        "{path}:{line}: this splits the class {class}, which ended on line {last}: keep a class's tests together"
-                    ));
+                    refuse!(
+                        place() => "this splits the class {class}, which ended on line {last}: keep a class's tests together"
+                    );
                 }
             }
             open = classes;
-            slots.push(slot);
+            positions.push(position);
         }
-        if slots.is_empty() {
-            return Err(format!(
-                "{path}:1: this order file is empty, so nothing would run: write one id per line"
-            ));
+        if positions.is_empty() {
+            refuse!(
+                format!("{path}:1") => "this order file is empty, so nothing would run: write one id per line"
+            );
         }
-        Ok(slots)
+        Ok(positions)
     }
 }
 

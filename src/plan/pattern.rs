@@ -4,7 +4,8 @@
 //! selected, and a class that cannot match is never looked into.
 
 use super::units::{EVERYTHING, FREE_TESTS, IGNORED_SUFFIX};
-use crate::api::join_id;
+use crate::base::join_id;
+use crate::settings::Selection;
 use crate::suite::{Suite, module_id};
 
 pub(super) enum Pattern {
@@ -15,13 +16,8 @@ pub(super) enum Pattern {
 }
 
 impl Pattern {
-    pub(super) fn new(
-        filter: &str,
-        exact: bool,
-        suite: &'static Suite,
-        under_nextest: bool,
-    ) -> Self {
-        if under_nextest && exact {
+    pub(super) fn new(filter: &str, selection: &Selection, suite: &'static Suite) -> Self {
+        if selection.names_units && selection.exact {
             return match filter.strip_suffix(IGNORED_SUFFIX).unwrap_or(filter) {
                 EVERYTHING => Self::Contains(String::new()),
                 FREE_TESTS => Self::FreeTests,
@@ -31,7 +27,7 @@ impl Pattern {
         let filter = filter.replace("r#", "");
         match editor_alias(&filter, suite) {
             Some(id) => Self::Exact(id),
-            None if exact => Self::Exact(filter),
+            None if selection.exact => Self::Exact(filter),
             None => Self::Contains(filter),
         }
     }

@@ -4,12 +4,12 @@ use std::any::TypeId;
 use std::collections::BTreeMap;
 
 use super::{OrderFile, Plan, Request};
+use crate::base::params::Params;
+use crate::base::testing::Chance;
 use crate::order::{self, AnyOrderer, DisplayName, MethodName, Random};
-use crate::params::Params;
 use crate::settings::{DefaultOrderer, Ordering, Selection};
 use crate::suite::defs::{ClassDef, Def, Entry, FreeDef, Options, PLAIN, Site};
 use crate::suite::{CaseLists, Suite, Test};
-use crate::testing::Chance;
 
 const NAMES: [&str; 6] = ["b", "ab", "a", "c1", "case", "bc"];
 const CLASSES: [&str; 6] = ["A", "Ba", "C", "Db", "E", "F"];
@@ -123,7 +123,6 @@ fn with_request<T>(
         ordering,
         params,
         retries: 0,
-        under_nextest: false,
     })
 }
 
@@ -154,11 +153,11 @@ fn every_test_is_planned_once_after_its_dependencies_whatever_the_link_order() {
         let (mut entries, ordering) = (entries(chance), ordering(chance));
         let whole = plan(&entries, &ordering, &Selection::default());
         assert_eq!(whole.filtered_out, 0, "seed {seed}");
-        for (slot, task) in whole.tasks.iter().enumerate() {
-            assert!(!whole.tasks[..slot].contains(task), "seed {seed}");
+        for (position, task) in whole.tasks.iter().enumerate() {
+            assert!(!whole.tasks[..position].contains(task), "seed {seed}");
             for &index in whole.suite.def(task.test).options.depends_on {
                 assert!(
-                    whole.tasks[slot..]
+                    whole.tasks[position..]
                         .iter()
                         .all(|later| later.test != Test { index, ..task.test }),
                     "seed {seed}"
@@ -168,7 +167,7 @@ fn every_test_is_planned_once_after_its_dependencies_whatever_the_link_order() {
         let in_units: Vec<usize> = whole
             .units
             .iter()
-            .flat_map(|unit| whole.unit_slots(unit))
+            .flat_map(|unit| whole.unit_positions(unit))
             .collect();
         assert_eq!(
             in_units,
@@ -181,7 +180,7 @@ fn every_test_is_planned_once_after_its_dependencies_whatever_the_link_order() {
             text: &whole.ids.join("\n"),
         };
         assert!(
-            whole.ids.is_empty() || file.slots(&whole) == Ok(in_units),
+            whole.ids.is_empty() || file.positions(&whole) == Ok(in_units),
             "seed {seed}"
         );
         chance.shuffle(&mut entries);
@@ -241,9 +240,9 @@ fn a_filter_selects_its_tests_and_what_they_need_in_the_unfiltered_order() {
             "seed {seed}"
         );
 
-        for slot in (0..expected.len()).rev() {
-            let test = whole.tasks[slot].test;
-            for earlier in 0..slot {
+        for position in (0..expected.len()).rev() {
+            let test = whole.tasks[position].test;
+            for earlier in 0..position {
                 let other = whole.tasks[earlier].test;
                 let is_dependency = other.class == test.class
                     && suite.def(test).options.depends_on.contains(&other.index);
@@ -251,7 +250,7 @@ fn a_filter_selects_its_tests_and_what_they_need_in_the_unfiltered_order() {
                     && other.class.is_some_and(|class| {
                         suite.classes[class].options().stepwise && suite.path(test).contains(&class)
                     });
-                expected[earlier] |= expected[slot] && (is_dependency || is_step);
+                expected[earlier] |= expected[position] && (is_dependency || is_step);
             }
         }
         assert_eq!(
@@ -277,6 +276,33 @@ fn five_tests() -> Vec<&'static Entry> {
         })))
     };
     (1..).zip(["a", "b", "c", "d", "e"]).map(entry).collect()
+}
+
+/// A plan with ignored tests, retries and locks, whose units are merged in any way.
+pub(crate) fn any_plan(chance: &mut Chance) -> Plan {
+    let ordering = match chance.below(2) {
+        0 => ordering(chance),
+        _ => Ordering::default(),
+    };
+    let mut plan = plan(&entries(chance), &ordering, &Selection::default());
+    if chance.below(2) == 0 {
+        plan.units.clear();
+        plan.add_single_units(0);
+    }
+    for task in &mut plan.tasks {
+        task.ignored = (chance.below(10) == 0).then(String::new);
+    }
+    let most_retries = chance.below(4);
+    for unit in &plan.units {
+        let locks = chance.pick::<&[&str]>(&[&[], &[], &[], &["a"], &["b"], &["a", "b"]]);
+        let exclusive = chance.below(12) == 0;
+        for root in &mut plan.roots[unit.roots.clone()] {
+            root.retries = chance.below(most_retries + 1) as u32;
+            root.claims.locks = locks.iter().map(|&lock| lock.to_owned()).collect();
+            root.claims.exclusive = exclusive;
+        }
+    }
+    plan
 }
 
 /// Five free tests, `a` to `e`.
@@ -342,8 +368,8 @@ fn any_order_file_gives_its_own_ids_or_an_error_with_a_line() {
         "é".as_bytes(),
     ];
     let mut accepted = 0;
-    for seed in 0..crate::testing::fuzz_rounds() {
-        let Ok(text) = crate::text_file::decode(&Chance::new(seed).join(&pieces, 6)) else {
+    for seed in 0..crate::base::testing::fuzz_rounds() {
+        let Ok(text) = crate::base::text_file::decode(&Chance::new(seed).join(&pieces, 6)) else {
             continue;
         };
         let file = OrderFile {
@@ -367,6 +393,7 @@ fn any_order_file_gives_its_own_ids_or_an_error_with_a_line() {
             }
             Err(error) => assert!(
                 error
+                    .to_string()
                     .strip_prefix("file:")
                     .is_some_and(|rest| rest.starts_with(char::is_numeric)),
                 "{error}"

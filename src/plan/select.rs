@@ -3,8 +3,8 @@
 use super::pattern::{Narrowed, Pattern};
 use super::task::push_suffix;
 use super::{CaseRef, Request, Task};
+use crate::base::suggest;
 use crate::settings::Ignored;
-use crate::suggest;
 use crate::suite::Test;
 use crate::suite::defs::Def;
 
@@ -39,14 +39,7 @@ impl<'a> Selector<'a> {
     pub(super) fn new(request: Request<'a>) -> Self {
         let selection = request.selection;
         let patterns = |filters: &[String]| -> Vec<Pattern> {
-            let pattern = |filter: &String| {
-                Pattern::new(
-                    filter,
-                    selection.exact,
-                    request.suite,
-                    request.under_nextest,
-                )
-            };
+            let pattern = |filter: &String| Pattern::new(filter, selection, request.suite);
             filters.iter().map(pattern).collect()
         };
         Self {

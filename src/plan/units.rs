@@ -14,26 +14,21 @@ pub(super) const FREE_TESTS: &str = "free-tests-in-order";
 pub(crate) const IGNORED_SUFFIX: &str = "::ignored-tests";
 
 /// A top-level class with all that is in it, or a free test with its cases: what a retry repeats.
-pub(crate) struct Part {
-    pub(crate) slots: Range<usize>,
+pub(crate) struct Root {
+    pub(crate) positions: Range<usize>,
     pub(crate) retries: u32,
     pub(crate) is_async: bool,
     pub(crate) claims: Claims,
 }
 
-/// Parts that run one after another in one process.
+/// Roots that run one after another in one process.
 pub(crate) struct Unit {
-    pub(crate) parts: Range<usize>,
-    /// For a unit that an order holds together: its name, and why.
-    pub(crate) merged: Option<(&'static str, Bond)>,
-}
-
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Bond {
-    /// Later parts may rely on what earlier ones left in the process, so a crash ends the unit.
-    State,
-    /// The parts are only together so that the order can be replayed, and go on after a crash.
-    Replay,
+    pub(crate) roots: Range<usize>,
+    /// What an order holds together has no id.
+    name: Option<&'static str>,
+    /// Later roots may rely on what earlier ones left in the process, so a crash ends the unit.
+    /// Otherwise they are only together so that the order can be replayed.
+    pub(crate) shares_state: bool,
 }
 
 /// What a unit must have to itself.
@@ -69,9 +64,9 @@ impl Claims {
 }
 
 impl Plan {
-    /// The id of the part's class or test.
-    pub(crate) fn part_id(&self, part: usize) -> String {
-        let test = self.tasks[self.parts[part].slots.start].test;
+    /// The id of the root's class or test.
+    pub(crate) fn root_id(&self, root: usize) -> String {
+        let test = self.tasks[self.roots[root].positions.start].test;
         match self.suite.path(test) {
             [top_level, ..] => self.suite.classes[*top_level].id.clone(),
             [] => self.suite.id(test),
@@ -79,106 +74,111 @@ impl Plan {
     }
 
     pub(crate) fn unit_name(&self, unit: &Unit) -> String {
-        unit.merged.map_or_else(
-            || self.part_id(unit.parts.start),
-            |(name, _)| name.to_owned(),
-        )
+        unit.name
+            .map_or_else(|| self.root_id(unit.roots.start), str::to_owned)
     }
 
-    pub(crate) fn unit_slots(&self, unit: &Unit) -> Range<usize> {
-        self.parts[unit.parts.start].slots.start..self.parts[unit.parts.end - 1].slots.end
+    pub(crate) fn unit_positions(&self, unit: &Unit) -> Range<usize> {
+        self.roots[unit.roots.start].positions.start..self.roots[unit.roots.end - 1].positions.end
     }
 
-    pub(crate) fn part_of(&self, slot: usize) -> usize {
-        self.parts.partition_point(|part| part.slots.end <= slot)
+    pub(crate) fn root_of(&self, position: usize) -> usize {
+        self.roots
+            .partition_point(|root| root.positions.end <= position)
     }
 
-    pub(crate) fn unit_of(&self, part: usize) -> &Unit {
+    pub(crate) fn unit_of(&self, root: usize) -> &Unit {
         // Only the first unit is ever merged.
-        let merged = self.units[0].parts.end;
-        &self.units[(part + 1).saturating_sub(merged)]
+        let merged = self.units[0].roots.end;
+        &self.units[(root + 1).saturating_sub(merged)]
     }
 
-    /// Makes the first `count` parts one unit, each with the claims of them all.
-    fn merge(&mut self, count: usize, name: &'static str, bond: Bond) {
+    /// Makes the first `count` roots one unit, each with the claims of them all.
+    fn merge(&mut self, count: usize, name: &'static str, shares_state: bool) {
         let mut claims = Claims::default();
-        for part in &self.parts[..count] {
-            claims.add(part.claims.exclusive, &part.claims.locks);
+        for root in &self.roots[..count] {
+            claims.add(root.claims.exclusive, &root.claims.locks);
         }
-        for part in &mut self.parts[..count] {
-            part.claims.clone_from(&claims);
+        for root in &mut self.roots[..count] {
+            root.claims.clone_from(&claims);
         }
         if count > 0 {
             self.units.push(Unit {
-                parts: 0..count,
-                merged: Some((name, bond)),
+                roots: 0..count,
+                name: Some(name),
+                shares_state,
             });
         }
     }
 
-    pub(super) fn make_one_unit(&mut self, bond: Bond) {
-        self.merge(self.parts.len(), EVERYTHING, bond);
+    pub(super) fn make_one_unit(&mut self, shares_state: bool) {
+        self.merge(self.roots.len(), EVERYTHING, shares_state);
     }
 
     /// Order outranks parallelism. What is declared anywhere in the binary counts, selected or not,
     /// so that a filter does not change the units.
-    pub(super) fn cut_into_units(&mut self, arranger: &Arranger, under_nextest: bool) {
+    pub(super) fn cut_into_units(&mut self, arranger: &Arranger) {
         let suite = self.suite;
-        let bond = |is_declared: bool, default: Kind| match default {
-            _ if is_declared => Some(Bond::State),
+        let sharing = |is_declared: bool, default: Kind| match default {
+            _ if is_declared => Some(true),
             Kind::Source => None,
-            Kind::Random if under_nextest => None,
-            Kind::Random => Some(Bond::Replay),
-            _ => Some(Bond::State),
+            Kind::Random if arranger.ordering.random_keeps_units => None,
+            Kind::Random => Some(false),
+            _ => Some(true),
         };
         let has_ordered_class = suite
             .top_level
             .iter()
             .any(|&class| suite.classes[class].options().order.is_some());
-        if let Some(bond) = bond(has_ordered_class, arranger.classes.kind) {
-            return self.make_one_unit(bond);
+        if let Some(shares_state) = sharing(has_ordered_class, arranger.classes.kind) {
+            return self.make_one_unit(shares_state);
         }
         let has_ordered_test = suite
             .free
             .iter()
             .any(|free| free.def.options.order.is_some());
         let mut merged = 0;
-        if let Some(bond) = bond(has_ordered_test, arranger.methods.kind) {
+        if let Some(shares_state) = sharing(has_ordered_test, arranger.methods.kind) {
             merged = self
-                .parts
-                .partition_point(|part| self.tasks[part.slots.start].test.class.is_none());
-            self.merge(merged, FREE_TESTS, bond);
+                .roots
+                .partition_point(|root| self.tasks[root.positions.start].test.class.is_none());
+            self.merge(merged, FREE_TESTS, shares_state);
         }
-        let single = |part| Unit {
-            parts: part..part + 1,
-            merged: None,
+        self.add_single_units(merged);
+    }
+
+    pub(super) fn add_single_units(&mut self, first: usize) {
+        let single = |root| Unit {
+            roots: root..root + 1,
+            name: None,
+            shares_state: false,
         };
-        self.units.extend((merged..self.parts.len()).map(single));
+        self.units.extend((first..self.roots.len()).map(single));
     }
 }
 
-pub(super) fn parts(suite: &Suite, tasks: &[Task], default_retries: u32) -> Vec<Part> {
+pub(super) fn roots(suite: &Suite, tasks: &[Task], default_retries: u32) -> Vec<Root> {
     let together = |a: Test, b: Test| match (a.class, b.class) {
         (Some(a), Some(b)) => a == b || suite.classes[a].path[0] == suite.classes[b].path[0],
         (None, None) => a.index == b.index,
         _ => false,
     };
-    let mut parts = Vec::new();
+    let mut roots = Vec::new();
     let mut start = 0;
     for end in 1..=tasks.len() {
         if end == tasks.len() || !together(tasks[start].test, tasks[end].test) {
-            parts.push(part(suite, tasks, start..end, default_retries));
+            roots.push(root(suite, tasks, start..end, default_retries));
             start = end;
         }
     }
-    parts
+    roots
 }
 
-/// What the classes with something to run declare holds for the whole part.
-fn part(suite: &Suite, tasks: &[Task], slots: Range<usize>, default_retries: u32) -> Part {
+/// What the classes with something to run declare holds for the whole root.
+fn root(suite: &Suite, tasks: &[Task], positions: Range<usize>, default_retries: u32) -> Root {
     let (mut retries, mut is_async, mut claims) = (None, false, Claims::default());
     let mut last_class = None;
-    for task in &tasks[slots.start..slots.end] {
+    for task in &tasks[positions.start..positions.end] {
         if !task.runs() {
             continue;
         }
@@ -193,8 +193,8 @@ fn part(suite: &Suite, tasks: &[Task], slots: Range<usize>, default_retries: u32
             }
         }
     }
-    Part {
-        slots,
+    Root {
+        positions,
         retries: retries.unwrap_or(default_retries),
         is_async,
         claims,

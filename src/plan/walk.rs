@@ -6,6 +6,7 @@
 use super::arrange::{Arranger, Siblings};
 use super::select::Selector;
 use super::{Request, Task, needs};
+use crate::base::Refusal;
 use crate::suite::{Test, module_id};
 
 /// The tasks, and a note for each class in which more runs than was selected.
@@ -13,26 +14,26 @@ pub(super) fn tasks(
     request: Request<'_>,
     selector: &Selector<'_>,
     arranger: &mut Arranger,
-) -> Result<(Vec<Task>, Vec<String>), String> {
-    let mut walk = Walk {
+) -> Result<(Vec<Task>, Vec<String>), Refusal> {
+    let mut planner = Planner {
         request,
         selector,
         arranger,
         notes: Vec::new(),
     };
-    let mut tasks = walk.free_tests();
-    tasks.append(&mut walk.classes(None)?);
-    Ok((tasks, walk.notes))
+    let mut tasks = planner.free_tests();
+    tasks.append(&mut planner.classes(None)?);
+    Ok((tasks, planner.notes))
 }
 
-struct Walk<'a> {
+struct Planner<'a> {
     request: Request<'a>,
     selector: &'a Selector<'a>,
     arranger: &'a mut Arranger,
     notes: Vec<String>,
 }
 
-impl Walk<'_> {
+impl Planner<'_> {
     fn free_tests(&mut self) -> Vec<Task> {
         let mut tasks = Vec::new();
         let mut module = "";
@@ -52,7 +53,7 @@ impl Walk<'_> {
         in_order(tasks, &order)
     }
 
-    fn classes(&mut self, parent: Option<usize>) -> Result<Vec<Task>, String> {
+    fn classes(&mut self, parent: Option<usize>) -> Result<Vec<Task>, Refusal> {
         let suite = self.request.suite;
         let members = parent.map_or(&suite.top_level, |parent| &suite.classes[parent].nested);
         let mut selected = Vec::new();
@@ -75,7 +76,7 @@ impl Walk<'_> {
         Ok(tasks)
     }
 
-    fn class(&mut self, class: usize) -> Result<Vec<Task>, String> {
+    fn class(&mut self, class: usize) -> Result<Vec<Task>, Refusal> {
         let suite = self.request.suite;
         let entry = &suite.classes[class];
         let mut tasks = Vec::new();
@@ -178,14 +179,18 @@ fn in_order(tasks: Vec<Task>, order: &[usize]) -> Vec<Task> {
     if order.is_sorted() {
         return tasks;
     }
-    let mut slots = vec![0..0; order.len()];
-    for (slot, task) in tasks.iter().enumerate() {
-        let range = &mut slots[task.test.index];
-        *range = if range.end == 0 { slot } else { range.start }..slot + 1;
+    let mut positions = vec![0..0; order.len()];
+    for (position, task) in tasks.iter().enumerate() {
+        let range = &mut positions[task.test.index];
+        *range = if range.end == 0 {
+            position
+        } else {
+            range.start
+        }..position + 1;
     }
     let mut ordered = Vec::with_capacity(tasks.len());
     for &index in order {
-        ordered.extend_from_slice(&tasks[slots[index].clone()]);
+        ordered.extend_from_slice(&tasks[positions[index].clone()]);
     }
     ordered
 }

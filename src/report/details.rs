@@ -4,8 +4,8 @@ use std::fmt::Write;
 
 use super::Run;
 use super::text::{self, Style, quote_output, story};
+use crate::base::phrase::counted;
 use crate::event::{Event, Record, Summary};
-use crate::phrase::counted;
 
 #[derive(Default)]
 pub(super) struct Details {
@@ -16,7 +16,7 @@ pub(super) struct Details {
 
 impl Details {
     /// Deals with all of an event but a result's own line.
-    pub(super) fn write(&mut self, event: &Event<'_>, run: &Run, out: &mut String) {
+    pub(super) fn write(&mut self, event: &Event, run: &Run, out: &mut String) {
         match event {
             Event::Started => {
                 out.push('\n');
@@ -29,19 +29,16 @@ impl Details {
             Event::Slow(id) => *out += &(text::slow(id) + "\n"),
             Event::Waiting { .. } => {}
             Event::Result(record) if record.verdict.is_failed() => {
-                self.failures.push((*record).clone())
+                self.failures.push(record.clone())
             }
-            Event::Result(record) if !record.earlier.is_empty() => {
-                self.flaky.push((*record).clone())
-            }
+            Event::Result(record) if !record.earlier.is_empty() => self.flaky.push(record.clone()),
             Event::Result(record) => {
-                // nextest asks for no capture, and shows what it captures itself.
-                let settings = run.settings;
-                if (settings.reporting.show_output && record.verdict.is_passed())
+                let reporting = &run.settings.reporting;
+                if (reporting.show_output && record.verdict.is_passed())
                     || (!record.output.is_empty()
-                        && (settings.reporting.show_output || settings.under_nextest))
+                        && (reporting.show_output || reporting.hides_nothing))
                 {
-                    self.successes.push((*record).clone());
+                    self.successes.push(record.clone());
                 }
             }
             Event::Finished(summary) => {
@@ -64,12 +61,12 @@ fn section(title: &str, records: &[Record], run: &Run, out: &mut String) {
         let id = record.subject.id(run.plan);
         for (number, earlier) in &record.earlier {
             let _ = writeln!(out, "---- {id} stdout (try {number}) ----");
-            quote_output(&story(earlier), out);
+            quote_output(&story(earlier, run.plan.suite), out);
             out.push('\n');
         }
         if record.verdict.is_failed() || !record.output.is_empty() {
             let _ = writeln!(out, "---- {id} stdout ----");
-            quote_output(&story(record), out);
+            quote_output(&story(record, run.plan.suite), out);
             if record.verdict.is_failed() {
                 Style::Bold.paint("replay:", run.settings.reporting.color, out);
                 let _ = writeln!(out, " {}", run.replay.failure(record));

@@ -6,11 +6,11 @@ use super::json::Object;
 use super::text::Style;
 use super::whole_file::WholeFile;
 use super::{Out, Replay};
+use crate::base::exit;
+use crate::base::phrase::counted;
 use crate::check::{Cause, Conclusion, Finding};
-use crate::phrase::counted;
 use crate::plan::Plan;
 use crate::settings::{Format, Mode, Settings};
-use crate::{binary, exit};
 
 /// How many ids a line lists before it counts the rest.
 const MOST_LISTED: usize = 8;
@@ -37,7 +37,7 @@ impl Findings {
 
     /// Prints all that is known, and says whether it was delivered.
     pub(crate) fn conclude(mut self, conclusion: &Conclusion) -> bool {
-        if conclusion.seed_was_read {
+        if crate::base::ambient::seed_was_read() {
             self.replay.seed_was_read();
         }
         let is_json = self.settings.reporting.format == Format::Json;
@@ -69,18 +69,21 @@ impl Findings {
             .collect();
         let name = format!(
             "{name}.{:04x}.{verdict}.txt",
-            crate::seed::key(0, &finding.victim) >> 48
+            crate::base::seed::key(0, &finding.victim) >> 48
         );
-        let path = binary::scratch_dir()
+        let path = self
+            .settings
+            .launch
+            .scratch_dir
             .join("orders")
-            .join(self.settings.binary.qualified_name())
+            .join(self.settings.launch.qualified_name())
             .join(name);
         let mut file = WholeFile::new(path.clone());
         file.text = format!("# An order in which {} {verdict}.\n", finding.victim);
         file.text.extend(
             order
                 .iter()
-                .map(|&slot| format!("{}\n", self.plan.ids[slot])),
+                .map(|&position| format!("{}\n", self.plan.ids[position])),
         );
         if let Err(error) = file.save() {
             exit::say(format_args!(

@@ -59,7 +59,7 @@ impl Display for Quoted<'_> {
 pub(super) struct Json;
 
 impl Formatter for Json {
-    fn write(&mut self, event: &Event<'_>, run: &Run, out: &mut String) {
+    fn write(&mut self, event: &Event, run: &Run, out: &mut String) {
         match event {
             Event::Started => {
                 let mut line = Object::new("suite", out);
@@ -100,20 +100,20 @@ fn result(record: &Record, run: &Run, out: &mut String) {
         "event",
         match record.verdict {
             Verdict::Passed => "ok",
-            Verdict::Ignored(_) => "ignored",
+            Verdict::Skipped(_) => "ignored",
             Verdict::Failed(_) => "failed",
         },
     );
-    if reporting.report_time && !matches!(record.verdict, Verdict::Ignored(_)) {
+    if reporting.report_time && !matches!(record.verdict, Verdict::Skipped(_)) {
         line.plain("exec_time", record.duration.as_secs_f64());
     }
     match &record.verdict {
         Verdict::Passed if reporting.show_output => line.text_if_any("stdout", &record.output),
         Verdict::Passed => &mut line,
-        Verdict::Ignored(reason) => line.text_if_any("message", reason),
+        Verdict::Skipped(_) => line.text_if_any("message", &record.verdict.message(run.plan.suite)),
         Verdict::Failed(_) => line
-            .text("stdout", &story(record))
-            .text("message", &record.verdict.message())
+            .text("stdout", &story(record, run.plan.suite))
+            .text("message", &record.verdict.message(run.plan.suite))
             .text("replay", &run.replay.failure(record)),
     };
     line.text_if_any("remark", record.remark.as_deref().unwrap_or(""));
@@ -124,7 +124,7 @@ fn result(record: &Record, run: &Run, out: &mut String) {
         let stories: Vec<String> = record
             .earlier
             .iter()
-            .map(|(_, earlier)| story(earlier))
+            .map(|(_, earlier)| story(earlier, run.plan.suite))
             .collect();
         line.texts("earlier_failures", &stories);
     }

@@ -10,17 +10,17 @@ use quick_xml::events::{BytesDecl, BytesEnd, BytesStart, BytesText, Event as Xml
 
 use super::text::remark;
 use super::{Formatter, Run};
-use crate::event::{Chore, Event, Record, Subject, Summary, Verdict};
-use crate::phrase::escape;
+use crate::base::phrase::escape;
+use crate::event::{Event, Failure, Record, Subject, Summary, Verdict};
 use crate::plan::Plan;
 use crate::settings::Settings;
 
-/// Where `--junit` writes. Under nextest each unit is a process, and so has a file.
+/// Where `--junit` writes.
 pub(super) fn path(plan: &Plan, settings: &Settings) -> Option<PathBuf> {
     let target = settings.reporting.junit.as_ref()?;
-    let mut name = settings.binary.qualified_name();
+    let mut name = settings.launch.qualified_name();
     match plan.units.first() {
-        Some(unit) if settings.under_nextest => {
+        Some(unit) if target.is_per_unit => {
             name += &format!(".{}", plan.unit_name(unit).replace("::", "."));
             if settings.selection.ignored == crate::settings::Ignored::Only {
                 name += ".ignored-tests";
@@ -44,17 +44,14 @@ pub(super) struct Junit {
 }
 
 impl Formatter for Junit {
-    fn write(&mut self, event: &Event<'_>, run: &Run, out: &mut String) {
+    fn write(&mut self, event: &Event, run: &Run, out: &mut String) {
         match event {
-            Event::Result(record) => self.add((*record).clone(), run),
+            Event::Result(record) => self.add(record.clone(), run),
             Event::Finished(summary) => {
-                if summary.signal.is_some() {
+                if summary.interrupt.is_some() {
                     // The skipped tests alone would read as a green run.
                     self.add(
-                        Record::new(
-                            Subject::Run(Chore::Process),
-                            Verdict::failed("the run was interrupted"),
-                        ),
+                        Record::new(Subject::Process, Failure::Interrupted.into()),
                         run,
                     );
                 }
@@ -76,9 +73,9 @@ impl Formatter for Junit {
 impl Junit {
     fn add(&mut self, record: Record, run: &Run) {
         let class = match record.subject {
-            Subject::Test(slot) => run.plan.tasks[slot].test.class,
+            Subject::Test(position) => run.plan.tasks[position].test.class,
             Subject::Class { class, .. } => Some(class),
-            Subject::Run(_) => None,
+            Subject::Setup | Subject::Teardown | Subject::Process => None,
         };
         let place = *self.places.entry(class).or_insert(self.suites.len());
         if place == self.suites.len() {
@@ -107,7 +104,7 @@ impl Document<'_> {
         self.open(
             "testsuites",
             &totals(
-                self.run.settings.binary.qualified_name(),
+                self.run.settings.launch.qualified_name(),
                 all,
                 summary.duration,
             ),
@@ -119,7 +116,7 @@ impl Document<'_> {
     }
 
     fn suite(&mut self, class: Option<usize>, records: &[Record]) -> io::Result<()> {
-        let (plan, binary) = (self.run.plan, self.run.settings.binary);
+        let (plan, binary) = (self.run.plan, self.run.settings.launch.binary);
         let name = class.map_or(binary.name.to_owned(), |class| {
             let path = plan.suite.classes[class].path.iter();
             path.map(|&outer| plan.suite.classes[outer].def().display_name())
@@ -164,8 +161,8 @@ impl Document<'_> {
         let id = record.subject.id(plan);
         let mut place = Attributes::new();
         let (owner, mut name) = match record.subject {
-            Subject::Test(slot) => {
-                let task = &plan.tasks[slot];
+            Subject::Test(position) => {
+                let task = &plan.tasks[position];
                 place = vec![
                     ("file", suite.site(task.test).file.to_owned()),
                     ("line", suite.def(task.test).line.to_string()),
@@ -181,12 +178,12 @@ impl Document<'_> {
             Subject::Class { class, stage, .. } => {
                 (suite.classes[class].id.clone(), stage.name().to_owned())
             }
-            Subject::Run(_) => (String::new(), id.clone()),
+            Subject::Setup | Subject::Teardown | Subject::Process => (String::new(), id.clone()),
         };
         if !seen.insert((owner.clone(), name.clone())) {
             name += &format!(" ({id})");
         }
-        let classname = format!("{}.{owner}", self.run.settings.binary.name)
+        let classname = format!("{}.{owner}", self.run.settings.launch.binary.name)
             .trim_end_matches('.')
             .to_owned();
         let attributes = [
@@ -204,9 +201,11 @@ impl Document<'_> {
         self.open("testcase", &attributes)?;
         match &record.verdict {
             Verdict::Passed => {}
-            Verdict::Ignored(reason) => self.leaf("skipped", &[("message", reason.clone())], "")?,
+            Verdict::Skipped(_) => {
+                self.leaf("skipped", &[("message", record.verdict.message(suite))], "")?
+            }
             Verdict::Failed(_) => {
-                let message = record.verdict.message();
+                let message = record.verdict.message(suite);
                 let text = format!("{message}\nreplay: {}", self.run.replay.failure(record));
                 self.leaf(
                     "failure",
@@ -222,7 +221,7 @@ impl Document<'_> {
             "flakyFailure"
         };
         for (_, earlier) in &record.earlier {
-            let message = earlier.verdict.message();
+            let message = earlier.verdict.message(suite);
             self.open(
                 rerun,
                 &[("message", message.clone()), ("type", "failure".to_owned())],
@@ -290,7 +289,7 @@ fn totals<'a>(
     for record in records.filter(|record| record.counts()) {
         tests += 1;
         failures += usize::from(record.verdict.is_failed());
-        skipped += usize::from(matches!(record.verdict, Verdict::Ignored(_)));
+        skipped += usize::from(matches!(record.verdict, Verdict::Skipped(_)));
     }
     let counts = [
         ("tests", tests),

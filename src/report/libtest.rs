@@ -3,39 +3,36 @@
 use std::fmt::Write;
 
 use super::details::Details;
-use super::text::{Style, remark};
+use super::text::{Style, remark, skip_reason};
 use super::{Formatter, Run};
 use crate::event::{Event, Subject, Verdict};
-use crate::phrase::one_line;
 
 #[derive(Default)]
 pub(super) struct Pretty(Details);
 
 impl Formatter for Pretty {
-    fn write(&mut self, event: &Event<'_>, run: &Run, out: &mut String) {
+    fn write(&mut self, event: &Event, run: &Run, out: &mut String) {
         if let Event::Result(record) = event
             && record.counts()
         {
             out.push_str("test ");
             match record.subject {
-                Subject::Test(slot) => out.push_str(&run.plan.ids[slot]),
+                Subject::Test(position) => out.push_str(&run.plan.ids[position]),
                 other => out.push_str(&other.id(run.plan)),
             }
             out.push_str(" ... ");
             let word = match record.verdict {
                 Verdict::Passed => "ok",
-                Verdict::Ignored(_) => "ignored",
+                Verdict::Skipped(_) => "ignored",
                 Verdict::Failed(_) => "FAILED",
             };
             Style::of(record).paint(word, run.settings.reporting.color, out);
-            match (&record.verdict, remark(record)) {
-                (Verdict::Ignored(reason), _) if !reason.is_empty() => {
-                    *out += &format!(", {}", one_line(reason))
-                }
+            match (skip_reason(record, run.plan.suite), remark(record)) {
+                (Some(reason), _) => *out += &format!(", {reason}"),
                 (_, Some(remark)) => *out += &format!(" ({remark})"),
                 _ => {}
             }
-            if run.settings.reporting.report_time && !matches!(record.verdict, Verdict::Ignored(_))
+            if run.settings.reporting.report_time && !matches!(record.verdict, Verdict::Skipped(_))
             {
                 let _ = write!(out, " <{:.3}s>", record.duration.as_secs_f64());
             }
@@ -63,7 +60,7 @@ impl Terse {
 }
 
 impl Formatter for Terse {
-    fn write(&mut self, event: &Event<'_>, run: &Run, out: &mut String) {
+    fn write(&mut self, event: &Event, run: &Run, out: &mut String) {
         let is_coloured = run.settings.reporting.color;
         match event {
             Event::Result(record) if record.counts() => {
@@ -100,15 +97,15 @@ impl Formatter for Terse {
 pub(super) struct Log;
 
 impl Formatter for Log {
-    fn write(&mut self, event: &Event<'_>, run: &Run, out: &mut String) {
+    fn write(&mut self, event: &Event, run: &Run, out: &mut String) {
         if let Event::Result(record) = event
             && record.counts()
         {
-            let verdict = match &record.verdict {
-                Verdict::Passed => "ok".to_owned(),
-                Verdict::Ignored(reason) if reason.is_empty() => "ignored".to_owned(),
-                Verdict::Ignored(reason) => format!("ignored: {}", one_line(reason)),
-                Verdict::Failed(_) => "failed".to_owned(),
+            let verdict = match (&record.verdict, skip_reason(record, run.plan.suite)) {
+                (_, Some(reason)) => &format!("ignored: {reason}"),
+                (Verdict::Passed, _) => "ok",
+                (Verdict::Skipped(_), _) => "ignored",
+                (Verdict::Failed(_), _) => "failed",
             };
             let _ = writeln!(out, "{verdict} {}", record.subject.id(run.plan));
         }

@@ -2,15 +2,15 @@
 
 use super::json::Object;
 use super::{Out, Replay};
-use crate::exit;
-use crate::phrase::counted;
+use crate::base::exit;
+use crate::base::phrase::counted;
 use crate::plan::{IGNORED_SUFFIX, Plan};
-use crate::settings::{Format, Ignored, Settings};
+use crate::settings::{Format, Ignored, Mode, Settings};
 
 /// Prints the list, and says whether it was delivered.
 pub(crate) fn list(plan: &'static Plan, settings: &'static Settings) -> bool {
     let mut out = Out::new(false);
-    if settings.under_nextest {
+    if settings.mode == Mode::ListUnits {
         lines(
             &units(plan, settings.selection.ignored == Ignored::Only),
             &mut out.text,
@@ -45,7 +45,7 @@ fn lines(names: &[String], out: &mut String) {
 /// tests of a unit that has others too get an entry of their own, or nothing could ask for them.
 fn units(plan: &Plan, ignored_only: bool) -> Vec<String> {
     let name = |unit| {
-        let tasks = &plan.tasks[plan.unit_slots(unit)];
+        let tasks = &plan.tasks[plan.unit_positions(unit)];
         let ignored = tasks
             .iter()
             .filter(|task| plan.suite.ignore(task.test).is_some())

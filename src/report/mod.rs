@@ -1,11 +1,11 @@
-//! The reports. Each only observes events.
+//! The reports. Each is made from events and changes no verdict, though one that cannot be
+//! written makes the run red.
 
 mod details;
 #[cfg(unix)]
 mod findings;
 mod json;
 mod junit;
-mod launcher;
 mod libtest;
 mod list;
 mod out;
@@ -20,8 +20,8 @@ mod whole_file;
 pub(crate) use findings::Findings;
 pub(crate) use list::list;
 
+use crate::base::exit;
 use crate::event::{Event, Observer, Summary};
-use crate::exit;
 use crate::plan::Plan;
 use crate::settings::{Format, Settings};
 use out::Out;
@@ -32,7 +32,7 @@ use whole_file::WholeFile;
 
 /// Turns events into the text of one format.
 trait Formatter: Send {
-    fn write(&mut self, event: &Event<'_>, run: &Run, out: &mut String);
+    fn write(&mut self, event: &Event, run: &Run, out: &mut String);
 }
 
 /// What every format may know about the run.
@@ -80,7 +80,7 @@ impl Reports {
     }
 
     /// What a format for machines has no place for.
-    fn say_aside(&self, event: &Event<'_>) {
+    fn say_aside(&self, event: &Event) {
         match event {
             Event::Started => say_notes(self.run.plan),
             Event::Interrupted => exit::say(text::interrupted()),
@@ -104,7 +104,7 @@ fn say_notes(plan: &Plan) {
 }
 
 impl Observer for Reports {
-    fn observe(&mut self, event: &Event<'_>) {
+    fn observe(&mut self, event: &Event) {
         if let Event::SeedRead = event {
             self.run.replay.seed_was_read();
         }
@@ -126,9 +126,9 @@ impl Observer for Reports {
             Event::Finished(summary) => {
                 let summary = Summary {
                     lost_report: !self.is_sound,
-                    ..(*summary).clone()
+                    ..summary.clone()
                 };
-                formatter.write(&Event::Finished(&summary), &self.run, &mut out.text);
+                formatter.write(&Event::Finished(summary), &self.run, &mut out.text);
             }
             _ => formatter.write(event, &self.run, &mut out.text),
         }

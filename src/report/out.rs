@@ -2,7 +2,8 @@
 
 use std::io::{ErrorKind, Write};
 
-use crate::{exit, os};
+use crate::base::exit;
+use crate::os;
 
 /// Text on its way to standard output.
 pub(super) struct Out {

@@ -5,10 +5,11 @@ use std::io::IsTerminal;
 use std::time::{Duration, Instant};
 
 use super::text::{ERASE_LINE, fit};
+use crate::base::exit;
+use crate::base::phrase::counted;
 use crate::check::Progress;
-use crate::phrase::counted;
+use crate::os;
 use crate::settings::Reporting;
-use crate::{exit, os};
 
 const LOG_INTERVAL: Duration = Duration::from_secs(2);
 

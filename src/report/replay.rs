@@ -4,10 +4,9 @@
 use std::path::Path;
 use std::sync::OnceLock;
 
-use super::launcher::launcher;
-use crate::duration;
+use crate::base::duration;
+use crate::base::phrase::shell_command;
 use crate::event::Record;
-use crate::phrase::shell_command;
 use crate::plan::Plan;
 use crate::settings::{DefaultOrderer, Ignored, Settings};
 
@@ -50,18 +49,23 @@ impl Replay {
     /// Tests share state, so this runs all of the failed test's unit that ran this time.
     pub(super) fn failure(&self, record: &Record) -> String {
         let (plan, selection) = (self.plan, &self.settings.selection);
-        let part = record.subject.slot().map(|slot| plan.part_of(slot));
-        let alone = part.filter(|&part| plan.unit_of(part).parts.len() == 1);
+        let root = record
+            .subject
+            .position()
+            .map(|position| plan.root_of(position));
+        let alone = root.filter(|&root| plan.unit_of(root).roots.len() == 1);
         let is_narrowed = selection.has_name_filters();
-        let mut words = match (record.subject.slot(), alone) {
+        let mut words = match (record.subject.position(), alone) {
             // Another test with `orders` might not fit the order.
-            (Some(slot), _) if record.failing_order.is_some() && self.has_other_orders(slot) => {
-                exactly(&plan.ids[slot])
+            (Some(position), _)
+                if record.failing_order.is_some() && self.has_other_orders(position) =>
+            {
+                exactly(&plan.ids[position])
             }
-            (_, Some(part)) if !is_narrowed || self.settings.under_nextest => {
-                exactly(&plan.part_id(part))
+            (_, Some(root)) if !is_narrowed || selection.names_units => {
+                exactly(&plan.root_id(root))
             }
-            _ if self.settings.under_nextest => Vec::new(),
+            _ if selection.names_units => Vec::new(),
             _ => {
                 let skips = selection.skip.iter().map(|skip| format!("--skip={skip}"));
                 let exact = selection.exact.then(|| "--exact".to_owned());
@@ -113,15 +117,15 @@ impl Replay {
         self.command(words, None)
     }
 
-    fn has_other_orders(&self, slot: usize) -> bool {
+    fn has_other_orders(&self, position: usize) -> bool {
         let plan = self.plan;
         let scope = if self.settings.selection.has_name_filters() {
             0..plan.tasks.len()
         } else {
-            plan.unit_slots(plan.unit_of(plan.part_of(slot)))
+            plan.unit_positions(plan.unit_of(plan.root_of(position)))
         };
         scope.into_iter().any(|other| {
-            other != slot
+            other != position
                 && plan
                     .suite
                     .def(plan.tasks[other].test)
@@ -189,7 +193,7 @@ impl Replay {
                 .iter()
                 .flat_map(|(key, value)| flag("--param", &format!("{key}={value}"))),
         );
-        let launcher = self.launcher.get_or_init(|| launcher(&settings.binary));
+        let launcher = self.launcher.get_or_init(|| settings.launch.command());
         shell_command(&[launcher.clone(), words].concat())
     }
 }

@@ -2,8 +2,10 @@
 
 use unicode_width::UnicodeWidthChar;
 
+use crate::base::phrase::one_line;
 use crate::event::{Record, Verdict};
 use crate::os;
+use crate::suite::Suite;
 
 /// Back to the start of the line, and clear it.
 pub(super) const ERASE_LINE: &str = "\r\x1b[K";
@@ -21,7 +23,7 @@ impl Style {
     pub(super) fn of(record: &Record) -> Self {
         match record.verdict {
             Verdict::Passed if record.earlier.is_empty() => Self::Green,
-            Verdict::Passed | Verdict::Ignored(_) => Self::Yellow,
+            Verdict::Passed | Verdict::Skipped(_) => Self::Yellow,
             Verdict::Failed(_) => Self::Red,
         }
     }
@@ -74,10 +76,10 @@ pub(super) fn slow(id: &str) -> String {
 }
 
 /// The output, and then what it does not say about the failure.
-pub(super) fn story(record: &Record) -> String {
+pub(super) fn story(record: &Record, suite: &'static Suite) -> String {
     let mut story = record.output.clone();
-    for cause in record.verdict.causes() {
-        let text = cause.text_beside(&record.output);
+    for failure in record.verdict.failures() {
+        let text = failure.text_beside(&record.output, suite);
         if !text.is_empty() {
             end_line(&mut story);
             story += &text;
@@ -102,4 +104,11 @@ pub(super) fn quote_output(text: &str, out: &mut String) {
         }
         out.push_str(line);
     }
+}
+
+/// Why it was skipped, on one line, if it was and says why.
+pub(super) fn skip_reason(record: &Record, suite: &'static Suite) -> Option<String> {
+    let reason =
+        matches!(record.verdict, Verdict::Skipped(_)).then(|| record.verdict.message(suite))?;
+    (!reason.is_empty()).then(|| one_line(&reason).into_owned())
 }

@@ -5,13 +5,14 @@ use std::fmt::Write;
 use unicode_width::UnicodeWidthStr;
 
 use super::details::Details;
-use super::text::{ERASE_LINE, Style, fit, remark};
+use super::text::{ERASE_LINE, Style, fit, remark, skip_reason};
 use super::{Formatter, Run};
+use crate::base::duration;
+use crate::base::phrase::one_line;
 use crate::event::{Event, Record, Subject, Verdict};
-use crate::phrase::one_line;
+use crate::os;
 use crate::plan::Task;
 use crate::suite::Test;
-use crate::{duration, os};
 
 const INDENT: usize = 2;
 /// A mark and a space.
@@ -41,9 +42,9 @@ enum Heading {
 }
 
 impl Formatter for Tree {
-    fn write(&mut self, event: &Event<'_>, run: &Run, out: &mut String) {
+    fn write(&mut self, event: &Event, run: &Run, out: &mut String) {
         if let Event::Waiting { finished, running } = event {
-            return self.draw_live_line(*finished, *running, run, out);
+            return self.draw_live_line(*finished, running.as_deref(), run, out);
         }
         if std::mem::take(&mut self.is_live_shown) {
             out.push_str(ERASE_LINE);
@@ -63,8 +64,8 @@ impl Tree {
         let (suite, is_coloured) = (run.plan.suite, run.settings.reporting.color);
         let classes = |path: &[usize]| path.iter().copied().map(Heading::Class).collect::<Vec<_>>();
         let (headings, name) = match record.subject {
-            Subject::Test(slot) => {
-                let task = &run.plan.tasks[slot];
+            Subject::Test(position) => {
+                let task = &run.plan.tasks[position];
                 let mut headings = classes(suite.path(task.test));
                 headings.extend(task.label().map(|_| Heading::Cases(task.test)));
                 (headings, name(task, run))
@@ -72,7 +73,9 @@ impl Tree {
             Subject::Class { class, stage, .. } => {
                 (classes(&suite.classes[class].path), stage.name().to_owned())
             }
-            Subject::Run(_) => (Vec::new(), record.subject.id(run.plan)),
+            Subject::Setup | Subject::Teardown | Subject::Process => {
+                (Vec::new(), record.subject.id(run.plan))
+            }
         };
         let shared = self
             .open
@@ -103,8 +106,10 @@ impl Tree {
             Verdict::Passed => ("✓", remark(record)),
             Verdict::Failed(_) if record.is_collateral => ("✗", Some("not run".to_owned())),
             Verdict::Failed(_) => ("✗", remark(record)),
-            Verdict::Ignored(reason) if reason.is_empty() => ("○", Some("ignored".to_owned())),
-            Verdict::Ignored(reason) => ("○", Some(one_line(reason).into_owned())),
+            Verdict::Skipped(_) => (
+                "○",
+                skip_reason(record, suite).or(Some("ignored".to_owned())),
+            ),
         };
         out.push_str(&" ".repeat(indent));
         Style::of(record).paint(mark, is_coloured, out);
@@ -185,7 +190,7 @@ fn title(test: Test, run: &Run) -> String {
 }
 
 fn titled(module: &str, name: &str) -> String {
-    crate::api::join_id(module, &one_line(name))
+    crate::base::join_id(module, &one_line(name))
 }
 
 fn names_width(run: &Run) -> usize {

@@ -28,9 +28,10 @@ impl WholeFile {
         }
     }
 
-    pub(super) fn save(&self) -> Result<(), String> {
+    pub(super) fn save(&self) -> io::Result<()> {
+        let path = self.path.display();
         self.write()
-            .map_err(|error| format!("cannot write the report {}: {error}", self.path.display()))
+            .map_err(|error| io::Error::other(format!("cannot write the report {path}: {error}")))
     }
 
     fn write(&self) -> io::Result<()> {

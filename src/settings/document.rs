@@ -1,8 +1,12 @@
-//! A TOML document with the place of every key and value, which a derived struct would lose.
+//! A TOML document with the place of every key.
+//!
+//! A derived struct would not do: it refuses keys in another case, stops at an unknown one without
+//! the nearest spelling, and would repeat the table of settings. `toml::Table` has no places, and no
+//! room for a seed above `i64::MAX`.
 
 use std::fmt;
 
-use crate::sort;
+use crate::base::sort;
 use serde::de::{Deserialize, Deserializer, IgnoredAny, MapAccess, SeqAccess, Visitor};
 use toml::Spanned;
 

@@ -4,9 +4,10 @@ use std::env;
 
 use super::layer::Layer;
 use super::table::SETTINGS;
-use crate::params::{Params, VARIABLE_PREFIX};
+use crate::base::params::{Params, VARIABLE_PREFIX};
+use crate::base::{Refusal, refuse};
 
-pub(super) fn read(warnings: &mut Vec<String>) -> Result<Layer, String> {
+pub(super) fn read(warnings: &mut Vec<String>) -> Result<Layer, Refusal> {
     let mut layer = Layer::default();
     layer.params = Params::from_environment()?;
     for (name, _) in env::vars_os() {
@@ -37,11 +38,11 @@ pub(super) fn read(warnings: &mut Vec<String>) -> Result<Layer, String> {
 }
 
 /// An empty variable counts as unset, since that is how CI systems pass an absent input.
-pub(super) fn text(name: &str) -> Result<Option<String>, String> {
+pub(super) fn text(name: &str) -> Result<Option<String>, Refusal> {
     match env::var(name) {
         Ok(value) => Ok(Some(value).filter(|value| !value.is_empty())),
         Err(env::VarError::NotPresent) => Ok(None),
-        Err(env::VarError::NotUnicode(_)) => Err(format!("{name}: the value is not UTF-8")),
+        Err(env::VarError::NotUnicode(_)) => refuse!(name => "the value is not UTF-8"),
     }
 }
 
@@ -56,7 +57,7 @@ fn misspelt(name: &str) -> Option<String> {
     let flags: Vec<&str> = SETTINGS.iter().map(|setting| setting.flag).collect();
     let nearest = match &*flag {
         "SEED" => "order-seed",
-        _ => crate::suggest::nearest(&flag, &flags)?,
+        _ => crate::base::suggest::nearest(&flag, &flags)?,
     };
     let meant = SETTINGS
         .iter()

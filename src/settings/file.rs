@@ -1,35 +1,44 @@
 //! `harness.toml`.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use toml::Spanned;
 
 use super::document::{Entries, Node};
 use super::layer::Layer;
 use super::table::{SETTINGS, Setting, Type};
-use crate::{suggest, text_file};
+use crate::base::{Refusal, refuse, suggest, text_file};
+use crate::launch::Launch;
 
+const NAME: &str = "harness.toml";
 const MOST_MEBIBYTES: u64 = 1;
 const TABLES: &[&str] = &["order", "run", "params"];
 
-pub(super) fn read(path: &Path) -> Result<Layer, String> {
+/// The nearest one from the package's folder up to its workspace's root.
+pub(super) fn nearest(launch: &Launch) -> Option<PathBuf> {
+    // A dangling link counts, so that it gives an error and not the defaults.
+    let mut folders = launch.package_dir.ancestors();
+    let folder = folders.find(|folder| folder.join(NAME).symlink_metadata().is_ok())?;
+    let is_in_reach = folder == launch.package_dir || folder.starts_with(launch.workspace_root()?);
+    is_in_reach.then(|| folder.join(NAME))
+}
+
+pub(super) fn read(path: &Path) -> Result<Layer, Refusal> {
     parse(path, &text_file::read(path, MOST_MEBIBYTES)?)
 }
 
-pub(super) fn parse(path: &Path, text: &str) -> Result<Layer, String> {
+pub(super) fn parse(path: &Path, text: &str) -> Result<Layer, Refusal> {
     let mut file = File {
         path,
         text,
         layer: Layer::default(),
     };
-    let document = toml::from_str(text).map_err(|error| {
+    let document = toml::from_str(text).or_else(|error| {
         let place = file.place(error.span().map_or(0, |span| span.start));
-        match error.message() {
-            deep if deep.contains("recurs") => {
-                format!("{place}: this is nested deeper than the limit of 80 levels")
-            }
-            message => format!("{place}: this is not valid TOML: {message}"),
+        if error.message().contains("recurs") {
+            refuse!(place => "this is nested deeper than the limit of 80 levels");
         }
+        refuse!(place => "this is not valid TOML: {}", error.message())
     })?;
     if let Node::Table(tables) = document {
         for (name, table) in tables {
@@ -54,33 +63,27 @@ impl File<'_> {
         )
     }
 
-    fn error(&self, key: &Spanned<String>, message: &str) -> String {
-        format!("{}: {message}", self.place(key.span().start))
-    }
-
-    fn table(&mut self, key: &Spanned<String>, node: Node) -> Result<(), String> {
+    fn table(&mut self, key: &Spanned<String>, node: Node) -> Result<(), Refusal> {
         let name = fold(key.get_ref());
+        let place = self.place(key.span().start);
         match node {
             Node::Table(entries) if name == "params" => self.params(entries),
             Node::Table(entries) if TABLES.contains(&&*name) => entries
                 .into_iter()
                 .try_for_each(|(key, value)| self.setting(&name, &key, value)),
-            _ if TABLES.contains(&&*name) => Err(self.error(
-                key,
-                &format!("`{name}` is a table: write `[{name}]`, and its keys below"),
-            )),
+            _ if TABLES.contains(&&*name) => {
+                refuse!(place => "`{name}` is a table: write `[{name}]`, and its keys below")
+            }
             _ => {
                 let hint = elsewhere(&name).unwrap_or_else(|| suggest::hint(&name, TABLES));
-                Err(self.error(
-                    key,
-                    &format!("no table is called {:?}{hint}", key.get_ref()),
-                ))
+                refuse!(place => "no table is called {:?}{hint}", key.get_ref())
             }
         }
     }
 
-    fn setting(&mut self, table: &str, key: &Spanned<String>, value: Node) -> Result<(), String> {
+    fn setting(&mut self, table: &str, key: &Spanned<String>, value: Node) -> Result<(), Refusal> {
         let name = fold(key.get_ref());
+        let place = self.place(key.span().start);
         let Some(setting) = SETTINGS
             .iter()
             .find(|setting| setting.key == Some((table, &name)))
@@ -88,13 +91,10 @@ impl File<'_> {
             let keys = SETTINGS.iter().filter_map(|setting| setting.key);
             let keys: Vec<&str> = keys.filter(|key| key.0 == table).map(|key| key.1).collect();
             let hint = elsewhere(&name).unwrap_or_else(|| suggest::hint(&name, &keys));
-            return Err(self.error(
-                key,
-                &format!("[{table}] has no key {:?}{hint}", key.get_ref()),
-            ));
+            refuse!(place => "[{table}] has no key {:?}{hint}", key.get_ref());
         };
         if self.layer.has(setting.flag) {
-            return Err(self.error(key, &format!("`{name}` is given twice: remove one")));
+            refuse!(place => "`{name}` is given twice: remove one");
         }
         let text = match (setting.kind, value) {
             (Type::Text | Type::Seed, Node::Text(text)) => text,
@@ -113,20 +113,17 @@ impl File<'_> {
                     Type::Integer | Type::Seed => "an integer",
                     Type::Switch => "true or false",
                 };
-                return Err(self.error(
-                    key,
-                    &format!("`{name}` must be {wanted}, and this is {}", value.kind()),
-                ));
+                refuse!(place => "`{name}` must be {wanted}, and this is {}", value.kind());
             }
         };
-        self.layer
-            .set(setting.flag, text, self.place(key.span().start));
+        self.layer.set(setting.flag, text, place);
         Ok(())
     }
 
-    fn params(&mut self, entries: Entries) -> Result<(), String> {
+    fn params(&mut self, entries: Entries) -> Result<(), Refusal> {
         for (key, value) in entries {
             let name = key.get_ref();
+            let place = self.place(key.span().start);
             let text = match value {
                 Node::Text(text) => text,
                 Node::Integer(number) => number.to_string(),
@@ -134,14 +131,11 @@ impl File<'_> {
                 Node::Boolean(is_on) => is_on.to_string(),
                 other => {
                     let kind = other.kind();
-                    let message = format!(
-                        "`{name}` is {kind}, and a parameter is a string, a number or a boolean: put the value, or a key with a dot, in quotes"
-                    );
-                    return Err(self.error(&key, &message));
+                    refuse!(place => "`{name}` is {kind}, and a parameter is a string, a number or a boolean: put the value, or a key with a dot, in quotes");
                 }
             };
             if self.layer.params.get(name).is_some() {
-                return Err(self.error(&key, &format!("`{name}` is given twice: remove one")));
+                refuse!(place => "`{name}` is given twice: remove one");
             }
             self.layer.params.set(name, &text);
         }

@@ -9,7 +9,7 @@ use libtest_mimic::Arguments;
 use super::layer::Layer;
 use super::table::{SETTINGS, Type};
 
-pub(super) struct Flags {
+pub(crate) struct Flags {
     pub(super) libtest: Arguments,
     pub(super) filters: Vec<String>,
     pub(super) layer: Layer,
@@ -18,7 +18,8 @@ pub(super) struct Flags {
 }
 
 impl Flags {
-    pub(super) fn parse(
+    /// The error is also how clap hands over the help text.
+    pub(crate) fn parse(
         arguments: impl IntoIterator<Item = OsString>,
     ) -> Result<Self, clap::Error> {
         let mut command = command();

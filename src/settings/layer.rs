@@ -1,6 +1,7 @@
 //! The settings that one source gives, as text, each with the place that an error should name.
 
-use crate::params::Params;
+use crate::base::Refusal;
+use crate::base::params::Params;
 
 #[derive(Default)]
 pub(super) struct Layer {
@@ -43,11 +44,11 @@ impl Layer {
     pub(super) fn get<T>(
         &self,
         flag: &str,
-        parse: fn(&str) -> Result<T, String>,
-    ) -> Result<Option<T>, String> {
+        parse: fn(&str) -> Result<T, Refusal>,
+    ) -> Result<Option<T>, Refusal> {
         let value = self.values.iter().find(|value| value.flag == flag);
         value
-            .map(|value| parse(&value.text).map_err(|error| format!("{}: {error}", value.place)))
+            .map(|value| parse(&value.text).map_err(|error| error.at(&value.place)))
             .transpose()
     }
 }
@@ -61,8 +62,8 @@ impl Layers {
     pub(super) fn first_of<T>(
         &self,
         flags: &[&str],
-        parse: fn(&str) -> Result<T, String>,
-    ) -> Result<Option<T>, String> {
+        parse: fn(&str) -> Result<T, Refusal>,
+    ) -> Result<Option<T>, Refusal> {
         let mut first = None;
         for layer in &self.0 {
             for flag in flags {
@@ -75,8 +76,8 @@ impl Layers {
     pub(super) fn get<T>(
         &self,
         flag: &str,
-        parse: fn(&str) -> Result<T, String>,
-    ) -> Result<Option<T>, String> {
+        parse: fn(&str) -> Result<T, Refusal>,
+    ) -> Result<Option<T>, Refusal> {
         self.first_of(&[flag], parse)
     }
 

@@ -5,7 +5,6 @@ mod environment;
 mod file;
 mod flags;
 mod layer;
-mod locate;
 mod resolve;
 mod table;
 mod tags;
@@ -14,16 +13,15 @@ mod values;
 use std::path::PathBuf;
 use std::time::Duration;
 
-pub(crate) use locate::manifest;
-pub(crate) use resolve::Refusal;
+pub(crate) use flags::Flags;
 pub(crate) use tags::TagFilter;
 
-use crate::binary::Binary;
+use crate::base::params::Params;
+use crate::launch::Launch;
 use crate::order::NamedOrderer;
-use crate::params::Params;
 
 pub(crate) struct Settings {
-    pub(crate) binary: Binary,
+    pub(crate) launch: Launch,
     pub(crate) mode: Mode,
     pub(crate) selection: Selection,
     pub(crate) ordering: Ordering,
@@ -34,7 +32,6 @@ pub(crate) struct Settings {
     pub(crate) explicit_params: Params,
     /// The file that a flag or a variable named.
     pub(crate) config: Option<PathBuf>,
-    pub(crate) under_nextest: bool,
     pub(crate) warnings: Vec<String>,
 }
 
@@ -42,7 +39,11 @@ pub(crate) struct Settings {
 pub(crate) enum Mode {
     Run,
     List,
-    Check { rounds: Option<usize> },
+    /// nextest runs each unit as one test.
+    ListUnits,
+    Check {
+        rounds: Option<usize>,
+    },
     Bisect,
 }
 
@@ -51,6 +52,8 @@ pub(crate) struct Selection {
     pub(crate) filters: Vec<String>,
     pub(crate) skip: Vec<String>,
     pub(crate) exact: bool,
+    /// The filters are what [`Mode::ListUnits`] printed.
+    pub(crate) names_units: bool,
     pub(crate) ignored: Ignored,
     pub(crate) tags: Option<TagFilter>,
     /// Tests tagged `manual` are selected like any other.
@@ -84,6 +87,8 @@ pub(crate) struct Ordering {
     /// A flag or a variable gave the seed.
     pub(crate) seed_is_explicit: bool,
     pub(crate) file: Option<PathBuf>,
+    /// A random order holds no units together, since each is to be a process of its own.
+    pub(crate) random_keeps_units: bool,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -97,11 +102,20 @@ pub(crate) struct DefaultOrderer {
 pub(crate) struct Running {
     /// Nothing stands for one per core.
     pub(crate) workers: Option<usize>,
-    pub(crate) in_process: bool,
+    pub(crate) place: Place,
     pub(crate) timeout: Option<Duration>,
     pub(crate) retries: u32,
     pub(crate) fail_fast: bool,
     pub(crate) lock_dir: PathBuf,
+}
+
+/// Where tests run.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Place {
+    Workers,
+    /// In process, unless retries or a setup must outlive a crash.
+    WorkersIfNeeded,
+    InProcess,
 }
 
 pub(crate) struct Reporting {
@@ -109,6 +123,8 @@ pub(crate) struct Reporting {
     pub(crate) junit: Option<JunitPath>,
     pub(crate) logfile: Option<PathBuf>,
     pub(crate) show_output: bool,
+    /// Whoever started the run expects no capture, and shows what it captures itself.
+    pub(crate) hides_nothing: bool,
     pub(crate) report_time: bool,
     pub(crate) color: bool,
     /// Standard output is a terminal that can redraw a line.
@@ -133,4 +149,6 @@ impl Format {
 pub(crate) struct JunitPath {
     pub(crate) path: PathBuf,
     pub(crate) is_folder: bool,
+    /// Each unit is a process, and so has a file.
+    pub(crate) is_per_unit: bool,
 }

@@ -7,26 +7,15 @@ use libtest_mimic::ColorSetting;
 use super::flags::Flags;
 use super::layer::{Layer, Layers};
 use super::{
-    DefaultOrderer, Format, Ignored, Mode, Ordering, Reporting, Running, Selection, Settings,
-    TagFilter, environment, file, locate, values,
+    DefaultOrderer, Format, Ignored, JunitPath, Mode, Ordering, Place, Reporting, Running,
+    Selection, Settings, TagFilter, environment, file, values,
 };
-use crate::binary::{self, Binary};
-use crate::{order, seed};
-
-/// Why there are no settings.
-pub(crate) enum Refusal {
-    /// clap has an error or the help text to print.
-    CommandLine(clap::Error),
-    Message(String),
-}
+use crate::base::{Refusal, refuse, seed};
+use crate::launch::Launch;
+use crate::order;
 
 impl Settings {
-    pub(crate) fn read(binary: Binary) -> Result<Self, Refusal> {
-        let flags = Flags::parse(std::env::args_os()).map_err(Refusal::CommandLine)?;
-        Self::resolve(binary, flags).map_err(Refusal::Message)
-    }
-
-    fn resolve(binary: Binary, mut flags: Flags) -> Result<Self, String> {
+    pub(crate) fn resolve(launch: Launch, mut flags: Flags) -> Result<Self, Refusal> {
         let mut warnings = Vec::new();
         let variables = environment::read(&mut warnings)?;
         let mut layers = Layers([
@@ -36,60 +25,50 @@ impl Settings {
         ]);
         let explicit_params = layers.params();
         let config = layers.get("config", values::path)?;
-        if let Some(path) = config
-            .clone()
-            .or_else(|| locate::nearest(&binary.package_dir()))
-        {
+        if let Some(path) = config.clone().or_else(|| file::nearest(&launch)) {
             layers.0[2] = file::read(&path)?;
         }
-        let under_nextest = environment::text("NEXTEST")?.as_deref() == Some("1");
+        let under_nextest = launch.nextest_run.is_some();
         Ok(Self {
-            binary,
-            mode: mode(&flags, &layers)?,
-            ordering: ordering(&layers, under_nextest)?,
-            running: running(&flags, &layers, under_nextest)?,
-            reporting: reporting(&flags, &layers)?,
-            selection: selection(flags, &layers)?,
+            mode: mode(&flags, &layers, under_nextest)?,
+            ordering: ordering(&layers, &launch)?,
+            running: running(&flags, &layers, &launch)?,
+            reporting: reporting(&flags, &layers, under_nextest)?,
+            selection: selection(flags, &layers, under_nextest)?,
             params: layers.params(),
             explicit_params,
             config,
-            under_nextest,
+            launch,
             warnings,
         })
     }
 }
 
-fn is_on(layers: &Layers, flag: &str) -> Result<bool, String> {
+fn is_on(layers: &Layers, flag: &str) -> Result<bool, Refusal> {
     Ok(layers.get(flag, values::switch)?.unwrap_or(false))
 }
 
-fn mode(flags: &Flags, layers: &Layers) -> Result<Mode, String> {
+fn mode(flags: &Flags, layers: &Layers, under_nextest: bool) -> Result<Mode, Refusal> {
     let rounds = layers.get("order-rounds", values::positive)?;
-    Ok(
-        match (
-            is_on(layers, "order-check")?,
-            is_on(layers, "order-bisect")?,
-        ) {
-            _ if flags.libtest.list => Mode::List,
-            (true, true) => {
-                return Err(
-                    "--order-check and --order-bisect are two searches: give one".to_owned(),
-                );
-            }
-            (true, false) => Mode::Check { rounds },
-            (false, true) => Mode::Bisect,
-            (false, false) => Mode::Run,
-        },
-    )
+    let is_check = is_on(layers, "order-check")?;
+    Ok(match (is_check, is_on(layers, "order-bisect")?) {
+        _ if flags.libtest.list && under_nextest => Mode::ListUnits,
+        _ if flags.libtest.list => Mode::List,
+        (true, true) => refuse!("--order-check and --order-bisect are two searches: give one"),
+        (true, false) => Mode::Check { rounds },
+        (false, true) => Mode::Bisect,
+        (false, false) => Mode::Run,
+    })
 }
 
-fn selection(flags: Flags, layers: &Layers) -> Result<Selection, String> {
+fn selection(flags: Flags, layers: &Layers, under_nextest: bool) -> Result<Selection, Refusal> {
     let exclude_should_panic = flags.is_set("exclude-should-panic");
     let libtest = flags.libtest;
     Ok(Selection {
         filters: flags.filters,
         skip: libtest.skip,
         exact: libtest.exact,
+        names_units: under_nextest,
         ignored: match (libtest.ignored, libtest.include_ignored) {
             (true, _) => Ignored::Only,
             (_, true) => Ignored::Included,
@@ -103,16 +82,16 @@ fn selection(flags: Flags, layers: &Layers) -> Result<Selection, String> {
     })
 }
 
-fn ordering(layers: &Layers, under_nextest: bool) -> Result<Ordering, String> {
+fn ordering(layers: &Layers, launch: &Launch) -> Result<Ordering, Refusal> {
     let orderer = |flag| {
-        Ok::<_, String>(DefaultOrderer {
+        Ok::<_, Refusal>(DefaultOrderer {
             named: layers.first_of(&[flag, "order"], order::find)?,
             is_explicit: layers.is_explicit(flag) || layers.is_explicit("order"),
         })
     };
     // Every process of one nextest run must arrive at the same seed.
-    let run_id = environment::text("NEXTEST_RUN_ID")?.filter(|_| under_nextest);
-    let of_run = run_id.map(|id| seed::key(0, &id) >> 16);
+    let run_id = launch.nextest_run.as_deref().filter(|id| !id.is_empty());
+    let of_run = run_id.map(|id| seed::key(0, id) >> 16);
     Ok(Ordering {
         methods: orderer("method-order")?,
         classes: orderer("class-order")?,
@@ -122,33 +101,38 @@ fn ordering(layers: &Layers, under_nextest: bool) -> Result<Ordering, String> {
             .unwrap_or_else(seed::fresh),
         seed_is_explicit: layers.is_explicit("order-seed"),
         file: layers.get("order-file", values::path)?,
+        random_keeps_units: launch.nextest_run.is_some(),
     })
 }
 
-fn running(flags: &Flags, layers: &Layers, under_nextest: bool) -> Result<Running, String> {
+fn running(flags: &Flags, layers: &Layers, launch: &Launch) -> Result<Running, Refusal> {
     const CRITICAL: &str = "RUST_TEST_TIME_INTEGRATION";
     let mut timeout = layers.get("timeout", values::timeout)?;
     if flags.is_set("ensure-time") && !layers.0[0].has("timeout") {
         let times = environment::text(CRITICAL)?.unwrap_or_else(|| "500,1000".to_owned());
-        timeout =
-            Some(values::critical_time(&times).map_err(|error| format!("{CRITICAL}: {error}"))?);
+        timeout = Some(values::critical_time(&times).map_err(|error| error.at(CRITICAL))?);
     }
+    let is_uncaptured = flags.libtest.nocapture
+        || flags.is_set("force-run-in-process")
+        || environment::is_on("RUST_TEST_NOCAPTURE");
     Ok(Running {
         workers: layers.get("test-threads", values::positive)?,
-        in_process: flags.libtest.nocapture
-            || flags.is_set("force-run-in-process")
-            || environment::is_on("RUST_TEST_NOCAPTURE")
-            || under_nextest,
+        place: match launch.nextest_run {
+            _ if launch.is_debugged || cfg!(not(unix)) => Place::InProcess,
+            Some(_) => Place::WorkersIfNeeded,
+            None if is_uncaptured => Place::InProcess,
+            None => Place::Workers,
+        },
         timeout,
         retries: layers.get("retries", values::count)?.unwrap_or(0),
         fail_fast: is_on(layers, "fail-fast")?,
         lock_dir: layers
             .get("lock-dir", values::path)?
-            .unwrap_or_else(|| binary::scratch_dir().join("locks")),
+            .unwrap_or_else(|| launch.scratch_dir.join("locks")),
     })
 }
 
-fn reporting(flags: &Flags, layers: &Layers) -> Result<Reporting, String> {
+fn reporting(flags: &Flags, layers: &Layers, under_nextest: bool) -> Result<Reporting, Refusal> {
     let is_terminal = std::io::stdout().is_terminal();
     let is_live = is_terminal && environment::text("TERM")?.as_deref() != Some("dumb");
     let by_default = if is_terminal {
@@ -156,9 +140,14 @@ fn reporting(flags: &Flags, layers: &Layers) -> Result<Reporting, String> {
     } else {
         Format::Pretty
     };
+    let junit = layers.get("junit", values::file_or_folder)?;
     Ok(Reporting {
         format: layers.get("format", values::format)?.unwrap_or(by_default),
-        junit: layers.get("junit", values::junit)?,
+        junit: junit.map(|(path, is_folder)| JunitPath {
+            path,
+            is_folder,
+            is_per_unit: under_nextest,
+        }),
         logfile: flags
             .libtest
             .logfile
@@ -166,6 +155,7 @@ fn reporting(flags: &Flags, layers: &Layers) -> Result<Reporting, String> {
             .map(values::path)
             .transpose()?,
         show_output: flags.libtest.show_output,
+        hides_nothing: under_nextest,
         report_time: flags.is_set("report-time") || flags.is_set("ensure-time"),
         color: match flags.libtest.color.unwrap_or_default() {
             ColorSetting::Always => true,

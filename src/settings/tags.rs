@@ -5,7 +5,7 @@ use std::str::CharIndices;
 
 use unicode_width::UnicodeWidthStr;
 
-use crate::api::Tags;
+use crate::base::{Refusal, Tags};
 
 /// Parentheses and `!`, counted together.
 const MOST_DEPTH: usize = 32;
@@ -28,7 +28,7 @@ enum Node {
 }
 
 impl TagFilter {
-    pub(crate) fn parse(text: &str) -> Result<Self, String> {
+    pub(crate) fn parse(text: &str) -> Result<Self, Refusal> {
         let mut parser = Parser {
             text,
             rest: text.char_indices().peekable(),
@@ -79,21 +79,19 @@ impl Parser<'_> {
         self.peek() == Some(sign) && self.rest.next().is_some()
     }
 
-    fn error(&mut self, message: &str) -> String {
+    fn error(&mut self, message: &str) -> Refusal {
         let before = &self.text[..self.rest.peek().map_or(self.text.len(), |&(at, _)| at)];
         let flat = |text: &str| text.replace(char::is_control, " ");
         let (column, indent) = (before.chars().count() + 1, " ".repeat(flat(before).width()));
-        format!(
-            "column {column}: {message}\n  {}\n  {indent}^",
-            flat(self.text)
-        )
+        let text = flat(self.text);
+        Refusal::new(format!("column {column}: {message}\n  {text}\n  {indent}^"))
     }
 
-    fn any(&mut self, depth: usize) -> Result<Node, String> {
+    fn any(&mut self, depth: usize) -> Result<Node, Refusal> {
         self.chain('|', depth, Self::all).map(Node::Any)
     }
 
-    fn all(&mut self, depth: usize) -> Result<Node, String> {
+    fn all(&mut self, depth: usize) -> Result<Node, Refusal> {
         self.chain('&', depth, Self::operand).map(Node::All)
     }
 
@@ -101,8 +99,8 @@ impl Parser<'_> {
         &mut self,
         sign: char,
         depth: usize,
-        link: fn(&mut Self, usize) -> Result<Node, String>,
-    ) -> Result<Vec<Node>, String> {
+        link: fn(&mut Self, usize) -> Result<Node, Refusal>,
+    ) -> Result<Vec<Node>, Refusal> {
         let mut nodes = vec![link(self, depth)?];
         while self.eat(sign) {
             nodes.push(link(self, depth)?);
@@ -110,7 +108,7 @@ impl Parser<'_> {
         Ok(nodes)
     }
 
-    fn operand(&mut self, depth: usize) -> Result<Node, String> {
+    fn operand(&mut self, depth: usize) -> Result<Node, Refusal> {
         if depth == MOST_DEPTH && matches!(self.peek(), Some('!' | '(')) {
             return Err(self.error(&format!(
                 "this is nested deeper than the limit of {MOST_DEPTH} levels"
@@ -145,7 +143,7 @@ impl Parser<'_> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::testing::{Chance, fuzz_rounds};
+    use crate::base::testing::{Chance, fuzz_rounds};
 
     /// Evaluates by rewriting, with `a` true and any other tag false. Nothing if the text is no expression.
     fn rewrite(text: &str) -> Option<bool> {
@@ -194,7 +192,7 @@ mod tests {
             assert!(
                 parsed
                     .err()
-                    .is_none_or(|error| error.starts_with("column "))
+                    .is_none_or(|error| error.to_string().starts_with("column "))
             );
         }
         assert!(accepted > 0);

@@ -4,12 +4,11 @@ use std::collections::HashMap;
 
 use super::defs::{ClassDef, Entry};
 use super::{Class, Suite, by_source, module_id, place};
-use crate::api::join_id;
-use crate::sort;
+use crate::base::{Refusal, join_id, refuse, sort};
 
 impl Suite {
     /// Everything that is linked into this binary.
-    pub(crate) fn collect() -> Result<&'static Self, String> {
+    pub(crate) fn collect() -> Result<&'static Self, Refusal> {
         Self::build(inventory::iter::<Entry>)
     }
 
@@ -22,7 +21,7 @@ impl Suite {
 
     pub(crate) fn build(
         entries: impl IntoIterator<Item = &'static Entry>,
-    ) -> Result<&'static Self, String> {
+    ) -> Result<&'static Self, Refusal> {
         let (mut tables, mut free, mut setups) = (Vec::new(), Vec::new(), Vec::new());
         for entry in entries {
             match *entry {
@@ -80,17 +79,16 @@ fn path(
     class: usize,
     parents: &[Option<usize>],
     tables: &[&ClassDef],
-) -> Result<Vec<usize>, String> {
+) -> Result<Vec<usize>, Refusal> {
     let mut path = vec![class];
     while let Some(parent) = parents[path[path.len() - 1]] {
         if let Some(start) = path.iter().position(|&inner| inner == parent) {
             let cycle = path[start..].iter().chain([&parent]);
             let names: Vec<&str> = cycle.map(|&class| tables[class].def.name).collect();
-            return Err(format!(
-                "{}: these classes are each other's parents, in a cycle: {}\n  remove one `parent = …`",
-                place(&tables[parent].site, &tables[parent].def),
+            refuse!(
+                place(&tables[parent].site, &tables[parent].def) => "these classes are each other's parents, in a cycle: {}\n  remove one `parent = …`",
                 names.join(" -> "),
-            ));
+            );
         }
         path.push(parent);
     }

@@ -4,6 +4,7 @@ use std::panic::catch_unwind;
 
 use super::defs::CaseList;
 use super::{Suite, Test};
+use crate::base::Refusal;
 
 /// An endless iterator gets an error, not all the memory.
 pub(crate) const MOST_CASES: usize = 1_000_000;
@@ -31,7 +32,7 @@ impl CaseLists {
         self.lists.binary_search_by_key(&test, |list| list.0).ok()
     }
 
-    pub(crate) fn evaluate(suite: &'static Suite) -> Result<Self, String> {
+    pub(crate) fn evaluate(suite: &'static Suite) -> Result<Self, Refusal> {
         let mut cases = Self::default();
         let mut multiplied = Vec::new();
         suite.for_each_test(&mut |test, options| match (options.cases, options.repeat) {
@@ -39,7 +40,8 @@ impl CaseLists {
             _ => multiplied.push(test),
         });
         for test in multiplied {
-            let refuse = |why: &str| format!("{}: {} {why}", suite.place(test), suite.id(test));
+            let refuse =
+                |why: &str| Refusal::new(format!("{} {why}", suite.id(test))).at(suite.place(test));
             let options = suite.def(test).options;
             let mut count = options.repeat.unwrap_or(1);
             if let Some(make) = options.cases {

@@ -11,7 +11,7 @@ use std::time::Duration;
 pub(crate) use cases::{CaseLists, MOST_CASES};
 use defs::{ClassDef, Def, FreeDef, Options, SetupDef, Site};
 
-use crate::api::{Tags, join_id};
+use crate::base::{Tags, join_id};
 
 /// Indices into a suite are the same in every process that runs the same binary.
 pub(crate) struct Suite {

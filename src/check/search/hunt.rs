@@ -10,7 +10,7 @@ use super::lab::crash;
 use super::placer::arrange;
 use super::probe::{Probe, Stop};
 use super::shrink::leave_out;
-use crate::sort;
+use crate::base::sort;
 
 /// Orders to try, rounds included, before giving up.
 const ATTEMPTS: usize = 24;

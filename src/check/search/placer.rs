@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use super::suite::LANES;
 use super::{Group, Member, Node};
-use crate::sort;
+use crate::base::sort;
 
 /// Builds one row. Members are counted from the start of the slice that it is given.
 pub(super) struct Placer<'a> {

@@ -1,0 +1,178 @@
+//! The `key = value` lists of `#[class(…)]` and `#[test(…)]`.
+
+use proc_macro2::{Ident, TokenStream};
+use quote::ToTokens;
+use syn::ext::IdentExt;
+use syn::parse::{Parse, ParseStream, Parser};
+use syn::{Expr, Token};
+
+use crate::errors::{Errors, hint};
+
+/// Each option, as it is written.
+const SHARED: &[&str] = &[
+    "name = \"…\"",
+    "order = 1",
+    "timeout = \"30s\"",
+    "tags = [\"db\"]",
+    "intercept = [MyInterceptor]",
+];
+const CLASS: &[&str] = &[
+    "parent = Outer",
+    "method_order = procession::order::MethodName",
+    "class_order = procession::order::ClassName",
+    "lifecycle = per_method",
+    "stepwise",
+    "lock = \"db\"",
+    "exclusive",
+    "retries = 2",
+];
+const TEST: &[&str] = &[
+    "depends_on = [create]",
+    "cases = [1, 2, 3]",
+    "repeat = 5",
+    "orders = Orders::all(3)",
+];
+
+/// Expressions stay tokens: they are only ever emitted again.
+#[derive(Default)]
+pub(crate) struct Options {
+    pub(crate) name: Option<TokenStream>,
+    pub(crate) order: Option<TokenStream>,
+    pub(crate) timeout: Option<TokenStream>,
+    pub(crate) tags: Vec<TokenStream>,
+    pub(crate) intercept: Vec<TokenStream>,
+    pub(crate) parent: Option<TokenStream>,
+    pub(crate) method_order: Option<TokenStream>,
+    pub(crate) class_order: Option<TokenStream>,
+    pub(crate) per_method: bool,
+    pub(crate) stepwise: bool,
+    pub(crate) locks: Vec<TokenStream>,
+    pub(crate) exclusive: bool,
+    pub(crate) retries: Option<TokenStream>,
+    pub(crate) depends_on: Vec<Ident>,
+    pub(crate) cases: Option<TokenStream>,
+    pub(crate) repeat: Option<TokenStream>,
+    pub(crate) orders: Option<TokenStream>,
+    /// From `#[ignore]`: the reason, which may be `""`.
+    pub(crate) ignore: Option<TokenStream>,
+    /// From `#[should_panic]`: the expected text, which may be `""`.
+    pub(crate) should_panic: Option<TokenStream>,
+}
+
+impl Options {
+    pub(crate) fn of_class(tokens: TokenStream, errors: &mut Errors) -> Self {
+        Self::parse(tokens, ("class", CLASS), ("test", TEST), errors)
+    }
+
+    pub(crate) fn of_test(tokens: TokenStream, errors: &mut Errors) -> Self {
+        Self::parse(tokens, ("test", TEST), ("class", CLASS), errors)
+    }
+
+    fn parse(
+        tokens: TokenStream,
+        (kind, own): (&str, &[&'static str]),
+        (other_kind, others): (&str, &[&'static str]),
+        errors: &mut Errors,
+    ) -> Self {
+        let mut options = Self::default();
+        if tokens.is_empty() {
+            return options;
+        }
+        let parser = |input: ParseStream<'_>| {
+            let mut seen = Vec::new();
+            while !input.is_empty() {
+                let ident = input.call(Ident::parse_any).map_err(|error| {
+                    syn::Error::new(error.span(), "expected an option, such as `order = 1`")
+                })?;
+                let key = ident.to_string();
+                let refuse = |message: String| Err(syn::Error::new(ident.span(), message));
+                let known = || SHARED.iter().chain(own).copied();
+                let Some(usage) = known().find(|usage| key_of(usage) == key) else {
+                    return refuse(if others.iter().any(|usage| key_of(usage) == key) {
+                        format!("`{key}` is an option of a {other_kind}: move it there")
+                    } else if key == "ignore" || key == "should_panic" {
+                        format!(
+                            "`{key}` is an attribute of its own: write `#[{key}]` below this one"
+                        )
+                    } else {
+                        let keys: Vec<&str> = known().map(key_of).collect();
+                        format!("a {kind} has no option `{key}`{}", hint(&key, &keys))
+                    });
+                };
+                if seen.contains(&key) {
+                    return refuse(format!("`{key}` is given twice: remove one"));
+                }
+                let has_value = input.parse::<Option<Token![=]>>()?.is_some();
+                if has_value == (usage == key) {
+                    return refuse(format!("this option is written `{usage}`"));
+                }
+                options.set(&key, usage, input)?;
+                seen.push(key);
+                if !input.is_empty() {
+                    input.parse::<Token![,]>()?;
+                }
+            }
+            Ok(())
+        };
+        errors.keep(parser.parse2(tokens));
+        options
+    }
+
+    fn set(&mut self, key: &str, usage: &str, input: ParseStream<'_>) -> syn::Result<()> {
+        let expression = || Ok::<_, syn::Error>(input.parse::<Expr>()?.into_token_stream());
+        let expressions = || {
+            let list = list::<Expr>(input, usage)?;
+            Ok::<_, syn::Error>(list.iter().map(ToTokens::to_token_stream).collect())
+        };
+        match key {
+            "name" => self.name = Some(expression()?),
+            "order" => self.order = Some(expression()?),
+            "timeout" => self.timeout = Some(expression()?),
+            "tags" => self.tags = expressions()?,
+            "intercept" => self.intercept = expressions()?,
+            "parent" => self.parent = Some(input.parse::<syn::Type>()?.into_token_stream()),
+            "method_order" => self.method_order = Some(expression()?),
+            "class_order" => self.class_order = Some(expression()?),
+            "lifecycle" => self.per_method = is_per_method(&expression()?)?,
+            "stepwise" => self.stepwise = true,
+            "lock" if input.peek(syn::token::Bracket) => self.locks = expressions()?,
+            "lock" => self.locks = vec![expression()?],
+            "exclusive" => self.exclusive = true,
+            "retries" => self.retries = Some(expression()?),
+            "depends_on" => self.depends_on = list(input, usage)?,
+            "cases" => self.cases = Some(expression()?),
+            "repeat" => self.repeat = Some(expression()?),
+            "orders" => self.orders = Some(expression()?),
+            _ => unreachable!("`{key}` has a usage and no field"),
+        }
+        Ok(())
+    }
+}
+
+fn key_of(usage: &str) -> &str {
+    usage.split_once(' ').map_or(usage, |(key, _)| key)
+}
+
+fn list<T: Parse>(input: ParseStream<'_>, usage: &str) -> syn::Result<Vec<T>> {
+    if !input.peek(syn::token::Bracket) {
+        return Err(input.error(format!("expected a list, as in `{usage}`")));
+    }
+    let content;
+    syn::bracketed!(content in input);
+    Ok(content
+        .parse_terminated(T::parse, Token![,])?
+        .into_iter()
+        .collect())
+}
+
+fn is_per_method(value: &TokenStream) -> syn::Result<bool> {
+    match value.to_string().as_str() {
+        "per_class" => Ok(false),
+        "per_method" => Ok(true),
+        wrong => {
+            let hint = hint(wrong, &["per_class", "per_method"]);
+            let message = format!("no lifecycle is called `{wrong}`{hint}");
+            Err(syn::Error::new_spanned(value, message))
+        }
+    }
+}

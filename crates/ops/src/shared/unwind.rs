@@ -1,0 +1,12 @@
+//! What the user's code can unwind with.
+
+use std::any::Any;
+
+/// What `skip!` unwinds with: the reason.
+pub struct Skip(pub String);
+
+/// A panic's message, unless its payload is no string.
+pub fn panic_text(payload: &(dyn Any + Send)) -> Option<&str> {
+    let owned = payload.downcast_ref::<String>().map(String::as_str);
+    owned.or_else(|| payload.downcast_ref::<&str>().copied())
+}

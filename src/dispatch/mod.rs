@@ -1,0 +1,246 @@
+//! The dispatcher: what runs next, and what follows a failed try, a crash, a timeout or a signal.
+//!
+//! An input and the time go in, and actions and events come out. It knows no process, pipe, clock
+//! or thread, so a seeded test can drive it through any sequence of faults.
+
+mod capture;
+mod protocol;
+mod queue;
+mod results;
+#[cfg(test)]
+mod simulation;
+mod supply;
+mod worker;
+
+use std::time::Duration;
+
+pub(crate) use protocol::{Action, Activity, Attempt, Command, Input, Notice};
+use queue::Queue;
+use results::Results;
+use supply::Slot;
+use worker::Worker;
+
+use crate::event::{End, Event, NotRun, Record, Stop, Subject, Summary, Verdict};
+use crate::os::Status;
+use crate::plan::Plan;
+
+#[derive(Clone, Copy)]
+pub(crate) struct Policy {
+    pub(crate) slots: usize,
+    pub(crate) fail_fast: bool,
+    /// The one worker is the harness's own process, so none can follow it.
+    pub(crate) is_in_process: bool,
+}
+
+pub(crate) struct Dispatcher<'a> {
+    policy: Policy,
+    /// Since the run began.
+    now: Duration,
+    results: Results<'a>,
+    queue: Queue<'a>,
+    slots: Vec<Slot<'a>>,
+    workers: Vec<Option<Worker>>,
+    has_told_stop: bool,
+    /// For the host to take and carry out, in order.
+    pub(crate) actions: Vec<Action<'a>>,
+}
+
+impl<'a> Dispatcher<'a> {
+    pub(crate) fn new(plan: &'a Plan, policy: Policy) -> Self {
+        Self {
+            policy,
+            now: Duration::ZERO,
+            results: Results::new(plan, policy.fail_fast),
+            queue: Queue::new(plan),
+            slots: (0..policy.slots).map(|_| Slot::default()).collect(),
+            workers: (0..policy.slots).map(|_| None).collect(),
+            has_told_stop: false,
+            actions: Vec::new(),
+        }
+    }
+
+    pub(crate) fn handle(&mut self, input: Input<'_>, now: Duration) {
+        self.now = self.now.max(now);
+        match input {
+            Input::Notice(id, notice) => self.follow(id, notice),
+            Input::Output(id, bytes) => {
+                if let Some(worker) = &mut self.workers[id] {
+                    worker.output.push(bytes);
+                }
+            }
+            Input::Ended(id, status) => self.bury(id, status),
+            Input::NotStarted(id, why) => self.do_without(id, why),
+            Input::Locked(at, result) => match (self.slots[at].waiting.take(), result) {
+                (Some(_), Ok(())) if !self.results.is_stopped() => self.send(at),
+                (Some(_), Err(why)) => self.give_up(at, &why.into()),
+                _ => {}
+            },
+            Input::Interrupt { first, is_repeated } => {
+                self.results.interrupt(first);
+                for id in (0..self.workers.len()).filter(|_| is_repeated) {
+                    self.kill(id, End::Interrupted);
+                }
+            }
+            Input::SetUp(verdict) => self.results.set_up(verdict),
+            Input::TornDown(verdict) => self
+                .results
+                .record_afterwards(Record::new(Subject::Teardown, verdict)),
+            Input::Tick => {
+                self.read_clocks(now);
+                self.supply();
+            }
+        }
+        if self.results.is_stopped() && !std::mem::replace(&mut self.has_told_stop, true) {
+            let alive = (0..self.workers.len()).filter(|&id| self.workers[id].is_some());
+            self.actions
+                .extend(alive.map(|id| Action::Send(id, Command::Stop)));
+        }
+    }
+
+    /// For the host to take and pass on.
+    pub(crate) fn events(&mut self) -> &mut Vec<Event> {
+        &mut self.results.events
+    }
+
+    pub(crate) fn is_done(&self) -> bool {
+        self.is_out_of_work() && self.workers.iter().all(Option::is_none)
+    }
+
+    /// The next time at which a tick would kill a worker.
+    pub(crate) fn deadline(&self) -> Option<Duration> {
+        let workers = self.workers.iter().flatten();
+        workers
+            .filter_map(|worker| Some(worker.deadline()?.0))
+            .min()
+    }
+
+    /// How many tests have had a first try.
+    pub(crate) fn finished(&self) -> usize {
+        self.results.finished
+    }
+
+    /// What the slots are at, for a person.
+    pub(crate) fn running(&self) -> Vec<String> {
+        let slots = 0..self.slots.len();
+        slots.filter_map(|at| self.label(at)).collect()
+    }
+
+    /// Gives a result to every test that has none.
+    pub(crate) fn finish(&mut self, now: Duration) -> Summary {
+        self.results.close(now)
+    }
+
+    fn label(&self, at: usize) -> Option<String> {
+        let (plan, slot) = (self.results.plan, &self.slots[at]);
+        if slot.waiting.is_some() {
+            let first = plan.roots[*slot.todo.front()?].positions.start;
+            return Some(format!("{} (waiting for a lock)", plan.ids[first]));
+        }
+        let (activity, _) = self.workers[slot.worker?].as_ref()?.activity?;
+        Some(activity.subject.id(plan))
+    }
+
+    fn follow(&mut self, id: usize, notice: Notice) {
+        let Some(worker @ Worker { killed: None, .. }) = &mut self.workers[id] else {
+            return;
+        };
+        let is_recall = matches!(notice, Notice::Recalled(_));
+        match worker.follow(notice, self.now, &mut self.results) {
+            Some(roots) if is_recall => self.queue.give_back(roots),
+            Some(roots) => self.slots[worker.slot].todo.push_front(roots[0]),
+            None => {}
+        }
+    }
+
+    /// `now` may be earlier than the last input, which was heard after it.
+    fn read_clocks(&mut self, now: Duration) {
+        for at in 0..self.slots.len() {
+            let slot = &mut self.slots[at];
+            let worker = slot.worker.and_then(|id| self.workers[id].as_mut());
+            let overdue = slot
+                .worker
+                .zip(worker.as_deref().and_then(Worker::deadline));
+            let since = (slot.waiting.as_mut()).or(worker.and_then(|worker| worker.since.as_mut()));
+            if since.is_some_and(|since| since.turns_slow(now)) {
+                let slow = self.label(at).map(Event::Slow);
+                self.results.events.extend(slow);
+            }
+            if let Some((id, (_, end))) = overdue.filter(|(_, (at, _))| now >= *at) {
+                self.kill(id, end);
+            }
+        }
+    }
+
+    fn kill(&mut self, id: usize, why: End) {
+        if let Some(Worker { killed, .. }) = &mut self.workers[id]
+            && killed.is_none()
+        {
+            *killed = Some(why);
+            self.actions.push(Action::Kill(id));
+        }
+    }
+
+    /// Takes a worker out of its slot, which gets back what the worker has not begun.
+    fn remove(&mut self, id: usize) -> Option<Worker> {
+        let mut worker = self.workers[id].take()?;
+        let slot = &mut self.slots[worker.slot];
+        slot.worker = None;
+        worker.sent.append(&mut slot.todo);
+        slot.todo = std::mem::take(&mut worker.sent);
+        Some(worker)
+    }
+
+    /// Charges the end of a worker to what it was running, and settles what that loses.
+    fn bury(&mut self, id: usize, status: Status) {
+        let Some(mut worker) = self.remove(id) else {
+            return;
+        };
+        let at = worker.slot;
+        let end = worker.killed.take().unwrap_or(End::Status(status));
+        match (&end, worker.root, worker.quit_at) {
+            (End::Status(Status::SUCCESS), None, Some(_)) | (End::Interrupted, None, None) => {
+                return;
+            }
+            // Some root must bear it, or a worker that cannot start would be started for ever.
+            _ if worker.ran.is_empty() => worker.root = self.slots[at].todo.pop_front(),
+            _ => {}
+        }
+        if self.policy.is_in_process {
+            self.results.stop(Stop::ProcessEnded);
+        }
+        let record = worker.crash(end, self.now, &mut self.results);
+        let Some(root) = worker.root else {
+            return self.results.record_afterwards(record);
+        };
+        let plan = self.results.plan;
+        let lost = NotRun::LostState(record.subject.id(plan)).into();
+        self.results.record(root, record);
+        self.results.fill(root, &lost);
+        let shares_state = plan.unit_of(root).shares_state;
+        if self.results.end_try(root) {
+            self.slots[at].todo.push_front(root);
+        } else if self.slots[at].has_long_unit && (shares_state || self.policy.is_in_process) {
+            self.give_up(at, &lost);
+        }
+    }
+
+    /// A worker could not be started. If there are others, they take its work.
+    fn do_without(&mut self, id: usize, why: NotRun) {
+        let Some(Worker { slot: at, .. }) = self.remove(id) else {
+            return;
+        };
+        let slot = &mut self.slots[at];
+        if !slot.has_long_unit && self.workers.iter().any(Option::is_some) {
+            slot.is_closed = true;
+            self.queue.give_back(std::mem::take(&mut slot.todo));
+        } else {
+            self.give_up(at, &why.into());
+        }
+    }
+
+    fn give_up(&mut self, at: usize, verdict: &Verdict) {
+        for root in std::mem::take(&mut self.slots[at].todo) {
+            self.results.give_up(root, verdict);
+        }
+    }
+}

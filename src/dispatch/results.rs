@@ -1,0 +1,251 @@
+//! Gives every planned test exactly one result, passes results on in plan order, and says when a
+//! root is tried again and when the run stops.
+
+use std::collections::HashMap;
+use std::mem::take;
+use std::time::Duration;
+
+use crate::event::{Event, NotRun, Record, Skip, Stop, Subject, Summary, Verdict};
+use crate::os::Interrupt;
+use crate::plan::Plan;
+
+pub(super) struct Results<'a> {
+    pub(super) plan: &'a Plan,
+    pub(super) events: Vec<Event>,
+    /// How many tests have had a first try.
+    pub(super) finished: usize,
+    fail_fast: bool,
+    roots: Vec<Tries>,
+    /// The first root whose results have not all been passed on.
+    head: usize,
+    /// Failures that belong to no root.
+    afterwards: Vec<Record>,
+    stopped: Option<Stop>,
+    summary: Summary,
+}
+
+/// Those of one root.
+#[derive(Default)]
+struct Tries {
+    ended: u32,
+    /// How many tests of this try have a result.
+    reported: usize,
+    /// This try's results that have not been passed on.
+    records: Vec<Record>,
+    /// The results as they stood after the try before.
+    previous: Vec<Record>,
+    is_closed: bool,
+}
+
+impl<'a> Results<'a> {
+    pub(super) fn new(plan: &'a Plan, fail_fast: bool) -> Self {
+        Self {
+            plan,
+            events: vec![Event::Started],
+            finished: 0,
+            fail_fast,
+            roots: plan.roots.iter().map(|_| Tries::default()).collect(),
+            head: 0,
+            afterwards: Vec::new(),
+            stopped: None,
+            summary: Summary::default(),
+        }
+    }
+
+    pub(super) fn stop(&mut self, why: Stop) {
+        self.stopped.get_or_insert(why);
+    }
+
+    /// Whether nothing more is to start.
+    pub(super) fn is_stopped(&self) -> bool {
+        self.stopped.is_some() || self.head == self.roots.len()
+    }
+
+    pub(super) fn interrupt(&mut self, interrupt: Interrupt) {
+        if self.summary.interrupt.replace(interrupt).is_none() {
+            self.stop(Stop::Interrupted);
+            self.events.push(Event::Interrupted);
+        }
+    }
+
+    /// Settles every root at once if the setups did not pass, or if no test is to be called.
+    pub(super) fn set_up(&mut self, mut verdict: Verdict) {
+        if verdict.is_failed() {
+            let setup = std::mem::replace(&mut verdict, NotRun::SetupFailed.into());
+            self.record_afterwards(Record::new(Subject::Setup, setup));
+        }
+        if !verdict.is_passed() || !self.plan.runs_anything() {
+            (0..self.roots.len()).for_each(|root| self.give_up(root, &verdict));
+        }
+    }
+
+    pub(super) fn is_retry(&self, root: usize) -> bool {
+        self.roots[root].ended > 0
+    }
+
+    /// The first test of this try that is to run and has no result.
+    pub(super) fn next_to_run(&mut self, root: usize) -> Option<usize> {
+        let positions = &self.plan.roots[root].positions;
+        for position in positions.start + self.roots[root].reported..positions.end {
+            let Some(reason) = &self.plan.tasks[position].ignored else {
+                return Some(position);
+            };
+            let ignored = Verdict::Skipped(Skip::Asked(reason.clone()));
+            self.record(root, Record::new(Subject::Test(position), ignored));
+        }
+        None
+    }
+
+    pub(super) fn record(&mut self, root: usize, record: Record) {
+        let tries = &mut self.roots[root];
+        if let Subject::Test(_) = record.subject {
+            tries.reported += 1;
+            self.finished += usize::from(tries.ended == 0);
+        }
+        if self.plan.roots[root].retries > 0 {
+            return tries.records.push(record);
+        }
+        let has_failed = record.verdict.is_failed();
+        if root == self.head {
+            self.pass_on(record);
+        } else {
+            tries.records.push(record);
+        }
+        self.heed_failure(has_failed);
+    }
+
+    /// Gives this verdict to every test of this try that has none.
+    pub(super) fn fill(&mut self, root: usize, verdict: &Verdict) {
+        while let Some(position) = self.next_to_run(root) {
+            let mut record = Record::new(Subject::Test(position), verdict.clone());
+            record.is_collateral = true;
+            self.record(root, record);
+        }
+    }
+
+    /// Ends a try, and says whether there is to be another.
+    pub(super) fn end_try(&mut self, root: usize) -> bool {
+        self.end(root, self.stopped.is_none())
+    }
+
+    fn end(&mut self, root: usize, may_retry: bool) -> bool {
+        let entry = &self.plan.roots[root];
+        if self.roots[root].reported < entry.positions.end - entry.positions.start {
+            let verdict = match self.stopped {
+                Some(why) => Verdict::Skipped(Skip::Stopped(why)),
+                None => NotRun::NoResult.into(),
+            };
+            self.fill(root, &verdict);
+        }
+        let tries = &mut self.roots[root];
+        if entry.retries > 0 {
+            let (previous, current) = (take(&mut tries.previous), take(&mut tries.records));
+            let records = merge(previous, current, tries.ended);
+            let has_failed = records.iter().any(|record| record.verdict.is_failed());
+            tries.ended += 1;
+            if has_failed && tries.ended <= entry.retries && may_retry {
+                (tries.previous, tries.reported) = (records, 0);
+                return true;
+            }
+            tries.records = records;
+            self.heed_failure(has_failed);
+        }
+        self.roots[root].is_closed = true;
+        self.advance();
+        false
+    }
+
+    /// Ends a root that will not be tried, or not again, with this verdict for its tests.
+    pub(super) fn give_up(&mut self, root: usize, verdict: &Verdict) {
+        self.fill(root, verdict);
+        self.end(root, false);
+    }
+
+    /// Adds what belongs to no root, if it is a failure.
+    pub(super) fn record_afterwards(&mut self, record: Record) {
+        self.heed_failure(record.verdict.is_failed());
+        self.afterwards.push(record);
+    }
+
+    pub(super) fn close(&mut self, duration: Duration) -> Summary {
+        for root in self.head..self.roots.len() {
+            if !self.roots[root].is_closed {
+                self.end(root, false);
+            }
+        }
+        for record in take(&mut self.afterwards) {
+            self.pass_on(record);
+        }
+        self.summary.duration = duration;
+        self.events.push(Event::Finished(self.summary.clone()));
+        self.summary.clone()
+    }
+
+    fn heed_failure(&mut self, has_failed: bool) {
+        if has_failed && self.fail_fast {
+            self.stop(Stop::FailFast);
+        }
+    }
+
+    fn advance(&mut self) {
+        while let Some(tries) = self.roots.get_mut(self.head) {
+            let is_closed = tries.is_closed;
+            if is_closed || self.plan.roots[self.head].retries == 0 {
+                for record in take(&mut tries.records) {
+                    self.pass_on(record);
+                }
+            }
+            if !is_closed {
+                break;
+            }
+            self.head += 1;
+        }
+    }
+
+    fn pass_on(&mut self, record: Record) {
+        if record.counts() {
+            match record.verdict {
+                Verdict::Passed => self.summary.passed += 1,
+                Verdict::Skipped(_) => self.summary.ignored += 1,
+                Verdict::Failed(_) => self.summary.failed += 1,
+            }
+        } else if record.output.is_empty() {
+            return;
+        }
+        self.events.push(Event::Result(record));
+    }
+}
+
+/// The results after one more try; `previous` are those after try number `tries`. Only a pass
+/// takes a failure back.
+fn merge(previous: Vec<Record>, current: Vec<Record>, tries: u32) -> Vec<Record> {
+    let failed_itself = |record: &Record| record.verdict.is_failed() && !record.is_collateral;
+    let mut places: HashMap<Subject, usize> = previous
+        .iter()
+        .map(|record| record.subject)
+        .zip(0..)
+        .collect();
+    let mut previous: Vec<Option<Record>> = previous.into_iter().map(Some).collect();
+    let mut merged = Vec::new();
+    for mut now in current {
+        if let Some(mut before) = places
+            .remove(&now.subject)
+            .and_then(|place| previous[place].take())
+        {
+            let is_skipped = matches!(now.verdict, Verdict::Skipped(_));
+            if (is_skipped && now.is_collateral)
+                || (failed_itself(&before) && (is_skipped || now.is_collateral))
+            {
+                now = before;
+            } else {
+                now.earlier = std::mem::take(&mut before.earlier);
+                if failed_itself(&before) {
+                    now.earlier.push((tries, before));
+                }
+            }
+        }
+        merged.push(now);
+    }
+    merged.extend(previous.into_iter().flatten().filter(failed_itself));
+    merged
+}

@@ -1,0 +1,106 @@
+//! What holds for every run, on seeded plans with faults at any point.
+
+mod world;
+
+use std::time::Duration;
+
+use world::World;
+
+use super::{Activity, Dispatcher, Input, Notice, Policy};
+use crate::base::testing::Chance;
+use crate::event::{Code, Event, Subject, Verdict};
+use crate::plan::properties::{any_plan, five_planned};
+
+fn check(seed: u64) -> bool {
+    let mut chance = Chance::new(seed);
+    let plan = any_plan(&mut chance);
+    let is_in_process = chance.below(6) == 0;
+    let policy = Policy {
+        slots: if is_in_process {
+            1
+        } else {
+            1 + chance.below(8)
+        },
+        fail_fast: chance.below(6) == 0,
+        is_in_process,
+    };
+    let (events, summary, truth) = World::new(&plan, policy, chance).run();
+
+    let (mut next, mut failures) = (0, 0);
+    for event in &events {
+        let Event::Result(record) = event else {
+            continue;
+        };
+        failures += usize::from(record.verdict.is_failed());
+        let Subject::Test(position) = record.subject else {
+            continue;
+        };
+        assert_eq!(position, next, "results are out of plan order");
+        next += 1;
+        match record.verdict {
+            Verdict::Passed => assert!(truth.passed[position].is_some(), "it passed and never ran"),
+            Verdict::Skipped(_) if !plan.tasks[position].runs() => {}
+            _ => assert!(!summary.is_green(), "a test did not pass in a green run"),
+        }
+    }
+    assert_eq!(next, plan.tasks.len(), "a test has no result");
+    assert_eq!(failures, summary.failed);
+    assert!(matches!(events.last(), Some(Event::Finished(_))));
+    if summary.is_green() {
+        assert!(!truth.is_doomed, "a fault outside any test is lost");
+        for (root, (tries, has_fault)) in plan.roots.iter().zip(truth.tries) {
+            assert!(!has_fault, "a fault was not retried, and the run is green");
+            assert!(tries <= root.retries + 1, "too many tries");
+        }
+    } else {
+        assert!(truth.has_fault, "nothing went wrong, and the run is red");
+    }
+    summary.is_green() && truth.has_fault
+}
+
+#[test]
+fn every_run_ends_with_one_true_result_for_each_test() {
+    let mut saved_by_retries = 0;
+    for seed in 0..10_000 {
+        let checked = std::panic::catch_unwind(|| check(seed));
+        saved_by_retries += usize::from(checked.unwrap_or_else(|_| panic!("seed {seed}")));
+    }
+    assert!(saved_by_retries > 100, "{saved_by_retries}");
+}
+
+#[test]
+fn a_wait_and_a_test_are_each_called_slow_once_after_a_minute() {
+    let plan = five_planned();
+    let policy = Policy {
+        slots: 1,
+        fail_fast: false,
+        is_in_process: false,
+    };
+    let mut dispatcher = Dispatcher::new(&plan, policy);
+    let mut slow_after = |input, seconds| {
+        dispatcher.handle(input, Duration::from_secs(seconds));
+        let slow = dispatcher
+            .events()
+            .drain(..)
+            .filter_map(|event| match event {
+                Event::Slow(id) => Some(id),
+                _ => None,
+            });
+        slow.collect::<Vec<_>>().join(", ")
+    };
+    assert_eq!(slow_after(Input::Tick, 0), "");
+    assert_eq!(slow_after(Input::Tick, 60), "a (waiting for a lock)");
+    let (subject, code) = (Subject::Test(0), Code::Test);
+    let activity = Activity {
+        subject,
+        code,
+        timeout: None,
+    };
+    slow_after(Input::Locked(0, Ok(())), 70);
+    slow_after(Input::Notice(0, Notice::Began), 70);
+    slow_after(Input::Notice(0, Notice::Entered(activity)), 70);
+    assert_eq!(
+        [129, 130, 200].map(|now| slow_after(Input::Tick, now)),
+        ["", "a", ""]
+    );
+}

@@ -1,0 +1,135 @@
+//! What runs next, and where.
+
+use std::borrow::Cow;
+use std::collections::VecDeque;
+use std::time::Duration;
+
+use super::worker::{Since, Worker};
+use super::{Action, Attempt, Command, Dispatcher};
+use crate::plan::Claims;
+
+/// A slot's batches double while they take less than this.
+const QUICK_BATCH: Duration = Duration::from_millis(20);
+/// The rest of a batch that takes this long is recalled, since the slot's hold on the locks keeps
+/// an exclusive unit of another process waiting.
+const SLOW_BATCH: Duration = Duration::from_millis(200);
+const LARGEST_BATCH: usize = 1024;
+
+/// A place where one test runs at a time. It outlasts its workers.
+#[derive(Default)]
+pub(super) struct Slot<'a> {
+    pub(super) worker: Option<usize>,
+    /// The roots of its unit or batch that have not been sent.
+    pub(super) todo: VecDeque<usize>,
+    /// What it holds or waits for, from the start of a unit or batch to its end.
+    claims: Option<&'a Claims>,
+    pub(super) waiting: Option<Since>,
+    /// Its roots are all of one unit, so no other slot may take some over.
+    pub(super) has_long_unit: bool,
+    /// The system allows no worker for it, so the other slots do the work.
+    pub(super) is_closed: bool,
+    /// How many roots it last took, and when.
+    last_taken: (usize, Duration),
+}
+
+impl<'a> Dispatcher<'a> {
+    /// Keeps every slot busy, and tells the workers to quit when nothing is left.
+    pub(super) fn supply(&mut self) {
+        let is_stopped = self.results.is_stopped();
+        for at in 0..self.slots.len() {
+            let slot = &mut self.slots[at];
+            let worker = slot.worker.and_then(|id| self.workers[id].as_ref());
+            if worker.is_some_and(|worker| !worker.is_idle() || worker.killed.is_some()) {
+                continue;
+            }
+            if is_stopped || slot.todo.is_empty() {
+                (slot.todo, slot.waiting) = (VecDeque::new(), None);
+                let held = slot.claims.take();
+                self.actions.extend(held.map(|_| Action::Unlock(at)));
+            } else if slot.waiting.is_none() {
+                self.send(at);
+            }
+        }
+        for at in 0..self.slots.len() {
+            if !is_stopped && self.slots[at].is_free() {
+                self.assign(at);
+            }
+        }
+        let has_free_slot = self.slots.iter().any(Slot::is_free);
+        let is_over = self.is_out_of_work();
+        for (id, worker) in self.workers.iter_mut().enumerate() {
+            let Some(worker) = worker else { continue };
+            let slot = &self.slots[worker.slot];
+            // A slow unit must not hold up the rest of its batch.
+            let is_in_the_way = has_free_slot || self.now >= slot.last_taken.1 + SLOW_BATCH;
+            let has_spare = worker.root.is_some() && !worker.sent.is_empty() && !slot.has_long_unit;
+            if is_in_the_way && has_spare && !worker.is_recalled {
+                worker.is_recalled = true;
+                self.actions.push(Action::Send(id, Command::Recall));
+            } else if is_over && worker.quit_at.is_none() {
+                worker.quit_at = Some(self.now);
+                self.actions.push(Action::Send(id, Command::Quit));
+            }
+        }
+    }
+
+    pub(super) fn is_out_of_work(&self) -> bool {
+        (self.results.is_stopped() || self.queue.len() == 0)
+            && self.slots.iter().all(|slot| slot.claims.is_none())
+    }
+
+    fn assign(&mut self, at: usize) {
+        let (plan, (size, when)) = (self.results.plan, self.slots[at].last_taken);
+        let doubled = if self.now < when + QUICK_BATCH {
+            size * 2
+        } else {
+            1
+        };
+        // Towards the end batches shrink, so that the workers finish together.
+        let share = self.queue.len().div_ceil(2 * self.slots.len());
+        let most = doubled.min(share).clamp(1, LARGEST_BATCH);
+        let running: Vec<&Claims> = self.slots.iter().filter_map(|slot| slot.claims).collect();
+        let Some(roots) = self.queue.take(most, &running) else {
+            return;
+        };
+        let (slot, claims) = (&mut self.slots[at], &plan.roots[roots[0]].claims);
+        slot.has_long_unit = plan.unit_of(roots[0]).roots.len() > 1;
+        slot.last_taken = (roots.len(), self.now);
+        (slot.todo, slot.claims) = (roots, Some(claims));
+        slot.waiting = Some(Since::new(self.now));
+        self.actions.push(Action::Lock(at, claims));
+    }
+
+    /// What follows a root that may be retried waits for its verdict.
+    pub(super) fn send(&mut self, at: usize) {
+        let (plan, slot) = (self.results.plan, &mut self.slots[at]);
+        let last = slot.todo.iter().position(|&at| plan.roots[at].retries > 0);
+        let count = last.map_or(slot.todo.len(), |last| last + 1);
+        let roots: VecDeque<usize> = slot.todo.drain(..count).collect();
+        let id = *slot.worker.get_or_insert_with(|| {
+            let free = self.workers.iter().position(Option::is_none);
+            self.actions.extend(free.map(|id| Action::Start(id, at)));
+            free.expect("there is room for a worker in each slot")
+        });
+        let attempt = |&root: &usize| {
+            let entry = &plan.roots[root];
+            Attempt {
+                first_position: entry.positions.start,
+                tasks: Cow::Borrowed(&plan.tasks[entry.positions.start..entry.positions.end]),
+                is_async: entry.is_async,
+                continues: root + 1 < plan.unit_of(root).roots.end,
+                is_retry: self.results.is_retry(root),
+                fails_fast: self.policy.fail_fast && entry.retries == 0,
+            }
+        };
+        let attempts = roots.iter().map(attempt).collect();
+        self.actions.push(Action::Send(id, Command::Run(attempts)));
+        self.workers[id].get_or_insert(Worker::new(at)).sent = roots;
+    }
+}
+
+impl Slot<'_> {
+    fn is_free(&self) -> bool {
+        self.claims.is_none() && !self.is_closed
+    }
+}

@@ -1,0 +1,184 @@
+//! Why a test failed or did not run. `words` has what reports say for each.
+
+use std::time::Duration;
+
+use crate::os::Status;
+use crate::suite::Test;
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Verdict {
+    Passed,
+    Skipped(Skip),
+    Failed(Vec<Failure>),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Skip {
+    /// `#[ignore]` or `skip!`, with a reason that may be empty.
+    Asked(String),
+    /// With the step's id.
+    StepFailed(String),
+    Dependency {
+        test: Test,
+        has_failed: bool,
+    },
+    /// The run stopped between two orders of its operations.
+    CutShort,
+    Stopped(Stop),
+}
+
+/// Why nothing more starts.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Stop {
+    Interrupted,
+    FailFast,
+    /// The tests ran in the harness's own process.
+    ProcessEnded,
+}
+
+/// One thing that went wrong.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Failure {
+    /// A panic or a returned error, with its text as it stands in captured output.
+    Raised {
+        code: Code,
+        text: String,
+    },
+    /// It did not return in time, or at all. `order` is that of the test's operations.
+    Ended {
+        code: Code,
+        end: End,
+        order: Option<String>,
+    },
+    DidNotPanic(Test),
+    /// The message is missing if the payload is no string.
+    WrongPanic {
+        test: Test,
+        message: Option<String>,
+    },
+    /// An interceptor returned without running the test.
+    NotInvoked,
+    Order {
+        order: String,
+        explanation: String,
+    },
+    /// The test's `orders` were refused.
+    BadOrders(String),
+    Interrupted,
+    NotRun(NotRun),
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum NotRun {
+    /// What had to run first failed. `see` is the id of the result that shows all of it.
+    After {
+        cause: Box<Failure>,
+        see: Option<String>,
+    },
+    /// With the id of what ended the process.
+    LostState(String),
+    SetupFailed,
+    NoWorker(String),
+    NoThread(String),
+    NoLocks {
+        folder: String,
+        error: String,
+    },
+    NoRuntime(String),
+    CaseCount {
+        was: usize,
+        is: usize,
+    },
+    /// With its `Debug` text.
+    CaseGone(String),
+    NoResult,
+}
+
+/// What was running.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Code {
+    Test,
+    Hook {
+        class: usize,
+        index: usize,
+    },
+    Drop {
+        class: usize,
+    },
+    Interceptor,
+    Cases,
+    Setup(usize),
+    /// The drop of what this setup returned.
+    Guard(usize),
+    StoppingRuntime,
+    /// Between two pieces of the user's code.
+    Harness,
+    /// No test was running.
+    Idle,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum End {
+    Status(Status),
+    TimedOut(Duration),
+    /// A second interrupt killed it.
+    Interrupted,
+    /// A worker did not quit when it was told to.
+    Lingered,
+}
+
+impl From<Failure> for Verdict {
+    fn from(failure: Failure) -> Self {
+        Self::Failed(vec![failure])
+    }
+}
+
+impl From<NotRun> for Verdict {
+    fn from(why: NotRun) -> Self {
+        Failure::NotRun(why).into()
+    }
+}
+
+impl Failure {
+    pub(crate) fn ended(code: Code, end: End) -> Self {
+        let order = None;
+        Self::Ended { code, end, order }
+    }
+
+    /// This, as the reason why a test did not run.
+    pub(crate) fn blocking(self, see: Option<String>) -> Self {
+        let cause = match self {
+            Self::NotRun(NotRun::After { cause, .. }) => cause,
+            Self::NotRun(_) => return self,
+            other => Box::new(other),
+        };
+        Self::NotRun(NotRun::After { cause, see })
+    }
+}
+
+impl Verdict {
+    pub(crate) fn is_passed(&self) -> bool {
+        matches!(self, Self::Passed)
+    }
+
+    pub(crate) fn is_failed(&self) -> bool {
+        matches!(self, Self::Failed(_))
+    }
+
+    pub(crate) fn failures(&self) -> &[Failure] {
+        match self {
+            Self::Failed(failures) => failures,
+            _ => &[],
+        }
+    }
+
+    /// Adds what happened next. A failure outranks a skip, which outranks a pass, and no failure
+    /// hides another.
+    pub(crate) fn absorb(&mut self, next: Self) {
+        match (&mut *self, next) {
+            (Self::Failed(failures), Self::Failed(more)) => failures.extend(more),
+            (_, Self::Passed) | (Self::Failed(_) | Self::Skipped(_), Self::Skipped(_)) => {}
+            (_, next) => *self = next,
+        }
+    }
+}

@@ -1,0 +1,174 @@
+//! What reports, and `Context::outcome`, say for each reason.
+
+use super::{Code, End, Failure, NotRun, Skip, Stop, Verdict};
+use crate::base::duration;
+use crate::os::Status;
+use crate::suite::Suite;
+use crate::suite::defs::Hook;
+
+const NOT_RUN: &str = "not run: ";
+
+impl Verdict {
+    /// The reason for a skip, which may be empty, or every failure in full, a line each.
+    pub(crate) fn message(&self, suite: &'static Suite) -> String {
+        if let Self::Skipped(skip) = self {
+            return skip.reason(suite);
+        }
+        let text = |failure: &Failure| failure.text_beside("", suite);
+        let texts: Vec<String> = self.failures().iter().map(text).collect();
+        texts.join("\n")
+    }
+}
+
+impl Skip {
+    fn reason(&self, suite: &'static Suite) -> String {
+        match self {
+            Self::Asked(reason) => reason.clone(),
+            Self::StepFailed(id) => format!("the step {id} failed"),
+            Self::Dependency { test, has_failed } => {
+                let fate = if *has_failed { "failed" } else { "was skipped" };
+                format!("depends on {}, which {fate}", suite.id(*test))
+            }
+            Self::CutShort => "stopped before it had tried every order".to_owned(),
+            Self::Stopped(Stop::Interrupted) => format!("{NOT_RUN}the run was interrupted"),
+            Self::Stopped(Stop::FailFast) => format!("{NOT_RUN}--fail-fast ended the run"),
+            Self::Stopped(Stop::ProcessEnded) => format!("{NOT_RUN}the process had to end"),
+        }
+    }
+}
+
+impl Failure {
+    /// The failure, less what `output` already says.
+    pub(crate) fn text_beside(&self, output: &str, suite: &'static Suite) -> String {
+        let heading = self.heading(suite);
+        match self.detail().filter(|detail| !output.contains(detail)) {
+            None => heading,
+            Some(detail) if heading.is_empty() => detail.to_owned(),
+            Some(detail) => format!("{heading}: {detail}"),
+        }
+    }
+
+    /// What the user's code said.
+    fn detail(&self) -> Option<&str> {
+        match self {
+            Self::Raised { text, .. } => Some(text),
+            Self::NotRun(NotRun::After { cause, see: None }) => cause.detail(),
+            _ => None,
+        }
+    }
+
+    fn heading(&self, suite: &'static Suite) -> String {
+        match self {
+            Self::Raised { code, .. } if *code == Code::Test => String::new(),
+            Self::Raised { code, .. } => format!("{} failed", code.name(suite)),
+            Self::Ended { code, end, order } => {
+                let when = match order {
+                    Some(order) => &format!(" under order {order}"),
+                    None if *code == Code::Idle => ", while no test was running",
+                    None => "",
+                };
+                format!("{} {}{when}", code.name(suite), end.predicate())
+            }
+            // These two are worded as libtest does.
+            Self::DidNotPanic(test) => {
+                format!("test did not panic as expected at {}", suite.place(*test))
+            }
+            Self::WrongPanic { test, message } => {
+                let found = match message {
+                    Some(message) => &format!(
+                        "panic did not contain expected string\n      panic message: {message:?}"
+                    ),
+                    None => "expected panic with string value, found non-string value",
+                };
+                let expected = suite.def(*test).options.should_panic.unwrap_or("");
+                format!("{found}\n expected substring: {expected:?}")
+            }
+            Self::NotInvoked => {
+                "an interceptor returned without running the test: call `test.run()`, or `skip!`"
+                    .to_owned()
+            }
+            Self::Order { order, explanation } => format!("order {order}: {explanation}"),
+            Self::BadOrders(refusal) => refusal.clone(),
+            Self::Interrupted => "the run was interrupted".to_owned(),
+            Self::NotRun(why) => format!("{NOT_RUN}{}", why.reason(suite)),
+        }
+    }
+}
+
+impl NotRun {
+    fn reason(&self, suite: &'static Suite) -> String {
+        let cases = |how: String| {
+            format!(
+                "the list of cases has changed since start-up: {how}. \
+                 Make `cases` give the same values, with the same `Debug` text, each time"
+            )
+        };
+        match self {
+            Self::After { cause, see } => match see {
+                Some(id) => format!("{}; see {id}", cause.heading(suite)),
+                None => cause.heading(suite),
+            },
+            Self::LostState(id) => {
+                format!("its unit lost its state when the process ended in {id}")
+            }
+            Self::SetupFailed => "a setup failed; see [setup]".to_owned(),
+            Self::NoWorker(error) => {
+                format!("no worker could be started: {error}; try --nocapture")
+            }
+            Self::NoThread(error) => format!("no thread could be started: {error}"),
+            Self::NoLocks { folder, error } => format!(
+                "cannot take its locks in {folder}: {error}; name another folder with --lock-dir"
+            ),
+            Self::NoRuntime(error) => format!("cannot start the tokio runtime: {error}"),
+            Self::CaseCount { was, is } => cases(format!("it had {was} cases, and now has {is}")),
+            Self::CaseGone(text) => cases(format!("the case {text} is gone")),
+            Self::NoResult => "the harness got no result for it".to_owned(),
+        }
+    }
+}
+
+impl Code {
+    /// As the subject of a sentence.
+    fn name(self, suite: &Suite) -> String {
+        let setup = |setup: usize| format!("the setup `{}`", suite.setups[setup].def.name);
+        match self {
+            Self::Test => "the test".to_owned(),
+            Self::Hook { class, index } => {
+                let class = &suite.classes[class];
+                let hook = &class.table.hooks[index];
+                let kind = match hook.kind {
+                    Hook::New => "the constructor",
+                    Hook::BeforeAll => "before_all",
+                    Hook::BeforeEach => "before_each",
+                    Hook::AfterEach => "after_each",
+                    Hook::AfterAll => "after_all",
+                };
+                format!("{kind} `{}` of {}", hook.name, class.id)
+            }
+            Self::Drop { class } => format!("the Drop of {}", suite.classes[class].id),
+            Self::Interceptor => "an interceptor".to_owned(),
+            Self::Cases => "evaluating `cases`".to_owned(),
+            Self::Setup(index) => setup(index),
+            Self::Guard(index) => format!("dropping the guard of {}", setup(index)),
+            Self::StoppingRuntime => "a task that was dropped with its runtime".to_owned(),
+            Self::Harness => "the process".to_owned(),
+            Self::Idle => "a worker".to_owned(),
+        }
+    }
+}
+
+impl End {
+    /// The rest of a sentence about what ended.
+    fn predicate(&self) -> String {
+        match self {
+            Self::Status(Status::Exited(Some(code))) => format!("called exit({code})"),
+            Self::Status(Status::Exited(None)) => "called exit".to_owned(),
+            Self::Status(Status::Aborted) => "aborted (SIGABRT)".to_owned(),
+            Self::Status(Status::Segfaulted) => "hit a segmentation fault (SIGSEGV)".to_owned(),
+            Self::Status(Status::Other(how)) => format!("was ended by {how}"),
+            Self::TimedOut(timeout) => format!("timed out after {}", duration::exact(*timeout)),
+            Self::Interrupted => "was killed, since the run was interrupted".to_owned(),
+            Self::Lingered => "did not end after its last test, and was killed".to_owned(),
+        }
+    }
+}

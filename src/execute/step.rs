@@ -1,0 +1,219 @@
+//! The state of one attempt, and the single steps that the lifecycle is made of.
+
+use std::cell::{Cell, OnceCell};
+use std::time::{Duration, Instant};
+
+use super::guard::{self, guarded};
+use super::{Executor, Host};
+use crate::api::{Call, Context, Instance, Interceptor, Outcome, Returned, Runtime};
+use crate::base::exit;
+use crate::dispatch::{Activity, Attempt, Notice};
+use crate::event::{Code, End, Failure, Record, Subject, Verdict};
+use crate::os;
+use crate::suite::Suite;
+use crate::suite::defs::Hook;
+
+pub(super) struct Lifecycle<'a> {
+    pub(super) executor: &'a mut Executor,
+    pub(super) suite: &'static Suite,
+    pub(super) attempt: &'a Attempt<'a>,
+    pub(super) host: &'a mut dyn Host,
+    runtime: Option<&'a Runtime>,
+    /// The open classes, outermost first.
+    pub(super) levels: Vec<Level>,
+    /// Those of the outermost levels. Only `per_method` levels at the inner end can lack one.
+    pub(super) instances: Vec<Instance>,
+}
+
+pub(super) struct Level {
+    pub(super) class: usize,
+    pub(super) interceptors: OnceCell<Vec<Box<dyn Interceptor>>>,
+    /// In a stepwise class: the task that failed.
+    pub(super) failed_step: Option<usize>,
+    /// The tests that did not pass, and whether they failed.
+    pub(super) unmet: Vec<(usize, bool)>,
+}
+
+/// A step under way.
+pub(super) struct Entered(Activity, Option<Instant>);
+
+impl<'a> Lifecycle<'a> {
+    pub(super) fn new(
+        executor: &'a mut Executor,
+        attempt: &'a Attempt<'a>,
+        host: &'a mut dyn Host,
+        runtime: Option<&'a Runtime>,
+    ) -> Self {
+        let suite = executor.suite;
+        Self {
+            executor,
+            suite,
+            attempt,
+            host,
+            runtime,
+            levels: Vec::new(),
+            instances: Vec::new(),
+        }
+    }
+
+    pub(super) fn is_stopping(&self) -> bool {
+        self.executor.has_failed_fast || self.host.is_stopping()
+    }
+
+    pub(super) fn finish(&mut self, record: Record) {
+        self.executor.has_failed_fast |= self.attempt.fails_fast && record.verdict.is_failed();
+        self.host.notify(Notice::Finished(record));
+    }
+
+    /// `timeout` is the declared one; the run's default stands in for none.
+    pub(super) fn enter(
+        &mut self,
+        subject: Subject,
+        code: Code,
+        timeout: Option<Duration>,
+    ) -> Entered {
+        let limits = self.executor.limits;
+        let timeout = timeout.or(limits.timeout).filter(|_| !limits.is_debugged);
+        let activity = Activity {
+            subject,
+            code,
+            timeout,
+        };
+        self.host.notify(Notice::Entered(activity));
+        Entered(activity, timeout.map(|_| Instant::now()))
+    }
+
+    /// The step's verdict, given how its code ended.
+    pub(super) fn leave(&self, Entered(activity, start): Entered, mut verdict: Verdict) -> Verdict {
+        if std::process::id() != self.executor.process_id {
+            // A child that the user's code forked has come back here. It must not run the suite too.
+            os::exit_now(exit::code(!verdict.is_failed(), None));
+        }
+        // The host may not have looked at the clock in time, and the verdict must not depend on that.
+        if let (Some(timeout), Some(start)) = (activity.timeout, start)
+            && start.elapsed() > timeout
+        {
+            verdict.absorb(Failure::ended(activity.code, End::TimedOut(timeout)).into());
+        }
+        verdict
+    }
+
+    pub(super) fn call<'c>(&'c self, index: usize, context: &'c Context) -> Call<'c> {
+        Call {
+            index,
+            instances: &self.instances,
+            context,
+            runtime: self.runtime,
+            order: None,
+            case: Cell::new(None),
+            returned: Cell::new(Returned::Nothing),
+        }
+    }
+
+    /// Runs one hook. A constructor's instance is kept.
+    fn hook(&mut self, class: usize, index: usize, subject: Subject, context: &Context) -> Verdict {
+        let entry = &self.suite.classes[class];
+        let code = Code::Hook { class, index };
+        let entered = self.enter(subject, code, entry.timeout);
+        let call = self.call(entry.table.tests.len() + index, context);
+        let unwound = guarded(&mut || (entry.table.call)(&call));
+        let verdict = match (unwound, call.returned.into_inner()) {
+            (Err(unwound), _) => unwound.into_verdict(code),
+            (_, Returned::Error(error)) => returned_error(code, error),
+            (_, Returned::Nothing) => Verdict::Passed,
+            (_, Returned::Instance(instance)) => {
+                self.instances.push(instance);
+                Verdict::Passed
+            }
+        };
+        self.leave(entered, verdict)
+    }
+
+    /// Runs a level's hooks of one kind in source order, until one does not pass.
+    pub(super) fn set_up(
+        &mut self,
+        level: usize,
+        kind: Hook,
+        subject: Subject,
+        context: &Context,
+    ) -> Verdict {
+        let class = self.levels[level].class;
+        for (index, hook) in self.suite.classes[class].table.hooks.iter().enumerate() {
+            if hook.kind == kind {
+                let verdict = self.hook(class, index, subject, context);
+                if !verdict.is_passed() {
+                    return verdict;
+                }
+            }
+        }
+        Verdict::Passed
+    }
+
+    /// Runs all of a level's hooks of one kind, last first, adding what happens to `verdict`.
+    pub(super) fn tear_down(
+        &mut self,
+        level: usize,
+        kind: Hook,
+        subject: Subject,
+        context: &mut Context,
+        verdict: &mut Verdict,
+    ) {
+        let class = self.levels[level].class;
+        for (index, hook) in self.suite.classes[class]
+            .table
+            .hooks
+            .iter()
+            .enumerate()
+            .rev()
+        {
+            if hook.kind == kind {
+                context.outcome = (kind == Hook::AfterEach).then(|| outcome(verdict, self.suite));
+                verdict.absorb(self.hook(class, index, subject, context));
+            }
+        }
+        context.outcome = None;
+    }
+
+    /// Constructs the levels that have no instance, outermost first.
+    pub(super) fn construct(&mut self, subject: Subject, context: &Context) -> Verdict {
+        let mut verdict = Verdict::Passed;
+        while verdict.is_passed() && self.instances.len() < self.levels.len() {
+            verdict = self.set_up(self.instances.len(), Hook::New, subject, context);
+        }
+        verdict
+    }
+
+    /// Drops instances, innermost first, until `keep` are left.
+    pub(super) fn drop_instances(&mut self, keep: usize, subject: Subject, verdict: &mut Verdict) {
+        while self.instances.len() > keep {
+            let class = self.levels[self.instances.len() - 1].class;
+            let mut instance = self.instances.pop();
+            verdict.absorb(self.dropping(class, subject, &mut || drop(instance.take())));
+        }
+    }
+
+    pub(super) fn dropping(
+        &mut self,
+        class: usize,
+        subject: Subject,
+        drop: &mut dyn FnMut(),
+    ) -> Verdict {
+        let code = Code::Drop { class };
+        let entered = self.enter(subject, code, self.suite.classes[class].timeout);
+        self.leave(entered, guard::verdict_of(code, drop))
+    }
+}
+
+/// Printed as libtest does, so that it is not lost if a later hook crashes.
+pub(super) fn returned_error(code: Code, error: String) -> Verdict {
+    exit::say(&error);
+    guard::raised(code, error)
+}
+
+pub(super) fn outcome(verdict: &Verdict, suite: &'static Suite) -> Outcome {
+    match verdict {
+        Verdict::Passed => Outcome::Passed,
+        Verdict::Skipped(_) => Outcome::Skipped(verdict.message(suite)),
+        Verdict::Failed(_) => Outcome::Failed(verdict.message(suite)),
+    }
+}

@@ -1,0 +1,143 @@
+//! The life of a worker.
+//!
+//! The main thread runs attempts. A second one listens to the parent, so that a worker can give
+//! attempts back, be told to stop, and die with its parent, all while a test runs.
+
+use std::collections::VecDeque;
+use std::io::{Read, Write};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Condvar, Mutex, MutexGuard, OnceLock, PoisonError};
+
+use super::frames::Framer;
+use super::message::{Hello, receive};
+use crate::base::ambient::Ambient;
+use crate::base::exit;
+use crate::dispatch::{Attempt, Command, Notice};
+use crate::execute::{self, Executor, Host};
+use crate::os;
+use crate::suite::{CaseLists, Suite};
+
+/// Marks a worker. It is removed at once, so a test may start this binary again.
+pub(super) const MARKER: &str = "__PROCESSION_WORKER";
+
+static INBOX: Mutex<Inbox> = Mutex::new(Inbox {
+    attempts: VecDeque::new(),
+    is_closed: false,
+});
+static INBOX_CHANGED: Condvar = Condvar::new();
+static LINK: OnceLock<Link> = OnceLock::new();
+static IS_STOPPING: AtomicBool = AtomicBool::new(false);
+
+struct Inbox {
+    attempts: VecDeque<Attempt<'static>>,
+    is_closed: bool,
+}
+
+struct Link {
+    family: os::Family,
+    pipe: os::Outlet,
+    secret: u64,
+}
+
+fn inbox() -> MutexGuard<'static, Inbox> {
+    INBOX.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+/// If this process is a worker, serves the parent and gives the exit code.
+pub(crate) fn serve_if_asked() -> Option<u8> {
+    std::env::var_os(MARKER)?;
+    os::set_variable(MARKER, None);
+    let served = serve();
+    if let Err(error) = &served {
+        exit::say(format_args!("error: a worker could not start: {error}"));
+    }
+    Some(exit::code(served.is_ok(), None))
+}
+
+fn serve() -> Result<(), Box<dyn std::error::Error>> {
+    let family = os::Family::lead_session();
+    let (mut control, pipe) = os::take_channels()?;
+    let hello: Hello = receive(&mut control).ok_or("it has no parent")?;
+    let secret = hello.secret;
+    LINK.get_or_init(|| Link {
+        family,
+        pipe,
+        secret,
+    });
+    execute::spawn("procession", Box::new(move || listen(control)))?;
+    execute::install(Ambient {
+        seed: hello.seed,
+        params: hello.params,
+        on_seed_read: || send_aside(None),
+    });
+
+    let suite = Suite::collect().map_err(|refusal| refusal.to_string())?;
+    let mut executor = Executor::new(suite, hello.limits, CaseLists::default());
+    let mut host = Parent(Framer::new(secret));
+    loop {
+        let mut attempt = inbox().attempts.pop_front();
+        if attempt.is_none() {
+            host.flush();
+            let is_idle = |inbox: &mut Inbox| inbox.attempts.is_empty() && !inbox.is_closed;
+            let waited = INBOX_CHANGED.wait_while(inbox(), is_idle);
+            let mut inbox = waited.unwrap_or_else(PoisonError::into_inner);
+            attempt = inbox.attempts.pop_front();
+        }
+        let Some(attempt) = attempt else {
+            return Ok(());
+        };
+        host.notify(Notice::Began);
+        executor.run(&attempt, &mut host);
+    }
+}
+
+fn listen(mut control: impl Read) {
+    while let Some(command) = receive(&mut control) {
+        match command {
+            Command::Run(attempts) => inbox().attempts.extend(attempts),
+            Command::Stop => IS_STOPPING.store(true, Ordering::Relaxed),
+            Command::Quit => inbox().is_closed = true,
+            Command::Recall => {
+                let count = std::mem::take(&mut inbox().attempts).len();
+                send_aside(Some(Notice::Recalled(count)));
+            }
+        }
+        INBOX_CHANGED.notify_one();
+    }
+    die();
+}
+
+fn send_aside(notice: Option<Notice>) {
+    let link = LINK.wait();
+    let _ = (&link.pipe).write_all(&Framer::aside(link.secret, notice));
+}
+
+/// The parent is gone, and nothing may outlive it.
+fn die() -> ! {
+    LINK.wait().family.kill();
+    os::exit_now(exit::FAILED)
+}
+
+struct Parent(Framer);
+
+impl Parent {
+    fn flush(&mut self) {
+        if self.0.flush(&mut &LINK.wait().pipe).is_err() {
+            die();
+        }
+    }
+}
+
+impl Host for Parent {
+    /// Notices wait for the next step, so a plain test costs one write.
+    fn notify(&mut self, notice: Notice) {
+        self.0.push(&notice);
+        if let Notice::Entered(_) = notice {
+            self.flush();
+        }
+    }
+
+    fn is_stopping(&self) -> bool {
+        IS_STOPPING.load(Ordering::Relaxed)
+    }
+}

@@ -1,0 +1,161 @@
+//! The host with workers: copies of the test binary, all served by one loop.
+
+mod child;
+mod frames;
+mod message;
+#[cfg(test)]
+mod properties;
+mod wire;
+
+use std::io;
+use std::time::Duration;
+
+pub(crate) use child::serve_if_asked;
+use frames::{Piece, Splitter};
+use message::Hello;
+use wire::Wire;
+
+use super::session::{Session, TICK};
+use crate::base::{ambient, seed};
+use crate::dispatch::{Action, Input};
+use crate::event::NotRun;
+use crate::execute::Limits;
+use crate::os::{self, Process, Status};
+
+/// How often a dead worker's output is read at most; a child of it may print for ever.
+const LAST_READS: usize = 32;
+
+/// A worker, as its parent sees it.
+pub(super) struct Connection {
+    process: Process,
+    splitter: Splitter,
+    is_quitting: bool,
+}
+
+/// `spare` is a worker for the first slot that was started ahead of need.
+pub(super) fn run(session: &mut Session<'_>, limits: Limits, spare: Option<Connection>) {
+    let mut pool = Pool {
+        workers: Vec::new(),
+        spare,
+        limits,
+        buffer: vec![0; 64 << 10],
+    };
+    let (mut heard_until, mut redrawn) = (session.now(), Duration::ZERO);
+    loop {
+        let actions = session.tick(heard_until);
+        if !actions.is_empty() {
+            // Carrying them out may be news to the dispatcher.
+            actions
+                .into_iter()
+                .for_each(|action| pool.carry_out(action, session));
+            continue;
+        } else if session.dispatcher.is_done() {
+            return;
+        }
+        let redraws = heard_until >= redrawn + TICK;
+        if redraws {
+            redrawn = heard_until;
+        }
+        session.show(redraws);
+        let workers = pool.workers.iter_mut().flatten();
+        let mut processes: Vec<_> = workers.map(|worker| &mut worker.process).collect();
+        os::wait_for_news(&mut processes, session.patience());
+        // Taken before reading: a step that ended by this time has its notice in the pipe.
+        heard_until = session.now();
+        pool.listen(session);
+    }
+}
+
+struct Pool {
+    /// By the dispatcher's numbers.
+    workers: Vec<Option<Connection>>,
+    spare: Option<Connection>,
+    limits: Limits,
+    buffer: Vec<u8>,
+}
+
+impl Pool {
+    fn carry_out(&mut self, action: Action<'_>, session: &mut Session<'_>) {
+        match action {
+            Action::Start(id, slot) => {
+                self.workers
+                    .resize_with(self.workers.len().max(id + 1), || None);
+                let spare = self.spare.take_if(|_| slot == 0);
+                match spare.map_or_else(|| Connection::start(self.limits), Ok) {
+                    Ok(worker) => self.workers[id] = Some(worker),
+                    Err(error) => {
+                        session.tell(Input::NotStarted(id, NotRun::NoWorker(error.to_string())));
+                    }
+                }
+            }
+            Action::Send(id, command) => {
+                if let Some(worker) = &mut self.workers[id] {
+                    worker.is_quitting |= command == crate::dispatch::Command::Quit;
+                    worker.send(&command);
+                }
+            }
+            Action::Kill(id) => self.bury(id, Process::kill, session),
+            Action::Lock(..) | Action::Unlock(_) => {}
+        }
+    }
+
+    fn listen(&mut self, session: &mut Session<'_>) {
+        for id in 0..self.workers.len() {
+            let Some(worker) = &mut self.workers[id] else {
+                continue;
+            };
+            worker.read(id, &mut self.buffer, session);
+            match (worker.process.has_ended(), worker.is_quitting) {
+                (false, _) => {}
+                // What its tests left running is left alone, as under libtest.
+                (true, true) => self.bury(id, Process::wait, session),
+                (true, false) => self.bury(id, Process::kill, session),
+            }
+        }
+    }
+
+    fn bury(&mut self, id: usize, end: fn(&mut Process) -> Status, session: &mut Session<'_>) {
+        let Some(mut worker) = self.workers[id].take() else {
+            return;
+        };
+        let status = end(&mut worker.process);
+        let _ = (0..LAST_READS).all(|_| worker.read(id, &mut self.buffer, session));
+        session.tell(Input::Output(id, &worker.splitter.finish()));
+        session.tell(Input::Ended(id, status));
+    }
+}
+
+impl Connection {
+    pub(super) fn start(limits: Limits) -> io::Result<Self> {
+        let secret = seed::random();
+        let mut worker = Self {
+            process: Process::start(child::MARKER)?,
+            splitter: Splitter::new(secret),
+            is_quitting: false,
+        };
+        worker.send(&Hello {
+            secret,
+            seed: ambient::get().seed,
+            params: ambient::get().params.clone(),
+            limits,
+        });
+        Ok(worker)
+    }
+
+    fn send(&mut self, message: &impl Wire) {
+        self.process.send(&message::pack(message));
+    }
+
+    /// Says whether there was anything.
+    fn read(&mut self, id: usize, buffer: &mut [u8], session: &mut Session<'_>) -> bool {
+        let count = self.process.read(buffer);
+        let (now, dispatcher) = (session.now(), &mut session.dispatcher);
+        self.splitter
+            .feed(&buffer[..count], &mut |piece| match piece {
+                Piece::Output(bytes) => dispatcher.handle(Input::Output(id, bytes), now),
+                Piece::Notice(notice) => dispatcher.handle(Input::Notice(id, notice), now),
+                Piece::SeedRead => drop(ambient::seed()),
+            });
+        count > 0
+    }
+}

@@ -1,0 +1,72 @@
+//! How this binary was built and started, worked out once.
+
+mod cargo;
+
+use std::env;
+use std::path::{Path, PathBuf};
+
+use crate::os;
+
+/// What `main!` knows at compile time. The fields are empty when cargo did not build the binary.
+#[derive(Clone, Copy)]
+pub struct Binary {
+    /// `CARGO_PKG_NAME`.
+    pub package: Option<&'static str>,
+    /// `CARGO_MANIFEST_DIR`.
+    pub manifest_dir: Option<&'static str>,
+    /// The target's name, with `_` for `-`.
+    pub name: &'static str,
+}
+
+pub(crate) struct Launch {
+    pub(crate) binary: Binary,
+    /// cargo or nextest started this very binary, or the test that started it.
+    is_by_cargo: bool,
+    /// nextest moves it when it runs an archive.
+    pub(crate) package_dir: PathBuf,
+    executable: PathBuf,
+    /// Such as `target/debug`, if the binary still lies in one.
+    profile_dir: Option<PathBuf>,
+    /// Where the harness keeps its own files: `procession` in the target folder, or else in the
+    /// folder for temporary files.
+    pub(crate) scratch_dir: PathBuf,
+    /// Under nextest: text that all processes of its run share, and no other run has.
+    pub(crate) nextest_run: Option<String>,
+    pub(crate) is_debugged: bool,
+}
+
+impl Launch {
+    pub(crate) fn detect(binary: Binary) -> Self {
+        let variable = |name| env::var(name).ok();
+        let is_by_cargo =
+            binary.package.is_some() && variable("CARGO_PKG_NAME").as_deref() == binary.package;
+        let moved = env::var_os("CARGO_MANIFEST_DIR").filter(|_| is_by_cargo);
+        let built = binary.manifest_dir.map(PathBuf::from);
+        let executable = env::current_exe().unwrap_or_default();
+        let mut folders = executable.ancestors().skip(1).take(2);
+        let profile_dir = folders.find(|dir| dir.join("deps").is_dir());
+        let target = profile_dir.and_then(Path::parent).map(Path::to_owned);
+        Self {
+            binary,
+            is_by_cargo,
+            package_dir: moved
+                .map(PathBuf::from)
+                .or_else(|| built.filter(|dir| dir.is_dir()))
+                .unwrap_or_else(|| env::current_dir().unwrap_or_default()),
+            profile_dir: profile_dir.map(Path::to_owned),
+            executable,
+            scratch_dir: target.unwrap_or_else(env::temp_dir).join("procession"),
+            nextest_run: (variable("NEXTEST").as_deref() == Some("1"))
+                .then(|| variable("NEXTEST_RUN_ID").unwrap_or_default()),
+            is_debugged: os::is_under_debugger(),
+        }
+    }
+
+    /// A name that no other test binary of the workspace has.
+    pub(crate) fn qualified_name(&self) -> String {
+        match self.binary.package {
+            Some(package) => format!("{package}.{}", self.binary.name),
+            None => self.binary.name.to_owned(),
+        }
+    }
+}
