@@ -56,11 +56,8 @@ fn start(settings: Settings) -> Result<u8, Refusal> {
     let mut plan =
         planned.or_else(|_| refuse!("an orderer, or the `Debug` of a case, panicked"))??;
     plan.uses_seed |= ambient::seed_was_read();
-    if plan
-        .tasks
-        .iter()
-        .any(|task| suite.def(task.test).options.orders.is_some())
-    {
+    let mut tests = plan.tasks.iter().map(|task| suite.def(task.test));
+    if tests.any(|test| test.options.orders.is_some()) {
         seam::validate(&settings.params)?;
     }
     let plan = &*Box::leak(Box::new(plan));
@@ -98,11 +95,8 @@ fn search(
         return Ok(exit::FAILED);
     };
     let is_delivered = findings.conclude(&conclusion);
-    Ok(if is_delivered {
-        conclusion.exit_code()
-    } else {
-        exit::FAILED
-    })
+    let code = is_delivered.then(|| conclusion.exit_code());
+    Ok(code.unwrap_or(exit::FAILED))
 }
 
 #[cfg(not(unix))]

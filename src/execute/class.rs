@@ -24,11 +24,7 @@ impl Lifecycle<'_> {
             };
             // At the top, the attempt is one class.
             let leaves = |&later: &usize| nested_at(later) != Some(nested);
-            let end = if depth == 0 {
-                None
-            } else {
-                (at..tasks.end).find(leaves)
-            };
+            let end = (depth > 0).then(|| (at..tasks.end).find(leaves)).flatten();
             let inside = at..end.unwrap_or(tasks.end);
             at = inside.end;
             match self.levels.last().and_then(|level| level.failed_step) {
@@ -81,14 +77,9 @@ impl Lifecycle<'_> {
 
         if is_constructed {
             let (start, mut verdict) = (Instant::now(), Verdict::Passed);
-            self.tear_down(
-                level,
-                Hook::AfterAll,
-                subject(Stage::AfterAll),
-                &mut context,
-                &mut verdict,
-            );
-            self.finish_stage(subject(Stage::AfterAll), verdict, start);
+            let subject = subject(Stage::AfterAll);
+            self.tear_down(level, Hook::AfterAll, subject, &mut context, &mut verdict);
+            self.finish_stage(subject, verdict, start);
         }
         let (start, mut verdict) = (Instant::now(), Verdict::Passed);
         self.drop_instances(outer_instances, subject(Stage::Drop), &mut verdict);
@@ -105,14 +96,10 @@ impl Lifecycle<'_> {
     }
 
     fn finish_stage(&mut self, subject: Subject, verdict: Verdict, start: Instant) {
-        let verdict = if verdict.is_failed() {
-            verdict
-        } else {
-            Verdict::Passed
-        };
+        let verdict = Some(verdict).filter(Verdict::is_failed);
         self.finish(Record {
             duration: start.elapsed(),
-            ..Record::new(subject, verdict)
+            ..Record::new(subject, verdict.unwrap_or(Verdict::Passed))
         });
     }
 

@@ -1,7 +1,7 @@
 //! The interceptors around a test.
 
 use super::guard::verdict_of;
-use super::step::{Lifecycle, outcome};
+use super::step::{Level, Lifecycle, outcome};
 use crate::api::{Context, Interceptor, Invocation};
 use crate::event::{Code, Failure, Verdict};
 use crate::suite::defs::MakeInterceptor;
@@ -17,13 +17,8 @@ impl Lifecycle<'_> {
         body: &mut dyn FnMut() -> Verdict,
     ) -> Verdict {
         let own = self.suite.def(test).options.intercept;
-        let of_level = |class: usize| self.suite.classes[class].options().intercept;
-        if own.is_empty()
-            && self
-                .levels
-                .iter()
-                .all(|level| of_level(level.class).is_empty())
-        {
+        let of_level = |level: &Level| self.suite.classes[level.class].options().intercept;
+        if own.is_empty() && self.levels.iter().all(|level| of_level(level).is_empty()) {
             return body();
         }
         let make =
@@ -31,16 +26,8 @@ impl Lifecycle<'_> {
         let mut verdict = Verdict::Passed;
         let making = verdict_of(Code::Interceptor, &mut || {
             let mut chain = Vec::new();
-            for level in self
-                .levels
-                .iter()
-                .filter(|level| !of_level(level.class).is_empty())
-            {
-                chain.extend(
-                    level
-                        .interceptors
-                        .get_or_init(|| make(of_level(level.class))),
-                );
+            for level in self.levels.iter().filter(|it| !of_level(it).is_empty()) {
+                chain.extend(level.interceptors.get_or_init(|| make(of_level(level))));
             }
             let own = make(own);
             chain.extend(&own);

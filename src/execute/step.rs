@@ -159,13 +159,8 @@ impl<'a> Lifecycle<'a> {
         verdict: &mut Verdict,
     ) {
         let class = self.levels[level].class;
-        for (index, hook) in self.suite.classes[class]
-            .table
-            .hooks
-            .iter()
-            .enumerate()
-            .rev()
-        {
+        let hooks = self.suite.classes[class].table.hooks;
+        for (index, hook) in hooks.iter().enumerate().rev() {
             if hook.kind == kind {
                 context.outcome = (kind == Hook::AfterEach).then(|| outcome(verdict, self.suite));
                 verdict.absorb(self.hook(class, index, subject, context));

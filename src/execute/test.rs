@@ -66,13 +66,7 @@ impl Lifecycle<'_> {
         {
             return Some(self.after_failed_step(step));
         }
-        let is_unmet = |dependency: &usize| {
-            level
-                .unmet
-                .iter()
-                .filter(|(index, _)| index == dependency)
-                .max()
-        };
+        let is_unmet = |needed: &usize| level.unmet.iter().filter(|it| it.0 == *needed).max();
         let &(index, has_failed) = def.options.depends_on.iter().find_map(is_unmet)?;
         let test = Test { index, ..task.test };
         Some(Verdict::Skipped(Skip::Dependency { test, has_failed }))

@@ -83,14 +83,8 @@ pub(super) struct Seeded(u64);
 
 impl Orderer for Seeded {
     fn order(&self, items: &mut [Item], _: &Scope) {
-        let mut keys = vec![
-            0;
-            items
-                .iter()
-                .map(|item| item.position + 1)
-                .max()
-                .unwrap_or(0)
-        ];
+        let last = items.iter().map(|item| item.position).max();
+        let mut keys = vec![0; last.map_or(0, |last| last + 1)];
         for item in &*items {
             keys[item.position] = crate::base::seed::key(self.0, &item.id());
         }

@@ -57,31 +57,17 @@ pub struct NamedOrderer {
 
 inventory::collect!(NamedOrderer);
 
+const fn named(name: &'static str, make: fn() -> AnyOrderer) -> NamedOrderer {
+    NamedOrderer { name, make }
+}
+
 const BUILTIN: &[NamedOrderer] = &[
-    NamedOrderer {
-        name: "source",
-        make: || AnyOrderer::of(Source),
-    },
-    NamedOrderer {
-        name: "method-name",
-        make: || AnyOrderer::of(MethodName),
-    },
-    NamedOrderer {
-        name: "class-name",
-        make: || AnyOrderer::of(ClassName),
-    },
-    NamedOrderer {
-        name: "display-name",
-        make: || AnyOrderer::of(DisplayName),
-    },
-    NamedOrderer {
-        name: "order-annotation",
-        make: || AnyOrderer::of(OrderAnnotation),
-    },
-    NamedOrderer {
-        name: "random",
-        make: || AnyOrderer::of(Random),
-    },
+    named("source", || AnyOrderer::of(Source)),
+    named("method-name", || AnyOrderer::of(MethodName)),
+    named("class-name", || AnyOrderer::of(ClassName)),
+    named("display-name", || AnyOrderer::of(DisplayName)),
+    named("order-annotation", || AnyOrderer::of(OrderAnnotation)),
+    named("random", || AnyOrderer::of(Random)),
 ];
 
 /// The one orderer that is called `name`.

@@ -189,26 +189,16 @@ impl Arranger {
 
     fn item(&self, siblings: Siblings, index: usize, position: usize) -> Item {
         let suite = self.suite;
-        let (def, site, prefix, tags) = match siblings {
-            Siblings::Tests(class) => {
-                let test = Test { class, index };
-                (
-                    suite.def(test),
-                    suite.site(test),
-                    suite.prefix(test),
-                    suite.tags(test),
-                )
-            }
-            Siblings::Classes(_) => {
-                let class = &suite.classes[index];
-                (
-                    class.def(),
-                    &class.table.site,
-                    class.prefix(),
-                    class.all_tags(),
-                )
-            }
-        };
+        let (def, site, prefix, tags);
+        if let Siblings::Tests(class) = siblings {
+            let test = Test { class, index };
+            (def, site) = (suite.def(test), suite.site(test));
+            (prefix, tags) = (suite.prefix(test), suite.tags(test));
+        } else {
+            let class = &suite.classes[index];
+            (def, site) = (class.def(), &class.table.site);
+            (prefix, tags) = (class.prefix(), class.all_tags());
+        }
         Item {
             position,
             prefix,

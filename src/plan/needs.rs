@@ -61,24 +61,20 @@ fn cycle(suite: &'static Suite, class: usize, placed: &[usize]) -> Refusal {
     while let Some(test) = next {
         let start = trail.iter().position(|&seen| seen == test);
         trail.push(test);
-        next = tests[test]
-            .options
-            .depends_on
-            .iter()
-            .copied()
-            .find(is_stuck);
+        let needed = tests[test].options.depends_on;
+        next = needed.iter().copied().find(is_stuck);
         if let Some(start) = start {
             trail.drain(..start);
             break;
         }
     }
     let names: Vec<&str> = trail.iter().map(|&test| tests[test].name).collect();
-    let (id, class, index) = (&suite.classes[class].id, Some(class), trail[0]);
+    let id = &suite.classes[class].id;
     Refusal::new(format!(
         "tests of {id} depend on each other in a cycle: {}\n  remove one `depends_on`",
         names.join(" -> "),
     ))
-    .at(suite.place(Test { class, index }))
+    .at(suite.place(Test::of(class, trail[0])))
 }
 
 fn refuse_clashes(suite: &'static Suite, class: usize) -> Result<(), Refusal> {
@@ -93,10 +89,7 @@ fn refuse_clashes(suite: &'static Suite, class: usize) -> Result<(), Refusal> {
         if let Some(later) =
             dependencies.find(|other| rank(other.options.order) > rank(def.options.order))
         {
-            let test = Test {
-                class: Some(class),
-                index,
-            };
+            let test = Test::of(class, index);
             refuse!(
                 suite.place(test) => "{} ({}) depends on {} ({}), which that order puts after it\n  change an `order`, or the `depends_on`",
                 suite.id(test),

@@ -18,36 +18,25 @@ impl OrderFile<'_> {
     /// Naming a test is asking for it, so ignored and `manual` ones run too, and nothing is added.
     /// Name filters leave lines out.
     pub(crate) fn plan(&self, request: Request<'_>) -> Result<Plan, Refusal> {
-        let everything = Selection {
-            ignored: Ignored::Included,
-            with_manual: true,
-            no_deps: true,
-            ..Selection::default()
-        };
-        let all = Plan::new(Request {
-            selection: &everything,
-            ..request
-        })?;
-        let mut positions = self.positions(&all)?;
-        let Selection {
-            filters,
-            skip,
-            exact,
-            names_units,
-            ..
-        } = request.selection;
-        if request.selection.has_name_filters() {
-            let named = Selection {
-                filters: filters.clone(),
-                skip: skip.clone(),
-                exact: *exact,
-                names_units: *names_units,
-                ..everything
+        let plan = |selection: Selection| {
+            let selection = &Selection {
+                ignored: Ignored::Included,
+                tags: None,
+                with_manual: true,
+                exclude_should_panic: false,
+                benchmarks_only: false,
+                no_deps: true,
+                ..selection
             };
-            let named = Plan::new(Request {
-                selection: &named,
+            Plan::new(Request {
+                selection,
                 ..request
-            })?;
+            })
+        };
+        let all = plan(Selection::default())?;
+        let mut positions = self.positions(&all)?;
+        if request.selection.has_name_filters() {
+            let named = plan(request.selection.clone())?;
             let ids: HashSet<&String> = named.ids.iter().collect();
             positions.retain(|&position| ids.contains(&all.ids[position]));
         }

@@ -38,14 +38,11 @@ impl Names<'_> {
 impl<'a> Selector<'a> {
     pub(super) fn new(request: Request<'a>) -> Self {
         let selection = request.selection;
-        let patterns = |filters: &[String]| -> Vec<Pattern> {
-            let pattern = |filter: &String| Pattern::new(filter, selection, request.suite);
-            filters.iter().map(pattern).collect()
-        };
+        let pattern = |filter: &String| Pattern::new(filter, selection, request.suite);
         Self {
             request,
-            filters: patterns(&selection.filters),
-            skips: patterns(&selection.skip),
+            filters: selection.filters.iter().map(pattern).collect(),
+            skips: selection.skip.iter().map(pattern).collect(),
             left_to_hand: 0.into(),
         }
     }
@@ -112,12 +109,7 @@ impl<'a> Selector<'a> {
 
     /// `includes` is asked about cases and repetitions only.
     fn expand(&self, test: Test, includes: &dyn Fn(&str) -> bool, tasks: &mut Vec<Task>) {
-        let Request {
-            suite,
-            selection,
-            cases,
-            ..
-        } = self.request;
+        let (suite, selection) = (self.request.suite, self.request.selection);
         let def = suite.def(test);
         let ignored = match selection.ignored {
             _ if selection.benchmarks_only => Some(String::new()),
@@ -132,7 +124,7 @@ impl<'a> Selector<'a> {
                 ignored,
             });
         }
-        let list = cases.of(test);
+        let list = self.request.cases.of(test);
         let mut name = def.name.to_owned();
         for index in 0..list.map_or(1, Vec::len) {
             for run in 0..def.options.repeat.unwrap_or(1) {

@@ -126,17 +126,12 @@ impl Plan {
             Kind::Random => Some(false),
             _ => Some(true),
         };
-        let has_ordered_class = suite
-            .top_level
-            .iter()
-            .any(|&class| suite.classes[class].options().order.is_some());
+        let mut classes = suite.top_level.iter().map(|&class| &suite.classes[class]);
+        let has_ordered_class = classes.any(|class| class.options().order.is_some());
         if let Some(shares_state) = sharing(has_ordered_class, arranger.classes.kind) {
             return self.make_one_unit(shares_state);
         }
-        let has_ordered_test = suite
-            .free
-            .iter()
-            .any(|free| free.def.options.order.is_some());
+        let has_ordered_test = suite.free.iter().any(|it| it.def.options.order.is_some());
         let mut merged = 0;
         if let Some(shares_state) = sharing(has_ordered_test, arranger.methods.kind) {
             merged = self

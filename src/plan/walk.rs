@@ -83,15 +83,8 @@ impl Planner<'_> {
         let names = self.selector.names(&entry.id, Some(class));
         if !names.excludes_all() {
             for (index, def) in entry.table.tests.iter().enumerate() {
-                self.selector.select(
-                    Test {
-                        class: Some(class),
-                        index,
-                    },
-                    def,
-                    &names,
-                    &mut tasks,
-                );
+                self.selector
+                    .select(Test::of(class, index), def, &names, &mut tasks);
             }
         }
         let mut nested = self.classes(Some(class))?;
@@ -136,10 +129,7 @@ impl Planner<'_> {
         let mut dependent = vec![None; tests.len()];
         let mut notes = Vec::new();
         for &index in order.iter().rev() {
-            let test = Test {
-                class: Some(class),
-                index,
-            };
+            let test = Test::of(class, index);
             let own = &mut selected[index];
             let was_selected = own.iter().any(Task::runs);
             let need = dependent[index]

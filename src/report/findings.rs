@@ -37,9 +37,6 @@ impl Findings {
 
     /// Prints all that is known, and says whether it was delivered.
     pub(crate) fn conclude(mut self, conclusion: &Conclusion) -> bool {
-        if crate::base::ambient::seed_was_read() {
-            self.replay.seed_was_read();
-        }
         let is_json = self.settings.reporting.format == Format::Json;
         for finding in &conclusion.findings {
             let command = self.reproduction(finding, "fails", &finding.order);

@@ -68,18 +68,12 @@ impl Formatter for Terse {
                 if has_own_line {
                     self.end_row(run, out);
                     *out += &(record.subject.id(run.plan) + " --- ");
-                    Style::of(record).paint(
-                        if record.is_flaky() { "flaky" } else { "FAILED" },
-                        is_coloured,
-                        out,
-                    );
+                    let word = if record.is_flaky() { "flaky" } else { "FAILED" };
+                    Style::of(record).paint(word, is_coloured, out);
                     out.push('\n');
                 } else {
-                    Style::of(record).paint(
-                        if record.verdict.is_passed() { "." } else { "i" },
-                        is_coloured,
-                        out,
-                    );
+                    let mark = if record.verdict.is_passed() { "." } else { "i" };
+                    Style::of(record).paint(mark, is_coloured, out);
                     self.column += 1;
                 }
                 self.shown += usize::from(matches!(record.subject, Subject::Test(_)));

@@ -60,10 +60,11 @@ fn units(plan: &Plan, ignored_only: bool) -> Vec<String> {
 }
 
 fn discovery(plan: &Plan, out: &mut String) {
-    let suite = plan.suite;
+    let (suite, mut ignored) = (plan.suite, 0);
     Object::new("suite", out).text("event", "discovery");
     for (task, id) in plan.tasks.iter().zip(&plan.ids) {
         let (def, ignore) = (suite.def(task.test), suite.ignore(task.test));
+        ignored += usize::from(ignore.is_some());
         Object::new("test", out)
             .text("event", "discovered")
             .text("name", id)
@@ -80,11 +81,5 @@ fn discovery(plan: &Plan, out: &mut String) {
         .plain("tests", plan.ids.len())
         .plain("benchmarks", 0)
         .plain("total", plan.ids.len())
-        .plain(
-            "ignored",
-            plan.tasks
-                .iter()
-                .filter(|task| suite.ignore(task.test).is_some())
-                .count(),
-        );
+        .plain("ignored", ignored);
 }

@@ -105,9 +105,6 @@ fn say_notes(plan: &Plan) {
 
 impl Observer for Reports {
     fn observe(&mut self, event: &Event) {
-        if let Event::SeedRead = event {
-            self.run.replay.seed_was_read();
-        }
         // Files come first, so that the last line on the console can own up to a lost one.
         for (formatter, file) in &mut self.files {
             formatter.write(event, &self.run, &mut file.text);

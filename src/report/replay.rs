@@ -4,8 +4,8 @@
 use std::path::Path;
 use std::sync::OnceLock;
 
-use crate::base::duration;
 use crate::base::phrase::shell_command;
+use crate::base::{ambient, duration};
 use crate::event::Record;
 use crate::plan::Plan;
 use crate::settings::{DefaultOrderer, Ignored, Settings};
@@ -13,9 +13,25 @@ use crate::settings::{DefaultOrderer, Ignored, Settings};
 pub(super) struct Replay {
     plan: &'static Plan,
     settings: &'static Settings,
-    seed_matters: bool,
     /// The words before the arguments. Finding them reads files, so it waits for a failure.
     launcher: OnceLock<Vec<String>>,
+}
+
+#[derive(Default)]
+struct Words(Vec<String>);
+
+impl Words {
+    fn switch(&mut self, flag: &str, is_on: bool) {
+        self.0.extend(is_on.then(|| flag.to_owned()));
+    }
+
+    fn flag(&mut self, flag: &str, value: Option<impl ToString>) {
+        match value.map(|value| value.to_string()) {
+            Some(value) if value.starts_with('-') => self.0.push(format!("{flag}={value}")),
+            Some(value) => self.0.extend([flag.to_owned(), value]),
+            None => {}
+        }
+    }
 }
 
 impl Replay {
@@ -23,189 +39,103 @@ impl Replay {
         Self {
             plan,
             settings,
-            seed_matters: plan.uses_seed,
             launcher: OnceLock::new(),
         }
     }
 
-    pub(super) fn seed_was_read(&mut self) {
-        self.seed_matters = true;
-    }
-
     /// The seed, if anything has used it.
     pub(super) fn seed(&self) -> Option<u64> {
-        self.seed_matters.then_some(self.plan.ordering.seed)
+        (self.plan.uses_seed || ambient::seed_was_read()).then_some(self.plan.ordering.seed)
     }
 
     pub(super) fn seed_line(&self) -> Option<String> {
-        self.seed().map(|_| {
-            format!(
-                "replay this order with: {}",
-                shell_command(&self.order_flags())
-            )
-        })
+        let mut words = self.seed().map(|_| Words::default())?;
+        self.add_order(&mut words);
+        let flags = shell_command(&words.0);
+        Some(format!("replay this order with: {flags}"))
     }
 
     /// Tests share state, so this runs all of the failed test's unit that ran this time.
     pub(super) fn failure(&self, record: &Record) -> String {
         let (plan, selection) = (self.plan, &self.settings.selection);
-        let root = record
-            .subject
-            .position()
-            .map(|position| plan.root_of(position));
+        let root = record.subject.position().map(|at| plan.root_of(at));
         let alone = root.filter(|&root| plan.unit_of(root).roots.len() == 1);
-        let is_narrowed = selection.has_name_filters();
-        let mut words = match (record.subject.position(), alone) {
+        let exactly = |id: String| vec![id, "--exact".to_owned()];
+        let mut words = Words(match (record.subject.position(), alone) {
             // Another test with `orders` might not fit the order.
-            (Some(position), _)
-                if record.failing_order.is_some() && self.has_other_orders(position) =>
-            {
-                exactly(&plan.ids[position])
+            (Some(at), _) if record.failing_order.is_some() && self.has_other_orders(at) => {
+                exactly(plan.ids[at].clone())
             }
-            (_, Some(root)) if !is_narrowed || selection.names_units => {
-                exactly(&plan.root_id(root))
+            (_, Some(root)) if !selection.has_name_filters() || selection.names_units => {
+                exactly(plan.root_id(root))
             }
             _ if selection.names_units => Vec::new(),
             _ => {
                 let skips = selection.skip.iter().map(|skip| format!("--skip={skip}"));
                 let exact = selection.exact.then(|| "--exact".to_owned());
-                selection
-                    .filters
-                    .iter()
-                    .cloned()
-                    .chain(skips)
-                    .chain(exact)
-                    .collect()
+                let filters = selection.filters.iter().cloned();
+                filters.chain(skips).chain(exact).collect()
             }
-        };
-        let switches = [
-            ("--ignored", selection.ignored == Ignored::Only),
-            ("--include-ignored", selection.ignored == Ignored::Included),
-            ("--exclude-should-panic", selection.exclude_should_panic),
-            ("--no-deps", selection.no_deps),
-        ];
-        words.extend(
-            switches
-                .iter()
-                .filter(|(_, is_on)| *is_on)
-                .map(|(flag, _)| (*flag).to_owned()),
-        );
-        words.extend(
-            selection
-                .tags
-                .iter()
-                .flat_map(|tags| flag("--tags", &tags.text)),
-        );
-        words.extend(
-            plan.ordering
-                .file
-                .iter()
-                .flat_map(|path| flag("--order-file", &path.to_string_lossy())),
-        );
-        words.extend(self.order_flags());
+        });
+        words.switch("--ignored", selection.ignored == Ignored::Only);
+        words.switch("--include-ignored", selection.ignored == Ignored::Included);
+        words.switch("--exclude-should-panic", selection.exclude_should_panic);
+        words.switch("--no-deps", selection.no_deps);
+        words.flag("--tags", selection.tags.as_ref().map(|tags| &tags.text));
+        let file = plan.ordering.file.as_deref();
+        words.flag("--order-file", file.map(Path::display));
+        self.add_order(&mut words);
         self.command(words, record.failing_order.as_deref())
     }
 
     /// Runs the tests that this file names.
     pub(super) fn order_file(&self, path: &Path) -> String {
-        let mut words = flag("--order-file", &path.to_string_lossy());
-        words.extend(self.seed_flag());
+        let mut words = Words::default();
+        words.flag("--order-file", Some(path.display()));
+        words.flag("--order-seed", self.seed());
         // A second try could turn the failure green.
-        if self.settings.running.retries > 0 {
-            words.extend(flag("--retries", "0"));
-        }
+        let retries = self.settings.running.retries;
+        words.flag("--retries", (retries > 0).then_some(0));
         self.command(words, None)
     }
 
     fn has_other_orders(&self, position: usize) -> bool {
         let plan = self.plan;
-        let scope = if self.settings.selection.has_name_filters() {
-            0..plan.tasks.len()
-        } else {
-            plan.unit_positions(plan.unit_of(plan.root_of(position)))
-        };
-        scope.into_iter().any(|other| {
-            other != position
-                && plan
-                    .suite
-                    .def(plan.tasks[other].test)
-                    .options
-                    .orders
-                    .is_some()
-        })
+        let mut scope = 0..plan.tasks.len();
+        if !self.settings.selection.has_name_filters() {
+            scope = plan.unit_positions(plan.unit_of(plan.root_of(position)));
+        }
+        let orders = |at: usize| plan.suite.def(plan.tasks[at].test).options.orders;
+        scope.any(|other| other != position && orders(other).is_some())
     }
 
     /// A seed that the order does not use would imply `--order random`, so then the order is named too.
-    fn order_flags(&self) -> Vec<String> {
+    fn add_order(&self, words: &mut Words) {
+        let unnamed = (self.seed().is_some() && !self.plan.uses_seed).then_some("source");
+        let name = |default: DefaultOrderer| default.named.map(|named| named.name).or(unnamed);
         let ordering = &self.plan.ordering;
-        let must_name = self.seed_matters && !self.plan.uses_seed;
-        let name = |default: DefaultOrderer| {
-            default
-                .named
-                .map(|named| named.name)
-                .or(must_name.then_some("source"))
-        };
-        let mut words = match (name(ordering.methods), name(ordering.classes)) {
-            (Some(methods), Some(classes)) if methods == classes => flag("--order", methods),
-            (methods, classes) => {
-                let methods = methods
-                    .into_iter()
-                    .flat_map(|name| flag("--method-order", name));
-                methods
-                    .chain(
-                        classes
-                            .into_iter()
-                            .flat_map(|name| flag("--class-order", name)),
-                    )
-                    .collect()
-            }
-        };
-        words.extend(self.seed_flag());
-        words
+        let (methods, classes) = (name(ordering.methods), name(ordering.classes));
+        if methods == classes {
+            words.flag("--order", methods);
+        } else {
+            words.flag("--method-order", methods);
+            words.flag("--class-order", classes);
+        }
+        words.flag("--order-seed", self.seed());
     }
 
-    fn seed_flag(&self) -> Vec<String> {
-        self.seed()
-            .map_or_else(Vec::new, |seed| flag("--order-seed", &seed.to_string()))
-    }
-
-    fn command(&self, mut words: Vec<String>, failing_order: Option<&str>) -> String {
+    fn command(&self, mut words: Words, failing_order: Option<&str>) -> String {
         let settings = self.settings;
-        words.extend(
-            settings
-                .config
-                .iter()
-                .flat_map(|path| flag("--config", &path.to_string_lossy())),
-        );
-        words.extend(
-            settings
-                .running
-                .timeout
-                .iter()
-                .flat_map(|&timeout| flag("--timeout", &duration::exact(timeout))),
-        );
+        words.flag("--config", settings.config.as_deref().map(Path::display));
+        words.flag("--timeout", settings.running.timeout.map(duration::exact));
         let mut params = settings.explicit_params.clone();
         if let Some(order) = failing_order {
             params.set("order", order);
         }
-        words.extend(
-            params
-                .iter()
-                .flat_map(|(key, value)| flag("--param", &format!("{key}={value}"))),
-        );
+        for (key, value) in params.iter() {
+            words.flag("--param", Some(format!("{key}={value}")));
+        }
         let launcher = self.launcher.get_or_init(|| settings.launch.command());
-        shell_command(&[launcher.clone(), words].concat())
-    }
-}
-
-fn exactly(id: &str) -> Vec<String> {
-    vec![id.to_owned(), "--exact".to_owned()]
-}
-
-fn flag(name: &str, value: &str) -> Vec<String> {
-    if value.starts_with('-') {
-        vec![format!("{name}={value}")]
-    } else {
-        vec![name.to_owned(), value.to_owned()]
+        shell_command(&[launcher.clone(), words.0].concat())
     }
 }

@@ -55,12 +55,8 @@ pub(super) fn remark(record: &Record) -> Option<String> {
         (true, 1) => "flaky: passed after 1 failed try".to_owned(),
         (true, tries) => format!("flaky: passed after {tries} failed tries"),
     };
-    Some(
-        record
-            .remark
-            .iter()
-            .fold(flaky, |flaky, remark| format!("{flaky}; {remark}")),
-    )
+    let own = record.remark.iter();
+    Some(own.fold(flaky, |flaky, own| format!("{flaky}; {own}")))
 }
 
 pub(super) fn interrupted() -> String {

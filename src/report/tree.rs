@@ -113,20 +113,13 @@ impl Tree {
         };
         out.push_str(&" ".repeat(indent));
         Style::of(record).paint(mark, is_coloured, out);
-        let _ = write!(
-            out,
-            " {name}{}",
-            " ".repeat(
-                self.names_width
-                    .saturating_sub(indent + MARK + name.width())
-            )
-        );
+        let gap = self
+            .names_width
+            .saturating_sub(indent + MARK + name.width());
+        let _ = write!(out, " {name}{:gap$}", "");
         if !record.duration.is_zero() {
-            Style::Dim.paint(
-                &format!("{:>TIME$}", duration::rounded(record.duration)),
-                is_coloured,
-                out,
-            );
+            let time = format!("{:>TIME$}", duration::rounded(record.duration));
+            Style::Dim.paint(&time, is_coloured, out);
         }
         if let Some(note) = note {
             out.push_str("  ");
@@ -179,14 +172,8 @@ fn name(task: &Task, run: &Run) -> String {
 
 fn title(test: Test, run: &Run) -> String {
     let suite = run.plan.suite;
-    titled(
-        if test.class.is_none() {
-            suite.prefix(test)
-        } else {
-            ""
-        },
-        suite.def(test).display_name(),
-    )
+    let module = test.class.map_or(suite.prefix(test), |_| "");
+    titled(module, suite.def(test).display_name())
 }
 
 fn titled(module: &str, name: &str) -> String {
@@ -201,12 +188,6 @@ fn names_width(run: &Run) -> usize {
     };
     let room =
         os::terminal_width().map_or(WIDEST_NAMES, |columns| columns.saturating_sub(TIME + 1));
-    run.plan
-        .tasks
-        .iter()
-        .map(width)
-        .max()
-        .unwrap_or(0)
-        .min(room)
-        .min(WIDEST_NAMES)
+    let widest = run.plan.tasks.iter().map(width).max();
+    widest.unwrap_or(0).min(room).min(WIDEST_NAMES)
 }

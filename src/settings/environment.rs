@@ -15,7 +15,10 @@ pub(super) fn read(warnings: &mut Vec<String>) -> Result<Layer, Refusal> {
         if !name.starts_with("PROCESSION_") || name.starts_with(VARIABLE_PREFIX) {
             continue;
         }
-        match SETTINGS.iter().find(|setting| setting.variable() == name) {
+        match SETTINGS
+            .iter()
+            .find(|setting| variable(setting.flag) == name)
+        {
             Some(setting) => {
                 if let Some(value) = text(&name)? {
                     layer.set(setting.flag, value, name);
@@ -35,6 +38,10 @@ pub(super) fn read(warnings: &mut Vec<String>) -> Result<Layer, Refusal> {
         layer.suggest("order", "random", "RUST_TEST_SHUFFLE");
     }
     Ok(layer)
+}
+
+fn variable(flag: &str) -> String {
+    format!("PROCESSION_{}", flag.to_uppercase().replace('-', "_"))
 }
 
 /// An empty variable counts as unset, since that is how CI systems pass an absent input.
@@ -59,10 +66,7 @@ fn misspelt(name: &str) -> Option<String> {
         "SEED" => "order-seed",
         _ => crate::base::suggest::nearest(&flag, &flags)?,
     };
-    let meant = SETTINGS
-        .iter()
-        .find(|setting| setting.flag == nearest)?
-        .variable();
+    let meant = variable(nearest);
     Some(format!(
         "{name} is no setting and has no effect: did you mean {meant}?"
     ))

@@ -40,18 +40,12 @@ impl Flags {
         if matches.get_flag("shuffle") || matches.contains_id("shuffle-seed") {
             layer.suggest("order", "random", "--shuffle");
         }
-        for (key, value) in matches
-            .remove_many::<(String, String)>("param")
-            .into_iter()
-            .flatten()
-        {
+        let params = matches.remove_many::<(String, String)>("param");
+        for (key, value) in params.into_iter().flatten() {
             layer.params.set(&key, &value);
         }
-        let filters = matches
-            .remove_many("filter")
-            .into_iter()
-            .flatten()
-            .collect();
+        let filters = matches.remove_many("filter");
+        let filters = filters.into_iter().flatten().collect();
         let libtest = Arguments::from_arg_matches_mut(&mut matches)?;
         if libtest.quiet {
             layer.suggest("format", "terse", "--quiet");

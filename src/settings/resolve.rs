@@ -140,6 +140,7 @@ fn reporting(flags: &Flags, layers: &Layers, under_nextest: bool) -> Result<Repo
     } else {
         Format::Pretty
     };
+    let logfile = flags.libtest.logfile.as_deref();
     let junit = layers.get("junit", values::file_or_folder)?;
     Ok(Reporting {
         format: layers.get("format", values::format)?.unwrap_or(by_default),
@@ -148,12 +149,7 @@ fn reporting(flags: &Flags, layers: &Layers, under_nextest: bool) -> Result<Repo
             is_folder,
             is_per_unit: under_nextest,
         }),
-        logfile: flags
-            .libtest
-            .logfile
-            .as_deref()
-            .map(values::path)
-            .transpose()?,
+        logfile: logfile.map(values::path).transpose()?,
         show_output: flags.libtest.show_output,
         hides_nothing: under_nextest,
         report_time: flags.is_set("report-time") || flags.is_set("ensure-time"),

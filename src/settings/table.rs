@@ -23,15 +23,6 @@ pub(super) struct Setting {
     pub(super) help: &'static str,
 }
 
-impl Setting {
-    pub(super) fn variable(&self) -> String {
-        format!(
-            "PROCESSION_{}",
-            self.flag.to_ascii_uppercase().replace('-', "_")
-        )
-    }
-}
-
 const fn setting(
     flag: &'static str,
     value_name: &'static str,

@@ -69,6 +69,13 @@ pub(crate) struct Test {
     pub(crate) index: usize,
 }
 
+impl Test {
+    pub(crate) fn of(class: usize, index: usize) -> Self {
+        let class = Some(class);
+        Self { class, index }
+    }
+}
+
 impl Suite {
     pub(crate) fn def(&self, test: Test) -> &'static Def {
         match test.class {
@@ -137,13 +144,7 @@ impl Suite {
         for (class, entry) in self.classes.iter().enumerate() {
             let (tests, mut index) = (entry.table.tests, 0);
             while index < tests.len() {
-                visit(
-                    Test {
-                        class: Some(class),
-                        index,
-                    },
-                    tests[index].options,
-                );
+                visit(Test::of(class, index), tests[index].options);
                 index += 1;
             }
         }
@@ -178,22 +179,11 @@ pub(crate) fn place(site: &Site, def: &Def) -> String {
 pub(crate) fn by_source(a: (&Site, &Def), b: (&Site, &Def)) -> Ordering {
     // Nearly every pair is settled here, at a fraction of the cost in an unoptimised build.
     if a.0.line != b.0.line && a.0.file == b.0.file {
-        return if a.0.line < b.0.line {
-            Ordering::Less
-        } else {
-            Ordering::Greater
-        };
+        return a.0.line.cmp(&b.0.line);
     }
     let key = |(site, def): (&Site, &Def)| {
-        (
-            site.file,
-            site.line,
-            site.column,
-            def.line,
-            def.column,
-            site.module,
-            def.name,
-        )
+        let place = (site.file, site.line, site.column, def.line, def.column);
+        (place, site.module, def.name)
     };
     key(a).cmp(&key(b))
 }

@@ -140,7 +140,7 @@ impl Big {
 
 #[cfg(test)]
 mod tests {
-    use crate::{Big, Dice};
+    use super::{Big, Dice};
 
     #[test]
     fn multiplying_and_adding_can_be_undone_across_words() {
