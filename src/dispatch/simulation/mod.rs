@@ -8,7 +8,7 @@ use world::World;
 
 use super::{Activity, Dispatcher, Input, Notice, Policy};
 use crate::base::testing::Chance;
-use crate::event::{Code, Event, Subject, Verdict};
+use crate::event::{Code, Event, NotRun, Subject, Verdict};
 use crate::plan::properties::{any_plan, five_planned};
 
 fn check(seed: u64) -> bool {
@@ -36,6 +36,11 @@ fn check(seed: u64) -> bool {
             continue;
         };
         assert_eq!(position, next, "results are out of plan order");
+        assert_ne!(
+            record.verdict,
+            NotRun::NoResult.into(),
+            "a test was forgotten"
+        );
         next += 1;
         match record.verdict {
             Verdict::Passed => assert!(truth.passed[position].is_some(), "it passed and never ran"),

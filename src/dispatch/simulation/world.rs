@@ -50,6 +50,8 @@ pub(super) struct World<'a> {
     /// By slot: the claims, and whether they were granted.
     locks: Vec<Option<(&'a Claims, bool)>>,
     is_interrupted: bool,
+    /// By root: whether its last try has begun and not ended.
+    is_cut_off: Vec<bool>,
     truth: Truth,
 }
 
@@ -64,6 +66,7 @@ impl<'a> World<'a> {
             workers: (0..2 * policy.slots).map(|_| None).collect(),
             locks: vec![None; policy.slots],
             is_interrupted: false,
+            is_cut_off: vec![false; plan.roots.len()],
             truth: Truth {
                 passed: vec![None; plan.tasks.len()],
                 tries: vec![(0, false); plan.roots.len()],
@@ -150,7 +153,7 @@ impl<'a> World<'a> {
             // Another process may hold them for a while.
             if let (Some((claims, false)), 1..) = (self.locks[slot], self.chance.below(4)) {
                 if self.goes_wrong(10) {
-                    self.tell(Input::Locked(slot, Err(NotRun::NoResult)));
+                    self.tell(Input::Locked(slot, Err(NotRun::NoThread(String::new()))));
                 } else {
                     self.locks[slot] = Some((claims, true));
                     self.tell(Input::Locked(slot, Ok(())));
@@ -235,7 +238,7 @@ impl<'a> World<'a> {
             return;
         };
         if position == plan.roots[root].positions.end || (worker.is_stopping && !is_entered) {
-            worker.at = None;
+            (worker.at, self.is_cut_off[root]) = (None, false);
             return worker.notices.push_back(Notice::Ended);
         }
         let subject = Subject::Test(position);
@@ -289,11 +292,12 @@ impl<'a> World<'a> {
             Some((claims, true)),
             "it runs without its locks"
         );
-        if unit.shares_state && root > unit.roots.start && tries[root].0 == 0 {
-            // Only a worker's end outside any test lets the unit go on, and the run is then red.
-            self.truth.is_doomed |=
-                worker.ran.last() != Some(&(root - 1)) && plan.roots[root].retries == 0;
-        }
+        let earlier = &self.is_cut_off[unit.roots.start..root];
+        assert!(
+            !unit.shares_state || !earlier.contains(&true),
+            "a unit goes on without its state"
+        );
+        self.is_cut_off[root] = true;
         tries[root] = (tries[root].0 + 1, false);
         worker.ran.push(root);
         worker.at = Some((root, plan.roots[root].positions.start, false));
