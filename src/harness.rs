@@ -6,18 +6,17 @@ use std::process::ExitCode;
 use procession_ops::seam;
 
 use crate::base::ambient::{self, Ambient};
-use crate::base::{Refusal, exit, refuse, text_file};
+use crate::base::{Refusal, exit, keep, refuse, text_file};
 use crate::execute;
 use crate::host::{self, Runner, early_exit};
 use crate::launch::{Binary, Launch};
-use crate::plan::{OrderFile, Plan, Request};
-use crate::report::{self, Reports};
+use crate::plan::{Defaults, OrderFile, Plan, Request};
+use crate::report::{self, Out, Reports};
 use crate::settings::{Flags, Ignored, Mode, Selection, Settings};
 use crate::suite::{CaseLists, Suite};
 
 /// What `main!` calls.
 pub fn main(binary: Binary) -> ExitCode {
-    #[cfg(unix)]
     if let Some(code) = host::workers::serve_if_asked() {
         return code.into();
     }
@@ -41,14 +40,20 @@ pub fn main(binary: Binary) -> ExitCode {
         .into()
 }
 
-/// The settings and the plan are leaked: they are needed until the process ends.
+/// The settings and the plan are needed until the process ends.
 fn start(settings: Settings) -> Result<u8, Refusal> {
-    let settings = &*Box::leak(Box::new(settings));
+    let settings = &*keep(settings);
     execute::install(Ambient {
         seed: settings.ordering.seed,
         params: settings.params.clone(),
         on_seed_read: || {},
     });
+    let is_listing = matches!(settings.mode, Mode::List | Mode::ListUnits);
+    if !is_listing {
+        report::remove_old(settings);
+    }
+    // Before any of the user's code, which may print.
+    let out = Out::new(is_listing || settings.reporting.format.is_for_machines());
     let runner = Runner::new(settings);
     let suite = Suite::collect()?;
     let cases = CaseLists::evaluate(suite)?;
@@ -60,25 +65,25 @@ fn start(settings: Settings) -> Result<u8, Refusal> {
     if tests.any(|test| test.options.orders.is_some()) {
         seam::validate(&settings.params)?;
     }
-    let plan = &*Box::leak(Box::new(plan));
+    let plan = &*keep(plan);
     for warning in settings.warnings.iter().chain(&plan.warnings) {
         exit::say(format_args!("warning: {warning}"));
     }
     match settings.mode {
-        Mode::List | Mode::ListUnits => Ok(exit::code(report::list(plan, settings), None)),
+        Mode::List | Mode::ListUnits => Ok(exit::code(report::list(plan, settings, out), None)),
         Mode::Run => {
-            let reports = Box::leak(Box::new(Reports::new(plan, settings)));
+            let reports = keep(Reports::new(plan, settings, out));
             Ok(runner.run(plan, cases, reports).exit_code())
         }
-        Mode::Check { .. } | Mode::Bisect => search(plan, settings, &runner),
+        Mode::Check { .. } | Mode::Bisect => search(plan, settings, &runner, out),
     }
 }
 
-#[cfg(unix)]
 fn search(
     plan: &'static Plan,
     settings: &'static Settings,
     runner: &Runner,
+    out: Out,
 ) -> Result<u8, Refusal> {
     if settings.reporting.format == crate::settings::Format::Junit {
         refuse!("findings have no JUnit form: use --format json or --format pretty");
@@ -86,7 +91,7 @@ fn search(
     if settings.reporting.junit.is_some() {
         exit::say("warning: findings have no JUnit form, so no such report is written");
     }
-    let findings = report::Findings::new(plan, settings);
+    let findings = report::Findings::new(plan, settings, out);
     let mut line = report::ProgressLine::new(&settings.reporting);
     let searched = crate::check::search(plan, settings.mode, runner, &mut |now| line.show(now));
     line.erase();
@@ -97,11 +102,6 @@ fn search(
     let is_delivered = findings.conclude(&conclusion);
     let code = is_delivered.then(|| conclusion.exit_code());
     Ok(code.unwrap_or(exit::FAILED))
-}
-
-#[cfg(not(unix))]
-fn search(_: &Plan, _: &Settings, _: &Runner) -> Result<u8, Refusal> {
-    refuse!("--order-check and --order-bisect need workers, which are built for Unix only")
 }
 
 fn plan(suite: &'static Suite, cases: &CaseLists, settings: &Settings) -> Result<Plan, Refusal> {
@@ -120,7 +120,10 @@ fn plan(suite: &'static Suite, cases: &CaseLists, settings: &Settings) -> Result
         },
         ordering: &settings.ordering,
         params: &settings.params,
-        retries: settings.running.retries,
+        defaults: Defaults {
+            retries: settings.running.retries,
+            isolation: settings.running.isolation,
+        },
     };
     match &settings.ordering.file {
         None => Plan::new(request),

@@ -49,7 +49,6 @@
 
 mod api;
 mod base;
-#[cfg(unix)]
 mod check;
 mod dispatch;
 mod event;
@@ -161,6 +160,7 @@ macro_rules! __binary {
             package: ::core::option_env!("CARGO_PKG_NAME"),
             manifest_dir: ::core::option_env!("CARGO_MANIFEST_DIR"),
             name: ::core::module_path!(),
+            wants_threads: false,
         }
     };
 }

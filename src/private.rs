@@ -2,11 +2,14 @@
 
 use std::any::{Any, TypeId};
 use std::fmt::Debug;
+use std::marker::PhantomData;
+use std::ops::Range;
 use std::time::Duration;
 
 pub use inventory::submit;
 
 pub use crate::__libtest_is_in_charge as libtest_is_in_charge;
+pub use crate::api::Flavor;
 pub use crate::api::signature::{Here, Inside, NoClass, There, WithOrder};
 use crate::api::{Case, Interceptor, Runtime};
 use crate::base::phrase::error_text;
@@ -14,10 +17,10 @@ pub use crate::harness::main;
 pub use crate::launch::Binary;
 use crate::order::Orderer;
 pub use crate::order::named::{AnyOrderer, NamedOrderer};
-use crate::suite::MOST_CASES;
-use crate::suite::defs::CaseList;
+use crate::suite::defs::{CaseList, ToSend};
 pub use crate::suite::defs::{
-    ClassDef, Def, Entry, FreeDef, Hook, HookDef, Options, PLAIN, SetupDef, Site,
+    CasesDef, ClassDef, Def, Entry, FreeDef, Hook, HookDef, Isolation, Options, PLAIN, SetupDef,
+    Site,
 };
 
 /// A type with a `#[procession::class]` block.
@@ -69,16 +72,40 @@ pub fn interceptor(interceptor: impl Interceptor + 'static) -> Box<dyn Intercept
     Box::new(interceptor)
 }
 
-/// Boxes `cases = …`, stopping just past the limit.
-pub fn cases<T: Any + Debug, I: IntoIterator<Item = T>>(values: I) -> CaseList {
+/// Boxes a stretch of `cases = …`.
+pub fn cases<T: Any + Debug, I: IntoIterator<Item = T>>(
+    wanted: Range<usize>,
+    values: I,
+) -> CaseList {
     let mut list = CaseList::new();
-    for value in values {
+    for value in values.into_iter().skip(wanted.start).take(wanted.len()) {
         list.push(Box::new(value) as Box<dyn Case>);
-        if list.len() > MOST_CASES {
-            break;
-        }
     }
     list
+}
+
+/// `Probe::<T>::TO_SEND` is the inherent constant if `T` is `Send`, and else that of [`NotSend`].
+pub struct Probe<T>(PhantomData<T>);
+
+impl<T: Case + Send> Probe<T> {
+    /// See the type.
+    pub const TO_SEND: Option<ToSend> = Some(|case| {
+        let case: Box<dyn Any> = case;
+        case.downcast::<T>().expect("the list has this type")
+    });
+}
+
+/// See [`Probe`].
+pub trait NotSend {
+    /// See [`Probe`].
+    const TO_SEND: Option<ToSend> = None;
+}
+
+impl<T> NotSend for Probe<T> {}
+
+/// For a setup that returns nothing.
+pub fn infallible((): ()) -> Result<(), std::convert::Infallible> {
+    Ok(())
 }
 
 /// Boxes the result of a setup.
@@ -97,7 +124,7 @@ pub fn async_guard<G: Any, E: Debug>(
             self.0.take();
         }
     }
-    let runtime = Runtime::start().map_err(error_text)?;
+    let runtime = Runtime::start(Flavor::MultiThread).map_err(error_text)?;
     let guard = guard(runtime.block_on(setup))?;
     Ok(Box::new(WithRuntime(Some(guard), runtime)))
 }

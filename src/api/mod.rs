@@ -14,4 +14,5 @@ pub use context::Context;
 pub use env::Env;
 pub use interceptor::{Interceptor, Invocation};
 pub use outcome::Outcome;
+pub use runtime::Flavor;
 pub(crate) use runtime::Runtime;

@@ -30,7 +30,7 @@ struct Collector(Vec<Record>);
 impl Observer for Collector {
     fn observe(&mut self, event: &Event) {
         if let Event::Result(record) = event {
-            let output = String::new();
+            let output = crate::base::Text::EMPTY;
             self.0.push(Record {
                 output,
                 ..record.clone()
@@ -62,7 +62,7 @@ impl Trials for OnWorkers<'_> {
         });
 
         let positions: Vec<usize> = order.iter().map(|&test| self.positions[test]).collect();
-        let trial = self.plan.trial(&positions);
+        let trial = self.plan.trial(&positions, self.runner.trial_isolation());
         let mut collector = Collector::default();
         let summary = self.runner.trial(&trial, &mut collector);
         if summary.interrupt.is_some() {

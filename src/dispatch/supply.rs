@@ -116,7 +116,7 @@ impl<'a> Dispatcher<'a> {
             Attempt {
                 first_position: entry.positions.start,
                 tasks: Cow::Borrowed(&plan.tasks[entry.positions.start..entry.positions.end]),
-                is_async: entry.is_async,
+                is_async: entry.runtime.is_some(),
                 continues: root + 1 < plan.unit_of(root).roots.end,
                 is_retry: self.results.is_retry(root),
                 fails_fast: self.policy.fail_fast && entry.retries == 0,

@@ -105,7 +105,7 @@ impl Worker {
                 }
                 // An ignored test may come between a failed `before_all` and the test that bears it.
                 if !matches!(record.subject, Subject::Test(at) if !results.plan.tasks[at].runs()) {
-                    record.output = self.output.take();
+                    record.output = crate::base::Text::store(self.output.take());
                 }
                 (self.activity, self.since) = (None, None);
                 results.record(self.root?, record);
@@ -159,7 +159,7 @@ impl Worker {
         };
         Record {
             duration: now - self.since.map_or(now, |since| since.start),
-            output: self.output.take(),
+            output: crate::base::Text::store(self.output.take()),
             failing_order,
             is_crash: true,
             ..Record::new(subject.unwrap_or(Subject::Process), failure.into())

@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use super::Verdict;
+use crate::base::Text;
 use crate::plan::Plan;
 
 /// What became of a test, or of something that ran beside the tests.
@@ -11,7 +12,7 @@ pub(crate) struct Record {
     pub(crate) subject: Subject,
     pub(crate) verdict: Verdict,
     pub(crate) duration: Duration,
-    pub(crate) output: String,
+    pub(crate) output: Text,
     /// Shown beside the verdict, such as how many orders were tried.
     pub(crate) remark: Option<String>,
     /// The `order` parameter that replays a failure.
@@ -20,6 +21,11 @@ pub(crate) struct Record {
     pub(crate) is_collateral: bool,
     /// The failure ended the process.
     pub(crate) is_crash: bool,
+    /// For a failure in an earlier try: the next one ran in the same process.
+    pub(crate) kept_its_worker: bool,
+    /// For one of the run's first failures, if other units ran before it in its process: all roots
+    /// that did, in order, and then its own.
+    pub(crate) context: Vec<usize>,
     /// Its failures in earlier tries, each with the try's number from 1.
     pub(crate) earlier: Vec<(u32, Record)>,
 }
@@ -87,11 +93,13 @@ impl Record {
             subject,
             verdict,
             duration: Duration::ZERO,
-            output: String::new(),
+            output: Text::EMPTY,
             remark: None,
             failing_order: None,
             is_collateral: false,
             is_crash: false,
+            kept_its_worker: false,
+            context: Vec::new(),
             earlier: Vec::new(),
         }
     }

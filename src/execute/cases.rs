@@ -78,7 +78,10 @@ fn restock(spares: &mut Spares, suite: &Suite, test: Test, tasks: &[Task]) -> Re
     let options = suite.def(test).options;
     let mut fresh: Vec<(String, Option<Box<dyn Case>>)> = Vec::new();
     guarded(&mut || {
-        let values = options.cases.iter().flat_map(|make| make());
+        let values = options
+            .cases
+            .iter()
+            .flat_map(|make| (make.values)(0..crate::suite::MOST_CASES + 1));
         fresh = values
             .map(|value| (format!("{value:?}"), Some(value)))
             .collect();

@@ -93,7 +93,8 @@ impl Executor {
         }
         let mut started = Ok(());
         if attempt.is_async && self.runtime.is_none() {
-            started = Runtime::start().map(|runtime| self.runtime = Some(Rc::new(runtime)));
+            started = Runtime::start(crate::api::Flavor::MultiThread)
+                .map(|runtime| self.runtime = Some(Rc::new(runtime)));
         }
         let runtime = self.runtime.clone();
         let entered = runtime.as_deref().map(Runtime::enter);

@@ -6,7 +6,7 @@ use std::thread;
 use std::time::Duration;
 
 use super::{Session, early_exit};
-use crate::base::exit;
+use crate::base::{exit, keep};
 use crate::dispatch::{Action, Attempt, Command, Input, Notice};
 use crate::event::{Subject, Summary};
 use crate::execute::{self, Executor, Host, Limits};
@@ -119,7 +119,7 @@ impl Host for InProcess {
             session.show(false);
             os::blame_fatal_signals_on(match subject {
                 Subject::Test(position) => &self.1.ids[position],
-                other => Box::leak(Box::new(other.id(self.1))),
+                other => keep(other.id(self.1)),
             });
         }
     }

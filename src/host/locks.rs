@@ -55,14 +55,17 @@ impl<'a> Hold<'a> {
 
     fn take_all(&mut self, folder: &Path) -> Result<(), TryLockError> {
         for at in self.files.len()..2 + self.claims.locks.len() {
-            let name = match at {
-                0 => "gate",
-                1 => "all",
+            let (name, is_shared) = match at.checked_sub(2).map(|at| self.claims.locks[at]) {
+                None if at == 0 => ("gate".to_owned(), false),
+                None => ("all".to_owned(), !self.claims.exclusive),
                 // Any text may name a lock, and not any text may name a file.
-                _ => &format!("{:016x}", seed::key(0, &self.claims.locks[at - 2])),
+                Some(lock) => (
+                    format!("{:016x}", seed::key(0, lock.name)),
+                    lock.is_for_reading,
+                ),
             };
-            let file = open(folder, name).map_err(TryLockError::Error)?;
-            if at == 1 && !self.claims.exclusive {
+            let file = open(folder, &name).map_err(TryLockError::Error)?;
+            if is_shared {
                 file.try_lock_shared()?;
             } else {
                 file.try_lock()?;
@@ -76,10 +79,16 @@ impl<'a> Hold<'a> {
     }
 }
 
+/// NFS grants a lock only on a file that is open for writing. One that another user made may not
+/// be writable, and a local disk locks it all the same.
 fn open(folder: &Path, name: &str) -> io::Result<File> {
-    let path = folder.join(name);
-    File::open(&path).or_else(|_| {
-        fs::create_dir_all(folder)?;
-        File::options().create(true).append(true).open(&path)
-    })
+    let (path, mut options) = (folder.join(name), File::options());
+    let options = options.read(true).write(true).create(true).truncate(false);
+    options
+        .open(&path)
+        .or_else(|_| File::open(&path))
+        .or_else(|_| {
+            fs::create_dir_all(folder)?;
+            options.open(&path)
+        })
 }

@@ -4,7 +4,6 @@ pub(crate) mod early_exit;
 mod in_process;
 mod locks;
 mod session;
-#[cfg(unix)]
 pub(crate) mod workers;
 
 use session::Session;
@@ -21,7 +20,6 @@ use crate::suite::{CaseLists, Suite};
 pub(crate) struct Runner {
     settings: &'static Settings,
     limits: Limits,
-    #[cfg(unix)]
     spare: Option<workers::Connection>,
 }
 
@@ -41,7 +39,6 @@ impl Runner {
             settings,
             limits,
             // If this fails, so will the next start, and that is reported.
-            #[cfg(unix)]
             spare: (is_run && settings.running.place == Place::Workers && !Suite::has_setups())
                 .then(|| workers::Connection::start(limits).ok())
                 .flatten(),
@@ -77,18 +74,21 @@ impl Runner {
         let (setups, verdict) = Setups::start(plan.suite, plan.runs_anything());
         session.setups = setups;
         session.tell(Input::SetUp(verdict));
-        #[cfg(unix)]
         if !is_in_process {
             workers::run(&mut session, self.limits, self.spare);
             // Freeing each case would only delay the exit.
-            std::mem::forget(cases);
+            crate::base::keep(cases);
             return session.close();
         }
         in_process::run(session, plan, self.limits, cases)
     }
 
+    /// A search ignores the setting, since isolation would hide what it looks for.
+    pub(crate) fn trial_isolation(&self) -> crate::suite::defs::Isolation {
+        crate::settings::least_isolation(&self.settings.launch)
+    }
+
     /// Runs the plan on one fresh worker, after the setups.
-    #[cfg(unix)]
     pub(crate) fn trial(&self, plan: &Plan, observer: &mut dyn Observer) -> Summary {
         let policy = Policy {
             slots: 1,

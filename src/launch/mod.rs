@@ -16,6 +16,8 @@ pub struct Binary {
     pub manifest_dir: Option<&'static str>,
     /// The target's name, with `_` for `-`.
     pub name: &'static str,
+    /// Its tests were written for libtest, which gives each a thread.
+    pub wants_threads: bool,
 }
 
 pub(crate) struct Launch {

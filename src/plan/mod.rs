@@ -4,11 +4,13 @@
 //! `Debug` of cases.
 
 mod arrange;
+mod claims;
 mod needs;
 mod order_file;
 mod pattern;
 #[cfg(test)]
 pub(crate) mod properties;
+mod roots;
 mod select;
 mod task;
 mod units;
@@ -17,13 +19,16 @@ mod walk;
 use std::collections::HashSet;
 
 pub(crate) use arrange::Siblings;
+pub(crate) use claims::Claims;
 pub(crate) use order_file::OrderFile;
+pub(crate) use roots::{Defaults, Root};
 pub(crate) use task::{CaseRef, Task};
-pub(crate) use units::{Claims, IGNORED_SUFFIX, Root, Unit};
+pub(crate) use units::{IGNORED_SUFFIX, Unit};
 
 use crate::base::params::Params;
 use crate::base::{Refusal, refuse};
 use crate::settings::{Ordering, Selection};
+use crate::suite::defs::Isolation;
 use crate::suite::{CaseLists, Suite};
 use arrange::Arranger;
 use select::Selector;
@@ -36,8 +41,7 @@ pub(crate) struct Request<'a> {
     pub(crate) selection: &'a Selection,
     pub(crate) ordering: &'a Ordering,
     pub(crate) params: &'a Params,
-    /// For roots that declare none.
-    pub(crate) retries: u32,
+    pub(crate) defaults: Defaults,
 }
 
 /// The selected tests in run order. A test's place in that order is its *position*.
@@ -63,7 +67,7 @@ impl Plan {
         let mut arranger = Arranger::new(request);
         let selector = Selector::new(request);
         let (tasks, mut notes) = walk::tasks(request, &selector, &mut arranger)?;
-        let mut plan = Self::unordered(request.suite, tasks, request.retries);
+        let mut plan = Self::unordered(request.suite, tasks, request.defaults);
         plan.refuse_duplicates()?;
         plan.cut_into_units(&arranger);
         plan.filtered_out = request.cases.total - plan.tasks.len();
@@ -78,12 +82,12 @@ impl Plan {
     }
 
     /// These positions in this order, as one unit.
-    fn rearranged(&self, positions: &[usize], retries: u32, shares_state: bool) -> Self {
+    fn rearranged(&self, positions: &[usize], defaults: Defaults, shares_state: bool) -> Self {
         let tasks = positions
             .iter()
             .map(|&position| self.tasks[position].clone())
             .collect();
-        let mut plan = Self::unordered(self.suite, tasks, retries);
+        let mut plan = Self::unordered(self.suite, tasks, defaults);
         plan.make_one_unit(shares_state);
         plan.filtered_out = self.filtered_out + self.tasks.len() - positions.len();
         plan.ordering = self.ordering.clone();
@@ -91,8 +95,15 @@ impl Plan {
     }
 
     /// These positions in this order, in one process and with no second try.
-    pub(crate) fn trial(&self, positions: &[usize]) -> Self {
-        let mut plan = self.rearranged(positions, 0, true);
+    pub(crate) fn trial(&self, positions: &[usize], isolation: Isolation) -> Self {
+        let mut plan = self.rearranged(
+            positions,
+            Defaults {
+                retries: 0,
+                isolation,
+            },
+            true,
+        );
         plan.roots.iter_mut().for_each(|root| root.retries = 0);
         plan
     }
@@ -102,11 +113,11 @@ impl Plan {
         self.tasks.iter().any(Task::runs)
     }
 
-    fn unordered(suite: &'static Suite, tasks: Vec<Task>, retries: u32) -> Self {
+    fn unordered(suite: &'static Suite, tasks: Vec<Task>, defaults: Defaults) -> Self {
         Self {
             suite,
             ids: tasks.iter().map(|task| task.id(suite)).collect(),
-            roots: units::roots(suite, &tasks, retries),
+            roots: roots::cut(suite, &tasks, defaults),
             tasks,
             units: Vec::new(),
             filtered_out: 0,

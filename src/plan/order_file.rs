@@ -40,7 +40,7 @@ impl OrderFile<'_> {
             let ids: HashSet<&String> = named.ids.iter().collect();
             positions.retain(|&position| ids.contains(&all.ids[position]));
         }
-        Ok(all.rearranged(&positions, request.retries, false))
+        Ok(all.rearranged(&positions, request.defaults, false))
     }
 
     /// Each id with its line. A line of `--list` will do for one.

@@ -3,12 +3,12 @@
 use std::any::TypeId;
 use std::collections::BTreeMap;
 
-use super::{OrderFile, Plan, Request};
+use super::{Defaults, OrderFile, Plan, Request};
 use crate::base::params::Params;
 use crate::base::testing::Chance;
 use crate::order::{self, AnyOrderer, DisplayName, MethodName, Random};
 use crate::settings::{DefaultOrderer, Ordering, Selection};
-use crate::suite::defs::{ClassDef, Def, Entry, FreeDef, Options, PLAIN, Site};
+use crate::suite::defs::{ClassDef, Def, Entry, FreeDef, Isolation, Options, PLAIN, Site};
 use crate::suite::{CaseLists, Suite, Test};
 
 const NAMES: [&str; 6] = ["b", "ab", "a", "c1", "case", "bc"];
@@ -122,7 +122,7 @@ fn with_request<T>(
         selection,
         ordering,
         params,
-        retries: 0,
+        defaults: Defaults::default(),
     })
 }
 
@@ -292,13 +292,16 @@ pub(crate) fn any_plan(chance: &mut Chance) -> Plan {
     for task in &mut plan.tasks {
         task.ignored = (chance.below(10) == 0).then(String::new);
     }
+    let isolations =
+        chance.pick::<&[_]>(&[&[Isolation::None], &[Isolation::None, Isolation::Process]]);
     let most_retries = chance.below(4);
     for unit in &plan.units {
         let locks = chance.pick::<&[&str]>(&[&[], &[], &[], &["a"], &["b"], &["a", "b"]]);
-        let exclusive = chance.below(12) == 0;
+        let (exclusive, reads) = (chance.below(12) == 0, chance.below(3) == 0);
         for root in &mut plan.roots[unit.roots.clone()] {
             root.retries = chance.below(most_retries + 1) as u32;
-            root.claims.locks = locks.iter().map(|&lock| lock.to_owned()).collect();
+            locks.iter().for_each(|lock| root.claims.add(lock, reads));
+            root.isolation = isolations[chance.below(isolations.len())];
             root.claims.exclusive = exclusive;
         }
     }

@@ -35,8 +35,7 @@ impl Details {
             Event::Result(record) => {
                 let reporting = &run.settings.reporting;
                 if (reporting.show_output && record.verdict.is_passed())
-                    || (!record.output.is_empty()
-                        && (reporting.show_output || reporting.hides_nothing))
+                    || (reporting.show_output && !record.output.is_empty())
                 {
                     self.successes.push(record.clone());
                 }

@@ -23,7 +23,7 @@ pub(crate) struct Findings {
 }
 
 impl Findings {
-    pub(crate) fn new(plan: &'static Plan, settings: &'static Settings) -> Self {
+    pub(crate) fn new(plan: &'static Plan, settings: &'static Settings, out: Out) -> Self {
         let replay = Replay::new(plan, settings);
         replay.seed_line().into_iter().for_each(exit::say);
         super::say_notes(plan);
@@ -31,7 +31,7 @@ impl Findings {
             plan,
             settings,
             replay,
-            out: Out::new(settings.reporting.format.is_for_machines()),
+            out,
         }
     }
 

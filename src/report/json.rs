@@ -108,7 +108,9 @@ fn result(record: &Record, run: &Run, out: &mut String) {
         line.plain("exec_time", record.duration.as_secs_f64());
     }
     match &record.verdict {
-        Verdict::Passed if reporting.show_output => line.text_if_any("stdout", &record.output),
+        Verdict::Passed if reporting.show_output => {
+            line.text_if_any("stdout", &record.output.read())
+        }
         Verdict::Passed => &mut line,
         Verdict::Skipped(_) => line.text_if_any("message", &record.verdict.message(run.plan.suite)),
         Verdict::Failed(_) => line

@@ -15,11 +15,11 @@ use crate::plan::Plan;
 use crate::settings::Settings;
 
 /// Where `--junit` writes.
-pub(super) fn path(plan: &Plan, settings: &Settings) -> Option<PathBuf> {
+pub(super) fn path(plan: Option<&Plan>, settings: &Settings) -> Option<PathBuf> {
     let target = settings.reporting.junit.as_ref()?;
     let mut name = settings.launch.qualified_name();
-    match plan.units.first() {
-        Some(unit) if target.is_per_unit => {
+    match plan.and_then(|plan| Some((plan, plan.units.first()?))) {
+        Some((plan, unit)) if target.is_per_unit => {
             name += &format!(".{}", plan.unit_name(unit).replace("::", "."));
             if settings.selection.ignored == crate::settings::Ignored::Only {
                 name += ".ignored-tests";
@@ -120,7 +120,13 @@ impl Document<'_> {
         }
         let hooks = records.iter().filter(|record| !record.counts());
         let output: String = hooks
-            .map(|hook| format!("---- {} ----\n{}\n", hook.subject.id(plan), hook.output))
+            .map(|hook| {
+                format!(
+                    "---- {} ----\n{}\n",
+                    hook.subject.id(plan),
+                    hook.output.read()
+                )
+            })
             .collect();
         self.output(&output);
         self.close("testsuite");
@@ -177,10 +183,10 @@ impl Document<'_> {
             let message = &earlier.verdict.message(suite);
             self.open(rerun, &failure(message));
             self.leaf("stackTrace", &[], message);
-            self.output(&earlier.output);
+            self.output(&earlier.output.read());
             self.close(rerun);
         }
-        self.output(&format!("{}{remark}", record.output));
+        self.output(&format!("{}{remark}", record.output.read()));
         self.close("testcase");
     }
 

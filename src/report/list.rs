@@ -8,8 +8,7 @@ use crate::plan::{IGNORED_SUFFIX, Plan};
 use crate::settings::{Format, Ignored, Mode, Settings};
 
 /// Prints the list, and says whether it was delivered.
-pub(crate) fn list(plan: &'static Plan, settings: &'static Settings) -> bool {
-    let mut out = Out::new(false);
+pub(crate) fn list(plan: &'static Plan, settings: &'static Settings, mut out: Out) -> bool {
     if settings.mode == Mode::ListUnits {
         lines(
             &units(plan, settings.selection.ignored == Ignored::Only),

@@ -2,21 +2,18 @@
 //! written makes the run red.
 
 mod details;
-#[cfg(unix)]
 mod findings;
 mod json;
 mod junit;
 mod libtest;
 mod list;
 mod out;
-#[cfg(unix)]
 mod progress;
 mod replay;
 mod text;
 mod tree;
 mod whole_file;
 
-#[cfg(unix)]
 pub(crate) use findings::Findings;
 pub(crate) use list::list;
 
@@ -24,8 +21,7 @@ use crate::base::exit;
 use crate::event::{Event, Observer, Summary};
 use crate::plan::Plan;
 use crate::settings::{Format, Settings};
-use out::Out;
-#[cfg(unix)]
+pub(crate) use out::Out;
 pub(crate) use progress::ProgressLine;
 use replay::Replay;
 use whole_file::WholeFile;
@@ -51,7 +47,7 @@ pub(crate) struct Reports {
 }
 
 impl Reports {
-    pub(crate) fn new(plan: &'static Plan, settings: &'static Settings) -> Self {
+    pub(crate) fn new(plan: &'static Plan, settings: &'static Settings, out: Out) -> Self {
         let reporting = &settings.reporting;
         let console: Box<dyn Formatter> = match reporting.format {
             Format::Pretty => Box::new(libtest::Pretty::default()),
@@ -61,7 +57,7 @@ impl Reports {
             Format::Junit => Box::new(junit::Junit::default()),
         };
         let mut files: Vec<(Box<dyn Formatter>, WholeFile)> = Vec::new();
-        if let Some(path) = junit::path(plan, settings) {
+        if let Some(path) = junit::path(Some(plan), settings) {
             files.push((Box::new(junit::Junit::default()), WholeFile::new(path)));
         }
         if let Some(path) = &reporting.logfile {
@@ -73,10 +69,18 @@ impl Reports {
                 settings,
                 replay: Replay::new(plan, settings),
             },
-            console: (console, Out::new(reporting.format.is_for_machines())),
+            console: (console, out),
             files,
             is_sound: true,
         }
+    }
+
+    /// Takes an event that another process has shown on the console already.
+    pub(crate) fn catch_up(&mut self, event: &Event) {
+        for (formatter, file) in &mut self.files {
+            formatter.write(event, &self.run, &mut file.text);
+        }
+        self.console.0.write(event, &self.run, &mut String::new());
     }
 
     /// What a format for machines has no place for.
@@ -94,6 +98,18 @@ impl Reports {
             exit::say(line);
         }
     }
+}
+
+/// Removes an earlier run's files, which would pass for this run's if it were refused or killed.
+pub(crate) fn remove_old(settings: &Settings) {
+    let files = [
+        junit::path(None, settings),
+        settings.reporting.logfile.clone(),
+    ];
+    files
+        .into_iter()
+        .flatten()
+        .for_each(|path| drop(WholeFile::new(path)));
 }
 
 /// For when standard output has no place for them.

@@ -6,7 +6,7 @@ use crate::base::exit;
 use crate::os;
 
 /// Text on its way to standard output.
-pub(super) struct Out {
+pub(crate) struct Out {
     pub(super) text: String,
     /// Nothing once a write has failed.
     stream: Option<Box<dyn Write + Send>>,
@@ -16,7 +16,7 @@ pub(super) struct Out {
 impl Out {
     /// Output for machines gets the stream to itself: what the user's code prints in this process
     /// goes to standard error.
-    pub(super) fn new(is_for_machines: bool) -> Self {
+    pub(crate) fn new(is_for_machines: bool) -> Self {
         Self {
             text: String::new(),
             stream: Some(os::standard_output(is_for_machines)),

@@ -59,7 +59,7 @@ impl Replay {
     pub(super) fn failure(&self, record: &Record) -> String {
         let (plan, selection) = (self.plan, &self.settings.selection);
         let root = record.subject.position().map(|at| plan.root_of(at));
-        let alone = root.filter(|&root| plan.unit_of(root).roots.len() == 1);
+        let alone = root.filter(|&root| !plan.unit_of(root).is_merged());
         let exactly = |id: String| vec![id, "--exact".to_owned()];
         let mut words = Words(match (record.subject.position(), alone) {
             // Another test with `orders` might not fit the order.

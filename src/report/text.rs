@@ -73,9 +73,10 @@ pub(super) fn slow(id: &str) -> String {
 
 /// The output, and then what it does not say about the failure.
 pub(super) fn story(record: &Record, suite: &'static Suite) -> String {
-    let mut story = record.output.clone();
+    let output = record.output.read();
+    let mut story = output.to_string();
     for failure in record.verdict.failures() {
-        let text = failure.text_beside(&record.output, suite);
+        let text = failure.text_beside(&output, suite);
         if !text.is_empty() {
             end_line(&mut story);
             story += &text;

@@ -7,7 +7,7 @@
 use std::fmt;
 
 use crate::base::sort;
-use serde::de::{Deserialize, Deserializer, IgnoredAny, MapAccess, SeqAccess, Visitor};
+use serde::de::{Deserialize, Deserializer, MapAccess, SeqAccess, Visitor};
 use toml::Spanned;
 
 pub(super) type Entries = Vec<(Spanned<String>, Node)>;
@@ -18,7 +18,7 @@ pub(super) enum Node {
     Float(f64),
     Boolean(bool),
     Table(Entries),
-    List,
+    List(Vec<Node>),
     Date,
 }
 
@@ -30,7 +30,7 @@ impl Node {
             Self::Float(_) => "a decimal number",
             Self::Boolean(_) => "a boolean",
             Self::Table(_) => "a table",
-            Self::List => "a list",
+            Self::List(_) => "a list",
             Self::Date => "a date",
         }
     }
@@ -76,8 +76,12 @@ impl<'de> Visitor<'de> for NodeVisitor {
         Ok(Node::Text(value.to_owned()))
     }
 
-    fn visit_seq<A: SeqAccess<'de>>(self, list: A) -> Result<Node, A::Error> {
-        IgnoredAny.visit_seq(list).map(|_| Node::List)
+    fn visit_seq<A: SeqAccess<'de>>(self, mut list: A) -> Result<Node, A::Error> {
+        let mut items = Vec::new();
+        while let Some(item) = list.next_element()? {
+            items.push(item);
+        }
+        Ok(Node::List(items))
     }
 
     fn visit_map<A: MapAccess<'de>>(self, mut table: A) -> Result<Node, A::Error> {

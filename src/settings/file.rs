@@ -97,7 +97,16 @@ impl File<'_> {
             refuse!(place => "`{name}` is given twice: remove one");
         }
         let text = match (setting.kind, value) {
-            (Type::Text | Type::Seed, Node::Text(text)) => text,
+            (Type::Text | Type::Seed | Type::List, Node::Text(text)) => text,
+            (Type::List, Node::List(items)) => {
+                let word = |item: Node| match item {
+                    Node::Text(word) => Ok(word + ","),
+                    other => {
+                        refuse!(&place => "`{name}` lists strings in quotes, and this has {}", other.kind())
+                    }
+                };
+                items.into_iter().map(word).collect::<Result<_, _>>()?
+            }
             (Type::Path, Node::Text(path)) if path.is_empty() => path,
             (Type::Path, Node::Text(path)) => self
                 .path
@@ -111,6 +120,7 @@ impl File<'_> {
                 let wanted = match kind {
                     Type::Text | Type::Path => "a string in quotes",
                     Type::Integer | Type::Seed => "an integer",
+                    Type::List => "a list of strings",
                     Type::Switch => "true or false",
                 };
                 refuse!(place => "`{name}` must be {wanted}, and this is {}", value.kind());

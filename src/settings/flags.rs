@@ -28,6 +28,8 @@ impl Flags {
         for setting in SETTINGS {
             let value = match setting.kind {
                 Type::Switch => matches.get_flag(setting.flag).then(|| "true".to_owned()),
+                Type::List => (matches.remove_many::<String>(setting.flag))
+                    .map(|lists| lists.collect::<Vec<_>>().join(",")),
                 _ => matches.remove_one::<String>(setting.flag),
             };
             if let Some(value) = value {
@@ -106,6 +108,9 @@ fn command() -> Command {
     for setting in SETTINGS {
         let argument = match setting.kind {
             Type::Switch => switch(setting.flag, setting.help),
+            Type::List => {
+                valued(setting.flag, setting.value_name, setting.help).action(ArgAction::Append)
+            }
             _ => valued(setting.flag, setting.value_name, setting.help),
         };
         let argument = argument.help_heading("Settings");

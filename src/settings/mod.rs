@@ -20,6 +20,8 @@ use crate::base::params::Params;
 use crate::launch::Launch;
 use crate::order::NamedOrderer;
 
+use crate::suite::defs::Isolation;
+
 pub(crate) struct Settings {
     pub(crate) launch: Launch,
     pub(crate) mode: Mode,
@@ -106,7 +108,18 @@ pub(crate) struct Running {
     pub(crate) timeout: Option<Duration>,
     pub(crate) retries: u32,
     pub(crate) fail_fast: bool,
+    /// For roots that declare nothing stronger.
+    pub(crate) isolation: Isolation,
+    pub(crate) deny: Deny,
     pub(crate) lock_dir: PathBuf,
+}
+
+/// What is to be red that is otherwise green.
+#[derive(Clone, Copy, Default, PartialEq)]
+pub(crate) struct Deny {
+    pub(crate) flaky: bool,
+    pub(crate) empty: bool,
+    pub(crate) stray_panics: bool,
 }
 
 /// Where tests run.
@@ -123,8 +136,6 @@ pub(crate) struct Reporting {
     pub(crate) junit: Option<JunitPath>,
     pub(crate) logfile: Option<PathBuf>,
     pub(crate) show_output: bool,
-    /// Whoever started the run expects no capture, and shows what it captures itself.
-    pub(crate) hides_nothing: bool,
     pub(crate) report_time: bool,
     pub(crate) color: bool,
     /// Standard output is a terminal that can redraw a line.
@@ -151,4 +162,13 @@ pub(crate) struct JunitPath {
     pub(crate) is_folder: bool,
     /// Each unit is a process, and so has a file.
     pub(crate) is_per_unit: bool,
+}
+
+/// The isolation of a run that asks for none, and of every search.
+pub(crate) fn least_isolation(launch: &Launch) -> Isolation {
+    if launch.binary.wants_threads {
+        Isolation::Thread
+    } else {
+        Isolation::None
+    }
 }

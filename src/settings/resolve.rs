@@ -6,6 +6,7 @@ use libtest_mimic::ColorSetting;
 
 use super::flags::Flags;
 use super::layer::{Layer, Layers};
+use super::least_isolation;
 use super::{
     DefaultOrderer, Format, Ignored, JunitPath, Mode, Ordering, Place, Reporting, Running,
     Selection, Settings, TagFilter, environment, file, values,
@@ -125,6 +126,8 @@ fn running(flags: &Flags, layers: &Layers, launch: &Launch) -> Result<Running, R
         },
         timeout,
         retries: layers.get("retries", values::count)?.unwrap_or(0),
+        isolation: (layers.get("isolate", values::isolation)?).unwrap_or(least_isolation(launch)),
+        deny: layers.get("deny", values::deny)?.unwrap_or_default(),
         fail_fast: is_on(layers, "fail-fast")?,
         lock_dir: layers
             .get("lock-dir", values::path)?
@@ -151,7 +154,7 @@ fn reporting(flags: &Flags, layers: &Layers, under_nextest: bool) -> Result<Repo
         }),
         logfile: logfile.map(values::path).transpose()?,
         show_output: flags.libtest.show_output,
-        hides_nothing: under_nextest,
+
         report_time: flags.is_set("report-time") || flags.is_set("ensure-time"),
         color: match flags.libtest.color.unwrap_or_default() {
             ColorSetting::Always => true,

@@ -9,6 +9,8 @@ pub(super) enum Type {
     Integer,
     /// An integer, or one in quotes.
     Seed,
+    /// Words with commas between them, or a list of strings.
+    List,
     /// A flag without a value.
     Switch,
 }
@@ -67,6 +69,10 @@ pub(super) const SETTINGS: &[Setting] = &[
         "How often a failed top-level class or free test runs again, by default"),
     setting("fail-fast", "", Some(("run", "fail-fast")), Type::Switch,
         "Start no test after the first failure"),
+    setting("isolate", "LEVEL", Some(("run", "isolate")), Type::Text,
+        "What each top-level class, free test and case of one gets to itself: none, thread or process"),
+    setting("deny", "LIST", Some(("run", "deny")), Type::List,
+        "Make these red: flaky, empty, stray-panics, or none; with commas between them"),
     setting("format", "FORMAT", Some(("run", "format")), Type::Text,
         "pretty, terse, tree, json or junit; by default tree on a terminal and pretty elsewhere"),
     setting("junit", "PATH", Some(("run", "junit")), Type::Path,

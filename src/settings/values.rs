@@ -3,8 +3,9 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use super::Format;
+use super::{Deny, Format};
 use crate::base::{Refusal, duration, refuse, suggest};
+use crate::suite::defs::Isolation;
 
 pub(super) fn switch(text: &str) -> Result<bool, Refusal> {
     match &*text.trim().to_lowercase() {
@@ -39,21 +40,51 @@ pub(super) fn critical_time(text: &str) -> Result<Duration, Refusal> {
     Ok(Duration::from_millis(positive(critical)? as u64))
 }
 
+fn one_of<T: Copy>(what: &str, text: &str, known: &[(&str, T)]) -> Result<T, Refusal> {
+    let word = text.trim().to_lowercase().replace('_', "-");
+    let Some(&(_, value)) = known.iter().find(|(name, _)| *name == word) else {
+        let names: Vec<&str> = known.iter().map(|&(name, _)| name).collect();
+        refuse!(
+            "no {what} is called {text:?}{}",
+            suggest::hint(text, &names)
+        );
+    };
+    Ok(value)
+}
+
 pub(super) fn format(text: &str) -> Result<Format, Refusal> {
-    const FORMATS: [(&str, Format); 5] = [
+    let known = [
         ("pretty", Format::Pretty),
         ("terse", Format::Terse),
         ("tree", Format::Tree),
         ("json", Format::Json),
         ("junit", Format::Junit),
     ];
-    let found = FORMATS
-        .iter()
-        .find(|(name, _)| name.eq_ignore_ascii_case(text.trim()));
-    found.map(|&(_, format)| format).ok_or_else(|| {
-        let hint = suggest::hint(text, &FORMATS.map(|(name, _)| name));
-        Refusal::new(format!("no format is called {text:?}{hint}"))
-    })
+    one_of("format", text, &known)
+}
+
+pub(super) fn isolation(text: &str) -> Result<Isolation, Refusal> {
+    let known = [
+        ("none", Isolation::None),
+        ("thread", Isolation::Thread),
+        ("process", Isolation::Process),
+    ];
+    one_of("level of isolation", text, &known)
+}
+
+/// `none` is there so that a flag can take back what the file denies.
+pub(super) fn deny(text: &str) -> Result<Deny, Refusal> {
+    let known: [(&str, fn(&mut Deny)); 4] = [
+        ("flaky", |deny| deny.flaky = true),
+        ("empty", |deny| deny.empty = true),
+        ("stray-panics", |deny| deny.stray_panics = true),
+        ("none", |_| {}),
+    ];
+    let mut deny = Deny::default();
+    for word in text.split(',').filter(|word| !word.trim().is_empty()) {
+        one_of("thing to deny", word, &known)?(&mut deny);
+    }
+    Ok(deny)
 }
 
 /// Made absolute at once, since a test may change directory.

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use super::defs::{ClassDef, Entry};
 use super::{Class, Suite, by_source, module_id, place};
-use crate::base::{Refusal, join_id, refuse, sort};
+use crate::base::{Refusal, join_id, keep, refuse, sort};
 
 impl Suite {
     /// Everything that is linked into this binary.
@@ -49,12 +49,12 @@ impl Suite {
                 None => top_level.push(index),
             }
         }
-        Ok(Box::leak(Box::new(Self {
+        Ok(keep(Self {
             classes,
             top_level,
             free,
             setups,
-        })))
+        }))
     }
 }
 

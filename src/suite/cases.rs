@@ -45,7 +45,8 @@ impl CaseLists {
             let options = suite.def(test).options;
             let mut count = options.repeat.unwrap_or(1);
             if let Some(make) = options.cases {
-                let list = catch_unwind(make).map_err(|_| refuse("has `cases` that panicked"))?;
+                let list = catch_unwind(|| (make.values)(0..MOST_CASES + 1))
+                    .map_err(|_| refuse("has `cases` that panicked"))?;
                 count = count.saturating_mul(list.len());
                 cases.lists.push((test, list));
             }

@@ -6,9 +6,10 @@
 )]
 
 use std::any::{Any, TypeId};
+use std::ops::Range;
 use std::time::Duration;
 
-use crate::api::{Call, Case, Env, Interceptor};
+use crate::api::{Call, Case, Env, Flavor, Interceptor};
 use crate::ops::Orders;
 use crate::order::AnyOrderer;
 
@@ -80,7 +81,26 @@ pub enum Hook {
     AfterAll,
 }
 
+/// From the weakest to the strongest.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Isolation {
+    #[default]
+    None,
+    Thread,
+    Process,
+}
+
 pub type CaseList = Vec<Box<dyn Case>>;
+pub type ToSend = fn(Box<dyn Case>) -> Box<dyn Case + Send>;
+
+#[derive(Clone, Copy)]
+pub struct CasesDef {
+    /// Evaluates the list, and gives this stretch of it.
+    pub values: fn(Range<usize>) -> CaseList,
+    /// If the values are `Send`.
+    pub to_send: Option<ToSend>,
+}
+
 pub type MakeInterceptor = fn() -> Box<dyn Interceptor>;
 
 pub struct Options {
@@ -93,21 +113,25 @@ pub struct Options {
     pub ignore: Option<&'static str>,
     /// For a class: whether one of its hooks is.
     pub is_async: bool,
+    pub runtime: Option<Flavor>,
+    pub isolation: Isolation,
+    pub stray_panics: bool,
+    pub locks: &'static [&'static str],
+    pub read_locks: &'static [&'static str],
+    pub exclusive: bool,
+    pub retries: Option<u32>,
 
     pub parent: Option<fn() -> TypeId>,
     pub method_order: Option<fn() -> AnyOrderer>,
     pub class_order: Option<fn() -> AnyOrderer>,
     pub per_method: bool,
     pub stepwise: bool,
-    pub locks: &'static [&'static str],
-    pub exclusive: bool,
-    pub retries: Option<u32>,
 
     /// The expected text, which may be empty.
     pub should_panic: Option<&'static str>,
     /// Places among the class's tests.
     pub depends_on: &'static [usize],
-    pub cases: Option<fn() -> CaseList>,
+    pub cases: Option<CasesDef>,
     pub repeat: Option<usize>,
     pub orders: Option<fn() -> Orders>,
 }
@@ -121,6 +145,10 @@ pub const PLAIN: &Options = &Options {
     intercept: &[],
     ignore: None,
     is_async: false,
+    runtime: None,
+    isolation: Isolation::None,
+    stray_panics: false,
+    read_locks: &[],
     parent: None,
     method_order: None,
     class_order: None,

@@ -11,7 +11,7 @@ use std::time::Duration;
 pub(crate) use cases::{CaseLists, MOST_CASES};
 use defs::{ClassDef, Def, FreeDef, Options, SetupDef, Site};
 
-use crate::base::{Tags, join_id};
+use crate::base::{Tags, join_id, keep};
 
 /// Indices into a suite are the same in every process that runs the same binary.
 pub(crate) struct Suite {
@@ -130,6 +130,15 @@ impl Suite {
         }
     }
 
+    pub(crate) fn has_ordered_class(&self) -> bool {
+        let mut classes = self.top_level.iter().map(|&class| &self.classes[class]);
+        classes.any(|class| class.options().order.is_some())
+    }
+
+    pub(crate) fn has_ordered_free_test(&self) -> bool {
+        self.free.iter().any(|it| it.def.options.order.is_some())
+    }
+
     /// `file:line`.
     pub(crate) fn place(&self, test: Test) -> String {
         place(self.site(test), self.def(test))
@@ -163,7 +172,7 @@ pub(crate) fn module_id(site: &Site) -> &'static str {
     }
     let id = match site.module.split_once("::") {
         None => "",
-        Some((_, inner)) if inner.contains('#') => inner.replace("r#", "").leak(),
+        Some((_, inner)) if inner.contains('#') => keep(inner.replace("r#", "")),
         Some((_, inner)) => inner,
     };
     LAST.set((site.module, id));

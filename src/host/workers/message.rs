@@ -85,16 +85,13 @@ impl Wire for Record {
     }
 
     fn get(bytes: &mut &[u8]) -> Option<Self> {
+        let record = Self::new(Wire::get(bytes)?, Wire::get(bytes)?);
         Some(Self {
-            subject: Wire::get(bytes)?,
-            verdict: Wire::get(bytes)?,
             duration: Wire::get(bytes)?,
             remark: Wire::get(bytes)?,
             failing_order: Wire::get(bytes)?,
             is_collateral: Wire::get(bytes)?,
-            is_crash: false,
-            output: String::new(),
-            earlier: Vec::new(),
+            ..record
         })
     }
 }

@@ -5,7 +5,7 @@ use quote::{quote, quote_spanned};
 use syn::Signature;
 
 use super::{at, harness_guard, register, shim, table};
-use crate::parse::Function;
+use crate::parse::{Function, returned_type};
 
 pub(crate) fn free_test(test: &Function) -> TokenStream {
     let name = test.name();
@@ -38,7 +38,14 @@ pub(crate) fn setup(signature: &Signature) -> TokenStream {
         Some(_) => quote!(async_guard),
         None => quote!(guard),
     };
-    let shim = quote_spanned!(at(name)=> ::procession::private::#keep(#name(#argument)));
+    let mut result = quote_spanned!(at(name)=> #name(#argument));
+    if returned_type(signature).is_none() {
+        result = match signature.asyncness {
+            Some(_) => quote!(async { ::procession::private::infallible(#result.await) }),
+            None => quote!(::procession::private::infallible(#result)),
+        };
+    }
+    let shim = quote_spanned!(at(name)=> ::procession::private::#keep(#result));
     register(&quote! {
         Setup(&::procession::private::SetupDef { def: #def, site: #site, call: |#env| #shim })
     })

@@ -11,7 +11,14 @@ pub(super) fn test(test: &Function, siblings: &[Function]) -> TokenStream {
     let mut fields = fields(&test.options);
     if let (Some(cases), Some(ty)) = (&test.options.cases, test.case_types().next()) {
         fields.extend(quote_spanned! {at(cases)=>
-            cases: ::core::option::Option::Some(|| ::procession::private::cases::<#ty, _>(#cases)),
+            cases: ::core::option::Option::Some(::procession::private::CasesDef {
+                values: |wanted| ::procession::private::cases::<#ty, _>(wanted, #cases),
+                to_send: {
+                    #[allow(unused_imports)]
+                    use ::procession::private::NotSend as _;
+                    ::procession::private::Probe::<#ty>::TO_SEND
+                },
+            }),
         });
     }
     if !test.options.depends_on.is_empty() {
@@ -78,6 +85,11 @@ fn fields(options: &Options) -> TokenStream {
     optional("order", &options.order, Clone::clone);
     optional("ignore", &options.ignore, Clone::clone);
     optional("should_panic", &options.should_panic, Clone::clone);
+    optional(
+        "runtime",
+        &options.runtime,
+        |name| quote!(::procession::private::Flavor::#name),
+    );
     optional("retries", &options.retries, Clone::clone);
     optional("method_order", &options.method_order, orderer);
     optional("class_order", &options.class_order, orderer);
@@ -97,7 +109,11 @@ fn fields(options: &Options) -> TokenStream {
         &options.parent,
         |ty| quote_spanned!(at(ty)=> ::procession::private::class_id::<#ty>),
     );
-    for (name, list) in [("tags", &options.tags), ("locks", &options.locks)] {
+    for (name, list) in [
+        ("tags", &options.tags),
+        ("locks", &options.locks),
+        ("read_locks", &options.read_locks),
+    ] {
         if !list.is_empty() {
             let name = Ident::new(name, Span::call_site());
             fields.extend(quote!(#name: &[#(#list),*],));
@@ -110,7 +126,11 @@ fn fields(options: &Options) -> TokenStream {
             .map(|value| quote_spanned!(at(value)=> || ::procession::private::interceptor(#value)));
         fields.extend(quote!(intercept: &[#(#makers),*],));
     }
+    if let Some(name) = &options.isolation {
+        fields.extend(quote!(isolation: ::procession::private::Isolation::#name,));
+    }
     let flags = [
+        ("stray_panics", options.stray_panics),
         ("per_method", options.per_method),
         ("stepwise", options.stepwise),
         ("exclusive", options.exclusive),

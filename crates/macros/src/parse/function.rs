@@ -89,7 +89,7 @@ impl Function {
         }
         Self::parse(
             Role::Test,
-            Options::of_test(options, errors),
+            Options::of_free_test(options, errors),
             member,
             errors,
         )
@@ -135,15 +135,8 @@ impl Function {
         &self.signature.ident
     }
 
-    /// The return type, unless it is `()`.
     pub(crate) fn returns(&self) -> Option<&Type> {
-        match &self.signature.output {
-            ReturnType::Default => None,
-            ReturnType::Type(_, ty) => match ungroup(ty) {
-                Type::Tuple(tuple) if tuple.elems.is_empty() => None,
-                ty => Some(ty),
-            },
-        }
+        returned_type(&self.signature)
     }
 
     /// The types of the `#[case]` parameters, of which a valid test has at most one.
@@ -154,6 +147,17 @@ impl Function {
                 Parameter::Case(ty) => Some(ty),
                 _ => None,
             })
+    }
+}
+
+/// The return type, unless it is `()`.
+pub(crate) fn returned_type(signature: &Signature) -> Option<&Type> {
+    match &signature.output {
+        ReturnType::Default => None,
+        ReturnType::Type(_, ty) => match ungroup(ty) {
+            Type::Tuple(tuple) if tuple.elems.is_empty() => None,
+            ty => Some(ty),
+        },
     }
 }
 

@@ -6,7 +6,7 @@ mod options;
 mod tokens;
 
 pub(crate) use class::{Block, Class};
-pub(crate) use function::{Function, Parameter, Receiver, Role};
+pub(crate) use function::{Function, Parameter, Receiver, Role, returned_type};
 pub(crate) use options::Options;
 pub(crate) use tokens::{Attribute, Member};
 

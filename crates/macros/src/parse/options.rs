@@ -15,6 +15,16 @@ const SHARED: &[&str] = &[
     "timeout = \"30s\"",
     "tags = [\"db\"]",
     "intercept = [MyInterceptor]",
+    "stray_panics",
+];
+/// What holds for a whole top-level class, so that a test has it only outside any class.
+const WHOLE: &[&str] = &[
+    "lock = \"db\"",
+    "read_lock = \"db\"",
+    "exclusive",
+    "retries = 2",
+    "isolate = process",
+    "runtime = paused",
 ];
 const CLASS: &[&str] = &[
     "parent = Outer",
@@ -22,9 +32,6 @@ const CLASS: &[&str] = &[
     "class_order = procession::order::ClassName",
     "lifecycle = per_method",
     "stepwise",
-    "lock = \"db\"",
-    "exclusive",
-    "retries = 2",
 ];
 const TEST: &[&str] = &[
     "depends_on = [create]",
@@ -47,6 +54,11 @@ pub(crate) struct Options {
     pub(crate) per_method: bool,
     pub(crate) stepwise: bool,
     pub(crate) locks: Vec<TokenStream>,
+    pub(crate) read_locks: Vec<TokenStream>,
+    /// These two are the names of variants.
+    pub(crate) isolation: Option<TokenStream>,
+    pub(crate) runtime: Option<TokenStream>,
+    pub(crate) stray_panics: bool,
     pub(crate) exclusive: bool,
     pub(crate) retries: Option<TokenStream>,
     pub(crate) depends_on: Vec<Ident>,
@@ -61,17 +73,36 @@ pub(crate) struct Options {
 
 impl Options {
     pub(crate) fn of_class(tokens: TokenStream, errors: &mut Errors) -> Self {
-        Self::parse(tokens, ("class", CLASS), ("test", TEST), errors)
+        Self::parse(
+            tokens,
+            ("class", &[CLASS, WHOLE]),
+            ("test", &[TEST]),
+            errors,
+        )
     }
 
     pub(crate) fn of_test(tokens: TokenStream, errors: &mut Errors) -> Self {
-        Self::parse(tokens, ("test", TEST), ("class", CLASS), errors)
+        Self::parse(
+            tokens,
+            ("test", &[TEST]),
+            ("class", &[CLASS, WHOLE]),
+            errors,
+        )
+    }
+
+    pub(crate) fn of_free_test(tokens: TokenStream, errors: &mut Errors) -> Self {
+        Self::parse(
+            tokens,
+            ("test", &[TEST, WHOLE]),
+            ("class", &[CLASS]),
+            errors,
+        )
     }
 
     fn parse(
         tokens: TokenStream,
-        (kind, own): (&str, &[&'static str]),
-        (other_kind, others): (&str, &[&'static str]),
+        (kind, own): (&str, &[&[&'static str]]),
+        (other_kind, others): (&str, &[&[&'static str]]),
         errors: &mut Errors,
     ) -> Self {
         let mut options = Self::default();
@@ -86,18 +117,20 @@ impl Options {
                 })?;
                 let key = ident.to_string();
                 let refuse = |message: String| Err(syn::Error::new(ident.span(), message));
-                let known = || SHARED.iter().chain(own).copied();
+                let known = || SHARED.iter().copied().chain(own.concat());
                 let Some(usage) = known().find(|usage| key_of(usage) == key) else {
-                    return refuse(if others.iter().any(|usage| key_of(usage) == key) {
-                        format!("`{key}` is an option of a {other_kind}: move it there")
-                    } else if key == "ignore" || key == "should_panic" {
-                        format!(
-                            "`{key}` is an attribute of its own: write `#[{key}]` below this one"
-                        )
-                    } else {
-                        let keys: Vec<&str> = known().map(key_of).collect();
-                        format!("a {kind} has no option `{key}`{}", hint(&key, &keys))
-                    });
+                    return refuse(
+                        if others.concat().iter().any(|usage| key_of(usage) == key) {
+                            format!("`{key}` is an option of a {other_kind}: move it there")
+                        } else if key == "ignore" || key == "should_panic" {
+                            format!(
+                                "`{key}` is an attribute of its own: write `#[{key}]` below this one"
+                            )
+                        } else {
+                            let keys: Vec<&str> = known().map(key_of).collect();
+                            format!("a {kind} has no option `{key}`{}", hint(&key, &keys))
+                        },
+                    );
                 };
                 if seen.contains(&key) {
                     return refuse(format!("`{key}` is given twice: remove one"));
@@ -124,6 +157,9 @@ impl Options {
             let list = list::<Expr>(input, usage)?;
             Ok::<_, syn::Error>(list.iter().map(ToTokens::to_token_stream).collect())
         };
+        let variant = |what, known| {
+            one_of(what, known, &expression()?).map(|name| Some(name.into_token_stream()))
+        };
         match key {
             "name" => self.name = Some(expression()?),
             "order" => self.order = Some(expression()?),
@@ -133,7 +169,17 @@ impl Options {
             "parent" => self.parent = Some(input.parse::<syn::Type>()?.into_token_stream()),
             "method_order" => self.method_order = Some(expression()?),
             "class_order" => self.class_order = Some(expression()?),
-            "lifecycle" => self.per_method = is_per_method(&expression()?)?,
+            "lifecycle" => {
+                self.per_method = one_of("lifecycle", &["per_class", "per_method"], &expression()?)?
+                    == "PerMethod"
+            }
+            "isolate" => self.isolation = variant("level of isolation", &["thread", "process"])?,
+            "runtime" => {
+                self.runtime = variant("runtime", &["multi_thread", "current_thread", "paused"])?
+            }
+            "stray_panics" => self.stray_panics = true,
+            "read_lock" if input.peek(syn::token::Bracket) => self.read_locks = expressions()?,
+            "read_lock" => self.read_locks = vec![expression()?],
             "stepwise" => self.stepwise = true,
             "lock" if input.peek(syn::token::Bracket) => self.locks = expressions()?,
             "lock" => self.locks = vec![expression()?],
@@ -165,14 +211,14 @@ fn list<T: Parse>(input: ParseStream<'_>, usage: &str) -> syn::Result<Vec<T>> {
         .collect())
 }
 
-fn is_per_method(value: &TokenStream) -> syn::Result<bool> {
-    match value.to_string().as_str() {
-        "per_class" => Ok(false),
-        "per_method" => Ok(true),
-        wrong => {
-            let hint = hint(wrong, &["per_class", "per_method"]);
-            let message = format!("no lifecycle is called `{wrong}`{hint}");
-            Err(syn::Error::new_spanned(value, message))
-        }
+/// The word in the case of a variant's name.
+fn one_of(what: &str, known: &[&str], value: &TokenStream) -> syn::Result<Ident> {
+    let word = value.to_string();
+    if !known.contains(&&*word) {
+        let message = format!("no {what} is called `{word}`{}", hint(&word, known));
+        return Err(syn::Error::new_spanned(value, message));
     }
+    let capital = |piece: &str| piece[..1].to_uppercase() + &piece[1..];
+    let name: String = word.split('_').map(capital).collect();
+    Ok(Ident::new(&name, proc_macro2::Span::call_site()))
 }

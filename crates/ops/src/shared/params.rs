@@ -19,6 +19,8 @@ impl Params {
             let name = name.to_string_lossy();
             if let Some(key) = name.strip_prefix(VARIABLE_PREFIX) {
                 match value.to_str() {
+                    // As for every variable: that is how CI systems pass an absent input.
+                    Some("") => {}
                     Some(value) => params.set(key, value),
                     None => refuse!(name => "the value is not UTF-8"),
                 }

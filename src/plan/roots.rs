@@ -1,0 +1,138 @@
+//! Cuts a plan into what is tried as a whole.
+
+use std::ops::Range;
+
+use super::{Claims, Task};
+use crate::api::Flavor;
+use crate::suite::defs::{Isolation, Options};
+use crate::suite::{Suite, Test};
+
+/// A top-level class with all that is in it, a free test, or a case of one: what a retry repeats.
+pub(crate) struct Root {
+    pub(crate) positions: Range<usize>,
+    /// The index of its unit.
+    pub(super) unit: usize,
+    pub(crate) retries: u32,
+    pub(crate) isolation: Isolation,
+    pub(crate) runtime: Option<Flavor>,
+    pub(crate) claims: Claims,
+}
+
+/// What the settings give every root.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Defaults {
+    /// For those that declare none.
+    pub(crate) retries: u32,
+    /// For those that declare nothing stronger.
+    pub(crate) isolation: Isolation,
+}
+
+pub(super) fn cut(suite: &Suite, tasks: &[Task], defaults: Defaults) -> Vec<Root> {
+    let together = |a: Test, b: Test| match (a.class, b.class) {
+        (Some(a), Some(b)) => a == b || suite.classes[a].path[0] == suite.classes[b].path[0],
+        _ => false,
+    };
+    let (mut roots, mut start) = (Vec::new(), 0);
+    while start < tasks.len() {
+        let mut end = start + 1;
+        while end < tasks.len() && together(tasks[start].test, tasks[end].test) {
+            end += 1;
+        }
+        roots.push(root(suite, tasks, start..end, defaults));
+        start = end;
+    }
+    if cfg!(feature = "tokio") {
+        add_runtimes(suite, tasks, &mut roots);
+    }
+    roots
+}
+
+/// What the classes with something to run declare holds for the whole root.
+fn root(suite: &Suite, tasks: &[Task], positions: Range<usize>, defaults: Defaults) -> Root {
+    let (mut at, mut retries, mut last_class) = (positions.start, None, None);
+    let mut root = Root {
+        positions,
+        unit: 0,
+        retries: defaults.retries,
+        isolation: Isolation::None,
+        runtime: None,
+        claims: Claims::default(),
+    };
+    while at < root.positions.end {
+        let test = tasks[at].test;
+        match test.class {
+            _ if !tasks[at].runs() => {}
+            None => root.add(suite.def(test).options, defaults, &mut retries),
+            class if class == last_class => {}
+            class => {
+                last_class = class;
+                for &class in suite.path(test) {
+                    root.add(suite.classes[class].options(), defaults, &mut retries);
+                }
+            }
+        }
+        at += 1;
+    }
+    root
+}
+
+impl Root {
+    fn add(&mut self, options: &Options, defaults: Defaults, declared: &mut Option<u32>) {
+        if let Some(retries) = options.retries {
+            self.retries = retries.max(declared.unwrap_or(0));
+            *declared = Some(self.retries);
+        }
+        for isolation in [defaults.isolation, options.isolation] {
+            if isolation as u8 > self.isolation as u8 {
+                self.isolation = isolation;
+            }
+        }
+        self.claims.exclusive |= options.exclusive;
+        if let ([], []) = (options.locks, options.read_locks) {
+            return;
+        }
+        options
+            .locks
+            .iter()
+            .for_each(|name| self.claims.add(name, false));
+        options
+            .read_locks
+            .iter()
+            .for_each(|name| self.claims.add(name, true));
+    }
+}
+
+/// What is written counts, selected or not, so that no filter changes whether there is a runtime.
+/// That goes for all that `order = N` holds together.
+fn add_runtimes(suite: &Suite, tasks: &[Task], roots: &mut [Root]) {
+    let asked = |options: &Options| match options.runtime {
+        None if options.is_async => Some(Flavor::MultiThread),
+        flavor => flavor,
+    };
+    let mut of_class = vec![None; suite.classes.len()];
+    for class in &suite.classes {
+        let tests = class.table.tests;
+        let is_async = tests.iter().any(|test| test.options.is_async);
+        let own = asked(class.options()).or(is_async.then_some(Flavor::MultiThread));
+        of_class[class.path[0]] = own.max(of_class[class.path[0]]);
+    }
+    let is_shared = |flavor: Option<Flavor>| flavor == Some(Flavor::MultiThread);
+    let in_free = || {
+        suite
+            .free
+            .iter()
+            .any(|free| is_shared(asked(free.def.options)))
+    };
+    let for_all =
+        suite.has_ordered_class() && (of_class.iter().copied().any(is_shared) || in_free());
+    let for_free = for_all || (suite.has_ordered_free_test() && in_free());
+    for root in roots {
+        let tasks = &tasks[root.positions.start..root.positions.end];
+        let (own, is_given) = match suite.path(tasks[0].test) {
+            [top_level, ..] => (of_class[*top_level], for_all),
+            [] => (asked(suite.def(tasks[0].test).options), for_free),
+        };
+        let flavor = own.or(is_given.then_some(Flavor::MultiThread));
+        root.runtime = flavor.filter(|_| tasks.iter().any(Task::runs));
+    }
+}
