@@ -56,10 +56,11 @@ fn start(settings: Settings) -> Result<u8, Refusal> {
     let out = Out::new(is_listing || settings.reporting.format.is_for_machines());
     let runner = Runner::new(settings);
     let suite = Suite::collect()?;
-    let cases = CaseLists::evaluate(suite)?;
+    let cases = CaseLists::evaluate(suite, &mut |_, evaluate| evaluate())?;
     let planned = catch_unwind(AssertUnwindSafe(|| plan(suite, &cases, settings)));
     let mut plan =
         planned.or_else(|_| refuse!("an orderer, or the `Debug` of a case, panicked"))??;
+    plan.refuse_unusable_cases(&cases)?;
     plan.uses_seed |= ambient::seed_was_read();
     let mut tests = plan.tasks.iter().map(|task| suite.def(task.test));
     if tests.any(|test| test.options.orders.is_some()) {

@@ -99,6 +99,12 @@ impl<'a> Narrowed<'a> {
         !self.matches_all && self.tests.is_empty()
     }
 
+    /// Whether a pattern goes on past this name, as one for a case does.
+    pub(super) fn reaches_into(&self, name: &str) -> bool {
+        let mut needles = self.tests.iter().map(|test| test.1);
+        needles.any(|needle| is_or_is_inside(needle, name.as_bytes()))
+    }
+
     /// `name` is the rest of the id, with any `::case_N`.
     pub(super) fn matches(&self, name: &str) -> bool {
         let name = name.as_bytes();

@@ -115,7 +115,10 @@ fn with_request<T>(
     plan: impl FnOnce(Request<'_>) -> T,
 ) -> T {
     let suite = Suite::build(entries.iter().copied()).unwrap();
-    let (cases, params) = (&CaseLists::evaluate(suite).unwrap(), &Params::default());
+    let (cases, params) = (
+        &CaseLists::evaluate(suite, &mut |_, evaluate| evaluate()).unwrap(),
+        &Params::default(),
+    );
     plan(Request {
         suite,
         cases,

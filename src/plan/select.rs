@@ -2,14 +2,11 @@
 
 use super::pattern::{Narrowed, Pattern};
 use super::task::push_suffix;
-use super::{CaseRef, Request, Task};
-use crate::base::suggest;
+use super::{CaseRef, Plan, Request, Task};
+use crate::base::{Refusal, suggest};
 use crate::settings::Ignored;
-use crate::suite::Test;
 use crate::suite::defs::Def;
-
-/// A test with this tag runs only when `--tags` names it.
-const MANUAL: &str = "manual";
+use crate::suite::{CaseLists, MANUAL, Test};
 
 pub(super) struct Selector<'a> {
     request: Request<'a>,
@@ -76,6 +73,13 @@ impl<'a> Selector<'a> {
         {
             return;
         }
+        // There are no cases to match against, so a filter that names one names the test.
+        if self.request.cases.refusal(test).is_some()
+            && !names.includes(def.name)
+            && !names.wanted.reaches_into(def.name)
+        {
+            return;
+        }
         let before = tasks.len();
         self.expand(test, &|name| names.includes(name), tasks);
         if self.is_left_to_hand(test) {
@@ -116,7 +120,9 @@ impl<'a> Selector<'a> {
             Ignored::Reported => suite.ignore(test).map(str::to_owned),
             Ignored::Included | Ignored::Only => None,
         };
-        if let (None, None) = (def.options.cases, def.options.repeat) {
+        if matches!((def.options.cases, def.options.repeat), (None, None))
+            || self.request.cases.refusal(test).is_some()
+        {
             return tasks.push(Task {
                 test,
                 case: None,
@@ -180,5 +186,19 @@ impl<'a> Selector<'a> {
             None => format!("no test has the tag {name:?}"),
         };
         unknown.map(warning).collect()
+    }
+}
+
+impl Plan {
+    /// A list that could not be made matters only once its test is to run.
+    pub(crate) fn refuse_unusable_cases(&self, cases: &CaseLists) -> Result<(), Refusal> {
+        for task in &self.tasks {
+            if let (None, None, Some(refusal)) =
+                (&task.ignored, &task.case, cases.refusal(task.test))
+            {
+                return Err(refusal.clone());
+            }
+        }
+        Ok(())
     }
 }

@@ -8,7 +8,7 @@ use std::cell::Cell;
 use std::cmp::Ordering;
 use std::time::Duration;
 
-pub(crate) use cases::{CaseLists, MOST_CASES};
+pub(crate) use cases::{CaseLists, MANUAL, MOST_CASES};
 use defs::{ClassDef, Def, FreeDef, Options, SetupDef, Site};
 
 use crate::base::{Tags, join_id, keep};
