@@ -5,6 +5,7 @@
 
 mod arrange;
 mod claims;
+mod editor;
 mod needs;
 mod order_file;
 mod pattern;
@@ -20,6 +21,7 @@ use std::collections::HashSet;
 
 pub(crate) use arrange::Siblings;
 pub(crate) use claims::Claims;
+pub(crate) use editor::{editor_path, is_by_editor};
 pub(crate) use order_file::OrderFile;
 pub(crate) use roots::{Defaults, Root};
 pub(crate) use task::{CaseRef, Task};
@@ -65,8 +67,14 @@ pub(crate) struct Plan {
 impl Plan {
     pub(crate) fn new(request: Request<'_>) -> Result<Self, Refusal> {
         let mut arranger = Arranger::new(request);
-        let selector = Selector::new(request);
-        let (tasks, mut notes) = walk::tasks(request, &selector, &mut arranger)?;
+        let mut selector = Selector::new(request);
+        let (mut tasks, mut notes) = walk::tasks(request, &selector, &mut arranger)?;
+        if tasks.is_empty()
+            && let Some(note) = selector.try_bare_name()
+        {
+            (tasks, notes) = walk::tasks(request, &selector, &mut arranger)?;
+            notes.insert(0, note);
+        }
         let mut plan = Self::unordered(request.suite, tasks, request.defaults);
         plan.refuse_duplicates()?;
         plan.cut_into_units(&arranger);

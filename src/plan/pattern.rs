@@ -3,10 +3,11 @@
 //! They are narrowed once for each class or module, so that no id is built for a test that is not
 //! selected, and a class that cannot match is never looked into.
 
+use super::editor;
 use super::units::{EVERYTHING, FREE_TESTS, IGNORED_SUFFIX};
 use crate::base::join_id;
 use crate::settings::Selection;
-use crate::suite::{Suite, module_id};
+use crate::suite::Suite;
 
 pub(super) enum Pattern {
     /// The whole id of a test, a class, or a test with cases.
@@ -25,25 +26,12 @@ impl Pattern {
             };
         }
         let filter = filter.replace("r#", "");
-        match editor_alias(&filter, suite) {
+        match editor::id_of_path(&filter, suite) {
             Some(id) => Self::Exact(id),
             None if selection.exact => Self::Exact(filter),
             None => Self::Contains(filter),
         }
     }
-}
-
-/// The id behind a path that rust-analyzer runs: `module::Class__` or `module::Class__::test`,
-/// where the module is the one in which the class is written.
-fn editor_alias(filter: &str, suite: &'static Suite) -> Option<String> {
-    if !filter.contains("__") {
-        return None;
-    }
-    suite.classes.iter().find_map(|class| {
-        let alias = join_id(module_id(&class.table.site), class.def().name) + "__";
-        let rest = filter.strip_prefix(&alias)?;
-        (rest.is_empty() || rest.starts_with("::")).then(|| format!("{}{rest}", class.id))
-    })
 }
 
 /// What patterns still ask of a name, once the id up to that name is known.

@@ -2,7 +2,7 @@
 
 use super::pattern::{Narrowed, Pattern};
 use super::task::push_suffix;
-use super::{CaseRef, Plan, Request, Task};
+use super::{CaseRef, Plan, Request, Task, editor};
 use crate::base::{Refusal, suggest};
 use crate::settings::Ignored;
 use crate::suite::defs::Def;
@@ -12,6 +12,8 @@ pub(super) struct Selector<'a> {
     request: Request<'a>,
     filters: Vec<Pattern>,
     skips: Vec<Pattern>,
+    /// rust-analyzer adds `--include-ignored` to every run, and means only the test that it names.
+    is_by_editor: bool,
     /// How many tests only the `manual` tag kept out.
     left_to_hand: std::cell::Cell<usize>,
 }
@@ -40,8 +42,23 @@ impl<'a> Selector<'a> {
             request,
             filters: selection.filters.iter().map(pattern).collect(),
             skips: selection.skip.iter().map(pattern).collect(),
+            is_by_editor: editor::is_by_editor(selection, request.suite),
             left_to_hand: 0.into(),
         }
+    }
+
+    /// For when nothing was selected: takes the filter as the name of tests in classes, if there
+    /// are any, and gives a note that says so.
+    pub(super) fn try_bare_name(&mut self) -> Option<String> {
+        let selection = self.request.selection;
+        let ids = editor::ids_of_bare_name(selection, self.request.suite);
+        let filter = selection.filters.first().filter(|_| !ids.is_empty())?;
+        let note = format!(
+            "no test has the id {filter}; taking it for {}",
+            ids.join(", ")
+        );
+        self.filters = ids.into_iter().map(Pattern::Exact).collect();
+        Some(note)
     }
 
     /// `prefix` is the id of the class, or else of a module.
@@ -89,14 +106,18 @@ impl<'a> Selector<'a> {
         }
     }
 
-    /// Every task of a test that a selected one needs.
-    pub(super) fn needed(&self, test: Test) -> Vec<Task> {
+    /// Every task of a test that a selected one needs. `is_asked_for` says that a filter names it
+    /// too, or that an ignored test depends on it, and so could never run without it.
+    pub(super) fn needed(&self, test: Test, is_asked_for: bool) -> Vec<Task> {
         let mut tasks = Vec::new();
         self.expand(test, &|_| true, &mut tasks);
-        if self.is_left_to_hand(test) {
-            for task in &mut tasks {
-                task.ignored = Some(format!("runs only with --tags {MANUAL}"));
-            }
+        let reason = match self.request.suite.def(test).options.ignore {
+            _ if self.is_left_to_hand(test) => format!("runs only with --tags {MANUAL}"),
+            Some(reason) if self.is_by_editor && !is_asked_for => reason.to_owned(),
+            _ => return tasks,
+        };
+        for task in &mut tasks {
+            task.ignored = Some(reason.clone());
         }
         tasks
     }

@@ -136,7 +136,9 @@ impl Planner<'_> {
                 .map(|by| (by, "depends on it"))
                 .or(later_step.map(|by| (by, "needs the steps before it")));
             if let Some((by, why)) = need {
-                let all = self.selector.needed(test);
+                let is_ignored = |by: Test| suite.def(by).options.ignore.is_some();
+                let is_asked_for = was_selected || dependent[index].is_some_and(is_ignored);
+                let all = self.selector.needed(test, is_asked_for);
                 let runs = all.iter().any(Task::runs);
                 if all.len() > own.len() && runs {
                     notes.push(format!(
