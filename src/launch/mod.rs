@@ -1,11 +1,16 @@
 //! How this binary was built and started, worked out once.
 
 mod cargo;
+mod layout;
+mod manifest;
+mod target;
 
 use std::env;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
+use std::sync::OnceLock;
 
 use crate::os;
+use layout::Layout;
 
 /// What `main!` knows at compile time. The fields are empty when cargo did not build the binary.
 #[derive(Clone, Copy)]
@@ -27,12 +32,14 @@ pub(crate) struct Launch {
     /// nextest moves it when it runs an archive.
     pub(crate) package_dir: PathBuf,
     executable: PathBuf,
-    /// Such as `target/debug`, if the binary still lies in one.
-    profile_dir: Option<PathBuf>,
+    layout: Option<Layout>,
+    /// Finding it reads files, so it waits until it is asked for.
+    qualified_name: OnceLock<String>,
     /// Where the harness keeps its own files: `procession` in the target folder, or else in the
     /// folder for temporary files.
     pub(crate) scratch_dir: PathBuf,
-    /// Under nextest: text that all processes of its run share, and no other run has.
+    /// Under nextest: text that all processes of its run share, and no other run has. Each round
+    /// of a stress run counts as a run.
     pub(crate) nextest_run: Option<String>,
     pub(crate) is_debugged: bool,
 }
@@ -45,9 +52,8 @@ impl Launch {
         let moved = env::var_os("CARGO_MANIFEST_DIR").filter(|_| is_by_cargo);
         let built = binary.manifest_dir.map(PathBuf::from);
         let executable = env::current_exe().unwrap_or_default();
-        let mut folders = executable.ancestors().skip(1).take(2);
-        let profile_dir = folders.find(|dir| dir.join("deps").is_dir());
-        let target = profile_dir.and_then(Path::parent).map(Path::to_owned);
+        let layout = Layout::around(&executable);
+        let target = layout.as_ref().map(|layout| layout.root.clone());
         Self {
             binary,
             is_by_cargo,
@@ -55,20 +61,16 @@ impl Launch {
                 .map(PathBuf::from)
                 .or_else(|| built.filter(|dir| dir.is_dir()))
                 .unwrap_or_else(|| env::current_dir().unwrap_or_default()),
-            profile_dir: profile_dir.map(Path::to_owned),
+            layout,
+            qualified_name: OnceLock::new(),
             executable,
             scratch_dir: target.unwrap_or_else(env::temp_dir).join("procession"),
-            nextest_run: (variable("NEXTEST").as_deref() == Some("1"))
-                .then(|| variable("NEXTEST_RUN_ID").unwrap_or_default()),
+            nextest_run: (variable("NEXTEST").as_deref() == Some("1")).then(|| {
+                let round = variable("NEXTEST_STRESS_CURRENT").filter(|round| round != "none");
+                let round = round.map(|round| format!("/{round}"));
+                variable("NEXTEST_RUN_ID").unwrap_or_default() + &round.unwrap_or_default()
+            }),
             is_debugged: os::is_under_debugger(),
-        }
-    }
-
-    /// A name that no other test binary of the workspace has.
-    pub(crate) fn qualified_name(&self) -> String {
-        match self.binary.package {
-            Some(package) => format!("{package}.{}", self.binary.name),
-            None => self.binary.name.to_owned(),
         }
     }
 }

@@ -2,8 +2,8 @@
 
 use std::fmt::Write;
 
-use super::Run;
 use super::text::{self, Style, quote_output, story};
+use super::{Run, Sink, advice};
 use crate::base::phrase::counted;
 use crate::event::{Event, Record, Summary};
 
@@ -16,7 +16,8 @@ pub(super) struct Details {
 
 impl Details {
     /// Deals with all of an event but a result's own line.
-    pub(super) fn write(&mut self, event: &Event, run: &Run, out: &mut String) {
+    pub(super) fn write(&mut self, event: &Event, run: &Run, sink: &mut dyn Sink) {
+        let out = sink.text();
         match event {
             Event::Started => {
                 out.push('\n');
@@ -33,49 +34,59 @@ impl Details {
             }
             Event::Result(record) if !record.earlier.is_empty() => self.flaky.push(record.clone()),
             Event::Result(record) => {
-                let reporting = &run.settings.reporting;
-                if (reporting.show_output && record.verdict.is_passed())
-                    || (reporting.show_output && !record.output.is_empty())
+                let is_passed_test = record.verdict.is_passed() && record.counts();
+                if run.settings.reporting.show_output
+                    && (is_passed_test || !record.output.is_empty())
                 {
                     self.successes.push(record.clone());
                 }
             }
             Event::Finished(summary) => {
-                section("successes", &self.successes, run, out);
-                section("flaky", &self.flaky, run, out);
-                section("failures", &self.failures, run, out);
-                last_line(summary, run, out);
+                section("successes", &self.successes, run, sink);
+                section("flaky", &self.flaky, run, sink);
+                section("failures", &self.failures, run, sink);
+                last_line(summary, run, sink.text());
             }
         }
     }
 }
 
 /// Laid out as libtest does: each one's output, then their names.
-fn section(title: &str, records: &[Record], run: &Run, out: &mut String) {
+fn section(title: &str, records: &[Record], run: &Run, sink: &mut dyn Sink) {
     if records.is_empty() {
         return;
     }
-    let _ = write!(out, "\n{title}:\n\n");
+    let _ = write!(sink.text(), "\n{title}:\n\n");
     for record in records {
-        let id = record.subject.id(run.plan);
-        for (number, earlier) in &record.earlier {
-            let _ = writeln!(out, "---- {id} stdout (try {number}) ----");
-            quote_output(&story(earlier, run.plan.suite), out);
-            out.push('\n');
-        }
-        if record.verdict.is_failed() || !record.output.is_empty() {
-            let _ = writeln!(out, "---- {id} stdout ----");
-            quote_output(&story(record, run.plan.suite), out);
-            if record.verdict.is_failed() {
-                Style::Bold.paint("replay:", run.settings.reporting.color, out);
-                let _ = writeln!(out, " {}", run.replay.failure(record));
-            }
-            out.push('\n');
-        }
+        entry(record, run, sink.text());
+        sink.spill();
     }
+    let out = sink.text();
     let _ = writeln!(out, "\n{title}:");
     for record in records.iter().filter(|record| record.counts()) {
         let _ = writeln!(out, "    {}", record.subject.id(run.plan));
+    }
+}
+
+fn entry(record: &Record, run: &Run, out: &mut String) {
+    let id = record.subject.id(run.plan);
+    for (number, earlier) in &record.earlier {
+        let _ = writeln!(out, "---- {id} stdout (try {number}) ----");
+        quote_output(&story(earlier, run.plan.suite), out);
+        out.push('\n');
+    }
+    let start = out.len();
+    if record.verdict.is_failed() || !record.output.is_empty() {
+        let _ = writeln!(out, "---- {id} stdout ----");
+        quote_output(&story(record, run.plan.suite), out);
+    }
+    for line in advice::lines(record, run) {
+        let label = format!("{}:", line.label);
+        Style::Bold.paint(&label, run.settings.reporting.color, out);
+        let _ = writeln!(out, " {}", line.text);
+    }
+    if out.len() > start {
+        out.push('\n');
     }
 }
 

@@ -3,8 +3,10 @@
 use std::fmt::{Display, Write};
 
 use super::text::story;
-use super::{Formatter, Run};
-use crate::event::{Event, Record, Verdict};
+use super::{Formatter, Run, Sink, advice};
+use crate::event::{Event, Record, Subject, Verdict};
+use crate::plan::{Plan, editor_path, is_by_editor};
+use crate::settings::Settings;
 
 /// One line in the making.
 pub(super) struct Object<'a>(&'a mut String);
@@ -56,10 +58,32 @@ impl Display for Quoted<'_> {
     }
 }
 
-pub(super) struct Json;
+pub(super) struct Json {
+    /// rust-analyzer's Test Explorer finds a result only under the path that it asked for.
+    is_for_editor: bool,
+}
+
+impl Json {
+    pub(super) fn new(plan: &Plan, settings: &Settings) -> Self {
+        let is_for_editor = is_by_editor(&settings.selection, plan.suite);
+        Self { is_for_editor }
+    }
+
+    fn name(&self, subject: Subject, plan: &Plan) -> String {
+        let id = subject.id(plan);
+        match subject {
+            Subject::Test(position) if self.is_for_editor => {
+                let test = plan.tasks[position].test;
+                editor_path(plan.suite, test) + &id[plan.suite.id(test).len()..]
+            }
+            _ => id,
+        }
+    }
+}
 
 impl Formatter for Json {
-    fn write(&mut self, event: &Event, run: &Run, out: &mut String) {
+    fn write(&mut self, event: &Event, run: &Run, sink: &mut dyn Sink) {
+        let out = sink.text();
         match event {
             Event::Started => {
                 let mut line = Object::new("suite", out);
@@ -69,7 +93,9 @@ impl Formatter for Json {
                     line.plain("shuffle_seed", seed);
                 }
             }
-            Event::Result(record) if record.counts() => result(record, run, out),
+            Event::Result(record) if record.counts() => {
+                result(&self.name(record.subject, run.plan), record, run, out)
+            }
             Event::Slow(id) => {
                 Object::new("test", out)
                     .text("event", "timeout")
@@ -90,13 +116,13 @@ impl Formatter for Json {
     }
 }
 
-fn result(record: &Record, run: &Run, out: &mut String) {
-    let (id, reporting) = (record.subject.id(run.plan), &run.settings.reporting);
+fn result(name: &str, record: &Record, run: &Run, out: &mut String) {
+    let reporting = &run.settings.reporting;
     Object::new("test", out)
         .text("event", "started")
-        .text("name", &id);
+        .text("name", name);
     let mut line = Object::new("test", out);
-    line.text("name", &id).text(
+    line.text("name", name).text(
         "event",
         match record.verdict {
             Verdict::Passed => "ok",
@@ -115,9 +141,11 @@ fn result(record: &Record, run: &Run, out: &mut String) {
         Verdict::Skipped(_) => line.text_if_any("message", &record.verdict.message(run.plan.suite)),
         Verdict::Failed(_) => line
             .text("stdout", &story(record, run.plan.suite))
-            .text("message", &record.verdict.message(run.plan.suite))
-            .text("replay", &run.replay.failure(record)),
+            .text("message", &record.verdict.message(run.plan.suite)),
     };
+    for advice in advice::lines(record, run) {
+        line.text(advice.key, &advice.text);
+    }
     line.text_if_any("remark", record.remark.as_deref().unwrap_or(""));
     if record.is_flaky() {
         line.plain("flaky", true);

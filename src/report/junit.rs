@@ -1,49 +1,22 @@
 //! JUnit XML, as Jenkins and GitLab read it: a suite for each class, and one for the free tests.
 
 use std::collections::{HashMap, HashSet};
-use std::path::PathBuf;
-use std::time::Duration;
+use std::time::{Duration, SystemTime};
 
-use quick_xml::Writer;
-use quick_xml::events::{BytesDecl, BytesEnd, BytesStart, BytesText, Event as Xml};
-
-use super::text::remark;
-use super::{Formatter, Run};
-use crate::base::phrase::escape;
+use super::text::{label, remark};
+use super::xml::{Xml, without_styles};
+use super::{Formatter, Run, Sink, advice, timestamp};
 use crate::event::{Event, Failure, Record, Subject, Summary, Verdict};
-use crate::plan::Plan;
-use crate::settings::Settings;
 
-/// Where `--junit` writes.
-pub(super) fn path(plan: Option<&Plan>, settings: &Settings) -> Option<PathBuf> {
-    let target = settings.reporting.junit.as_ref()?;
-    let mut name = settings.launch.qualified_name();
-    match plan.and_then(|plan| Some((plan, plan.units.first()?))) {
-        Some((plan, unit)) if target.is_per_unit => {
-            name += &format!(".{}", plan.unit_name(unit).replace("::", "."));
-            if settings.selection.ignored == crate::settings::Ignored::Only {
-                name += ".ignored-tests";
-            }
-        }
-        _ if !target.is_folder => return Some(target.path.clone()),
-        _ => {}
-    }
-    Some(if target.is_folder {
-        target.path.join(name + ".xml")
-    } else {
-        target.path.with_extension(name + ".xml")
-    })
-}
-
-#[derive(Default)]
 pub(super) struct Junit {
+    start: SystemTime,
     /// In the order of their first results.
     suites: Vec<(Option<usize>, Vec<Record>)>,
     places: HashMap<Option<usize>, usize>,
 }
 
 impl Formatter for Junit {
-    fn write(&mut self, event: &Event, run: &Run, out: &mut String) {
+    fn write(&mut self, event: &Event, run: &Run, out: &mut dyn Sink) {
         match event {
             Event::Result(record) => self.add(record.clone(), run),
             Event::Finished(summary) => {
@@ -53,12 +26,12 @@ impl Formatter for Junit {
                     self.add(failed, run);
                 }
                 let mut document = Document {
-                    xml: Writer::new_with_indent(Vec::new(), b' ', 2),
+                    xml: Xml::begin(out),
+                    timestamp: timestamp::text(self.start),
                     run,
                 };
                 document.suites(&self.suites, summary);
-                *out += &String::from_utf8_lossy(&document.xml.into_inner());
-                out.push('\n');
+                out.text().push('\n');
             }
             _ => {}
         }
@@ -66,6 +39,14 @@ impl Formatter for Junit {
 }
 
 impl Junit {
+    pub(super) fn new() -> Self {
+        Self {
+            start: SystemTime::now(),
+            suites: Vec::new(),
+            places: HashMap::new(),
+        }
+    }
+
     fn add(&mut self, record: Record, run: &Run) {
         let class = match record.subject {
             Subject::Test(position) => run.plan.tasks[position].test.class,
@@ -81,22 +62,20 @@ impl Junit {
 }
 
 struct Document<'a> {
-    xml: Writer<Vec<u8>>,
+    xml: Xml<'a>,
+    timestamp: String,
     run: &'a Run,
 }
 
-type Attributes<'a> = &'a [(&'a str, &'a str)];
-
 impl Document<'_> {
     fn suites(&mut self, suites: &[(Option<usize>, Vec<Record>)], summary: &Summary) {
-        self.write(Xml::Decl(BytesDecl::new("1.0", Some("UTF-8"), None)));
         let all = suites.iter().flat_map(|(_, records)| records);
         let name = self.run.settings.launch.qualified_name();
-        self.open_totals("testsuites", &name, all, summary.duration);
+        self.open_totals("testsuites", name, all, summary.duration);
         for (class, records) in suites {
             self.suite(*class, records);
         }
-        self.close("testsuites");
+        self.xml.close("testsuites");
     }
 
     fn suite(&mut self, class: Option<usize>, records: &[Record]) {
@@ -106,30 +85,33 @@ impl Document<'_> {
             let names = path.map(|&outer| plan.suite.classes[outer].def().display_name());
             names.collect::<Vec<_>>().join(" / ")
         });
-        let time = records.iter().map(|record| record.duration).sum();
+        let tries = |record: &Record| {
+            let earlier = record.earlier.iter().map(|(_, earlier)| earlier.duration);
+            record.duration + earlier.sum()
+        };
+        let time = records.iter().map(tries).sum();
         self.open_totals("testsuite", &name, records.iter(), time);
         if let Some(seed) = self.run.replay.seed() {
             let property = [("name", "order-seed"), ("value", &seed.to_string())];
-            self.open("properties", &[]);
-            self.leaf("property", &property, "");
-            self.close("properties");
+            self.xml.open("properties", &[]);
+            self.xml.leaf("property", &property, "");
+            self.xml.close("properties");
         }
         let mut seen = HashSet::new();
         for record in records.iter().filter(|record| record.counts()) {
             self.case(record, &mut seen);
         }
-        let hooks = records.iter().filter(|record| !record.counts());
-        let output: String = hooks
-            .map(|hook| {
-                format!(
-                    "---- {} ----\n{}\n",
-                    hook.subject.id(plan),
-                    hook.output.read()
-                )
-            })
-            .collect();
-        self.output(&output);
-        self.close("testsuite");
+        let has_printed = |record: &&Record| !record.counts() && !record.output.is_empty();
+        let hooks: Vec<&Record> = records.iter().filter(has_printed).collect();
+        if !hooks.is_empty() {
+            self.xml.open("system-out", &[]);
+            for hook in hooks {
+                let (id, output) = (hook.subject.id(plan), hook.output.read());
+                self.xml.text(&format!("---- {id} ----\n{output}\n"));
+            }
+            self.xml.close("system-out");
+        }
+        self.xml.close("testsuite");
     }
 
     /// `seen` holds the names so far: readers keep only one of two cases that are named alike.
@@ -141,7 +123,7 @@ impl Document<'_> {
                 let task = &plan.tasks[position];
                 let (def, prefix) = (suite.def(task.test), suite.prefix(task.test));
                 place = Some((suite.site(task.test).file, def.line.to_string()));
-                match task.label() {
+                match label(task) {
                     Some(label) => (suite.id(task.test), label),
                     None => (prefix.to_owned(), def.display_name().to_owned()),
                 }
@@ -151,10 +133,10 @@ impl Document<'_> {
             }
             _ => (String::new(), id.clone()),
         };
-        if !seen.insert((owner.clone(), name.clone())) {
+        if !seen.insert((owner.clone(), without_styles(&name).into_owned())) {
             name += &format!(" ({id})");
         }
-        let classname = format!("{}.{owner}", self.run.settings.launch.binary.name);
+        let classname = format!("{}.{owner}", self.run.settings.launch.qualified_name());
         let (classname, time) = (classname.trim_end_matches('.'), seconds(record.duration));
         let mut attributes = vec![("name", &*name), ("classname", classname), ("time", &time)];
         if let Some((file, line)) = &place {
@@ -162,32 +144,32 @@ impl Document<'_> {
         }
         let remark = remark(record).map_or_else(String::new, |remark| format!("({remark})\n"));
         if record.verdict.is_passed() && record.output.is_empty() && remark.is_empty() {
-            return self.leaf("testcase", &attributes, "");
+            return self.xml.leaf("testcase", &attributes, "");
         }
-        self.open("testcase", &attributes);
+        self.xml.open("testcase", &attributes);
         let message = &*record.verdict.message(suite);
         // Surefire's elements for reruns.
         let mut rerun = "flakyFailure";
+        let lines = advice::lines(record, self.run).into_iter();
+        let mut advice: String = lines
+            .map(|line| format!("{}: {}\n", line.label, line.text))
+            .collect();
         if record.verdict.is_failed() {
-            let (attributes, replay) = (failure(message), self.run.replay.failure(record));
-            self.leaf(
-                "failure",
-                &attributes,
-                &format!("{message}\nreplay: {replay}"),
-            );
+            let text = format!("{message}\n{}", std::mem::take(&mut advice));
+            self.xml.leaf("failure", &failure(message), text.trim_end());
             rerun = "rerunFailure";
         } else if !record.verdict.is_passed() {
-            self.leaf("skipped", &[("message", message)], "");
+            self.xml.leaf("skipped", &[("message", message)], "");
         }
         for (_, earlier) in &record.earlier {
             let message = &earlier.verdict.message(suite);
-            self.open(rerun, &failure(message));
-            self.leaf("stackTrace", &[], message);
+            self.xml.open(rerun, &failure(message));
+            self.xml.leaf("stackTrace", &[], message);
             self.output(&earlier.output.read());
-            self.close(rerun);
+            self.xml.close(rerun);
         }
-        self.output(&format!("{}{remark}", record.output.read()));
-        self.close("testcase");
+        self.output(&format!("{}{remark}{advice}", record.output.read()));
+        self.xml.close("testcase");
     }
 
     fn open_totals<'a>(
@@ -210,54 +192,20 @@ impl Document<'_> {
             ("errors", "0"),
             ("skipped", &skipped.to_string()),
             ("time", &seconds(time)),
+            ("timestamp", &self.timestamp),
         ];
-        self.open(element, &attributes);
+        self.xml.open(element, &attributes);
     }
 
     fn output(&mut self, text: &str) {
         if !text.is_empty() {
-            self.leaf("system-out", &[], text);
+            self.xml.leaf("system-out", &[], text);
         }
-    }
-
-    fn leaf(&mut self, name: &str, attributes: Attributes<'_>, text: &str) {
-        if text.is_empty() {
-            return self.write(Xml::Empty(tag(name, attributes)));
-        }
-        self.open(name, attributes);
-        self.write(Xml::Text(BytesText::new(&escape(text, is_illegal))));
-        self.close(name);
-    }
-
-    fn open(&mut self, name: &str, attributes: Attributes<'_>) {
-        self.write(Xml::Start(tag(name, attributes)));
-    }
-
-    fn close(&mut self, name: &str) {
-        self.write(Xml::End(BytesEnd::new(name)));
-    }
-
-    fn write(&mut self, event: Xml<'_>) {
-        let written = self.xml.write_event(event);
-        written.expect("writing to memory cannot fail");
     }
 }
 
 fn failure(message: &str) -> [(&str, &str); 2] {
     [("message", message), ("type", "failure")]
-}
-
-fn tag<'a>(name: &'a str, attributes: Attributes<'_>) -> BytesStart<'a> {
-    let mut tag = BytesStart::new(name);
-    for (key, value) in attributes {
-        tag.push_attribute((*key, &*escape(value, is_illegal)));
-    }
-    tag
-}
-
-/// XML 1.0 cannot hold these, not even as references.
-fn is_illegal(character: char) -> bool {
-    matches!(character, '\0'..='\x08' | '\x0b' | '\x0c' | '\x0e'..='\x1f' | '\u{fffe}' | '\u{ffff}')
 }
 
 fn seconds(duration: Duration) -> String {

@@ -4,20 +4,30 @@ use std::fmt::Write;
 
 use super::details::Details;
 use super::text::{Style, remark, skip_reason};
-use super::{Formatter, Run};
+use super::{Formatter, Run, Sink};
 use crate::event::{Event, Subject, Verdict};
 
 #[derive(Default)]
 pub(super) struct Pretty(Details);
 
 impl Formatter for Pretty {
-    fn write(&mut self, event: &Event, run: &Run, out: &mut String) {
+    fn write(&mut self, event: &Event, run: &Run, sink: &mut dyn Sink) {
+        let out = sink.text();
         if let Event::Result(record) = event
             && record.counts()
         {
             out.push_str("test ");
             match record.subject {
-                Subject::Test(position) => out.push_str(&run.plan.ids[position]),
+                Subject::Test(position) => {
+                    let task = &run.plan.tasks[position];
+                    out.push_str(&run.plan.ids[position]);
+                    if let (Some(_), None) = (
+                        run.plan.suite.def(task.test).options.should_panic,
+                        &task.ignored,
+                    ) {
+                        out.push_str(" - should panic");
+                    }
+                }
                 other => out.push_str(&other.id(run.plan)),
             }
             out.push_str(" ... ");
@@ -38,7 +48,7 @@ impl Formatter for Pretty {
             }
             out.push('\n');
         }
-        self.0.write(event, run, out);
+        self.0.write(event, run, sink);
     }
 }
 
@@ -60,8 +70,8 @@ impl Terse {
 }
 
 impl Formatter for Terse {
-    fn write(&mut self, event: &Event, run: &Run, out: &mut String) {
-        let is_coloured = run.settings.reporting.color;
+    fn write(&mut self, event: &Event, run: &Run, sink: &mut dyn Sink) {
+        let (out, is_coloured) = (sink.text(), run.settings.reporting.color);
         match event {
             Event::Result(record) if record.counts() => {
                 let has_own_line = record.verdict.is_failed() || record.is_flaky();
@@ -84,14 +94,15 @@ impl Formatter for Terse {
             Event::Slow(_) | Event::Interrupted | Event::SeedRead => self.end_row(run, out),
             _ => {}
         }
-        self.details.write(event, run, out);
+        self.details.write(event, run, sink);
     }
 }
 
 pub(super) struct Log;
 
 impl Formatter for Log {
-    fn write(&mut self, event: &Event, run: &Run, out: &mut String) {
+    fn write(&mut self, event: &Event, run: &Run, sink: &mut dyn Sink) {
+        let out = sink.text();
         if let Event::Result(record) = event
             && record.counts()
         {

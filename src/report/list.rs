@@ -40,22 +40,25 @@ fn lines(names: &[String], out: &mut String) {
     }
 }
 
-/// nextest runs each unit as one test. It asks for all, and then for the ignored. The ignored
-/// tests of a unit that has others too get an entry of their own, or nothing could ask for them.
+/// nextest runs each unit as one test. It asks for all, and then for the ignored among them. The
+/// ignored tests of a unit that has others too get an entry of their own, or nothing could ask for
+/// them.
 fn units(plan: &Plan, ignored_only: bool) -> Vec<String> {
-    let name = |unit| {
+    let mut names = Vec::new();
+    for unit in &plan.units {
         let tasks = &plan.tasks[plan.unit_positions(unit)];
         let ignored = tasks
             .iter()
             .filter(|task| plan.suite.ignore(task.test).is_some())
             .count();
-        match ignored {
-            _ if !ignored_only || ignored == tasks.len() => Some(plan.unit_name(unit)),
-            0 => None,
-            _ => Some(plan.unit_name(unit) + IGNORED_SUFFIX),
+        if !ignored_only || ignored == tasks.len() {
+            names.push(plan.unit_name(unit));
         }
-    };
-    plan.units.iter().filter_map(name).collect()
+        if 0 < ignored && ignored < tasks.len() {
+            names.push(plan.unit_name(unit) + IGNORED_SUFFIX);
+        }
+    }
+    names
 }
 
 fn discovery(plan: &Plan, out: &mut String) {

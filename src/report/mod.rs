@@ -1,6 +1,7 @@
 //! The reports. Each is made from events and changes no verdict, though one that cannot be
 //! written makes the run red.
 
+mod advice;
 mod details;
 mod findings;
 mod json;
@@ -8,14 +9,19 @@ mod junit;
 mod libtest;
 mod list;
 mod out;
+mod paths;
 mod progress;
 mod replay;
+mod sink;
 mod text;
+mod timestamp;
 mod tree;
 mod whole_file;
+mod xml;
 
 pub(crate) use findings::Findings;
 pub(crate) use list::list;
+pub(crate) use paths::{remove_old, remove_old_at};
 
 use crate::base::exit;
 use crate::event::{Event, Observer, Summary};
@@ -24,11 +30,12 @@ use crate::settings::{Format, Settings};
 pub(crate) use out::Out;
 pub(crate) use progress::ProgressLine;
 use replay::Replay;
+use sink::{Discard, Sink};
 use whole_file::WholeFile;
 
 /// Turns events into the text of one format.
 trait Formatter: Send {
-    fn write(&mut self, event: &Event, run: &Run, out: &mut String);
+    fn write(&mut self, event: &Event, run: &Run, out: &mut dyn Sink);
 }
 
 /// What every format may know about the run.
@@ -53,12 +60,12 @@ impl Reports {
             Format::Pretty => Box::new(libtest::Pretty::default()),
             Format::Terse => Box::new(libtest::Terse::default()),
             Format::Tree => Box::new(tree::Tree::default()),
-            Format::Json => Box::new(json::Json),
-            Format::Junit => Box::new(junit::Junit::default()),
+            Format::Json => Box::new(json::Json::new(plan, settings)),
+            Format::Junit => Box::new(junit::Junit::new()),
         };
         let mut files: Vec<(Box<dyn Formatter>, WholeFile)> = Vec::new();
-        if let Some(path) = junit::path(Some(plan), settings) {
-            files.push((Box::new(junit::Junit::default()), WholeFile::new(path)));
+        if let Some(path) = paths::junit(plan, settings) {
+            files.push((Box::new(junit::Junit::new()), WholeFile::new(path)));
         }
         if let Some(path) = &reporting.logfile {
             files.push((Box::new(libtest::Log), WholeFile::new(path.clone())));
@@ -78,9 +85,11 @@ impl Reports {
     /// Takes an event that another process has shown on the console already.
     pub(crate) fn catch_up(&mut self, event: &Event) {
         for (formatter, file) in &mut self.files {
-            formatter.write(event, &self.run, &mut file.text);
+            formatter.write(event, &self.run, file);
         }
-        self.console.0.write(event, &self.run, &mut String::new());
+        self.console
+            .0
+            .write(event, &self.run, &mut Discard::default());
     }
 
     /// What a format for machines has no place for.
@@ -100,18 +109,6 @@ impl Reports {
     }
 }
 
-/// Removes an earlier run's files, which would pass for this run's if it were refused or killed.
-pub(crate) fn remove_old(settings: &Settings) {
-    let files = [
-        junit::path(None, settings),
-        settings.reporting.logfile.clone(),
-    ];
-    files
-        .into_iter()
-        .flatten()
-        .for_each(|path| drop(WholeFile::new(path)));
-}
-
 /// For when standard output has no place for them.
 fn say_notes(plan: &Plan) {
     for note in &plan.notes {
@@ -123,7 +120,7 @@ impl Observer for Reports {
     fn observe(&mut self, event: &Event) {
         // Files come first, so that the last line on the console can own up to a lost one.
         for (formatter, file) in &mut self.files {
-            formatter.write(event, &self.run, &mut file.text);
+            formatter.write(event, &self.run, file);
             if let Event::Finished(_) = event
                 && let Err(error) = file.save()
             {
@@ -141,12 +138,13 @@ impl Observer for Reports {
                     lost_report: !self.is_sound,
                     ..summary.clone()
                 };
-                formatter.write(&Event::Finished(summary), &self.run, &mut out.text);
+                formatter.write(&Event::Finished(summary), &self.run, out);
             }
-            _ => formatter.write(event, &self.run, &mut out.text),
+            _ => formatter.write(event, &self.run, out),
         }
-        if !matches!(event, Event::Result(_)) {
-            self.is_sound &= out.flush();
+        match event {
+            Event::Result(_) => out.spill(),
+            _ => self.is_sound &= out.flush(),
         }
     }
 

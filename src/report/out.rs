@@ -2,6 +2,7 @@
 
 use std::io::{ErrorKind, Write};
 
+use super::sink::{BUFFER, Sink};
 use crate::base::exit;
 use crate::os;
 
@@ -43,5 +44,17 @@ impl Out {
         }
         self.text.clear();
         self.is_sound
+    }
+}
+
+impl Sink for Out {
+    fn text(&mut self) -> &mut String {
+        &mut self.text
+    }
+
+    fn spill(&mut self) {
+        if self.text.len() > BUFFER {
+            self.flush();
+        }
     }
 }

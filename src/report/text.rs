@@ -1,10 +1,13 @@
 //! Small pieces of text that several formats share.
 
+use std::borrow::Cow;
+
 use unicode_width::UnicodeWidthChar;
 
 use crate::base::phrase::one_line;
 use crate::event::{Record, Verdict};
 use crate::os;
+use crate::plan::Task;
 use crate::suite::Suite;
 
 /// Back to the start of the line, and clear it.
@@ -46,6 +49,20 @@ pub(super) fn fit(line: &str) -> String {
         left.is_some()
     };
     line.chars().take_while(fits).collect()
+}
+
+/// The first `most` characters, and a mark if there are more.
+pub(super) fn shortened(text: &str, most: usize) -> Cow<'_, str> {
+    match text.char_indices().nth(most) {
+        Some((end, _)) => format!("{}…", &text[..end]).into(),
+        None => text.into(),
+    }
+}
+
+/// The display name of a case or a repetition. A value may be of any size, and CI servers keep
+/// only 255 characters of a name.
+pub(super) fn label(task: &Task) -> Option<String> {
+    Some(shortened(&task.label()?, 160).into_owned())
 }
 
 /// What stands in parentheses after a verdict.

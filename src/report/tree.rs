@@ -5,8 +5,8 @@ use std::fmt::Write;
 use unicode_width::UnicodeWidthStr;
 
 use super::details::Details;
-use super::text::{ERASE_LINE, Style, fit, remark, skip_reason};
-use super::{Formatter, Run};
+use super::text::{ERASE_LINE, Style, fit, label, remark, skip_reason};
+use super::{Formatter, Run, Sink};
 use crate::base::duration;
 use crate::base::phrase::one_line;
 use crate::event::{Event, Record, Subject, Verdict};
@@ -42,7 +42,8 @@ enum Heading {
 }
 
 impl Formatter for Tree {
-    fn write(&mut self, event: &Event, run: &Run, out: &mut String) {
+    fn write(&mut self, event: &Event, run: &Run, sink: &mut dyn Sink) {
+        let out = sink.text();
         if let Event::Waiting { finished, running } = event {
             return self.draw_live_line(*finished, running.as_deref(), run, out);
         }
@@ -55,7 +56,7 @@ impl Formatter for Tree {
             Event::Result(record) if record.counts() => self.result(record, run, out),
             _ => {}
         }
-        self.details.write(event, run, out);
+        self.details.write(event, run, sink);
     }
 }
 
@@ -67,7 +68,7 @@ impl Tree {
             Subject::Test(position) => {
                 let task = &run.plan.tasks[position];
                 let mut headings = classes(suite.path(task.test));
-                headings.extend(task.label().map(|_| Heading::Cases(task.test)));
+                headings.extend(label(task).map(|_| Heading::Cases(task.test)));
                 (headings, name(task, run))
             }
             Subject::Class { class, stage, .. } => {
@@ -164,7 +165,7 @@ impl Tree {
 }
 
 fn name(task: &Task, run: &Run) -> String {
-    task.label().map_or_else(
+    label(task).map_or_else(
         || title(task.test, run),
         |label| one_line(&label).into_owned(),
     )

@@ -1,12 +1,22 @@
 //! A report file that is there whole or not at all.
 
-use std::fs;
-use std::io;
+use std::fs::{self, File};
+use std::io::{self, Write};
 use std::path::PathBuf;
+
+use super::sink::{BUFFER, Sink};
 
 pub(super) struct WholeFile {
     pub(super) text: String,
     path: PathBuf,
+    /// From the first write on.
+    open: Option<io::Result<Open>>,
+}
+
+struct Open {
+    file: File,
+    /// Its name until it is whole.
+    draft: Option<PathBuf>,
 }
 
 impl WholeFile {
@@ -25,38 +35,61 @@ impl WholeFile {
         Self {
             text: String::new(),
             path,
+            open: None,
         }
     }
 
-    pub(super) fn save(&self) -> io::Result<()> {
+    pub(super) fn save(&mut self) -> io::Result<()> {
+        let saved = self.append().and_then(|open| match &open.draft {
+            Some(draft) => fs::rename(draft, &self.path),
+            None => Ok(()),
+        });
         let path = self.path.display();
-        self.write()
-            .map_err(|error| io::Error::other(format!("cannot write the report {path}: {error}")))
+        saved.map_err(|error| io::Error::other(format!("cannot write the report {path}: {error}")))
     }
 
-    fn write(&self) -> io::Result<()> {
+    fn append(&mut self) -> io::Result<Open> {
+        let mut open = self.open.take().unwrap_or_else(|| self.create())?;
+        open.file.write_all(self.text.as_bytes())?;
+        Ok(open)
+    }
+
+    fn create(&self) -> io::Result<Open> {
         // A device, a pipe or a link, such as /dev/stdout, is written to and never replaced.
-        if self
-            .path
-            .symlink_metadata()
-            .is_ok_and(|existing| !existing.is_file())
-        {
-            let mut special = fs::File::options()
-                .create(true)
-                .append(true)
-                .open(&self.path)?;
-            return io::Write::write_all(&mut special, self.text.as_bytes());
+        let existing = self.path.symlink_metadata();
+        if existing.is_ok_and(|existing| !existing.is_file()) {
+            let file = File::options().create(true).append(true).open(&self.path)?;
+            return Ok(Open { file, draft: None });
         }
         if let Some(folder) = self.path.parent() {
             fs::create_dir_all(folder)?;
         }
-        let draft = self
-            .path
-            .with_extension(format!("{}.tmp", std::process::id()));
-        let written = fs::write(&draft, &self.text).and_then(|()| fs::rename(&draft, &self.path));
-        if written.is_err() {
-            let _ = fs::remove_file(&draft);
+        let draft = (self.path).with_extension(format!("{}.tmp", std::process::id()));
+        Ok(Open {
+            file: File::create(&draft)?,
+            draft: Some(draft),
+        })
+    }
+}
+
+impl Sink for WholeFile {
+    fn text(&mut self) -> &mut String {
+        &mut self.text
+    }
+
+    fn spill(&mut self) {
+        if self.text.len() > BUFFER {
+            self.open = Some(self.append());
+            self.text.clear();
         }
-        written
+    }
+}
+
+impl Drop for Open {
+    /// A draft that was saved has another name by now.
+    fn drop(&mut self) {
+        if let Some(draft) = &self.draft {
+            let _ = fs::remove_file(draft);
+        }
     }
 }

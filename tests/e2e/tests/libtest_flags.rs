@@ -56,6 +56,75 @@ fn an_editors_paths_are_aliases() {
 }
 
 #[test]
+fn an_editor_runs_no_ignored_test_that_it_did_not_name() {
+    let lens = |path| {
+        fixture!("reported", "--exact --include-ignored")
+            .arg(path)
+            .run()
+    };
+    lens("edited::Steps__::reads").gives("reads:ok");
+    lens("edited::Steps__::wipes").gives("wipes:ok");
+    lens("edited::Needs__::plain").gives("costly:ignored plain:ignored");
+    lens("edited::Needs__::costly_too").gives("costly:ok costly_too:ok");
+    lens("edited::Steps::reads").gives("wipes:ok reads:ok");
+}
+
+#[test]
+fn json_answers_an_editor_under_its_own_paths() {
+    let name =
+        |filter| fixture!("mixed", "--format json").arg(filter).run().json()[2]["name"].clone();
+    assert_eq!(name("Report__::wide"), "Report__::wide");
+    assert_eq!(name("Nested__"), "Nested__::each::case_1");
+    assert_eq!(name("Report::wide"), "Report::wide");
+}
+
+#[test]
+fn a_bare_name_that_is_no_id_finds_the_test_in_its_modules_classes() {
+    fixture!("reported", "edited::reads --exact")
+        .run()
+        .gives("reads:ok")
+        .says("note: no test has the id edited::reads; taking it for edited::Steps::reads\n");
+    fixture!("reported", "reads --exact").run().gives("");
+}
+
+#[test]
+fn a_broken_list_of_cases_is_refused_only_when_its_test_is_to_run() {
+    fixture!("reported", "rig_ instant")
+        .run()
+        .exits(0)
+        .gives("rig_ignored:ignored instant:ok")
+        .never_says("no rig here");
+    for arguments in ["--ignored", "rig_ignored::case_7 --exact --include-ignored"] {
+        fixture!("reported", arguments)
+            .run()
+            .exits(2)
+            .says("rig_ignored has `cases` that panicked: no rig here");
+    }
+    fixture!("reported", "--tags manual")
+        .run()
+        .exits(2)
+        .says("rig_manual has no cases");
+    let from_file = |id| {
+        fixture!("reported", "--order-file order")
+            .file("order", id)
+            .run()
+    };
+    from_file("Slow::instant").exits(0);
+    from_file("rig_manual").exits(2);
+}
+
+#[test]
+fn nextests_list_of_ignored_units_is_part_of_its_list_of_all() {
+    let list = |more| {
+        let command = fixture!("reported", "--list --format terse").words(more);
+        command.env("NEXTEST", "1").run().listed()
+    };
+    let (all, ignored) = (list(""), list("--ignored"));
+    assert!(ignored.contains(&"edited::Steps::ignored-tests".to_owned()));
+    assert!(ignored.iter().all(|name| all.contains(name)), "{all:?}");
+}
+
+#[test]
 fn ignored_tests_run_when_asked() {
     fixture!("mixed", "passes ignored")
         .run()
@@ -94,6 +163,7 @@ fn failures_are_worded_as_libtest_words_them() {
             .section("never_panics")
             .starts_with("test did not panic as expected at ")
     );
+    let output = output.says("test never_panics - should panic ... FAILED\n");
     output.says("failures:\n    errs\n    panics_wrongly\n    never_panics\n");
 }
 

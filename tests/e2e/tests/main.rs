@@ -14,6 +14,7 @@ mod order_check;
 mod order_file;
 mod ordering;
 mod parallel;
+mod replays;
 mod reports;
 mod resources;
 mod scenarios;

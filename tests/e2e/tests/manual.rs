@@ -33,6 +33,7 @@ fn blocks(text: &str) -> impl Iterator<Item = (&str, &str)> {
 fn every_example_compiles_without_a_warning_and_passes() {
     let scratch = Scratch::new("manual", 2024, &[]);
     let mut manifest = String::from("tokio = { version = \"1\", features = [\"sync\"] }\n");
+    manifest += "insta = { version = \"1\", default-features = false }\n";
     let mut names = Vec::new();
     for (path, text) in pages() {
         for (number, (language, code)) in blocks(&text)
@@ -59,6 +60,7 @@ fn every_example_compiles_without_a_warning_and_passes() {
     });
     let output = scratch
         .cargo("test")
+        .env("INSTA_UPDATE", "always")
         .run()
         .exits(0)
         .never_says("running 0 tests");
@@ -66,6 +68,15 @@ fn every_example_compiles_without_a_warning_and_passes() {
         output.stdout.matches("test result: ok").count(),
         names.len()
     );
+
+    // Each test of the recipe for insta has written a snapshot, which it also finds when alone.
+    let snapshots = fs::read_dir(scratch.path().join("tests/snapshots")).unwrap();
+    assert_eq!(snapshots.count(), 3);
+    scratch
+        .cargo("test --test tools-0 -- case_2 Receipt")
+        .env("INSTA_UPDATE", "no")
+        .run()
+        .gives("case_2:ok renders:ok");
 
     let check = scratch
         .cargo("test --test order-dependence-0 -- --order-check")

@@ -112,7 +112,7 @@ fn junit_holds_names_output_reasons_and_the_seed_as_text() {
     );
     assert_eq!(
         find(&xml, "testcase", "\"b\"").attribute("classname"),
-        Some("mixed.Report::Nested::each")
+        Some("e2e.mixed.Report::Nested::each")
     );
     assert!(
         find(&xml, "testcase", "插入数据")
@@ -134,7 +134,7 @@ fn junit_holds_names_output_reasons_and_the_seed_as_text() {
         child(awkward, "system-out")
             .text()
             .unwrap()
-            .starts_with("<b>&amp; \\u{1b}[1m \\u{0} \\u{ffff} ]]> \"quoted\" \\\n")
+            .starts_with("<b>&amp;  \\u{0} \\u{ffff} ]]> \"quoted\" \\\n")
     );
     assert_eq!(
         child(find(&xml, "testcase", "skips"), "skipped").attribute("message"),
@@ -229,12 +229,82 @@ fn a_replay_command_runs_the_failed_unit_in_the_same_order() {
 #[test]
 fn a_replay_command_carries_a_seed_that_a_test_read_and_quotes_its_words() {
     for how in ["abort", "it's $HOME; `x` \"y\""] {
-        let first = fixture!("mixed", "seeded twin")
-            .env("PROCESSION_PARAM_SEEDED", how)
+        let first = fixture!("mixed", "seeded twin --param")
+            .arg(format!("seeded={how}"))
             .run()
             .exits(101)
             .says("replay this order with: --order source --order-seed ");
         let again = first.replay_after("seeded stdout").run().exits(101);
         assert_eq!((again.calls(), again.ids()), (first.calls(), first.ids()));
+    }
+}
+
+#[test]
+fn a_failed_case_shows_its_value_and_xml_stays_short_and_plain() {
+    let output = fixture!("reported", "valued --junit out.xml")
+        .run()
+        .says("\ncase: \"needle\"\nreplay: ");
+    assert!(output.stdout.len() < 10_000, "{output}");
+    let text = output.read("out.xml");
+    let xml = Document::parse(&text).unwrap();
+    let huge = find(&xml, "testcase", &format!("\"{}…", "x".repeat(159)));
+    let message = child(huge, "failure").attribute("message").unwrap();
+    assert!(message.ends_with("\nred"), "{message}");
+    assert!(!text.contains("[31m"), "{text}");
+    let events = fixture!("reported", "valued --format json").run().json();
+    assert_eq!(events[2]["case"], "\"needle\"");
+}
+
+#[test]
+fn a_suite_has_a_timestamp_and_the_time_of_its_silent_hooks() {
+    let output = fixture!("reported", "Slow --junit out.xml --show-output").run();
+    let text = output.never_says("[before_all]").read("out.xml");
+    let xml = Document::parse(&text).unwrap();
+    let suite = find(&xml, "testsuite", "Slow");
+    let timestamp = suite.attribute("timestamp").unwrap();
+    assert_eq!(
+        timestamp.replace(char::is_numeric, "0"),
+        "0000-00-00T00:00:00"
+    );
+    assert!(!text.contains("system-out"), "{text}");
+    assert!(
+        suite.attribute("time").unwrap().parse::<f64>().unwrap() >= 0.05,
+        "{text}"
+    );
+}
+
+#[test]
+fn a_retry_that_kept_its_worker_says_so() {
+    let hint = "--isolate process gives each try a new one";
+    let run = |more| {
+        fixture!("reported", "flaky --retries 1 --junit out.xml")
+            .words(more)
+            .run()
+    };
+    for more in ["", "--format json", "--deny flaky"] {
+        assert!(run(more).says(hint).read("out.xml").contains(hint));
+    }
+    run("--isolate process").exits(0).never_says(hint);
+}
+
+#[test]
+fn the_output_of_passed_tests_is_never_all_in_memory() {
+    const PRINTED: u64 = 300 * 400_000;
+    for arguments in [
+        "--show-output --junit out.xml",
+        "--show-output --format json",
+    ] {
+        // The limit is on what can be written to, in KiB. Mapped files do not count.
+        let script = format!("ulimit -d 100000 && exec \"$0\" loud {arguments}");
+        let output = Cmd::new("sh")
+            .arg("-c")
+            .arg(script)
+            .arg(env!("CARGO_BIN_EXE_reported"))
+            .run()
+            .exits(0);
+        assert!(output.stdout.len() as u64 > PRINTED);
+        if arguments.contains("junit") {
+            assert!(output.path("out.xml").metadata().unwrap().len() > PRINTED);
+        }
     }
 }

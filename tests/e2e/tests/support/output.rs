@@ -68,7 +68,12 @@ impl Output {
             .lines()
             .filter_map(|line| line.strip_prefix("test ")?.split_once(" ... "));
         lines
-            .map(|(id, rest)| (id, rest.split([' ', ',']).next().unwrap()))
+            .map(|(id, rest)| {
+                (
+                    id.trim_end_matches(" - should panic"),
+                    rest.split([' ', ',']).next().unwrap(),
+                )
+            })
             .collect()
     }
 

@@ -6,6 +6,7 @@ mod gdb;
 mod language_server;
 mod nextest;
 mod rust_analyzer;
+mod targets;
 mod workspace;
 
 use std::process::Command;

@@ -371,3 +371,16 @@ fn an_exclusive_unit_overlaps_no_other_process() {
     }
     assert_take_turns("nextest-exclusive", "Hermit plain");
 }
+
+#[test]
+fn each_round_of_a_stress_run_has_a_seed_of_its_own() {
+    if is_missing() {
+        return;
+    }
+    let scratch = package("nextest-stress", SEEDS);
+    let seeds = run(&scratch, "--stress-count 2").run().exits(0).calls();
+    let (first, second) = seeds.split_at(seeds.len() / 2);
+    assert_eq!(BTreeSet::from_iter(first).len(), 1, "{seeds:?}");
+    assert_eq!(BTreeSet::from_iter(second).len(), 1, "{seeds:?}");
+    assert_ne!(first, second);
+}

@@ -91,6 +91,10 @@ fn the_nearest_settings_file_up_to_the_workspace_root_wins() {
         assert_reads("front", folder);
     }
     assert_reads("back", "root/crates");
+    workspace.scratch.edit("root/Cargo.toml", |manifest| {
+        manifest.replace("crates/*", "crates/front\", \"crates/back") + "exclude = [\"crates\"]\n"
+    });
+    assert_reads("back", "root/crates");
 }
 
 #[test]
@@ -119,8 +123,8 @@ fn a_junit_folder_keeps_the_reports_of_namesake_targets_apart() {
 fn a_pasted_replay_command_finds_the_target_the_feature_and_the_parameters() {
     let workspace = Workspace::new("replayed");
     let failed = workspace
-        .cargo("test --features replayed-back/fragile")
-        .env("PROCESSION_PARAM_ORIGIN", "Ada's $HOME")
+        .cargo("test --features replayed-back/fragile --test user-story -- --param")
+        .arg("origin=Ada's $HOME")
         .run()
         .exits(101)
         .says("replay: cargo test -p replayed-back --test user-story ");

@@ -1,0 +1,94 @@
+//! Where report files go, and the removal of an earlier run's.
+
+use std::path::{Path, PathBuf};
+
+use super::whole_file::WholeFile;
+use crate::launch::Launch;
+use crate::plan::{IGNORED_SUFFIX, Plan};
+use crate::settings::{Ignored, Mode, Settings};
+
+/// Where `--junit` writes.
+pub(super) fn junit(plan: &Plan, settings: &Settings) -> Option<PathBuf> {
+    junit_of_unit(settings, &|| Some(plan.unit_name(plan.units.first()?)))
+}
+
+fn junit_of_unit(settings: &Settings, unit: &dyn Fn() -> Option<String>) -> Option<PathBuf> {
+    let (target, launch) = (settings.reporting.junit.as_ref()?, &settings.launch);
+    let Some(mut unit) = target.is_per_unit.then(unit).flatten() else {
+        return Some(of_binary(launch, &target.path, target.is_folder));
+    };
+    if settings.selection.ignored == Ignored::Only {
+        unit += IGNORED_SUFFIX;
+    }
+    let unit = unit.replace("::", ".");
+    Some(of_unit(launch, &target.path, target.is_folder, &unit))
+}
+
+fn of_binary(launch: &Launch, path: &Path, is_folder: bool) -> PathBuf {
+    if is_folder {
+        path.join(format!("{}.xml", launch.qualified_name()))
+    } else {
+        path.to_owned()
+    }
+}
+
+fn of_unit(launch: &Launch, path: &Path, is_folder: bool, unit: &str) -> PathBuf {
+    let name = format!("{}.{unit}.xml", launch.qualified_name());
+    if is_folder {
+        path.join(name)
+    } else {
+        path.with_extension(name)
+    }
+}
+
+/// Removes an earlier run's files, which would pass for this run's if it were refused or killed.
+/// If nextest's listing is refused, no unit will start, so then the files of them all go.
+pub(crate) fn remove_old(settings: &Settings) {
+    if let (Mode::ListUnits, Some(target)) = (settings.mode, &settings.reporting.junit) {
+        return remove_old_at(&settings.launch, &target.path, target.is_folder);
+    }
+    let unit = || {
+        let name = settings.selection.filters.first()?;
+        Some(name.strip_suffix(IGNORED_SUFFIX).unwrap_or(name).to_owned())
+    };
+    let files = [
+        junit_of_unit(settings, &|| None),
+        junit_of_unit(settings, &unit),
+        settings.reporting.logfile.clone(),
+    ];
+    files.into_iter().flatten().for_each(remove);
+}
+
+/// The same for a run whose settings are refused, given what `--junit` names. Under nextest, every
+/// unit is refused alike.
+pub(crate) fn remove_old_at(launch: &Launch, path: &Path, is_folder: bool) {
+    remove(of_binary(launch, path, is_folder));
+    if launch.nextest_run.is_none() {
+        return;
+    }
+    let pattern = of_unit(launch, path, is_folder, "");
+    let whole = pattern.to_string_lossy();
+    let start = whole.strip_suffix(".xml").unwrap_or(&whole);
+    let entries = pattern.parent().and_then(|folder| folder.read_dir().ok());
+    for file in entries.into_iter().flatten().flatten() {
+        let file = file.path();
+        let name = file.to_string_lossy();
+        if name.starts_with(start) && name.ends_with(".xml") {
+            remove(file);
+        }
+    }
+}
+
+fn remove(path: PathBuf) {
+    drop(WholeFile::new(path));
+}
+
+/// Where an order that concerns this id is kept. `purpose` is one word.
+pub(super) fn order_file(launch: &Launch, id: &str, purpose: &str) -> PathBuf {
+    let is_plain = |character: &char| character.is_alphanumeric() || "._".contains(*character);
+    let name: String = (id.replace("::", ".").chars().filter(is_plain).take(48)).collect();
+    // The key keeps apart ids that a short name or a case-blind file system would not.
+    let key = crate::base::seed::key(0, id) >> 48;
+    let folder = launch.scratch_dir.join("orders");
+    (folder.join(launch.qualified_name())).join(format!("{name}.{key:04x}.{purpose}.txt"))
+}
