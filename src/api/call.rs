@@ -7,9 +7,11 @@ use std::cell::{Cell, Ref, RefCell, RefMut};
 use std::fmt::Debug;
 use std::ops::Deref;
 use std::pin::Pin;
+use std::time::Duration;
 
 use super::signature::{ByDefault, Construct, Finish, Inside, Offers};
-use super::{Context, Runtime};
+use super::{Context, Runtime, patience};
+use crate::base::timer::Timer;
 use crate::ops::Order;
 
 /// The value of one case.
@@ -31,6 +33,20 @@ pub(crate) enum Returned {
     Error(String),
 }
 
+/// What the harness unwinds with when it ends a call itself. Unlike a panic, `should_panic` does
+/// not accept it.
+#[derive(Clone)]
+pub(crate) enum Abandoned {
+    Misuse(String),
+    TimedOut(Duration),
+}
+
+impl Abandoned {
+    fn unwind(self) -> ! {
+        std::panic::resume_unwind(Box::new(self))
+    }
+}
+
 /// Holds a function's arguments and takes its result.
 pub struct Call<'a> {
     pub(crate) index: usize,
@@ -38,6 +54,7 @@ pub struct Call<'a> {
     pub(crate) instances: &'a [Instance],
     pub(crate) context: &'a Context,
     pub(crate) runtime: Option<&'a Runtime>,
+    pub(crate) timer: Option<Timer>,
     pub(crate) order: Option<&'a Order>,
     pub(crate) case: Cell<Option<Box<dyn Case>>>,
     pub(crate) returned: Cell<Returned>,
@@ -73,9 +90,7 @@ impl Call<'_> {
 
     /// Calls a method that takes nothing but `&mut self`.
     pub fn method<C: Any>(&self, method: fn(&mut C)) {
-        let mut instance = self
-            .instance(TypeId::of::<C>(), type_name::<C>())
-            .borrow_mut();
+        let mut instance = self.instance_mut(TypeId::of::<C>(), type_name::<C>());
         match instance.downcast_mut() {
             Some(instance) => method(instance),
             None => unreachable!("{FOUND_BY_TYPE}"),
@@ -84,9 +99,7 @@ impl Call<'_> {
 
     /// The instance for `self`.
     pub fn this<C: Any>(&self) -> RefMut<'_, C> {
-        let instance = self
-            .instance(TypeId::of::<C>(), type_name::<C>())
-            .borrow_mut();
+        let instance = self.instance_mut(TypeId::of::<C>(), type_name::<C>());
         RefMut::map(instance, |any| any.downcast_mut().expect(FOUND_BY_TYPE))
     }
 
@@ -138,7 +151,15 @@ impl Call<'_> {
         let runtime = self
             .runtime
             .expect("a unit with an `async fn` has a runtime");
-        runtime.block_on(future)
+        match (
+            runtime.block_on(patience::within(self.timer, future)),
+            self.timer,
+        ) {
+            (Some(value), _) => value,
+            (None, timer) => {
+                Abandoned::TimedOut(timer.map_or(Duration::ZERO, |it| it.timeout)).unwind()
+            }
+        }
     }
 
     /// Keeps a future out of the stack frame that all shims of a class share, where the sizes of
@@ -158,8 +179,17 @@ impl Call<'_> {
         match self.order {
             Some(order) if type_id == TypeId::of::<Order>() => Lent::Plain(order),
             _ if type_id == TypeId::of::<Context>() => Lent::Plain(self.context),
-            _ => Lent::Instance(self.instance(type_id, name).borrow()),
+            _ => Lent::Instance(
+                self.instance(type_id, name)
+                    .try_borrow()
+                    .unwrap_or_else(|_| borrowed_twice(name)),
+            ),
         }
+    }
+
+    fn instance_mut(&self, type_id: TypeId, name: &str) -> RefMut<'_, Box<dyn Any>> {
+        let instance = self.instance(type_id, name).try_borrow_mut();
+        instance.unwrap_or_else(|_| borrowed_twice(name))
     }
 
     fn instance(&self, type_id: TypeId, name: &str) -> &RefCell<Box<dyn Any>> {
@@ -170,9 +200,18 @@ impl Call<'_> {
             }
             rest = outer;
         }
-        panic!(
+        Abandoned::Misuse(format!(
             "`{name}` is a `per_method` class, so it has no instance while this hook runs: \
              remove the parameter, or make one of the two classes `per_class`"
-        )
+        ))
+        .unwind()
     }
+}
+
+/// The macros see this where both parameters spell the type alike.
+fn borrowed_twice(name: &str) -> ! {
+    Abandoned::Misuse(format!(
+        "`{name}` is borrowed twice, once mutably: remove one parameter"
+    ))
+    .unwind()
 }

@@ -5,11 +5,12 @@ mod context;
 mod env;
 mod interceptor;
 mod outcome;
+mod patience;
 mod runtime;
 pub(crate) mod signature;
 
+pub(crate) use call::{Abandoned, Instance, Returned};
 pub use call::{Call, Case};
-pub(crate) use call::{Instance, Returned};
 pub use context::Context;
 pub use env::Env;
 pub use interceptor::{Interceptor, Invocation};

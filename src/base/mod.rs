@@ -3,6 +3,7 @@
 pub(crate) mod ambient;
 pub(crate) mod duration;
 pub(crate) mod exit;
+pub(crate) mod interrupts;
 mod keep;
 mod names;
 pub(crate) mod seed;
@@ -10,6 +11,7 @@ pub(crate) mod seed;
 pub(crate) mod testing;
 mod text;
 pub(crate) mod text_file;
+pub(crate) mod timer;
 
 pub(crate) use keep::keep;
 pub(crate) use names::{Tags, join_id};

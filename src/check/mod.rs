@@ -14,7 +14,6 @@ use crate::base::{Refusal, exit, refuse};
 use crate::event::Verdict;
 use crate::execute::Setups;
 use crate::host::Runner;
-use crate::os;
 use crate::plan::Plan;
 use crate::settings::Mode;
 
@@ -68,7 +67,7 @@ pub(crate) enum Cause {
 
 impl Conclusion {
     pub(crate) fn exit_code(&self) -> u8 {
-        let interrupt = os::interrupts().filter(|_| self.is_interrupted);
+        let interrupt = crate::base::interrupts::get().filter(|_| self.is_interrupted);
         exit::code(self.findings.is_empty(), interrupt.map(|(first, _)| first))
     }
 }
@@ -82,7 +81,11 @@ pub(crate) fn search(
 ) -> Result<Conclusion, Refusal> {
     let start = Instant::now();
     let layout = Layout::new(plan);
-    let (mut setups, verdict) = Setups::start(plan.suite, !layout.positions.is_empty());
+    let (mut setups, verdict) = Setups::start(
+        plan.suite,
+        !layout.positions.is_empty(),
+        crate::host::guardian::announce,
+    );
     if !verdict.is_passed() {
         setups.undo();
         let message = verdict.message(plan.suite);

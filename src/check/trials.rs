@@ -4,7 +4,6 @@ use super::search::{self, Trials};
 use super::{Cause, Finding, Progress};
 use crate::event::{Event, Observer, Record, Subject, Verdict};
 use crate::host::Runner;
-use crate::os;
 use crate::plan::Plan;
 
 pub(super) struct OnWorkers<'a> {
@@ -41,7 +40,7 @@ impl Observer for Collector {
 
 impl Trials for OnWorkers<'_> {
     fn run(&mut self, order: &[usize], progress: search::Progress) -> Option<Vec<search::Verdict>> {
-        if os::interrupts().is_some() {
+        if crate::base::interrupts::get().is_some() {
             return None;
         }
         let explaining = progress
@@ -64,7 +63,7 @@ impl Trials for OnWorkers<'_> {
         let positions: Vec<usize> = order.iter().map(|&test| self.positions[test]).collect();
         let trial = self.plan.trial(&positions, self.runner.trial_isolation());
         let mut collector = Collector::default();
-        let summary = self.runner.trial(&trial, &mut collector);
+        let summary = self.runner.trial(&trial, &[], &mut collector);
         if summary.interrupt.is_some() {
             return None;
         }

@@ -29,6 +29,15 @@ impl Capture {
         self.push(&later.bytes);
     }
 
+    pub(super) fn is_empty(&self) -> bool {
+        self.bytes.is_empty()
+    }
+
+    pub(super) fn clear(&mut self) {
+        self.bytes.clear();
+        self.cut = 0;
+    }
+
     /// The text so far, which is then forgotten. What is not UTF-8 becomes U+FFFD.
     pub(super) fn take(&mut self) -> String {
         if self.bytes.is_empty() {

@@ -3,7 +3,9 @@
 //! An input and the time go in, and actions and events come out. It knows no process, pipe, clock
 //! or thread, so a seeded test can drive it through any sequence of faults.
 
+mod aftermath;
 mod capture;
+mod faults;
 mod protocol;
 mod queue;
 mod results;
@@ -14,15 +16,21 @@ mod worker;
 
 use std::time::Duration;
 
+pub(crate) use aftermath::{Remains, conclude};
 pub(crate) use protocol::{Action, Activity, Attempt, Command, Input, Notice};
 use queue::Queue;
 use results::Results;
 use supply::Slot;
 use worker::Worker;
 
-use crate::event::{End, Event, NotRun, Record, Stop, Subject, Summary, Verdict};
-use crate::os::Status;
+use crate::base::Text;
+use crate::event::{End, Event, Record, Subject, Summary};
+use crate::os::Interrupt;
 use crate::plan::Plan;
+
+/// Whoever sends SIGTERM soon sends SIGKILL, and then no report is written. So from that signal on,
+/// each step has only this long.
+pub(crate) const TERMINATE_GRACE: Duration = Duration::from_secs(5);
 
 #[derive(Clone, Copy)]
 pub(crate) struct Policy {
@@ -30,6 +38,23 @@ pub(crate) struct Policy {
     pub(crate) fail_fast: bool,
     /// The one worker is the harness's own process, so none can follow it.
     pub(crate) is_in_process: bool,
+    pub(crate) denies_flaky: bool,
+    /// Some report shows the output of what did not fail.
+    pub(crate) keeps_all_output: bool,
+    pub(crate) store: fn(String) -> Text,
+}
+
+impl Default for Policy {
+    fn default() -> Self {
+        Self {
+            slots: 1,
+            fail_fast: false,
+            is_in_process: false,
+            denies_flaky: false,
+            keeps_all_output: false,
+            store: Text::InMemory,
+        }
+    }
 }
 
 pub(crate) struct Dispatcher<'a> {
@@ -41,6 +66,8 @@ pub(crate) struct Dispatcher<'a> {
     slots: Vec<Slot<'a>>,
     workers: Vec<Option<Worker>>,
     has_told_stop: bool,
+    /// When SIGTERM came.
+    terminated: Option<Duration>,
     /// For the host to take and carry out, in order.
     pub(crate) actions: Vec<Action<'a>>,
 }
@@ -50,11 +77,12 @@ impl<'a> Dispatcher<'a> {
         Self {
             policy,
             now: Duration::ZERO,
-            results: Results::new(plan, policy.fail_fast),
+            results: Results::new(plan, policy),
             queue: Queue::new(plan),
             slots: (0..policy.slots).map(|_| Slot::default()).collect(),
-            workers: (0..policy.slots).map(|_| None).collect(),
+            workers: (0..2 * policy.slots).map(|_| None).collect(),
             has_told_stop: false,
+            terminated: None,
             actions: Vec::new(),
         }
     }
@@ -70,6 +98,16 @@ impl<'a> Dispatcher<'a> {
             }
             Input::Ended(id, status) => self.bury(id, status),
             Input::NotStarted(id, why) => self.do_without(id, why),
+            Input::Stalled(id, time) => {
+                if let Some(Worker {
+                    activity: Some((_, start)),
+                    ..
+                }) = &mut self.workers[id]
+                {
+                    *start = now.min(*start + time);
+                }
+                self.actions.push(Action::Send(id, Command::Excuse(time)));
+            }
             Input::Locked(at, result) => match (self.slots[at].waiting.take(), result) {
                 (Some(_), Ok(())) if !self.results.is_stopped() => self.send(at),
                 (Some(_), Err(why)) => self.give_up(at, &why.into()),
@@ -77,6 +115,9 @@ impl<'a> Dispatcher<'a> {
             },
             Input::Interrupt { first, is_repeated } => {
                 self.results.interrupt(first);
+                if first == Interrupt::Terminate {
+                    self.terminated.get_or_insert(now);
+                }
                 for id in (0..self.workers.len()).filter(|_| is_repeated) {
                     self.kill(id, End::Interrupted);
                 }
@@ -110,7 +151,7 @@ impl<'a> Dispatcher<'a> {
     pub(crate) fn deadline(&self) -> Option<Duration> {
         let workers = self.workers.iter().flatten();
         workers
-            .filter_map(|worker| Some(worker.deadline()?.0))
+            .filter_map(|worker| Some(worker.deadline(self.terminated)?.0))
             .min()
     }
 
@@ -157,9 +198,11 @@ impl<'a> Dispatcher<'a> {
         for at in 0..self.slots.len() {
             let slot = &mut self.slots[at];
             let worker = slot.worker.and_then(|id| self.workers[id].as_mut());
-            let overdue = slot
-                .worker
-                .zip(worker.as_deref().and_then(Worker::deadline));
+            let overdue = slot.worker.zip(
+                worker
+                    .as_deref()
+                    .and_then(|it| it.deadline(self.terminated)),
+            );
             let since = (slot.waiting.as_mut()).or(worker.and_then(|worker| worker.since.as_mut()));
             if since.is_some_and(|since| since.turns_slow(now)) {
                 let slow = self.label(at).map(Event::Slow);
@@ -177,70 +220,6 @@ impl<'a> Dispatcher<'a> {
         {
             *killed = Some(why);
             self.actions.push(Action::Kill(id));
-        }
-    }
-
-    /// Takes a worker out of its slot, which gets back what the worker has not begun.
-    fn remove(&mut self, id: usize) -> Option<Worker> {
-        let mut worker = self.workers[id].take()?;
-        let slot = &mut self.slots[worker.slot];
-        slot.worker = None;
-        worker.sent.append(&mut slot.todo);
-        slot.todo = std::mem::take(&mut worker.sent);
-        Some(worker)
-    }
-
-    /// Charges the end of a worker to what it was running, and settles what that loses.
-    fn bury(&mut self, id: usize, status: Status) {
-        let Some(mut worker) = self.remove(id) else {
-            return;
-        };
-        let at = worker.slot;
-        let end = worker.killed.take().unwrap_or(End::Status(status));
-        match (&end, worker.root, worker.quit_at) {
-            (End::Status(Status::SUCCESS), None, Some(_)) | (End::Interrupted, None, None) => {
-                return;
-            }
-            // Some root must bear it, or a worker that cannot start would be started for ever.
-            _ if worker.ran.is_empty() => worker.root = self.slots[at].todo.pop_front(),
-            _ => {}
-        }
-        if self.policy.is_in_process {
-            self.results.stop(Stop::ProcessEnded);
-        }
-        let record = worker.crash(end, self.now, &mut self.results);
-        let Some(root) = worker.root else {
-            return self.results.record_afterwards(record);
-        };
-        let plan = self.results.plan;
-        let lost = NotRun::LostState(record.subject.id(plan)).into();
-        self.results.record(root, record);
-        self.results.fill(root, &lost);
-        let shares_state = plan.unit_of(root).shares_state;
-        if self.results.end_try(root) {
-            self.slots[at].todo.push_front(root);
-        } else if self.slots[at].has_long_unit && (shares_state || self.policy.is_in_process) {
-            self.give_up(at, &lost);
-        }
-    }
-
-    /// A worker could not be started. If there are others, they take its work.
-    fn do_without(&mut self, id: usize, why: NotRun) {
-        let Some(Worker { slot: at, .. }) = self.remove(id) else {
-            return;
-        };
-        let slot = &mut self.slots[at];
-        if !slot.has_long_unit && self.workers.iter().any(Option::is_some) {
-            slot.is_closed = true;
-            self.queue.give_back(std::mem::take(&mut slot.todo));
-        } else {
-            self.give_up(at, &why.into());
-        }
-    }
-
-    fn give_up(&mut self, at: usize, verdict: &Verdict) {
-        for root in std::mem::take(&mut self.slots[at].todo) {
-            self.results.give_up(root, verdict);
         }
     }
 }

@@ -3,9 +3,11 @@
 use std::borrow::Cow;
 use std::time::Duration;
 
+use crate::api::Flavor;
 use crate::event::{Code, NotRun, Record, Subject, Verdict};
 use crate::os::{Interrupt, Status};
 use crate::plan::{Claims, Task};
+use crate::suite::defs::Isolation;
 
 /// A worker's number is free for another once the dispatcher has heard that it has ended.
 pub(crate) enum Input<'a> {
@@ -14,6 +16,8 @@ pub(crate) enum Input<'a> {
     /// The worker is gone, and all that it sent has been passed on.
     Ended(usize, Status),
     NotStarted(usize, NotRun),
+    /// The host has held this worker up for so long.
+    Stalled(usize, Duration),
     /// By slot.
     Locked(usize, Result<(), NotRun>),
     /// The first asks to wind down, and one that is repeated to end at once.
@@ -49,6 +53,8 @@ pub(crate) enum Command<'a> {
     Recall,
     /// Start no further test.
     Stop,
+    /// Do not count this time against the running step.
+    Excuse(Duration),
     Quit,
 }
 
@@ -57,7 +63,10 @@ pub(crate) enum Command<'a> {
 pub(crate) struct Attempt<'a> {
     pub(crate) first_position: usize,
     pub(crate) tasks: Cow<'a, [Task]>,
-    pub(crate) is_async: bool,
+    pub(crate) runtime: Option<Flavor>,
+    pub(crate) isolation: Isolation,
+    /// Its worker will run nothing else.
+    pub(crate) is_alone: bool,
     /// More of its unit follows, so the runtime stays.
     pub(crate) continues: bool,
     pub(crate) is_retry: bool,
@@ -80,6 +89,10 @@ pub(crate) enum Notice {
     Ended,
     /// So many of the last attempts will not begin.
     Recalled(usize),
+    /// The test is about to abort the process, and yet to have this verdict.
+    Foretold(Verdict),
+    /// The worker can run no more, and ends after this attempt.
+    Spent,
 }
 
 /// Code that may crash or hang is about to run.
@@ -89,4 +102,17 @@ pub(crate) struct Activity {
     pub(crate) subject: Subject,
     pub(crate) code: Code,
     pub(crate) timeout: Option<Duration>,
+    /// It may be a future, which the executor ends itself if it gets the time to.
+    pub(crate) may_yield: bool,
+}
+
+impl Activity {
+    pub(crate) fn untimed(subject: Subject, code: Code) -> Self {
+        Self {
+            subject,
+            code,
+            timeout: None,
+            may_yield: false,
+        }
+    }
 }

@@ -4,6 +4,7 @@ use std::collections::VecDeque;
 use std::ops::Range;
 
 use crate::plan::{Claims, Plan};
+use crate::suite::defs::Isolation;
 
 /// How far past a unit that must wait for a lock the queue looks.
 const LOOKAHEAD: usize = 256;
@@ -41,7 +42,10 @@ impl<'a> Queue<'a> {
         let at = candidates.position(|unit| is_free(&plan.roots[unit.start].claims))?;
         let is_simple = |unit: &Range<usize>| {
             let root = &plan.roots[unit.start];
-            unit.end == unit.start + 1 && root.retries == 0 && root.claims.is_empty()
+            unit.end == unit.start + 1
+                && root.retries == 0
+                && root.claims.is_empty()
+                && root.isolation as u8 != Isolation::Process as u8
         };
         let mut batch = VecDeque::new();
         while batch.len() < most && self.units.get(at).is_some_and(is_simple) {

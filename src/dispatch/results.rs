@@ -5,16 +5,23 @@ use std::collections::HashMap;
 use std::mem::take;
 use std::time::Duration;
 
-use crate::event::{Event, NotRun, Record, Skip, Stop, Subject, Summary, Verdict};
+use super::Policy;
+use super::capture::Capture;
+use crate::event::{Event, Failure, NotRun, Record, Skip, Stop, Subject, Summary, Verdict};
 use crate::os::Interrupt;
 use crate::plan::Plan;
+
+/// Only so many failures learn what ran before them, which costs a list as long as the run each.
+const MOST_CONTEXTS: usize = 100;
 
 pub(super) struct Results<'a> {
     pub(super) plan: &'a Plan,
     pub(super) events: Vec<Event>,
     /// How many tests have had a first try.
     pub(super) finished: usize,
-    fail_fast: bool,
+    policy: Policy,
+    /// How many failures have been given their context.
+    contexts: usize,
     roots: Vec<Tries>,
     /// The first root whose results have not all been passed on.
     head: usize,
@@ -35,15 +42,18 @@ struct Tries {
     /// The results as they stood after the try before.
     previous: Vec<Record>,
     is_closed: bool,
+    /// Something in it has failed for good.
+    has_failed: bool,
 }
 
 impl<'a> Results<'a> {
-    pub(super) fn new(plan: &'a Plan, fail_fast: bool) -> Self {
+    pub(super) fn new(plan: &'a Plan, policy: Policy) -> Self {
         Self {
             plan,
             events: vec![Event::Started],
             finished: 0,
-            fail_fast,
+            policy,
+            contexts: 0,
             roots: plan.roots.iter().map(|_| Tries::default()).collect(),
             head: 0,
             afterwards: Vec::new(),
@@ -83,6 +93,43 @@ impl<'a> Results<'a> {
         self.roots[root].ended > 0
     }
 
+    pub(super) fn is_closed(&self, root: usize) -> bool {
+        self.roots[root].is_closed
+    }
+
+    pub(super) fn has_failed(&self, root: usize) -> bool {
+        self.roots[root].has_failed
+    }
+
+    /// Gives a record what its worker printed for it, and had run up to it.
+    pub(super) fn enrich(&mut self, record: &mut Record, output: &mut Capture, ran: &[usize]) {
+        let (has_failed, own) = (record.verdict.is_failed(), ran.last().copied());
+        if output.is_empty() {
+        } else if has_failed
+            || self.policy.keeps_all_output
+            || own.is_some_and(|own| self.is_retry(own))
+        {
+            record.output = (self.policy.store)(output.take());
+        } else {
+            output.clear();
+        }
+        if let (true, Some(own), ..MOST_CONTEXTS) =
+            (has_failed && !record.is_collateral, own, self.contexts)
+            && !self.plan.unit_of(own).roots.contains(&ran[0])
+        {
+            self.contexts += 1;
+            record.context = ran.to_vec();
+            record.context.dedup();
+        }
+    }
+
+    /// The next try of this root runs in the process of the last.
+    pub(super) fn keep_worker(&mut self, root: usize) {
+        for record in &mut self.roots[root].previous {
+            record.kept_its_worker = true;
+        }
+    }
+
     /// The first test of this try that is to run and has no result.
     pub(super) fn next_to_run(&mut self, root: usize) -> Option<usize> {
         let positions = &self.plan.roots[root].positions;
@@ -106,6 +153,7 @@ impl<'a> Results<'a> {
             return tries.records.push(record);
         }
         let has_failed = record.verdict.is_failed();
+        tries.has_failed |= has_failed;
         if root == self.head {
             self.pass_on(record);
         } else {
@@ -116,7 +164,11 @@ impl<'a> Results<'a> {
 
     /// Gives this verdict to every test of this try that has none.
     pub(super) fn fill(&mut self, root: usize, verdict: &Verdict) {
-        while let Some(position) = self.next_to_run(root) {
+        self.fill_before(usize::MAX, root, verdict);
+    }
+
+    pub(super) fn fill_before(&mut self, end: usize, root: usize, verdict: &Verdict) {
+        while let Some(position) = self.next_to_run(root).filter(|&position| position < end) {
             let mut record = Record::new(Subject::Test(position), verdict.clone());
             record.is_collateral = true;
             self.record(root, record);
@@ -140,14 +192,21 @@ impl<'a> Results<'a> {
         let tries = &mut self.roots[root];
         if entry.retries > 0 {
             let (previous, current) = (take(&mut tries.previous), take(&mut tries.records));
-            let records = merge(previous, current, tries.ended);
+            let mut records = merge(previous, current, tries.ended);
             let has_failed = records.iter().any(|record| record.verdict.is_failed());
             tries.ended += 1;
             if has_failed && tries.ended <= entry.retries && may_retry {
                 (tries.previous, tries.reported) = (records, 0);
                 return true;
             }
-            tries.records = records;
+            for record in records
+                .iter_mut()
+                .filter(|it| self.policy.denies_flaky && it.is_flaky())
+            {
+                record.verdict = Failure::Flaky.into();
+            }
+            let has_failed = records.iter().any(|record| record.verdict.is_failed());
+            (tries.records, tries.has_failed) = (records, has_failed);
             self.heed_failure(has_failed);
         }
         self.roots[root].is_closed = true;
@@ -157,8 +216,10 @@ impl<'a> Results<'a> {
 
     /// Ends a root that will not be tried, or not again, with this verdict for its tests.
     pub(super) fn give_up(&mut self, root: usize, verdict: &Verdict) {
-        self.fill(root, verdict);
-        self.end(root, false);
+        if !self.is_closed(root) {
+            self.fill(root, verdict);
+            self.end(root, false);
+        }
     }
 
     /// Adds what belongs to no root, if it is a failure.
@@ -182,7 +243,7 @@ impl<'a> Results<'a> {
     }
 
     fn heed_failure(&mut self, has_failed: bool) {
-        if has_failed && self.fail_fast {
+        if has_failed && self.policy.fail_fast {
             self.stop(Stop::FailFast);
         }
     }
@@ -209,7 +270,7 @@ impl<'a> Results<'a> {
                 Verdict::Skipped(_) => self.summary.ignored += 1,
                 Verdict::Failed(_) => self.summary.failed += 1,
             }
-        } else if record.output.is_empty() {
+        } else if record.output.is_empty() && record.duration < Duration::from_millis(1) {
             return;
         }
         self.events.push(Event::Result(record));

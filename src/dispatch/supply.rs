@@ -6,7 +6,9 @@ use std::time::Duration;
 
 use super::worker::{Since, Worker};
 use super::{Action, Attempt, Command, Dispatcher};
+use crate::event::Verdict;
 use crate::plan::Claims;
+use crate::suite::defs::Isolation;
 
 /// A slot's batches double while they take less than this.
 const QUICK_BATCH: Duration = Duration::from_millis(20);
@@ -19,6 +21,8 @@ const LARGEST_BATCH: usize = 1024;
 #[derive(Default)]
 pub(super) struct Slot<'a> {
     pub(super) worker: Option<usize>,
+    /// Its long-lived worker, while a root has one to itself.
+    pub(super) parked: Option<usize>,
     /// The roots of its unit or batch that have not been sent.
     pub(super) todo: VecDeque<usize>,
     /// What it holds or waits for, from the start of a unit or batch to its end.
@@ -28,6 +32,8 @@ pub(super) struct Slot<'a> {
     pub(super) has_long_unit: bool,
     /// The system allows no worker for it, so the other slots do the work.
     pub(super) is_closed: bool,
+    /// The verdict of what its last crash loses, should the retry come to nothing.
+    pub(super) lost: Option<Verdict>,
     /// How many roots it last took, and when.
     last_taken: (usize, Duration),
 }
@@ -38,10 +44,18 @@ impl<'a> Dispatcher<'a> {
         let is_stopped = self.results.is_stopped();
         for at in 0..self.slots.len() {
             let slot = &mut self.slots[at];
-            let worker = slot.worker.and_then(|id| self.workers[id].as_ref());
-            if worker.is_some_and(|worker| !worker.is_idle() || worker.killed.is_some()) {
-                continue;
+            if let Some((id, Some(worker))) = slot.worker.map(|id| (id, &mut self.workers[id])) {
+                if worker.is_idle() && worker.is_single {
+                    worker.quit_at = Some(self.now);
+                    self.actions.push(Action::Send(id, Command::Quit));
+                }
+                if !worker.is_idle() {
+                    continue;
+                } else if std::mem::take(&mut worker.has_diverged) {
+                    self.abandon_retry(at);
+                }
             }
+            let slot = &mut self.slots[at];
             if is_stopped || slot.todo.is_empty() {
                 (slot.todo, slot.waiting) = (VecDeque::new(), None);
                 let held = slot.claims.take();
@@ -100,31 +114,51 @@ impl<'a> Dispatcher<'a> {
         self.actions.push(Action::Lock(at, claims));
     }
 
-    /// What follows a root that may be retried waits for its verdict.
+    /// Sends a slot's next roots to its worker, which is idle or yet to be started.
     pub(super) fn send(&mut self, at: usize) {
         let (plan, slot) = (self.results.plan, &mut self.slots[at]);
-        let last = slot.todo.iter().position(|&at| plan.roots[at].retries > 0);
-        let count = last.map_or(slot.todo.len(), |last| last + 1);
-        let roots: VecDeque<usize> = slot.todo.drain(..count).collect();
+        let is_single = |root: usize| {
+            plan.roots[root].isolation as u8 == Isolation::Process as u8
+                && !self.policy.is_in_process
+        };
+        let (first, mut count) = (slot.todo[0], 1);
+        let is_repeat = self.results.is_closed(first);
+        // What follows a repeat, or a root that may be retried, waits for the verdict.
+        while let Some(&next) = slot.todo.get(count)
+            && !is_single(first)
+            && !is_single(next)
+            && self.results.is_closed(next) == is_repeat
+            && (is_repeat || plan.roots[slot.todo[count - 1]].retries == 0)
+        {
+            count += 1;
+        }
+        let (roots, is_single): (VecDeque<usize>, _) =
+            (slot.todo.drain(..count).collect(), is_single(first));
+        if is_single {
+            slot.parked = slot.worker.take();
+        }
         let id = *slot.worker.get_or_insert_with(|| {
             let free = self.workers.iter().position(Option::is_none);
             self.actions.extend(free.map(|id| Action::Start(id, at)));
-            free.expect("there is room for a worker in each slot")
+            free.expect("there is room for two workers in each slot")
         });
         let attempt = |&root: &usize| {
             let entry = &plan.roots[root];
             Attempt {
                 first_position: entry.positions.start,
                 tasks: Cow::Borrowed(&plan.tasks[entry.positions.start..entry.positions.end]),
-                is_async: entry.runtime.is_some(),
-                continues: root + 1 < plan.unit_of(root).roots.end,
-                is_retry: self.results.is_retry(root),
-                fails_fast: self.policy.fail_fast && entry.retries == 0,
+                runtime: entry.runtime,
+                isolation: entry.isolation,
+                is_alone: is_single,
+                continues: !is_single && root + 1 < plan.unit_of(root).roots.end,
+                is_retry: !is_repeat && self.results.is_retry(root),
+                fails_fast: self.policy.fail_fast && entry.retries == 0 && !is_repeat,
             }
         };
         let attempts = roots.iter().map(attempt).collect();
         self.actions.push(Action::Send(id, Command::Run(attempts)));
-        self.workers[id].get_or_insert(Worker::new(at)).sent = roots;
+        let worker = self.workers[id].get_or_insert(Worker::new(at));
+        (worker.sent, worker.is_single) = (roots, is_single);
     }
 }
 

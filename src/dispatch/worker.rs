@@ -7,7 +7,8 @@ use std::time::Duration;
 use super::capture::Capture;
 use super::results::Results;
 use super::{Activity, Notice};
-use crate::event::{Code, End, Failure, Record, Stage, Subject};
+use crate::event::{Code, End, Failure, Record, Subject, Verdict};
+use crate::os::Status;
 
 #[derive(Default)]
 pub(super) struct Worker {
@@ -18,7 +19,14 @@ pub(super) struct Worker {
     /// The roots that it has begun, in order.
     pub(super) ran: Vec<usize>,
     pub(super) is_recalled: bool,
-    /// When it was told to quit.
+    /// It is there for one attempt.
+    pub(super) is_single: bool,
+    /// Its root has its results, and runs again only for what it leaves in the process.
+    pub(super) is_repeating: bool,
+    /// A root that passed has failed when it was repeated.
+    pub(super) has_diverged: bool,
+    foretold: Option<Verdict>,
+    /// When it was told to quit, or said that it would.
     pub(super) quit_at: Option<Duration>,
     /// Why it is being killed. Its verdict has been decided, so its notices no longer count.
     pub(super) killed: Option<End>,
@@ -66,7 +74,11 @@ impl Worker {
     }
 
     pub(super) fn is_idle(&self) -> bool {
-        self.root.is_none() && self.sent.is_empty() && !self.is_recalled
+        self.root.is_none()
+            && self.sent.is_empty()
+            && !self.is_recalled
+            && self.quit_at.is_none()
+            && self.killed.is_none()
     }
 
     /// Gives the roots that are this worker's no longer and have yet to run: one that is to be
@@ -81,11 +93,12 @@ impl Worker {
             Notice::Began => {
                 self.root = self.sent.pop_front();
                 self.ran.push(self.root?);
+                self.is_repeating = results.is_closed(self.root?);
                 // This is what earlier units left running has printed since.
-                self.output = Capture::default();
+                self.output.clear();
             }
             Notice::Entered(activity) => {
-                self.activity = Some((activity, now));
+                (self.activity, self.foretold) = (Some((activity, now)), None);
                 self.since.get_or_insert(Since::new(now));
             }
             Notice::Trying(order) => self.orders.get_or_insert_default().current = order,
@@ -103,18 +116,30 @@ impl Worker {
                     orders.kept.append(take(&mut self.output));
                     self.output = orders.kept;
                 }
+                (self.activity, self.since) = (None, None);
+                if self.is_repeating {
+                    self.has_diverged |=
+                        record.verdict.is_failed() && !results.has_failed(self.root?);
+                    return None;
+                }
                 // An ignored test may come between a failed `before_all` and the test that bears it.
                 if !matches!(record.subject, Subject::Test(at) if !results.plan.tasks[at].runs()) {
-                    record.output = crate::base::Text::store(self.output.take());
+                    results.enrich(&mut record, &mut self.output, &self.ran);
                 }
-                (self.activity, self.since) = (None, None);
                 results.record(self.root?, record);
             }
             Notice::Ended => {
                 (self.activity, self.since) = (None, None);
                 let root = self.root.take()?;
-                return results.end_try(root).then(|| [root].into());
+                if !take(&mut self.is_repeating) && results.end_try(root) {
+                    if !self.is_single && self.quit_at.is_none() {
+                        results.keep_worker(root);
+                    }
+                    return Some([root].into());
+                }
             }
+            Notice::Foretold(verdict) => self.foretold = Some(verdict),
+            Notice::Spent => self.quit_at = Some(now),
             Notice::Recalled(count) => {
                 self.is_recalled = false;
                 return Some(self.sent.split_off(self.sent.len().saturating_sub(count)));
@@ -123,18 +148,25 @@ impl Worker {
         None
     }
 
-    /// When its patience ends, and what that means.
-    pub(super) fn deadline(&self) -> Option<(Duration, End)> {
+    /// When patience with it ends, and what that means. `terminated` is when SIGTERM came.
+    pub(super) fn deadline(&self, terminated: Option<Duration>) -> Option<(Duration, End)> {
         /// For thread-local destructors and coverage files.
         const QUIT_GRACE: Duration = Duration::from_secs(10);
-        match (self.activity, self.quit_at) {
-            _ if self.killed.is_some() => None,
+        const YIELD_GRACE: Duration = Duration::from_millis(500);
+        let (own, start) = match (self.activity, self.quit_at) {
+            _ if self.killed.is_some() => return None,
             (Some((activity, start)), _) => {
-                let timeout = activity.timeout?;
-                Some((start + timeout, End::TimedOut(timeout)))
+                let grace = YIELD_GRACE * activity.may_yield.into();
+                let timeout = activity.timeout;
+                (
+                    timeout.map(|it| (start + it + grace, End::TimedOut(it))),
+                    start,
+                )
             }
-            (None, at) => Some((at? + QUIT_GRACE, End::Lingered)),
-        }
+            (None, at) => (Some((at? + QUIT_GRACE, End::Lingered)), at?),
+        };
+        let last = terminated.map(|at| (at.max(start) + super::TERMINATE_GRACE, End::Interrupted));
+        own.into_iter().chain(last).min_by_key(|(at, _)| *at)
     }
 
     /// The failure of whatever was running when it ended. Outside any root, that is something
@@ -147,22 +179,33 @@ impl Worker {
             (None, None) => (Subject::Process, Code::Idle),
         };
         let failing_order = order.clone();
+        let foretold = self.foretold.take().filter(|_| {
+            end == End::Status(Status::Aborted)
+                && matches!(subject, Subject::Test(_))
+                && order.is_none()
+        });
         let mut failure = Failure::Ended { code, end, order };
         let mut next_test = || Some(Subject::Test(results.next_to_run(self.root?)?));
         let subject = match subject {
-            Subject::Class { stage, .. } if stage != Stage::BeforeAll => Some(subject),
+            Subject::Class { stage, .. } if stage.is_teardown() => Some(subject),
+            Subject::Setup | Subject::Teardown => Some(subject),
             Subject::Class { .. } => {
                 failure = failure.blocking(None);
                 next_test()
             }
             _ => next_test(),
         };
-        Record {
+        let mut record = Record {
             duration: now - self.since.map_or(now, |since| since.start),
-            output: crate::base::Text::store(self.output.take()),
             failing_order,
             is_crash: true,
-            ..Record::new(subject.unwrap_or(Subject::Process), failure.into())
-        }
+            ..Record::new(
+                subject.unwrap_or(Subject::Process),
+                foretold.unwrap_or(failure.into()),
+            )
+        };
+        let ran = self.root.map_or(&[][..], |_| &self.ran);
+        results.enrich(&mut record, &mut self.output, ran);
+        record
     }
 }

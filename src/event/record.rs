@@ -78,6 +78,10 @@ impl Subject {
 }
 
 impl Stage {
+    pub(crate) fn is_teardown(self) -> bool {
+        self != Self::BeforeAll
+    }
+
     pub(crate) fn name(self) -> &'static str {
         match self {
             Self::BeforeAll => "[before_all]",

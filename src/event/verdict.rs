@@ -64,6 +64,8 @@ pub(crate) enum Failure {
     },
     /// The test's `orders` were refused.
     BadOrders(String),
+    /// It passed only on a retry, which is denied.
+    Flaky,
     Interrupted,
     NotRun(NotRun),
 }
@@ -107,6 +109,8 @@ pub(crate) enum Code {
     },
     Interceptor,
     Cases,
+    /// A thread or a task other than the test's own.
+    Stray,
     Setup(usize),
     /// The drop of what this setup returned.
     Guard(usize),
@@ -121,7 +125,7 @@ pub(crate) enum Code {
 pub(crate) enum End {
     Status(Status),
     TimedOut(Duration),
-    /// A second interrupt killed it.
+    /// It did not end in time after SIGTERM, or a second interrupt came.
     Interrupted,
     /// A worker did not quit when it was told to.
     Lingered,

@@ -60,6 +60,9 @@ impl Failure {
     fn heading(&self, suite: &'static Suite) -> String {
         match self {
             Self::Raised { code, .. } if *code == Code::Test => String::new(),
+            Self::Raised {
+                code: Code::Stray, ..
+            } => "another thread or task panicked, and `stray-panics` is denied".to_owned(),
             Self::Raised { code, .. } => format!("{} failed", code.name(suite)),
             Self::Ended { code, end, order } => {
                 let when = match order {
@@ -89,6 +92,7 @@ impl Failure {
             }
             Self::Order { order, explanation } => format!("order {order}: {explanation}"),
             Self::BadOrders(refusal) => refusal.clone(),
+            Self::Flaky => "it passed only on a retry, and `flaky` is denied".to_owned(),
             Self::Interrupted => "the run was interrupted".to_owned(),
             Self::NotRun(why) => format!("{NOT_RUN}{}", why.reason(suite)),
         }
@@ -147,6 +151,7 @@ impl Code {
             }
             Self::Drop { class } => format!("the Drop of {}", suite.classes[class].id),
             Self::Interceptor => "an interceptor".to_owned(),
+            Self::Stray => "another thread or task".to_owned(),
             Self::Cases => "evaluating `cases`".to_owned(),
             Self::Setup(index) => setup(index),
             Self::Guard(index) => format!("dropping the guard of {}", setup(index)),
@@ -159,10 +164,16 @@ impl Code {
 
 impl End {
     /// The rest of a sentence about what ended.
-    fn predicate(&self) -> String {
+    pub(crate) fn predicate(&self) -> String {
         match self {
             Self::Status(Status::Exited(Some(code))) => format!("called exit({code})"),
             Self::Status(Status::Exited(None)) => "called exit".to_owned(),
+            Self::Status(Status::Aborted) if cfg!(panic = "abort") => {
+                "aborted (SIGABRT), as any panic or `skip!` does under `-C panic=abort`".to_owned()
+            }
+            Self::Status(Status::Replaced) => {
+                "called exec, or closed the harness's files".to_owned()
+            }
             Self::Status(Status::Aborted) => "aborted (SIGABRT)".to_owned(),
             Self::Status(Status::Segfaulted) => "hit a segmentation fault (SIGSEGV)".to_owned(),
             Self::Status(Status::Other(how)) => format!("was ended by {how}"),

@@ -1,124 +1,124 @@
 //! The values of cases.
 //!
 //! A value cannot cross to a worker, and a test uses it up. So a list may be evaluated again, and
-//! may then come out differently. Each planned case is found again by its `Debug` text, and if the
-//! lists do not match, the test's cases fail.
+//! may then come out in another order. Each planned case is found again by its `Debug` text, and if
+//! the lists do not match, the case fails.
 
-use std::collections::HashMap;
+use std::ops::Range;
 
 use super::guard::guarded;
+use super::matching::{Matcher, is_same};
 use crate::api::Case;
 use crate::event::{Code, NotRun, Verdict};
-use crate::plan::{CaseRef, Task};
-use crate::suite::defs::CaseList;
-use crate::suite::{CaseLists, Suite, Test};
+use crate::plan::CaseRef;
+use crate::suite::defs::{CaseList, Options};
+use crate::suite::{CaseLists, MOST_CASES, Test};
 
-/// The spare values of one test, by the planned case's index.
-type Spares = Vec<CaseList>;
-
+#[derive(Default)]
 pub(super) struct Cases {
     /// What the plan was made from, if that was in this process.
     original: CaseLists,
-    /// The attempt's tests so far. The current one is nearly always the last.
-    spares: Vec<(Test, Result<Spares, Verdict>)>,
+    /// Those of the last test that took one.
+    spares: Option<(Test, Result<Spares, Verdict>)>,
+    /// A value that was fetched for the next case, on another thread.
+    pub(super) given: Option<Box<dyn Case>>,
+    /// One case is all that this thread will take, so the rest of the list is of no use.
+    pub(super) takes_one: bool,
+}
+
+struct Spares {
+    /// The `Debug` texts of the first evaluation here, and the unused values for each.
+    texts: Vec<String>,
+    piles: Vec<CaseList>,
+    /// From planned cases to `texts`.
+    planned: Matcher,
 }
 
 impl Cases {
     pub(super) fn new(original: CaseLists) -> Self {
         Self {
             original,
-            spares: Vec::new(),
+            ..Self::default()
         }
     }
 
-    pub(super) fn end_attempt(&mut self) {
-        self.spares.clear();
-    }
-
-    /// Whether [`Self::take`] would run the user's code.
-    pub(super) fn must_evaluate(&mut self, test: Test, case: &CaseRef) -> bool {
-        matches!(self.spares(test, case), Ok(spares) if spares[case.index].is_empty())
-    }
-
-    fn spares(&mut self, test: Test, case: &CaseRef) -> &mut Result<Spares, Verdict> {
-        let known = self.spares.iter().rposition(|spares| spares.0 == test);
-        let at = known.unwrap_or(self.spares.len());
-        if known.is_none() {
-            let original = self.original.take(test);
-            let mut spares: Spares = original.into_iter().map(|value| vec![value]).collect();
-            spares.resize_with(case.of, Vec::new);
-            self.spares.push((test, Ok(spares)));
-        }
-        &mut self.spares[at].1
-    }
-
-    /// `tasks` are the attempt's.
+    /// `announce` is called before the user's code is.
     pub(super) fn take(
         &mut self,
-        suite: &Suite,
-        test: Test,
+        (test, options): (Test, &Options),
         case: &CaseRef,
-        tasks: &[Task],
+        announce: &mut dyn FnMut(),
     ) -> Result<Box<dyn Case>, Verdict> {
-        let entry = self.spares(test, case);
-        loop {
-            let spares = entry.as_mut().map_err(|verdict| verdict.clone())?;
-            if let Some(value) = spares[case.index].pop() {
+        if let Some(value) = self.given.take() {
+            return Ok(value);
+        }
+        let mut evaluate = |wanted: Range<usize>, known: CaseList| {
+            announce();
+            evaluate(options, wanted, known)
+        };
+        if std::mem::take(&mut self.takes_one) {
+            let (texts, mut values) = evaluate(case.index..case.index + 1, Vec::new())?;
+            if let Some(value) = values.pop().filter(|_| is_same(&texts[0], &case.text)) {
                 return Ok(value);
             }
-            if let Err(verdict) = restock(spares, suite, test, tasks) {
-                *entry = Err(verdict);
+        }
+        let mut whole = |known| match evaluate(0..MOST_CASES + 1, known)? {
+            (texts, values) if values.len() == case.of => Ok((texts, values)),
+            (_, values) => Err(Verdict::from(NotRun::CaseCount {
+                was: case.of,
+                is: values.len(),
+            })),
+        };
+        self.spares.take_if(|(last, _)| *last != test);
+        let (_, spares) = self.spares.get_or_insert_with(|| {
+            let spares = whole(self.original.take(test)).map(|(texts, values)| Spares {
+                planned: Matcher::new(texts.len()),
+                piles: values.into_iter().map(|value| vec![value]).collect(),
+                texts,
+            });
+            (test, spares)
+        });
+        let spares = spares.as_mut().map_err(|verdict| verdict.clone())?;
+        let gone = || Verdict::from(NotRun::CaseGone(case.text.clone()));
+        let at = (spares.planned).find(case.index, &case.text, &spares.texts);
+        let at = at.ok_or_else(gone)?;
+        if spares.piles[at].is_empty() {
+            spares.add(whole(Vec::new())?, options.repeat.unwrap_or(1));
+        }
+        spares.piles[at].pop().ok_or_else(gone)
+    }
+}
+
+impl Spares {
+    /// One evaluation serves one repetition, or one retry, of every case.
+    fn add(&mut self, (texts, values): (Vec<String>, CaseList), most: usize) {
+        let mut matcher = Matcher::new(texts.len());
+        for (index, value) in values.into_iter().enumerate() {
+            if let Some(at) = matcher.find(index, &texts[index], &self.texts)
+                && self.piles[at].len() < most
+            {
+                self.piles[at].push(value);
             }
         }
     }
 }
 
-/// Evaluates the list, and keeps a value for every planned case.
-fn restock(spares: &mut Spares, suite: &Suite, test: Test, tasks: &[Task]) -> Result<(), Verdict> {
-    let options = suite.def(test).options;
-    let mut fresh: Vec<(String, Option<Box<dyn Case>>)> = Vec::new();
-    guarded(&mut || {
-        let values = options
-            .cases
-            .iter()
-            .flat_map(|make| (make.values)(0..crate::suite::MOST_CASES + 1));
-        fresh = values
-            .map(|value| (format!("{value:?}"), Some(value)))
-            .collect();
-    })
-    .map_err(|unwound| unwound.into_verdict(Code::Cases))?;
-    if fresh.len() != spares.len() {
-        let (was, is) = (spares.len(), fresh.len());
-        return Err(NotRun::CaseCount { was, is }.into());
-    }
-    let mut planned = vec![None; spares.len()];
-    for task in tasks.iter().filter(|task| task.test == test) {
-        if let Some(case) = &task.case {
-            planned[case.index] = Some(case);
+/// The texts and the values. The list is evaluated unless some values are `known`.
+fn evaluate(
+    options: &Options,
+    wanted: Range<usize>,
+    known: CaseList,
+) -> Result<(Vec<String>, CaseList), Verdict> {
+    let (mut texts, mut values) = (Vec::new(), known);
+    let unwound = guarded(&mut || {
+        if let (true, Some(cases)) = (values.is_empty(), options.cases) {
+            values = (cases.values)(wanted.clone());
         }
+        texts = values.iter().map(|value| format!("{value:?}")).collect();
+    });
+    super::end_if_forked(unwound.is_err());
+    match unwound {
+        Ok(()) => Ok((texts, values)),
+        Err(unwound) => Err(unwound.into_verdict(Code::Cases)),
     }
-    let planned: Vec<&CaseRef> = planned.into_iter().flatten().collect();
-    let places = find(&planned, &fresh)?;
-    for (case, place) in planned.into_iter().zip(places) {
-        if spares[case.index].len() < options.repeat.unwrap_or(1) {
-            spares[case.index].extend(fresh[place].1.take());
-        }
-    }
-    Ok(())
-}
-
-/// Where each planned case is in the fresh list.
-fn find<T>(planned: &[&CaseRef], fresh: &[(String, T)]) -> Result<Vec<usize>, Verdict> {
-    if planned.iter().all(|case| fresh[case.index].0 == case.text) {
-        return Ok(planned.iter().map(|case| case.index).collect());
-    }
-    let mut places: HashMap<&str, Vec<usize>> = HashMap::new();
-    for (place, (text, _)) in fresh.iter().enumerate().rev() {
-        places.entry(text).or_default().push(place);
-    }
-    let find = |case: &&CaseRef| {
-        let place = places.get_mut(&*case.text).and_then(Vec::pop);
-        place.ok_or_else(|| NotRun::CaseGone(case.text.clone()).into())
-    };
-    planned.iter().map(find).collect()
 }

@@ -1,11 +1,16 @@
 //! Calls the user's code, and turns its unwinding into a value.
 
 use std::cell::Cell;
-use std::io::Write;
-use std::panic::{self, AssertUnwindSafe};
+use std::panic::{self, AssertUnwindSafe, PanicHookInfo};
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Mutex, OnceLock, PoisonError};
 
+use super::flush::flush;
+use crate::api::{Abandoned, Runtime};
+use crate::base::exit;
 use crate::base::unwind::{self, panic_text};
-use crate::event::{Code, Failure, Skip, Verdict};
+use crate::event::{Code, End, Failure, Skip, Verdict};
+use crate::os;
 
 /// A failure's own text is kept up to this many bytes.
 const LONGEST_TEXT: usize = 64 << 10;
@@ -13,40 +18,92 @@ const LONGEST_TEXT: usize = 64 << 10;
 thread_local! {
     static IS_GUARDED: Cell<bool> = const { Cell::new(false) };
     static PANICKED_AT: Cell<Option<String>> = const { Cell::new(None) };
+    /// While a `should_panic` test runs: the text that it expects.
+    pub(super) static EXPECTED: Cell<Option<&'static str>> = const { Cell::new(None) };
+}
+
+static WATCH: OnceLock<Watch> = OnceLock::new();
+/// The first panic of another thread or task since the last step ended.
+static STRAY: Mutex<Option<String>> = Mutex::new(None);
+static HAS_STRAY: AtomicBool = AtomicBool::new(false);
+
+struct Watch {
+    process: u32,
+    foretell: fn(Verdict),
 }
 
 pub(super) enum Unwound {
-    Skip(String),
     /// The message is missing if the payload is no string.
     Panic {
         message: Option<String>,
         place: Option<String>,
     },
+    Skip(String),
+    Abandoned(Abandoned),
 }
 
 /// Notes where each panic happens. The hook before this one still prints it.
-pub(super) fn watch_panics() {
+pub(super) fn watch_panics(denies_strays: bool, foretell: fn(Verdict)) {
+    let process = std::process::id();
+    WATCH.get_or_init(|| Watch { process, foretell });
     let earlier = panic::take_hook();
     panic::set_hook(Box::new(move |info| {
-        if IS_GUARDED.get() {
+        if IS_GUARDED.get() && !Runtime::is_in_task() {
             let _ = PANICKED_AT.try_with(|at| at.set(info.location().map(ToString::to_string)));
             // An unfinished line belongs before the panic's message.
-            let _ = std::io::stdout().flush();
+            flush();
+            let message = panic_text(info.payload()).unwrap_or("");
+            if EXPECTED.get().is_some_and(|text| message.contains(text)) {
+                foretell_if_aborting(Verdict::Passed);
+            }
+        } else if denies_strays {
+            note_stray(info);
         }
         earlier(info);
     }));
+}
+
+/// Under `-C panic=abort` no unwinding comes back, so a good end is told before it.
+fn foretell_if_aborting(verdict: Verdict) {
+    if let (true, Some(watch)) = (cfg!(panic = "abort") && IS_GUARDED.get(), WATCH.get()) {
+        (watch.foretell)(verdict);
+    }
+}
+
+/// What `skip!` does. It unwinds without calling the panic hook.
+pub(crate) fn skip(reason: String) -> ! {
+    foretell_if_aborting(Verdict::Skipped(Skip::Asked(
+        reason.chars().take(100).collect(),
+    )));
+    panic::resume_unwind(Box::new(unwind::Skip(reason)))
+}
+
+fn note_stray(info: &PanicHookInfo<'_>) {
+    let place = info.location().map(ToString::to_string);
+    let text = panicked(place, panic_text(info.payload()));
+    let mut stray = STRAY.lock().unwrap_or_else(PoisonError::into_inner);
+    stray.get_or_insert(text);
+    HAS_STRAY.store(true, Ordering::SeqCst);
+}
+
+pub(super) fn take_stray() -> Option<Verdict> {
+    let mut stray = (HAS_STRAY.swap(false, Ordering::SeqCst))
+        .then(|| STRAY.lock())?
+        .ok()?;
+    Some(raised(Code::Stray, stray.take()?))
 }
 
 pub(super) fn guarded(code: &mut dyn FnMut()) -> Result<(), Unwound> {
     let was_guarded = IS_GUARDED.replace(true);
     let result = panic::catch_unwind(AssertUnwindSafe(|| __rust_begin_short_backtrace(code)));
     IS_GUARDED.set(was_guarded);
-    // An unfinished line would otherwise be charged to the next test.
-    let _ = std::io::stdout().flush();
+    flush();
     let place = PANICKED_AT.take();
-    result.map_err(|payload| match payload.downcast::<unwind::Skip>() {
-        Ok(skip) => Unwound::Skip(skip.0),
-        Err(payload) => Unwound::Panic {
+    let Err(payload) = result else { return Ok(()) };
+    Err(match (payload.downcast_ref(), payload.downcast_ref()) {
+        (Some(unwind::Skip(reason)), _) => Unwound::Skip(reason.clone()),
+        (_, Some(why)) => Unwound::Abandoned(Abandoned::clone(why)),
+        _ => Unwound::Panic {
             message: panic_text(&*payload).map(str::to_owned),
             place,
         },
@@ -60,28 +117,43 @@ fn __rust_begin_short_backtrace(code: &mut dyn FnMut()) {
     std::hint::black_box(());
 }
 
+pub(super) fn is_forked() -> bool {
+    WATCH
+        .get()
+        .is_some_and(|watch| watch.process != std::process::id())
+}
+
+/// A child that the user's code forked may come back from that code. It must not run the suite too.
+pub(crate) fn end_if_forked(has_failed: bool) {
+    if is_forked() {
+        os::exit_now(exit::code(!has_failed, None));
+    }
+}
+
 impl Unwound {
     pub(super) fn into_verdict(self, code: Code) -> Verdict {
         match self {
+            Self::Panic { message, place } => raised(code, panicked(place, message.as_deref())),
             Self::Skip(reason) => Verdict::Skipped(Skip::Asked(reason)),
-            Self::Panic { message, place } => {
-                let message = message.as_deref().unwrap_or("Box<dyn Any>");
-                raised(
-                    code,
-                    match place {
-                        Some(place) => format!("panicked at {place}:\n{message}"),
-                        None => format!("panicked: {message}"),
-                    },
-                )
+            Self::Abandoned(Abandoned::Misuse(text)) => raised(code, text),
+            Self::Abandoned(Abandoned::TimedOut(timeout)) => {
+                Failure::ended(code, End::TimedOut(timeout)).into()
             }
         }
     }
 }
 
+fn panicked(place: Option<String>, message: Option<&str>) -> String {
+    let message = message.unwrap_or("Box<dyn Any>");
+    match place {
+        Some(place) => format!("panicked at {place}:\n{message}"),
+        None => format!("panicked: {message}"),
+    }
+}
+
 /// A failure with a panic's or an error's text.
 pub(super) fn raised(code: Code, mut text: String) -> Verdict {
-    if text.len() > LONGEST_TEXT {
-        let end = text.floor_char_boundary(LONGEST_TEXT);
+    if let Some(end) = (LONGEST_TEXT..text.len()).find(|&end| text.is_char_boundary(end)) {
         let cut = text.len() - end;
         text.replace_range(end.., &format!("\n[{cut} bytes of this message were cut]"));
     }

@@ -1,34 +1,37 @@
-//! Calls the user's code on the calling thread, and tells its host what happens. It is the same in
-//! a worker and in process.
+//! Calls the user's code, and tells its host what happens. It is the same in a worker and in
+//! process.
 
 mod cases;
 mod class;
+mod flush;
 mod guard;
 mod intercept;
+mod matching;
 mod orders;
 mod setup;
 mod step;
 mod test;
+mod threads;
 
-use std::io;
 use std::path::PathBuf;
-use std::rc::Rc;
-use std::thread::{self, JoinHandle};
 use std::time::Duration;
 
 use cases::Cases;
+pub(crate) use guard::{end_if_forked, skip};
 use procession_ops::seam;
 pub(crate) use setup::Setups;
 use step::Lifecycle;
+pub(crate) use threads::{run_with_enough_stack, spawn};
 
-use crate::api::Runtime;
+use crate::api::{Flavor, Runtime};
 use crate::base::ambient::{self, Ambient};
 use crate::dispatch::{Activity, Attempt, Notice};
-use crate::event::{Code, NotRun, Subject};
+use crate::event::{Code, NotRun, Subject, Verdict};
+use crate::suite::defs::Isolation;
 use crate::suite::{CaseLists, Suite};
 
 /// Where the executor runs.
-pub(crate) trait Host {
+pub(crate) trait Host: Send {
     /// [`Notice::Entered`] must be delivered before this returns, since a crash may follow.
     fn notify(&mut self, notice: Notice);
 
@@ -38,93 +41,149 @@ pub(crate) trait Host {
 
 /// What holds for every step of a run.
 #[derive(Clone, Copy)]
-pub(crate) struct Limits {
+pub(crate) struct Rules {
     pub(crate) timeout: Option<Duration>,
     /// Time at a breakpoint must not fail a test.
     pub(crate) is_debugged: bool,
+    pub(crate) denies_stray_panics: bool,
 }
 
-/// Readies this process for the user's code.
-pub(crate) fn install(ambient: Ambient) {
+/// Readies this process for the user's code. `foretell` hears of a pass or a skip that is about to
+/// abort the process.
+pub(crate) fn install(ambient: Ambient, rules: Rules, foretell: fn(Verdict)) {
     seam::introduce(seam::Runner {
         seed: ambient::seed,
         params: ambient.params.clone(),
         on_failure: Some(orders::note_failed_check),
     });
     ambient::install(ambient);
-    guard::watch_panics();
-}
-
-/// Starts a thread with a main thread's stack, since a setup runs on one.
-pub(crate) fn spawn(name: &str, work: Box<dyn FnOnce() + Send>) -> io::Result<JoinHandle<()>> {
-    let builder = thread::Builder::new().name(name.to_owned());
-    builder.stack_size(8 << 20).spawn(work)
+    guard::watch_panics(rules.denies_stray_panics, foretell);
 }
 
 pub(crate) struct Executor {
-    suite: &'static Suite,
-    limits: Limits,
+    state: State,
     cases: Cases,
-    runtime: Option<Rc<Runtime>>,
+    /// The multi-threaded one, which lasts for a unit.
+    runtime: Option<Runtime>,
     /// The directory that each root starts in, wherever the one before it went.
     home: Option<PathBuf>,
-    process_id: u32,
+}
+
+/// What goes along to the thread of an isolated root.
+struct State {
+    suite: &'static Suite,
+    rules: Rules,
     has_failed_fast: bool,
 }
 
 impl Executor {
     /// `cases` are values that were evaluated in this process, if any were.
-    pub(crate) fn new(suite: &'static Suite, limits: Limits, cases: CaseLists) -> Self {
+    pub(crate) fn new(suite: &'static Suite, rules: Rules, cases: CaseLists) -> Self {
         Self {
-            suite,
-            limits,
+            state: State {
+                suite,
+                rules,
+                has_failed_fast: false,
+            },
             cases: Cases::new(cases),
             runtime: None,
             home: std::env::current_dir().ok(),
-            process_id: std::process::id(),
-            has_failed_fast: false,
         }
     }
 
+    /// Whether no further test should run in this process, if another can be had.
+    pub(crate) fn is_spent(&self) -> bool {
+        flush::is_stuck()
+    }
+
+    /// The host tells of the attempt's beginning and end.
     pub(crate) fn run(&mut self, attempt: &Attempt<'_>, host: &mut dyn Host) {
         if attempt.is_retry {
             // The failed try's tasks may hold what the next one needs, such as a port.
-            self.stop_runtime(host);
+            stop(self.runtime.take(), host);
         }
-        let mut started = Ok(());
-        if attempt.is_async && self.runtime.is_none() {
-            started = Runtime::start(crate::api::Flavor::MultiThread)
-                .map(|runtime| self.runtime = Some(Rc::new(runtime)));
+        let mut own = None;
+        if let Err(verdict) = self
+            .start_runtime(attempt, &mut own)
+            .and_then(|()| self.run_tasks(attempt, own.as_ref(), host))
+        {
+            let (state, cases) = (&mut self.state, &mut self.cases);
+            Lifecycle::new(state, cases, attempt, host, None)
+                .abandon(0..attempt.tasks.len(), verdict);
         }
-        let runtime = self.runtime.clone();
-        let entered = runtime.as_deref().map(Runtime::enter);
-        let mut lifecycle = Lifecycle::new(self, attempt, host, runtime.as_deref());
-        let all = 0..attempt.tasks.len();
-        match started {
-            Ok(()) => lifecycle.members(all),
-            Err(error) => lifecycle.abandon(all, NotRun::NoRuntime(error.to_string()).into()),
-        }
-        drop(entered);
-        drop(runtime);
-        self.cases.end_attempt();
+        stop(own, host);
         if let Some(home) = &self.home {
             let _ = std::env::set_current_dir(home);
         }
         if !attempt.continues {
-            self.stop_runtime(host);
+            stop(self.runtime.take(), host);
         }
-        host.notify(Notice::Ended);
     }
 
-    /// It is a step of its own, so that its time does not count against the step before it.
-    fn stop_runtime(&mut self, host: &mut dyn Host) {
-        if let Some(runtime) = self.runtime.take() {
-            host.notify(Notice::Entered(Activity {
-                subject: Subject::Process,
-                code: Code::StoppingRuntime,
-                timeout: None,
-            }));
-            drop(runtime);
+    fn start_runtime(
+        &mut self,
+        attempt: &Attempt<'_>,
+        own: &mut Option<Runtime>,
+    ) -> Result<(), Verdict> {
+        let (flavor, place) = match attempt.runtime {
+            None => return Ok(()),
+            Some(Flavor::MultiThread) => (Flavor::MultiThread, &mut self.runtime),
+            Some(flavor) => (flavor, own),
+        };
+        if place.is_none() {
+            let started = Runtime::start(flavor);
+            *place = Some(started.map_err(|error| NotRun::NoRuntime(error.to_string()))?);
         }
+        Ok(())
     }
+
+    /// The error is the verdict of tasks that could not begin.
+    fn run_tasks(
+        &mut self,
+        attempt: &Attempt<'_>,
+        own: Option<&Runtime>,
+        host: &mut dyn Host,
+    ) -> Result<(), Verdict> {
+        let runtime = attempt.runtime.and(own.or(self.runtime.as_ref()));
+        let (state, cases) = (&mut self.state, &mut self.cases);
+        if attempt.isolation == Isolation::None || state.has_failed_fast || host.is_stopping() {
+            Lifecycle::new(state, cases, attempt, host, runtime).run();
+            return Ok(());
+        }
+        let (suite, first) = (state.suite, &attempt.tasks[0]);
+        let name = match suite.path(first.test) {
+            [top_level, ..] => suite.classes[*top_level].id.clone(),
+            [] => first.id(suite),
+        };
+        // One pass over the list serves all cases whose values can follow them to their threads.
+        let mut given = None;
+        let to_send = suite
+            .def(first.test)
+            .options
+            .cases
+            .and_then(|it| it.to_send);
+        if let (None, Some(to_send)) = (first.test.class, to_send) {
+            cases.takes_one = attempt.is_alone;
+            let _entered = runtime.map(Runtime::enter);
+            given = Lifecycle::new(state, cases, attempt, host, runtime)
+                .case(0)?
+                .map(to_send);
+        }
+        let apart = threads::run_apart(name, &mut || {
+            let mut cases = Cases::default();
+            cases.given = given.take().map(|value| value as _);
+            cases.takes_one = first.test.class.is_none();
+            Lifecycle::new(state, &mut cases, attempt, host, runtime).run();
+        });
+        apart.map_err(|error| NotRun::NoThread(error.to_string()).into())
+    }
+}
+
+/// It is a step of its own, so that its time does not count against the step before it.
+fn stop(runtime: Option<Runtime>, host: &mut dyn Host) {
+    if runtime.is_some() {
+        let activity = Activity::untimed(Subject::Process, Code::StoppingRuntime);
+        host.notify(Notice::Entered(activity));
+    }
+    drop(runtime);
 }

@@ -5,8 +5,10 @@ use std::time::{Duration, Instant};
 
 use super::guard::{self, Unwound, guarded};
 use crate::api::Env;
-use crate::event::{Code, End, Failure, NotRun, Verdict};
-use crate::os;
+use crate::base::interrupts;
+use crate::dispatch::{Activity, TERMINATE_GRACE};
+use crate::event::{Code, End, Failure, NotRun, Subject, Verdict};
+use crate::os::{self, Interrupt};
 use crate::suite::Suite;
 use crate::suite::defs::SetupDef;
 
@@ -23,6 +25,7 @@ pub(crate) struct Setups(Option<Arc<Mailbox>>);
 struct Mailbox {
     message: Mutex<Option<Message>>,
     changed: Condvar,
+    running: Mutex<Option<Code>>,
 }
 
 enum Message {
@@ -47,17 +50,26 @@ impl Mailbox {
     }
 
     fn wait_for_verdict(&self) -> Verdict {
-        let (mut message, mut deadline) = (self.lock(), None);
+        // SIGTERM is what began a teardown that comes after it, and is no reason to cut that short.
+        let was_interrupted = interrupts::get().is_some();
+        let (mut message, mut since) = (self.lock(), [None; 2]);
         loop {
             if let Some(Message::Verdict(verdict)) =
                 message.take_if(|message| matches!(message, Message::Verdict(_)))
             {
                 return verdict;
             }
-            if os::interrupts().is_some_and(|(_, is_repeated)| is_repeated)
-                && *deadline.get_or_insert_with(|| Instant::now() + LAST_CHANCE) <= Instant::now()
-            {
-                return Failure::ended(Code::Harness, End::Interrupted).into();
+            let mut has_waited =
+                |at: usize, time| since[at].get_or_insert_with(Instant::now).elapsed() >= time;
+            if match interrupts::get() {
+                Some((_, true)) => has_waited(0, LAST_CHANCE),
+                Some((Interrupt::Terminate, _)) => {
+                    !was_interrupted && has_waited(1, TERMINATE_GRACE)
+                }
+                _ => false,
+            } {
+                let code = *self.running.lock().unwrap_or_else(PoisonError::into_inner);
+                return Failure::ended(code.unwrap_or(Code::Harness), End::Interrupted).into();
             }
             let waited = self
                 .changed
@@ -69,18 +81,27 @@ impl Mailbox {
 
 impl Setups {
     /// Runs them in order, until one does not pass. From here on an interrupt winds down.
-    pub(crate) fn start(suite: &'static Suite, runs_anything: bool) -> (Self, Verdict) {
-        os::catch_interrupts();
+    pub(crate) fn start(
+        suite: &'static Suite,
+        runs_anything: bool,
+        announce: fn(Activity),
+    ) -> (Self, Verdict) {
+        interrupts::catch();
         if suite.setups.is_empty() || !runs_anything {
             return (Self(None), Verdict::Passed);
         }
         let mailbox = Arc::new(Mailbox::default());
         let theirs = Arc::clone(&mailbox);
-        if let Err(error) = super::spawn("setup", Box::new(move || hold(&suite.setups, &theirs))) {
+        if let Err(error) = super::spawn(
+            "setup",
+            Box::new(move || hold(&suite.setups, &theirs, announce)),
+        ) {
             return (Self(None), NotRun::NoThread(error.to_string()).into());
         }
         let verdict = mailbox.wait_for_verdict();
-        (Self(Some(mailbox)), verdict)
+        // A setup that hangs cannot be followed by any drop.
+        let hangs = matches!(verdict.failures(), [Failure::Ended { .. }]);
+        (Self((!hangs).then_some(mailbox)), verdict)
     }
 
     /// Drops the guards, last first, unless that has been done.
@@ -92,12 +113,21 @@ impl Setups {
     }
 }
 
-fn hold(setups: &[&SetupDef], mailbox: &Mailbox) {
+fn hold(setups: &[&SetupDef], mailbox: &Mailbox, announce: fn(Activity)) {
+    let enter = |subject, code| {
+        *mailbox
+            .running
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner) = Some(code);
+        announce(Activity::untimed(subject, code));
+    };
     let mut guards = Vec::new();
     let mut verdict = Verdict::Passed;
     for (index, setup) in setups.iter().enumerate() {
         let (mut env, mut result) = (Env(Vec::new()), Err(String::new()));
+        enter(Subject::Setup, Code::Setup(index));
         let unwound = guarded(&mut || result = (setup.call)(&mut env));
+        guard::end_if_forked(unwound.is_err() || result.is_err());
         verdict = match (unwound, result) {
             (Err(unwound), _) => unwound.into_verdict(Code::Setup(index)),
             (_, Err(error)) => guard::raised(Code::Setup(index), error),
@@ -111,11 +141,15 @@ fn hold(setups: &[&SetupDef], mailbox: &Mailbox) {
         };
         break;
     }
+    enter(Subject::Process, Code::Harness);
     mailbox.send(Message::Verdict(verdict));
     mailbox.wait_for_undo();
     let mut verdict = Verdict::Passed;
     while let Some(mut guard) = guards.pop() {
-        if let Err(unwound @ Unwound::Panic { .. }) = guarded(&mut || drop(guard.take())) {
+        enter(Subject::Teardown, Code::Guard(guards.len()));
+        let unwound = guarded(&mut || drop(guard.take()));
+        guard::end_if_forked(unwound.is_err());
+        if let Err(unwound @ Unwound::Panic { .. }) = unwound {
             verdict.absorb(unwound.into_verdict(Code::Guard(guards.len())));
         }
     }

@@ -1,20 +1,21 @@
 //! The state of one attempt, and the single steps that the lifecycle is made of.
 
 use std::cell::{Cell, OnceCell};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use super::guard::{self, guarded};
-use super::{Executor, Host};
+use super::{Cases, Host, State};
 use crate::api::{Call, Context, Instance, Interceptor, Outcome, Returned, Runtime};
 use crate::base::exit;
+use crate::base::timer::Timer;
 use crate::dispatch::{Activity, Attempt, Notice};
 use crate::event::{Code, End, Failure, Record, Subject, Verdict};
-use crate::os;
 use crate::suite::Suite;
 use crate::suite::defs::Hook;
 
 pub(super) struct Lifecycle<'a> {
-    pub(super) executor: &'a mut Executor,
+    state: &'a mut State,
+    pub(super) cases: &'a mut Cases,
     pub(super) suite: &'static Suite,
     pub(super) attempt: &'a Attempt<'a>,
     pub(super) host: &'a mut dyn Host,
@@ -35,19 +36,20 @@ pub(super) struct Level {
 }
 
 /// A step under way.
-pub(super) struct Entered(Activity, Option<Instant>);
+pub(super) struct Entered(Activity, Option<Timer>);
 
 impl<'a> Lifecycle<'a> {
     pub(super) fn new(
-        executor: &'a mut Executor,
+        state: &'a mut State,
+        cases: &'a mut Cases,
         attempt: &'a Attempt<'a>,
         host: &'a mut dyn Host,
         runtime: Option<&'a Runtime>,
     ) -> Self {
-        let suite = executor.suite;
         Self {
-            executor,
-            suite,
+            suite: state.suite,
+            state,
+            cases,
             attempt,
             host,
             runtime,
@@ -56,12 +58,17 @@ impl<'a> Lifecycle<'a> {
         }
     }
 
+    pub(super) fn run(&mut self) {
+        let _entered = self.runtime.map(Runtime::enter);
+        self.members(0..self.attempt.tasks.len());
+    }
+
     pub(super) fn is_stopping(&self) -> bool {
-        self.executor.has_failed_fast || self.host.is_stopping()
+        self.state.has_failed_fast || self.host.is_stopping()
     }
 
     pub(super) fn finish(&mut self, record: Record) {
-        self.executor.has_failed_fast |= self.attempt.fails_fast && record.verdict.is_failed();
+        self.state.has_failed_fast |= self.attempt.fails_fast && record.verdict.is_failed();
         self.host.notify(Notice::Finished(record));
     }
 
@@ -72,38 +79,67 @@ impl<'a> Lifecycle<'a> {
         code: Code,
         timeout: Option<Duration>,
     ) -> Entered {
-        let limits = self.executor.limits;
-        let timeout = timeout.or(limits.timeout).filter(|_| !limits.is_debugged);
+        let rules = self.state.rules;
         let activity = Activity {
             subject,
             code,
-            timeout,
+            timeout: if rules.is_debugged {
+                None
+            } else {
+                timeout.or(rules.timeout)
+            },
+            may_yield: self.runtime.is_some(),
         };
         self.host.notify(Notice::Entered(activity));
-        Entered(activity, timeout.map(|_| Instant::now()))
+        Entered(activity, activity.timeout.map(Timer::start))
     }
 
     /// The step's verdict, given how its code ended.
-    pub(super) fn leave(&self, Entered(activity, start): Entered, mut verdict: Verdict) -> Verdict {
-        if std::process::id() != self.executor.process_id {
-            // A child that the user's code forked has come back here. It must not run the suite too.
-            os::exit_now(exit::code(!verdict.is_failed(), None));
-        }
+    pub(super) fn leave(&self, Entered(activity, timer): Entered, mut verdict: Verdict) -> Verdict {
+        guard::end_if_forked(verdict.is_failed());
         // The host may not have looked at the clock in time, and the verdict must not depend on that.
-        if let (Some(timeout), Some(start)) = (activity.timeout, start)
-            && start.elapsed() > timeout
+        if let Some(timer) = timer {
+            let late = Failure::ended(activity.code, End::TimedOut(timer.timeout));
+            if !verdict.failures().contains(&late) && timer.has_run_out() {
+                verdict.absorb(late.into());
+            }
+        }
+        if let Some(stray) = guard::take_stray()
+            && !self.allows_strays(activity.subject)
         {
-            verdict.absorb(Failure::ended(activity.code, End::TimedOut(timeout)).into());
+            verdict.absorb(stray);
         }
         verdict
     }
 
-    pub(super) fn call<'c>(&'c self, index: usize, context: &'c Context) -> Call<'c> {
+    fn allows_strays(&self, subject: Subject) -> bool {
+        let classes = match subject {
+            Subject::Test(position) => {
+                let test = self.attempt.tasks[position - self.attempt.first_position].test;
+                if self.suite.def(test).options.stray_panics {
+                    return true;
+                }
+                self.suite.path(test)
+            }
+            Subject::Class { class, .. } => &self.suite.classes[class].path,
+            _ => &[],
+        };
+        let allows = |&class: &usize| self.suite.classes[class].options().stray_panics;
+        classes.iter().any(allows)
+    }
+
+    pub(super) fn call<'c>(
+        &'c self,
+        index: usize,
+        context: &'c Context,
+        step: &Entered,
+    ) -> Call<'c> {
         Call {
             index,
             instances: &self.instances,
             context,
             runtime: self.runtime,
+            timer: step.1,
             order: None,
             case: Cell::new(None),
             returned: Cell::new(Returned::Nothing),
@@ -115,7 +151,7 @@ impl<'a> Lifecycle<'a> {
         let entry = &self.suite.classes[class];
         let code = Code::Hook { class, index };
         let entered = self.enter(subject, code, entry.timeout);
-        let call = self.call(entry.table.tests.len() + index, context);
+        let call = self.call(entry.table.tests.len() + index, context, &entered);
         let unwound = guarded(&mut || (entry.table.call)(&call));
         let verdict = match (unwound, call.returned.into_inner()) {
             (Err(unwound), _) => unwound.into_verdict(code),

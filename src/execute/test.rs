@@ -2,9 +2,10 @@
 
 use std::time::Instant;
 
-use super::guard::{Unwound, guarded};
+use super::guard::{EXPECTED, Unwound, guarded};
 use super::step::{Entered, Lifecycle, returned_error};
 use crate::api::{Case, Context, Returned};
+use crate::dispatch::{Activity, Notice};
 use crate::event::{Code, Failure, Record, Skip, Subject, Verdict};
 use crate::ops::Order;
 use crate::plan::Task;
@@ -80,22 +81,10 @@ impl Lifecycle<'_> {
         context: &mut Context,
         order: Option<&Order>,
     ) -> Verdict {
-        let case = match &task.case {
-            None => None,
-            Some(case) => {
-                let (suite, attempt) = (self.suite, self.attempt);
-                if self.executor.cases.must_evaluate(task.test, case) {
-                    self.enter_test(task.test, subject);
-                }
-                match self
-                    .executor
-                    .cases
-                    .take(suite, task.test, case, &attempt.tasks)
-                {
-                    Ok(value) => Some(value),
-                    Err(verdict) => return verdict,
-                }
-            }
+        let at = subject.position().unwrap_or(0) - self.attempt.first_position;
+        let case = match self.case(at) {
+            Ok(case) => case,
+            Err(verdict) => return verdict,
         };
         let (levels, outer_instances) = (self.levels.len(), self.instances.len());
         let mut verdict = self.construct(subject, context);
@@ -109,7 +98,7 @@ impl Lifecycle<'_> {
                 let entered = self.enter_test(task.test, subject);
                 let mut case = case;
                 verdict = self.intercepted(task.test, context, &mut || {
-                    self.body(task.test, context, case.take(), order)
+                    self.body(task.test, context, case.take(), order, &entered)
                 });
                 verdict = self.leave(entered, verdict);
             }
@@ -119,6 +108,20 @@ impl Lifecycle<'_> {
         }
         self.drop_instances(outer_instances, subject, &mut verdict);
         verdict
+    }
+
+    /// The value for this task of the attempt, if it is a case. No timeout counts the listing.
+    pub(super) fn case(&mut self, at: usize) -> Result<Option<Box<dyn Case>>, Verdict> {
+        let task = &self.attempt.tasks[at];
+        let (Some(case), None) = (&task.case, &task.ignored) else {
+            return Ok(None);
+        };
+        let subject = Subject::Test(self.attempt.first_position + at);
+        let entered = || Notice::Entered(Activity::untimed(subject, Code::Cases));
+        let test = (task.test, self.suite.def(task.test).options);
+        self.cases
+            .take(test, case, &mut || self.host.notify(entered()))
+            .map(Some)
     }
 
     pub(super) fn enter_test(&mut self, test: Test, subject: Subject) -> Entered {
@@ -135,16 +138,21 @@ impl Lifecycle<'_> {
         context: &Context,
         case: Option<Box<dyn Case>>,
         order: Option<&Order>,
+        step: &Entered,
     ) -> Verdict {
         let function = match test.class {
             Some(class) => self.suite.classes[class].table.call,
             None => self.suite.free[test.index].call,
         };
-        let mut call = self.call(test.index, context);
+        let mut call = self.call(test.index, context, step);
         call.order = order;
         call.case = case.into();
+        let expected = self.suite.def(test).options.should_panic;
+        if cfg!(panic = "abort") {
+            EXPECTED.set(expected);
+        }
         let unwound = guarded(&mut || function(&call));
-        match (unwound, self.suite.def(test).options.should_panic) {
+        match (unwound, expected) {
             (Ok(()), None) => match call.returned.into_inner() {
                 Returned::Error(error) => returned_error(Code::Test, error),
                 _ => Verdict::Passed,

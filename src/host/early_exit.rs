@@ -34,6 +34,8 @@ extern "C" fn on_exit() {
         .take();
     match words {
         Some(finish_reports) => finish_reports(),
+        // The guardian knows what was running, and finishes the reports.
+        None if super::guardian::is_attached() => return,
         None => exit::say(
             "error: a setup, an orderer or a list of cases called exit before the run had ended",
         ),

@@ -3,13 +3,15 @@
 use std::collections::VecDeque;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::thread;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
+use super::guardian::{self, Entry};
+use super::session::stall;
 use super::{Session, early_exit};
-use crate::base::{exit, keep};
+use crate::base::{exit, interrupts, keep, timer};
 use crate::dispatch::{Action, Attempt, Command, Input, Notice};
 use crate::event::{Subject, Summary};
-use crate::execute::{self, Executor, Host, Limits};
+use crate::execute::{self, Executor, Host, Rules};
 use crate::os::{self, Status};
 use crate::plan::Plan;
 use crate::suite::CaseLists;
@@ -32,7 +34,7 @@ struct InProcess(Arc<Mutex<Shared>>, &'static Plan);
 pub(super) fn run(
     session: Session<'static>,
     plan: &'static Plan,
-    limits: Limits,
+    rules: Rules,
     cases: CaseLists,
 ) -> Summary {
     let shared = Shared {
@@ -52,9 +54,10 @@ pub(super) fn run(
         ));
     }
 
-    let mut executor = Executor::new(plan.suite, limits, cases);
+    let mut executor = Executor::new(plan.suite, rules, cases);
     while let Some(attempt) = host.next_attempt() {
         executor.run(&attempt, &mut host);
+        host.notify(Notice::Ended);
     }
     drop(executor);
     early_exit::leave_last_words(None);
@@ -93,9 +96,14 @@ impl InProcess {
     }
 
     fn watch(&self) {
+        let mut looked = Instant::now();
         loop {
             thread::park_timeout(WATCH);
             let shared = &mut *self.lock();
+            let before = std::mem::replace(&mut looked, Instant::now());
+            if let (Some(time), Some(session)) = (stall(looked - before), &mut shared.session) {
+                session.tell(Input::Stalled(WORKER, time));
+            }
             shared.tick();
             match &mut shared.session {
                 Some(session) => session.show(false),
@@ -111,13 +119,14 @@ impl Host for InProcess {
             return;
         };
         let entered = match &notice {
-            Notice::Entered(activity) => Some(activity.subject),
+            Notice::Entered(activity) => Some(*activity),
             _ => None,
         };
         session.tell(Input::Notice(WORKER, notice));
-        if let Some(subject) = entered {
+        if let Some(activity) = entered {
             session.show(false);
-            os::blame_fatal_signals_on(match subject {
+            guardian::announce(activity);
+            os::blame_fatal_signals_on(match activity.subject {
                 Subject::Test(position) => &self.1.ids[position],
                 other => keep(other.id(self.1)),
             });
@@ -125,7 +134,7 @@ impl Host for InProcess {
     }
 
     fn is_stopping(&self) -> bool {
-        self.lock().is_stopping || os::interrupts().is_some()
+        self.lock().is_stopping || interrupts::get().is_some()
     }
 }
 
@@ -137,6 +146,7 @@ impl Shared {
         for action in session.tick(session.now()) {
             match action {
                 Action::Send(_, Command::Run(attempts)) => self.attempts.extend(attempts),
+                Action::Send(_, Command::Excuse(time)) => timer::excuse(time),
                 Action::Send(_, Command::Stop) => self.is_stopping = true,
                 Action::Send(_, Command::Quit) => {
                     session.tell(Input::Ended(WORKER, Status::SUCCESS))
@@ -158,6 +168,7 @@ impl Shared {
             session.tell(Input::Ended(WORKER, Status::Exited(None)));
             let summary = session.close();
             self.family.kill();
+            guardian::note(&Entry::Done(summary.exit_code()));
             os::exit_now(summary.exit_code());
         }
     }

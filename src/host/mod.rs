@@ -1,102 +1,167 @@
 //! The two hosts, workers and in process, which carry out what the dispatcher decides.
 
 pub(crate) mod early_exit;
+pub(crate) mod guardian;
 mod in_process;
 mod locks;
 mod session;
 pub(crate) mod workers;
 
-use session::Session;
+use std::ffi::OsStr;
 
+use session::Session;
+use workers::{Connection, Terms};
+
+use crate::base::{Text, exit, keep};
 use crate::dispatch::{Input, Policy};
 use crate::event::{Observer, Summary};
-use crate::execute::{Limits, Setups};
+use crate::execute::{Rules, Setups};
 use crate::os;
-use crate::plan::Plan;
-use crate::settings::{Mode, Place, Settings};
-use crate::suite::{CaseLists, Suite};
+use crate::plan::{Plan, Root};
+use crate::settings::{Format, Mode, Place, Settings, least_isolation};
+use crate::suite::CaseLists;
+use crate::suite::defs::Isolation;
 
 /// What runs plans in this process.
 pub(crate) struct Runner {
     settings: &'static Settings,
-    limits: Limits,
-    spare: Option<workers::Connection>,
+    rules: Rules,
+    spare: Option<Connection>,
 }
 
 impl Runner {
     /// If a worker will be wanted it starts now, and loads while this process plans. A setup rules
     /// that out, since workers inherit what it sets.
-    pub(crate) fn new(settings: &'static Settings) -> Self {
+    pub(crate) fn new(settings: &'static Settings, rules: Rules, has_setups: bool) -> Self {
         // A harness that a test starts must not wait for the locks that this test holds.
         let nested = settings.running.lock_dir.join("nested");
         os::set_variable("PROCESSION_LOCK_DIR", Some(nested.as_os_str()));
-        let is_run = settings.mode == Mode::Run;
-        let limits = Limits {
-            timeout: settings.running.timeout,
-            is_debugged: is_run && settings.launch.is_debugged,
-        };
-        Self {
+        settings.surroundings.mark_tests();
+        let (running, is_run) = (&settings.running, settings.mode == Mode::Run);
+        let mut runner = Self {
             settings,
-            limits,
+            rules,
+            spare: None,
+        };
+        if is_run
+            && running.place == Place::Workers
+            && !has_setups
+            && settings.surroundings.runner.is_none()
+        {
             // If this fails, so will the next start, and that is reported.
-            spare: (is_run && settings.running.place == Place::Workers && !Suite::has_setups())
-                .then(|| workers::Connection::start(limits).ok())
-                .flatten(),
+            runner.spare = Connection::start(&runner.terms()).ok();
+        }
+        runner
+    }
+
+    fn terms(&self) -> Terms<'static> {
+        Terms {
+            rules: self.rules,
+            variables: &[],
+            is_uncaptured: self.settings.running.place != Place::Workers,
         }
     }
 
     /// Runs the plan. Both references are `'static` because a timeout or an `exit` in process
     /// finishes the reports from another thread.
     pub(crate) fn run(
-        self,
+        mut self,
         plan: &'static Plan,
         cases: CaseLists,
         observer: &'static mut dyn Observer,
     ) -> Summary {
-        let running = &self.settings.running;
-        let must_survive =
-            || !plan.suite.setups.is_empty() || plan.roots.iter().any(|root| root.retries > 0);
-        let is_in_process = match running.place {
-            Place::Workers => false,
-            Place::WorkersIfNeeded => !must_survive(),
-            Place::InProcess => true,
-        };
+        let (running, reporting) = (&self.settings.running, &self.settings.reporting);
+        let is_in_process = !plan.runs_anything() || !self.uses_workers(plan);
         let cores = || std::thread::available_parallelism().map_or(1, usize::from);
         let policy = Policy {
             slots: match plan.units.len() {
-                units @ 2.. if !is_in_process => units.min(running.workers.unwrap_or_else(cores)),
+                _ if is_in_process || running.place != Place::Workers => 1,
+                units @ 2.. => units.min(running.workers.unwrap_or_else(cores)),
                 _ => 1,
             },
             fail_fast: running.fail_fast,
             is_in_process,
+            denies_flaky: running.deny.flaky,
+            keeps_all_output: reporting.show_output
+                || reporting.junit.is_some()
+                || reporting.format == Format::Junit,
+            store: Text::store,
         };
         let mut session = Session::open(plan, policy, &running.lock_dir, observer);
-        let (setups, verdict) = Setups::start(plan.suite, plan.runs_anything());
+        session.keeps_journal =
+            guardian::is_attached() && (is_in_process || !plan.suite.setups.is_empty());
+        let (setups, verdict) = Setups::start(plan.suite, plan.runs_anything(), guardian::announce);
         session.setups = setups;
         session.tell(Input::SetUp(verdict));
-        if !is_in_process {
-            workers::run(&mut session, self.limits, self.spare);
-            // Freeing each case would only delay the exit.
-            crate::base::keep(cases);
-            return session.close();
+        if is_in_process {
+            return in_process::run(session, plan, self.rules, cases);
         }
-        in_process::run(session, plan, self.limits, cases)
+        workers::run(&mut session, &self.terms(), self.spare);
+        // Freeing each case would only delay the exit.
+        keep(cases);
+        session.close()
+    }
+
+    /// Says so if workers are wanted and cannot be had.
+    fn uses_workers(&mut self, plan: &Plan) -> bool {
+        let is_isolated = |root: &Root| root.isolation == Isolation::Process;
+        let is_retried = |root: &Root| root.retries > 0;
+        let has_setups = !plan.suite.setups.is_empty();
+        let needs_processes = || plan.roots.iter().any(is_isolated);
+        let is_wanted = match self.settings.running.place {
+            Place::Workers => true,
+            Place::WorkersToSurvive if has_setups || plan.roots.iter().any(is_retried) => true,
+            Place::WorkersToSurvive | Place::WorkersToIsolate => needs_processes(),
+            Place::InProcess => false,
+        };
+        let obstacle = match &self.settings.surroundings.runner {
+            _ if !is_wanted && needs_processes() => "workers are ruled out".to_owned(),
+            _ if !is_wanted => return false,
+            Some(runner) => format!("workers would escape {runner}"),
+            None => {
+                match (self.spare.take()).map_or_else(|| Connection::start(&self.terms()), Ok) {
+                    Err(error) => format!("no worker could be started ({error})"),
+                    Ok(worker) if worker.escapes_tracer() => {
+                        "workers would escape the tool that traces this process".to_owned()
+                    }
+                    Ok(worker) => {
+                        self.spare = (!has_setups).then_some(worker);
+                        return true;
+                    }
+                }
+            }
+        };
+        let loss = if needs_processes() {
+            ", and `isolate = process` gives only a thread"
+        } else {
+            ""
+        };
+        exit::say(format_args!(
+            "note: {obstacle}, so tests run in process, uncaptured{loss}"
+        ));
+        false
     }
 
     /// A search ignores the setting, since isolation would hide what it looks for.
-    pub(crate) fn trial_isolation(&self) -> crate::suite::defs::Isolation {
-        crate::settings::least_isolation(&self.settings.launch)
+    pub(crate) fn trial_isolation(&self) -> Isolation {
+        least_isolation(&self.settings.launch)
     }
 
-    /// Runs the plan on one fresh worker, after the setups.
-    pub(crate) fn trial(&self, plan: &Plan, observer: &mut dyn Observer) -> Summary {
-        let policy = Policy {
-            slots: 1,
-            fail_fast: false,
-            is_in_process: false,
+    /// Runs the plan on one fresh worker, after the setups, with these variables added.
+    pub(crate) fn trial(
+        &self,
+        plan: &Plan,
+        variables: &[(&str, &OsStr)],
+        observer: &mut dyn Observer,
+    ) -> Summary {
+        let lock_dir = &self.settings.running.lock_dir;
+        let mut session = Session::open(plan, Policy::default(), lock_dir, observer);
+        let terms = Terms {
+            variables,
+            is_uncaptured: false,
+            ..self.terms()
         };
-        let mut session = Session::open(plan, policy, &self.settings.running.lock_dir, observer);
-        workers::run(&mut session, self.limits, None);
+        workers::run(&mut session, &terms, None);
         session.close()
     }
 }

@@ -4,18 +4,24 @@ use std::mem::take;
 use std::path::Path;
 use std::time::{Duration, Instant};
 
+use super::guardian::{self, Entry};
 use super::locks::Hold;
-use crate::base::ambient;
+use crate::base::{Text, ambient, interrupts};
 use crate::dispatch::{Action, Dispatcher, Input, Policy};
 use crate::event::{Event, Observer, Summary};
 use crate::execute::Setups;
-use crate::os;
 use crate::plan::Plan;
 
 /// The longest wait, after which signals, clocks and the live line are looked at.
 pub(super) const TICK: Duration = Duration::from_millis(50);
 /// A lock is polled, because a blocked call could not heed Ctrl-C.
 const LOCK_POLL: Duration = Duration::from_millis(2);
+
+/// Of the time between two looks at the workers, what was no ordinary wait: the report's reader was
+/// slow, or the process was stopped.
+pub(super) fn stall(between: Duration) -> Option<Duration> {
+    between.checked_sub(2 * TICK)
+}
 
 pub(super) struct Session<'a> {
     pub(super) dispatcher: Dispatcher<'a>,
@@ -26,6 +32,8 @@ pub(super) struct Session<'a> {
     holds: Vec<Option<Hold<'a>>>,
     start: Instant,
     knows_seed: bool,
+    /// The user's code may yet end this process, so its guardian needs the results.
+    pub(super) keeps_journal: bool,
 }
 
 impl<'a> Session<'a> {
@@ -43,6 +51,7 @@ impl<'a> Session<'a> {
             holds: (0..policy.slots).map(|_| None).collect(),
             start: Instant::now(),
             knows_seed: plan.uses_seed,
+            keeps_journal: false,
         };
         session.publish();
         session
@@ -100,6 +109,7 @@ impl<'a> Session<'a> {
 
     pub(super) fn close(mut self) -> Summary {
         self.holds.clear();
+        self.show(false);
         let undone = self.setups.undo();
         self.tell(Input::TornDown(undone));
         self.heed_interrupts();
@@ -110,7 +120,7 @@ impl<'a> Session<'a> {
     }
 
     fn heed_interrupts(&mut self) {
-        if let Some((first, is_repeated)) = os::interrupts() {
+        if let Some((first, is_repeated)) = interrupts::get() {
             self.tell(Input::Interrupt { first, is_repeated });
         }
     }
@@ -122,6 +132,12 @@ impl<'a> Session<'a> {
         }
         for event in self.dispatcher.events().drain(..) {
             self.observer.observe(&event);
+            if let (true, Event::Result(mut record)) = (self.keeps_journal, event) {
+                if !record.verdict.is_failed() {
+                    record.output = Text::EMPTY;
+                }
+                guardian::note(&Entry::Result(record));
+            }
         }
     }
 }

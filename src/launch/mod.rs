@@ -3,11 +3,14 @@
 mod cargo;
 mod layout;
 mod manifest;
+mod surroundings;
 mod target;
 
 use std::env;
 use std::path::PathBuf;
 use std::sync::OnceLock;
+
+pub(crate) use surroundings::Surroundings;
 
 use crate::os;
 use layout::Layout;

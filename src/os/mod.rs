@@ -1,27 +1,15 @@
 //! Every call into the operating system that the standard library lacks, and all `unsafe` code.
 //!
-//! Workers are built for Unix. Elsewhere tests run in process, and the calls here that guard such
-//! a run do nothing.
+//! Each platform has a module with the same names in it, so no code above asks which it is on.
 
 #![allow(unsafe_code)]
 
-#[cfg(unix)]
-mod channel;
-#[cfg(unix)]
-mod family;
-#[cfg(unix)]
-mod process;
-#[cfg(unix)]
-mod signals;
 mod status;
 
 #[cfg(unix)]
-pub(crate) use {
-    channel::*,
-    family::{Family, is_under_debugger},
-    process::*,
-    signals::*,
-};
+mod unix;
+#[cfg(unix)]
+pub(crate) use unix::*;
 
 #[cfg(not(unix))]
 mod portable;

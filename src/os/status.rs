@@ -6,6 +6,8 @@ pub(crate) enum Status {
     Exited(Option<i32>),
     Aborted,
     Segfaulted,
+    /// It let go of its channels and lived on, as after `exec`.
+    Replaced,
     /// As the system words it.
     Other(String),
 }

@@ -27,6 +27,30 @@ pub(super) fn read(path: &Path) -> Result<Layer, Refusal> {
     parse(path, &text_file::read(path, MOST_MEBIBYTES)?)
 }
 
+/// The value of `[run] junit`, from a file that may be wrong on other lines.
+pub(super) fn junit_despite_errors(path: &Path) -> Option<String> {
+    let text = text_file::read(path, MOST_MEBIBYTES).ok()?;
+    let value = |line: &str| match toml::from_str(line) {
+        Ok(Node::Table(entries)) => entries.into_iter().find_map(|(key, value)| match value {
+            Node::Text(text) if fold(key.get_ref()) == "junit" => Some(text),
+            _ => None,
+        }),
+        _ => None,
+    };
+    let in_run = text
+        .lines()
+        .skip_while(|line| !fold(line.trim()).starts_with("[run]"));
+    let mut lines = in_run
+        .skip(1)
+        .take_while(|line| !line.trim().starts_with('['));
+    Some(
+        path.with_file_name("")
+            .join(lines.find_map(value)?)
+            .display()
+            .to_string(),
+    )
+}
+
 pub(super) fn parse(path: &Path, text: &str) -> Result<Layer, Refusal> {
     let mut file = File {
         path,

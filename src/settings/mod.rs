@@ -6,6 +6,7 @@ mod file;
 mod flags;
 mod layer;
 mod resolve;
+pub(crate) mod salvage;
 mod table;
 mod tags;
 mod values;
@@ -17,21 +18,24 @@ pub(crate) use flags::Flags;
 pub(crate) use tags::TagFilter;
 
 use crate::base::params::Params;
-use crate::launch::Launch;
+use crate::launch::{Launch, Surroundings};
 use crate::order::NamedOrderer;
 
 use crate::suite::defs::Isolation;
 
 pub(crate) struct Settings {
     pub(crate) launch: Launch,
+    pub(crate) surroundings: Surroundings,
     pub(crate) mode: Mode,
     pub(crate) selection: Selection,
     pub(crate) ordering: Ordering,
     pub(crate) running: Running,
     pub(crate) reporting: Reporting,
     pub(crate) params: Params,
-    /// Those of the parameters that flags and variables gave.
+    /// Those of the parameters that flags gave. A variable may hold a secret.
     pub(crate) explicit_params: Params,
+    /// The flags of the settings that a flag or a variable gave.
+    pub(crate) given: Vec<&'static str>,
     /// The file that a flag or a variable named.
     pub(crate) config: Option<PathBuf>,
     pub(crate) warnings: Vec<String>,
@@ -122,12 +126,14 @@ pub(crate) struct Deny {
     pub(crate) stray_panics: bool,
 }
 
-/// Where tests run.
+/// Where tests run. Only the first captures their output.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Place {
     Workers,
-    /// In process, unless retries or a setup must outlive a crash.
-    WorkersIfNeeded,
+    /// In process, unless retries or a setup must outlive a crash, or a root needs a process.
+    WorkersToSurvive,
+    /// In process, unless a root needs a process.
+    WorkersToIsolate,
     InProcess,
 }
 

@@ -7,12 +7,13 @@ use libtest_mimic::ColorSetting;
 use super::flags::Flags;
 use super::layer::{Layer, Layers};
 use super::least_isolation;
+use super::table::SETTINGS;
 use super::{
     DefaultOrderer, Format, Ignored, JunitPath, Mode, Ordering, Place, Reporting, Running,
     Selection, Settings, TagFilter, environment, file, values,
 };
 use crate::base::{Refusal, refuse, seed};
-use crate::launch::Launch;
+use crate::launch::{Launch, Surroundings};
 use crate::order;
 
 impl Settings {
@@ -24,22 +25,26 @@ impl Settings {
             variables,
             Layer::default(),
         ]);
-        let explicit_params = layers.params();
+        let explicit_params = layers.0[0].params.clone();
         let config = layers.get("config", values::path)?;
         if let Some(path) = config.clone().or_else(|| file::nearest(&launch)) {
             layers.0[2] = file::read(&path)?;
         }
-        let under_nextest = launch.nextest_run.is_some();
+        let (under_nextest, surroundings) = (launch.nextest_run.is_some(), Surroundings::detect());
         Ok(Self {
             mode: mode(&flags, &layers, under_nextest)?,
             ordering: ordering(&layers, &launch)?,
-            running: running(&flags, &layers, &launch)?,
+            running: running(&flags, &layers, &launch, &surroundings)?,
             reporting: reporting(&flags, &layers, under_nextest)?,
             selection: selection(flags, &layers, under_nextest)?,
             params: layers.params(),
             explicit_params,
+            given: (SETTINGS.iter().map(|setting| setting.flag))
+                .filter(|flag| layers.is_explicit(flag))
+                .collect(),
             config,
             launch,
+            surroundings,
             warnings,
         })
     }
@@ -106,22 +111,28 @@ fn ordering(layers: &Layers, launch: &Launch) -> Result<Ordering, Refusal> {
     })
 }
 
-fn running(flags: &Flags, layers: &Layers, launch: &Launch) -> Result<Running, Refusal> {
+fn running(
+    flags: &Flags,
+    layers: &Layers,
+    launch: &Launch,
+    surroundings: &Surroundings,
+) -> Result<Running, Refusal> {
     const CRITICAL: &str = "RUST_TEST_TIME_INTEGRATION";
     let mut timeout = layers.get("timeout", values::timeout)?;
     if flags.is_set("ensure-time") && !layers.0[0].has("timeout") {
         let times = environment::text(CRITICAL)?.unwrap_or_else(|| "500,1000".to_owned());
         timeout = Some(values::critical_time(&times).map_err(|error| error.at(CRITICAL))?);
     }
-    let is_uncaptured = flags.libtest.nocapture
-        || flags.is_set("force-run-in-process")
-        || environment::is_on("RUST_TEST_NOCAPTURE");
+    let is_uncaptured = flags.libtest.nocapture || environment::is_on("RUST_TEST_NOCAPTURE");
+    let is_forked_test = surroundings.is_own_child && (is_uncaptured || flags.libtest.exact);
     Ok(Running {
         workers: layers.get("test-threads", values::positive)?,
         place: match launch.nextest_run {
-            _ if launch.is_debugged || cfg!(not(unix)) => Place::InProcess,
-            Some(_) => Place::WorkersIfNeeded,
-            None if is_uncaptured => Place::InProcess,
+            _ if launch.is_debugged || is_forked_test || flags.is_set("force-run-in-process") => {
+                Place::InProcess
+            }
+            Some(_) => Place::WorkersToSurvive,
+            None if is_uncaptured => Place::WorkersToIsolate,
             None => Place::Workers,
         },
         timeout,

@@ -3,6 +3,7 @@
 mod build;
 mod cases;
 pub(crate) mod defs;
+mod overview;
 
 use std::cell::Cell;
 use std::cmp::Ordering;
@@ -10,6 +11,7 @@ use std::time::Duration;
 
 pub(crate) use cases::{CaseLists, MANUAL, MOST_CASES};
 use defs::{ClassDef, Def, FreeDef, Options, SetupDef, Site};
+pub(crate) use overview::Overview;
 
 use crate::base::{Tags, join_id, keep};
 

@@ -23,6 +23,8 @@ fn check(seed: u64) -> bool {
         },
         fail_fast: chance.below(6) == 0,
         is_in_process,
+        denies_flaky: chance.below(6) == 0,
+        ..Policy::default()
     };
     let (events, summary, truth) = World::new(&plan, policy, chance).run();
 
@@ -76,11 +78,7 @@ fn every_run_ends_with_one_true_result_for_each_test() {
 #[test]
 fn a_wait_and_a_test_are_each_called_slow_once_after_a_minute() {
     let plan = five_planned();
-    let policy = Policy {
-        slots: 1,
-        fail_fast: false,
-        is_in_process: false,
-    };
+    let policy = Policy::default();
     let mut dispatcher = Dispatcher::new(&plan, policy);
     let mut slow_after = |input, seconds| {
         dispatcher.handle(input, Duration::from_secs(seconds));
@@ -96,11 +94,7 @@ fn a_wait_and_a_test_are_each_called_slow_once_after_a_minute() {
     assert_eq!(slow_after(Input::Tick, 0), "");
     assert_eq!(slow_after(Input::Tick, 60), "a (waiting for a lock)");
     let (subject, code) = (Subject::Test(0), Code::Test);
-    let activity = Activity {
-        subject,
-        code,
-        timeout: None,
-    };
+    let activity = Activity::untimed(subject, code);
     slow_after(Input::Locked(0, Ok(())), 70);
     slow_after(Input::Notice(0, Notice::Began), 70);
     slow_after(Input::Notice(0, Notice::Entered(activity)), 70);

@@ -9,6 +9,7 @@ use crate::dispatch::{Action, Activity, Command, Dispatcher, Input, Notice, Poli
 use crate::event::{Code, Event, Failure, NotRun, Record, Skip, Subject, Summary, Verdict};
 use crate::os::{Interrupt, Status};
 use crate::plan::{Claims, Plan};
+use crate::suite::defs::Isolation;
 
 const TIMEOUT: Duration = Duration::from_secs(5);
 
@@ -49,6 +50,7 @@ pub(super) struct World<'a> {
     workers: Vec<Option<Worker<'a>>>,
     /// By slot: the claims, and whether they were granted.
     locks: Vec<Option<(&'a Claims, bool)>>,
+    is_in_process: bool,
     is_interrupted: bool,
     /// By root: whether its last try has begun and not ended.
     is_cut_off: Vec<bool>,
@@ -65,6 +67,7 @@ impl<'a> World<'a> {
             now: Duration::ZERO,
             workers: (0..2 * policy.slots).map(|_| None).collect(),
             locks: vec![None; policy.slots],
+            is_in_process: policy.is_in_process,
             is_interrupted: false,
             is_cut_off: vec![false; plan.roots.len()],
             truth: Truth {
@@ -182,7 +185,7 @@ impl<'a> World<'a> {
                 }
                 Some(Command::Stop) => worker.is_stopping = true,
                 Some(Command::Quit) => worker.is_quitting = true,
-                None => {}
+                Some(Command::Excuse(_)) | None => {}
             },
             1 | 2 => {
                 let count = self
@@ -248,12 +251,11 @@ impl<'a> World<'a> {
             (worker.at, worker.is_hung) = (Some((root, position, true)), hangs);
             self.truth.passed[position] = Some(false);
             self.truth.tries[root].1 |= hangs;
-            let (code, timeout) = (Code::Test, Some(TIMEOUT));
-            return worker.notices.push_back(Notice::Entered(Activity {
-                subject,
-                code,
-                timeout,
-            }));
+            let activity = Activity {
+                timeout: Some(TIMEOUT),
+                ..Activity::untimed(subject, Code::Test)
+            };
+            return worker.notices.push_back(Notice::Entered(activity));
         } else {
             self.truth.passed[position] = Some(!fails);
             self.truth.tries[root].1 |= fails;
@@ -281,9 +283,10 @@ impl<'a> World<'a> {
             );
         }
         let tries = &mut self.truth.tries;
-        let mut later = root + 1..unit.roots.end;
+        let mut begun = (root + 1..unit.roots.end).filter(|&later| tries[later].0 > 0);
+        let is_repeat = begun.clone().next().is_some();
         assert!(
-            later.all(|later| tries[later].0 == 0),
+            !is_repeat || (unit.is_merged() && begun.any(|later| self.is_cut_off[later])),
             "a unit is out of order"
         );
         let worker = self.workers[id].as_mut().unwrap();
@@ -292,13 +295,24 @@ impl<'a> World<'a> {
             Some((claims, true)),
             "it runs without its locks"
         );
-        let earlier = &self.is_cut_off[unit.roots.start..root];
+        let is_apart =
+            |root: usize| plan.roots[root].isolation == Isolation::Process && !self.is_in_process;
+        let shared = (unit.roots.start..root).filter(|&earlier| !is_apart(earlier));
+        for earlier in shared.filter(|_| unit.is_merged()) {
+            assert!(
+                !unit.shares_state || !self.is_cut_off[earlier],
+                "a unit goes on without its state"
+            );
+            // No retry may hide what an earlier root leaves behind.
+            self.truth.is_doomed |= !is_apart(root) && !worker.ran.contains(&earlier);
+        }
+        let mut company = worker.ran.iter();
         assert!(
-            !unit.shares_state || !earlier.contains(&true),
-            "a unit goes on without its state"
+            !company.any(|&other| is_apart(other) || is_apart(root)),
+            "a root is not isolated"
         );
         self.is_cut_off[root] = true;
-        tries[root] = (tries[root].0 + 1, false);
+        tries[root] = (tries[root].0 + u32::from(!is_repeat), false);
         worker.ran.push(root);
         worker.at = Some((root, plan.roots[root].positions.start, false));
         worker.notices.push_back(Notice::Began);

@@ -11,7 +11,7 @@ use std::sync::{Condvar, Mutex, MutexGuard, OnceLock, PoisonError};
 use super::frames::Framer;
 use super::message::{Hello, receive};
 use crate::base::ambient::Ambient;
-use crate::base::exit;
+use crate::base::{exit, timer};
 use crate::dispatch::{Attempt, Command, Notice};
 use crate::execute::{self, Executor, Host};
 use crate::os;
@@ -43,18 +43,25 @@ fn inbox() -> MutexGuard<'static, Inbox> {
     INBOX.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
-/// If this process is a worker, serves the parent and gives the exit code.
-pub(crate) fn serve_if_asked() -> Option<u8> {
-    std::env::var_os(MARKER)?;
-    os::set_variable(MARKER, None);
-    let served = serve();
+/// Whether this process is a worker. Call it before there is any other thread.
+pub(crate) fn take_marker() -> bool {
+    let is_worker = std::env::var_os(MARKER).is_some();
+    if is_worker {
+        os::set_variable(MARKER, None);
+    }
+    is_worker
+}
+
+/// Serves the parent, and gives the exit code.
+pub(crate) fn serve() -> u8 {
+    let served = try_to_serve();
     if let Err(error) = &served {
         exit::say(format_args!("error: a worker could not start: {error}"));
     }
-    Some(exit::code(served.is_ok(), None))
+    exit::code(served.is_ok(), None)
 }
 
-fn serve() -> Result<(), Box<dyn std::error::Error>> {
+fn try_to_serve() -> Result<(), Box<dyn std::error::Error>> {
     let family = os::Family::lead_session();
     let (mut control, pipe) = os::take_channels()?;
     let hello: Hello = receive(&mut control).ok_or("it has no parent")?;
@@ -65,14 +72,19 @@ fn serve() -> Result<(), Box<dyn std::error::Error>> {
         secret,
     });
     execute::spawn("procession", Box::new(move || listen(control)))?;
-    execute::install(Ambient {
-        seed: hello.seed,
-        params: hello.params,
-        on_seed_read: || send_aside(None),
-    });
+    execute::install(
+        Ambient {
+            seed: hello.seed,
+            params: hello.params,
+            on_seed_read: || send_aside(None),
+        },
+        hello.rules,
+        |verdict| send_aside(Some(Notice::Foretold(verdict))),
+    );
+    os::name_fatal_signals();
 
     let suite = Suite::collect().map_err(|refusal| refusal.to_string())?;
-    let mut executor = Executor::new(suite, hello.limits, CaseLists::default());
+    let mut executor = Executor::new(suite, hello.rules, CaseLists::default());
     let mut host = Parent(Framer::new(secret));
     loop {
         let mut attempt = inbox().attempts.pop_front();
@@ -88,6 +100,13 @@ fn serve() -> Result<(), Box<dyn std::error::Error>> {
         };
         host.notify(Notice::Began);
         executor.run(&attempt, &mut host);
+        if executor.is_spent() && !attempt.continues {
+            host.notify(Notice::Spent);
+            host.notify(Notice::Ended);
+            host.flush();
+            return Ok(());
+        }
+        host.notify(Notice::Ended);
     }
 }
 
@@ -96,6 +115,7 @@ fn listen(mut control: impl Read) {
         match command {
             Command::Run(attempts) => inbox().attempts.extend(attempts),
             Command::Stop => IS_STOPPING.store(true, Ordering::Relaxed),
+            Command::Excuse(time) => timer::excuse(time),
             Command::Quit => inbox().is_closed = true,
             Command::Recall => {
                 let count = std::mem::take(&mut inbox().attempts).len();

@@ -7,13 +7,17 @@ use std::borrow::Cow;
 use std::io::Read;
 
 use super::wire::{Wire, fields, put_all, put_bytes, tag, variants};
+use crate::api::Flavor;
+use crate::base::Text;
 use crate::base::params::Params;
 use crate::dispatch::{Activity, Attempt, Command, Notice};
 use crate::event::{Code, End, Failure, NotRun, Record, Skip, Stage, Stop, Subject, Verdict};
-use crate::execute::Limits;
-use crate::os::Status;
+use crate::execute::Rules;
+use crate::host::guardian::Entry;
+use crate::os::{Interrupt, Status};
 use crate::plan::{CaseRef, Task};
 use crate::suite::Test;
+use crate::suite::defs::Isolation;
 
 /// What comes before the commands.
 pub(super) struct Hello {
@@ -21,10 +25,10 @@ pub(super) struct Hello {
     pub(super) secret: u64,
     pub(super) seed: u64,
     pub(super) params: Params,
-    pub(super) limits: Limits,
+    pub(super) rules: Rules,
 }
 
-pub(super) fn pack(message: &impl Wire) -> Vec<u8> {
+pub(crate) fn pack(message: &impl Wire) -> Vec<u8> {
     let mut bytes = vec![0; 8];
     message.put(&mut bytes);
     let length = bytes.len() as u64 - 8;
@@ -33,7 +37,7 @@ pub(super) fn pack(message: &impl Wire) -> Vec<u8> {
 }
 
 /// Nothing if the sender is gone.
-pub(super) fn receive<T: Wire>(channel: &mut dyn Read) -> Option<T> {
+pub(crate) fn receive<T: Wire>(channel: &mut dyn Read) -> Option<T> {
     let (mut length, mut bytes) = ([0; 8], Vec::new());
     channel.read_exact(&mut length).ok()?;
     let mut message = channel.take(u64::from_le_bytes(length));
@@ -42,19 +46,26 @@ pub(super) fn receive<T: Wire>(channel: &mut dyn Read) -> Option<T> {
 }
 
 fields! {
-    Hello: secret seed params limits;
-    Limits: timeout is_debugged;
-    Attempt<'_>: first_position tasks is_async continues is_retry fails_fast;
+    Hello: secret seed params rules;
+    Rules: timeout is_debugged denies_stray_panics;
+    Attempt<'_>: first_position tasks runtime isolation is_alone continues is_retry fails_fast;
     Task: test case run ignored;
     Test: class index;
     CaseRef: index of text;
-    Activity: subject code timeout;
+    Activity: subject code timeout may_yield;
+    Record: subject verdict duration output remark failing_order is_collateral is_crash
+        kept_its_worker context earlier;
 }
 
 variants! {
-    Command<'_>: 0 Run(attempts), 1 Recall, 2 Stop, 3 Quit;
+    Command<'_>: 0 Run(attempts), 1 Recall, 2 Stop, 3 Quit, 4 Excuse(time);
+    Flavor: 0 MultiThread, 1 CurrentThread, 2 Paused;
+    Isolation: 0 None, 1 Thread, 2 Process;
+    Interrupt: 0 CtrlC, 1 Terminate;
+    Entry: 0 Evaluating(test), 1 Planned(seed), 2 SeedRead, 3 Entered(activity), 4 Result(record),
+        5 Done(code);
     Notice: 0 Began, 1 Entered(activity), 2 Trying(order), 3 Tried { failed }, 4 Finished(record),
-        5 Ended, 6 Recalled(count);
+        5 Ended, 6 Recalled(count), 7 Foretold(verdict), 8 Spent;
     Subject: 0 Test(position), 1 Class { class stage position }, 2 Setup, 3 Teardown, 4 Process;
     Stage: 0 BeforeAll, 1 AfterAll, 2 Drop;
     Verdict: 0 Passed, 1 Skipped(skip), 2 Failed(failures);
@@ -63,36 +74,23 @@ variants! {
     Stop: 0 Interrupted, 1 FailFast, 2 ProcessEnded;
     Failure: 0 Raised { code text }, 1 Ended { code end order }, 2 DidNotPanic(test),
         3 WrongPanic { test message }, 4 NotInvoked, 5 Order { order explanation },
-        6 BadOrders(refusal), 7 Interrupted, 8 NotRun(why);
+        6 BadOrders(refusal), 7 Interrupted, 8 NotRun(why), 9 Flaky;
     NotRun: 0 After { cause see }, 1 LostState(id), 2 SetupFailed, 3 NoWorker(error),
         4 NoThread(error), 5 NoLocks { folder error }, 6 NoRuntime(error), 7 CaseCount { was is },
         8 CaseGone(text), 9 NoResult;
     Code: 0 Test, 1 Hook { class index }, 2 Drop { class }, 3 Interceptor, 4 Cases, 5 Setup(index),
-        6 Guard(index), 7 StoppingRuntime, 8 Harness, 9 Idle;
+        6 Guard(index), 7 StoppingRuntime, 8 Harness, 9 Idle, 10 Stray;
     End: 0 Status(status), 1 TimedOut(timeout), 2 Interrupted, 3 Lingered;
-    Status: 0 Exited(code), 1 Aborted, 2 Segfaulted, 3 Other(how);
+    Status: 0 Exited(code), 1 Aborted, 2 Segfaulted, 3 Other(how), 4 Replaced;
 }
 
-/// Output, crashes and earlier tries are the parent's to add.
-impl Wire for Record {
+impl Wire for Text {
     fn put(&self, out: &mut Vec<u8>) {
-        self.subject.put(out);
-        self.verdict.put(out);
-        self.duration.put(out);
-        self.remark.put(out);
-        self.failing_order.put(out);
-        self.is_collateral.put(out);
+        put_bytes(self.read().as_bytes(), out);
     }
 
     fn get(bytes: &mut &[u8]) -> Option<Self> {
-        let record = Self::new(Wire::get(bytes)?, Wire::get(bytes)?);
-        Some(Self {
-            duration: Wire::get(bytes)?,
-            remark: Wire::get(bytes)?,
-            failing_order: Wire::get(bytes)?,
-            is_collateral: Wire::get(bytes)?,
-            ..record
-        })
+        String::get(bytes).map(Self::InMemory)
     }
 }
 

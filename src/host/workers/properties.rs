@@ -37,6 +37,7 @@ fn notice(chance: &mut Chance) -> Notice {
                 class: number,
                 index: 1,
             },
+            may_yield: true,
             timeout: Some(Duration::from_nanos(number as u64)),
         }),
         2 => Notice::Trying(text),
@@ -135,7 +136,9 @@ fn a_damaged_message_is_refused_or_is_a_message() {
     let attempt = Attempt {
         first_position: 2,
         tasks: vec![task].into(),
-        is_async: true,
+        runtime: Some(crate::api::Flavor::Paused),
+        isolation: Default::default(),
+        is_alone: true,
         continues: false,
         is_retry: true,
         fails_fast: false,

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 /// A value that can cross to another process. Reading takes any bytes without a panic, and
 /// allocates no more than a multiple of their length.
-pub(super) trait Wire: Sized {
+pub(crate) trait Wire: Sized {
     fn put(&self, out: &mut Vec<u8>);
     fn get(bytes: &mut &[u8]) -> Option<Self>;
 }
@@ -47,7 +47,18 @@ macro_rules! as_u64 {
         }
     )*};
 }
-as_u64!(usize, i32);
+as_u64!(usize, i32, u32, u8);
+
+impl<A: Wire, B: Wire> Wire for (A, B) {
+    fn put(&self, out: &mut Vec<u8>) {
+        self.0.put(out);
+        self.1.put(out);
+    }
+
+    fn get(bytes: &mut &[u8]) -> Option<Self> {
+        Some((A::get(bytes)?, B::get(bytes)?))
+    }
+}
 
 impl Wire for bool {
     fn put(&self, out: &mut Vec<u8>) {

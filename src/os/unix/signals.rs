@@ -5,9 +5,9 @@ use std::sync::OnceLock;
 use std::sync::atomic::{AtomicPtr, AtomicU8, AtomicU64, AtomicUsize, Ordering::SeqCst};
 use std::time::Instant;
 
-use libc::c_int;
+use libc::{c_int, c_void};
 
-use super::Interrupt;
+use crate::os::Interrupt;
 
 /// When interrupts were first caught, and which process was the parent then.
 static START: OnceLock<(Instant, u32)> = OnceLock::new();
@@ -19,7 +19,14 @@ static COUNT: AtomicUsize = AtomicUsize::new(0);
 pub(crate) fn catch_interrupts() {
     /// `timeout` and its like signal a process and then its group, which is one request.
     const ECHO_MILLISECONDS: u64 = 20;
-    extern "C" fn count(signal: c_int) {
+    extern "C" fn count(signal: c_int, info: &libc::siginfo_t, _: *mut c_void) {
+        if is_raised_here(info) {
+            // A test sent it. If the test has a handler too, that one has called this.
+            if action(signal).sa_sigaction == count as Handler as usize {
+                die_of(signal);
+            }
+            return;
+        }
         let now = millisecond();
         if COUNT.load(SeqCst) == 0 {
             FIRST_SIGNAL.store(signal as u8, SeqCst);
@@ -31,7 +38,10 @@ pub(crate) fn catch_interrupts() {
     }
     START.get_or_init(|| (Instant::now(), parent_id()));
     for signal in [libc::SIGINT, libc::SIGTERM] {
-        handle(signal, count, libc::SA_RESTART);
+        // A shell starts a job in the background with Ctrl-C ignored, and `nohup` does likewise.
+        if action(signal).sa_sigaction != libc::SIG_IGN {
+            handle(signal, count, libc::SA_RESTART);
+        }
     }
 }
 
@@ -67,9 +77,13 @@ static BLAMED: AtomicPtr<String> = AtomicPtr::new(std::ptr::null_mut());
 
 /// Makes a crash of this process say what was running, and then take its usual course.
 pub(crate) fn name_fatal_signals() {
-    extern "C" fn name(signal: c_int) {
-        // SAFETY: `BLAMED` is null or comes from a `&'static String`. `write`, `sigaction`,
-        // `signal` and `raise` may be called in a signal handler, and are given valid memory.
+    extern "C" fn name(signal: c_int, info: &libc::siginfo_t, _: *mut c_void) {
+        if is_raised_here(info) && action(signal).sa_sigaction != name as Handler as usize {
+            // A handler of the test's own has called this.
+            return;
+        }
+        // SAFETY: `BLAMED` is null or comes from a `&'static String`. `write`, `sigaction` and
+        // `signal` may be called in a signal handler, and are given valid memory.
         unsafe {
             if let Some(id) = BLAMED.swap(std::ptr::null_mut(), SeqCst).as_ref() {
                 for text in ["\nerror: the process crashed in ", id, "\n"] {
@@ -85,10 +99,11 @@ pub(crate) fn name_fatal_signals() {
                 }
                 _ => libc::signal(signal, libc::SIG_DFL) as c_int,
             };
-            // A fault happens again on return, and then reaches Rust's stack overflow handler.
-            if signal == libc::SIGABRT {
-                libc::raise(signal);
-            }
+        }
+        // A fault happens again on return, and then reaches Rust's stack overflow handler. That
+        // handler would let a signal pass that was only raised.
+        if signal == libc::SIGABRT || is_raised_here(info) {
+            die_of(signal);
         }
     }
     EARLIER_HANDLERS.get_or_init(|| FATAL.map(|signal| handle(signal, name, libc::SA_ONSTACK)));
@@ -98,14 +113,47 @@ pub(crate) fn blame_fatal_signals_on(id: &'static String) {
     BLAMED.store(std::ptr::from_ref(id).cast_mut(), SeqCst);
 }
 
+type Handler = extern "C" fn(c_int, &libc::siginfo_t, *mut c_void);
+
+fn is_raised_here(info: &libc::siginfo_t) -> bool {
+    // SAFETY: For a fault this reads part of an address, which is as good a number as any.
+    unsafe { info.si_pid() }.cast_unsigned() == std::process::id()
+}
+
+/// In a handler: has the signal take its default course once the handler returns.
+fn die_of(signal: c_int) {
+    // SAFETY: Both may be called in a signal handler, and touch no memory.
+    unsafe {
+        libc::signal(signal, libc::SIG_DFL);
+        libc::raise(signal);
+    }
+}
+
+fn action(signal: c_int) -> libc::sigaction {
+    // SAFETY: All zeros is a valid `sigaction`, which the call fills in.
+    unsafe {
+        let mut action = std::mem::zeroed();
+        libc::sigaction(signal, std::ptr::null(), &mut action);
+        action
+    }
+}
+
+/// A process that was started with SIGCHLD ignored could not learn how its children ended.
+pub(super) fn keep_statuses_of_children() {
+    if action(libc::SIGCHLD).sa_sigaction == libc::SIG_IGN {
+        // SAFETY: `signal` touches no memory.
+        unsafe { libc::signal(libc::SIGCHLD, libc::SIG_DFL) };
+    }
+}
+
 /// Installs a handler, and gives the one before it.
-fn handle(signal: c_int, handler: extern "C" fn(c_int), flags: c_int) -> libc::sigaction {
+fn handle(signal: c_int, handler: Handler, flags: c_int) -> libc::sigaction {
     // SAFETY: All zeros is a valid `sigaction`, with an empty mask. Both handlers in this file
     // keep to atomics, the clock and calls that are safe in a signal handler.
     unsafe {
         let (mut action, mut earlier): (libc::sigaction, libc::sigaction) = std::mem::zeroed();
         action.sa_sigaction = handler as usize;
-        action.sa_flags = flags;
+        action.sa_flags = flags | libc::SA_SIGINFO;
         libc::sigaction(signal, &action, &mut earlier);
         earlier
     }

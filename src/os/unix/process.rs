@@ -1,18 +1,26 @@
 //! The one interface to a worker process: start it, write to it, read from it, wait and kill.
 
+use std::ffi::OsStr;
 use std::io::{self, PipeReader, Read, Write};
-use std::os::fd::{AsFd, OwnedFd};
+use std::os::fd::{AsFd, AsRawFd, OwnedFd};
 use std::os::unix::net::UnixStream;
 use std::os::unix::process::{CommandExt, ExitStatusExt};
 use std::process::{Child, Command};
 use std::time::{Duration, Instant};
 
-use super::Status;
-use super::channel::readable;
+use super::channel::{readable, set_inherited};
 use super::family::{Family, MARK, has_ended};
+use super::{signals, watchers};
+use crate::os::Status;
 
 /// How often the system is asked about a worker whose socket is open, as a forked child may keep it.
 const ASKING_INTERVAL: Duration = Duration::from_millis(50);
+
+/// How long a process that has closed its socket may take to end.
+const LAST_MOMENT: Duration = Duration::from_millis(500);
+
+/// Hands a new process its ends of the socket and the pipe.
+type Connect<'a> = &'a dyn Fn(&mut Command, &OwnedFd, &OwnedFd) -> io::Result<()>;
 
 /// A copy of this binary. Until it has been waited for, its id cannot go to another process, so
 /// signalling it is safe.
@@ -30,25 +38,49 @@ pub(crate) struct Process {
 }
 
 impl Process {
-    /// Starts it with this process's arguments, and `marker` set in its environment.
-    pub(crate) fn start(marker: &str) -> io::Result<Self> {
+    /// Starts a worker, with `marker` and `variables` added to its environment.
+    pub(crate) fn start(marker: &str, variables: &[(&str, &OsStr)]) -> io::Result<Self> {
+        Self::spawn(true, &|command, control, output| {
+            command.env(marker, "1").envs(variables.iter().copied());
+            command.stdin(control.try_clone()?);
+            command
+                .stdout(output.try_clone()?)
+                .stderr(output.try_clone()?);
+            Ok(())
+        })
+    }
+
+    /// Starts a copy that has this process's streams and terminal. Its output is what it writes to
+    /// the channel that `marker` names. Call it before there is any other thread.
+    pub(crate) fn start_in_our_place(marker: &str) -> io::Result<Self> {
+        Self::spawn(false, &|command, control, output| {
+            let numbers = [control, output].map(AsRawFd::as_raw_fd);
+            for number in numbers {
+                set_inherited(number, true);
+            }
+            command.env(marker, format!("{} {}", numbers[0], numbers[1]));
+            Ok(())
+        })
+    }
+
+    fn spawn(is_worker: bool, connect: Connect<'_>) -> io::Result<Self> {
+        signals::keep_statuses_of_children();
         let (control, their_control) = UnixStream::pair()?;
         let (output, their_output) = io::pipe()?;
+        let theirs: [OwnedFd; 2] = [their_control.into(), their_output.into()];
         // If cargo has replaced the file meanwhile, Linux still has the one that is running.
         let executable = Some(std::env::current_exe()?).filter(|path| path.exists());
-        let mark = Family::new_mark();
-        let mut arguments = std::env::args_os();
-        let child = Command::new(executable.unwrap_or_else(|| "/proc/self/exe".into()))
-            .arg0(arguments.next().unwrap_or_default())
-            .args(arguments)
-            .env(marker, "1")
-            .env(MARK, &mark)
-            .stdin(OwnedFd::from(their_control))
-            .stdout(their_output.try_clone()?)
-            .stderr(their_output)
-            .spawn()?;
+        let mut command = Command::new(executable.unwrap_or_else(|| "/proc/self/exe".into()));
+        let (mark, mut arguments) = (Family::new_mark(), std::env::args_os());
+        command.arg0(arguments.next().unwrap_or_default());
+        connect(
+            command.args(arguments).env(MARK, &mark),
+            &theirs[0],
+            &theirs[1],
+        )?;
+        let child = command.spawn()?;
         Ok(Self {
-            family: Family::of_worker(child.id(), mark),
+            family: Family::of_child(child.id(), is_worker, mark),
             child,
             control,
             output: Some(output),
@@ -87,6 +119,11 @@ impl Process {
         self.has_hung_up
     }
 
+    /// Whether what traces this process traces that one too.
+    pub(crate) fn is_traced(&self) -> bool {
+        watchers::tracer(&self.child.id().to_string()).is_some()
+    }
+
     /// Kills it and all that it started.
     pub(crate) fn kill(&mut self) -> Status {
         self.family.kill();
@@ -95,7 +132,27 @@ impl Process {
         self.wait()
     }
 
-    pub(crate) fn wait(&mut self) -> Status {
+    /// How it ended, once [`Self::has_ended`] has said that it has.
+    pub(crate) fn end(&mut self, kills_what_it_started: bool) -> Status {
+        let (start, mut pause) = (Instant::now(), Duration::from_micros(10));
+        while has_ended(libc::P_PID, self.child.id()) == Some(false) {
+            if start.elapsed() > LAST_MOMENT {
+                return match self.kill() {
+                    Status::Other(_) => Status::Replaced,
+                    status => status,
+                };
+            }
+            std::thread::sleep(pause);
+            pause = ASKING_INTERVAL.min(pause * 2);
+        }
+        if kills_what_it_started {
+            self.kill()
+        } else {
+            self.wait()
+        }
+    }
+
+    fn wait(&mut self) -> Status {
         self.is_waited_for = true;
         match self.child.wait() {
             Ok(status) => match status.signal() {
@@ -131,6 +188,7 @@ pub(crate) fn wait_for_news(processes: &mut [&mut Process], patience: Duration) 
     }
     let ready = readable(&sources, patience);
     for (process, ready) in processes.iter_mut().zip(ready.chunks(2)) {
-        (process.has_output, process.has_hung_up) = (ready[0], ready[1]);
+        process.has_output = ready[0];
+        process.has_hung_up |= ready[1];
     }
 }

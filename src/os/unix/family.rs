@@ -2,10 +2,14 @@
 
 use std::fs;
 use std::io;
+use std::sync::OnceLock;
 
 /// Tests inherit this variable, with a random value for each process that runs them. So a daemon
 /// that has left both its parent and its session can still be told from a stranger.
 pub(super) const MARK: &str = "__PROCESSION_FAMILY";
+
+/// That of this process, if it is no worker. A guardian gives it one.
+pub(super) static OWN_MARK: OnceLock<String> = OnceLock::new();
 
 /// A process that runs tests, and all that they start.
 pub(crate) struct Family {
@@ -23,10 +27,10 @@ impl Family {
         format!("{:016x}", procession_ops::shared::seed::random())
     }
 
-    pub(super) fn of_worker(leader: u32, mark: String) -> Self {
+    pub(super) fn of_child(leader: u32, is_worker: bool, mark: String) -> Self {
         Self {
             leader,
-            is_worker: true,
+            is_worker,
             mark,
             spared: Vec::new(),
         }
@@ -37,16 +41,20 @@ impl Family {
     pub(crate) fn lead_session() -> Self {
         // SAFETY: `setsid` has no precondition.
         unsafe { libc::setsid() };
-        Self::of_worker(
+        Self::of_child(
             std::process::id(),
+            true,
             std::env::var(MARK).unwrap_or_else(|_| Self::new_mark()),
         )
     }
 
     /// In process: all that is started from now on.
     pub(crate) fn from_now_on() -> Self {
-        let (leader, mark) = (std::process::id(), Self::new_mark());
-        super::set_variable(MARK, Some(mark.as_ref()));
+        let (leader, mark) = (
+            std::process::id(),
+            OWN_MARK.get_or_init(Self::new_mark).clone(),
+        );
+        crate::os::set_variable(MARK, Some(mark.as_ref()));
         // Most often there is no child, which is known without reading about every process.
         let others = has_ended(libc::P_ALL, 0).map_or_else(Vec::new, |_| processes());
         let spared = others
@@ -135,18 +143,4 @@ pub(super) fn has_ended(kind: libc::idtype_t, id: u32) -> Option<bool> {
         (libc::waitid(kind, id as libc::id_t, &mut info, options) == 0)
             .then_some(info.si_signo != 0)
     }
-}
-
-/// Whether gdb, lldb or rr traces this process. Known on Linux only.
-pub(crate) fn is_under_debugger() -> bool {
-    let tracer = || {
-        let status = fs::read_to_string("/proc/self/status").ok()?;
-        let id = status
-            .lines()
-            .find_map(|line| line.strip_prefix("TracerPid:"))?
-            .trim();
-        fs::read_to_string(format!("/proc/{id}/comm")).ok()
-    };
-    tracer()
-        .is_some_and(|name| name.contains("gdb") || name.contains("lldb") || name.trim() == "rr")
 }

@@ -1,10 +1,14 @@
 //! File descriptors: the standard streams, and a worker's two channels.
 
+use std::ffi::OsStr;
 use std::fs::File;
 use std::io::{self, Write};
 use std::mem::ManuallyDrop;
-use std::os::fd::{AsFd, AsRawFd, BorrowedFd, FromRawFd};
+use std::os::fd::{AsFd, AsRawFd, BorrowedFd, FromRawFd, RawFd};
+use std::os::unix::process::parent_id;
 use std::time::Duration;
+
+use super::family::{MARK, OWN_MARK};
 
 /// A write of at most this many bytes to a pipe is never interleaved with another.
 pub(crate) const ATOMIC_WRITE: usize = libc::PIPE_BUF;
@@ -29,6 +33,16 @@ impl Write for &Outlet {
     }
 }
 
+impl Write for Outlet {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        (&*self).write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
 /// Standard output, without the lock that a hung test may hold. If it is for the report alone,
 /// whatever else this process prints goes to standard error from now on.
 pub(crate) fn standard_output(is_for_report_alone: bool) -> Box<dyn Write + Send> {
@@ -38,7 +52,7 @@ pub(crate) fn standard_output(is_for_report_alone: bool) -> Box<dyn Write + Send
     if is_for_report_alone {
         redirect(libc::STDOUT_FILENO, io::stderr().as_fd());
     }
-    Box::new(&*Box::leak(Box::new(Outlet(own.into()))))
+    Box::new(Outlet(own.into()))
 }
 
 /// Writes to standard error, without the lock that a hung test may hold.
@@ -66,6 +80,30 @@ pub(crate) fn take_channels() -> io::Result<(File, Outlet)> {
     redirect(libc::STDIN_FILENO, File::open("/dev/null")?.as_fd());
     unbuffer_c_output();
     Ok((control.into(), Outlet(output.into())))
+}
+
+/// In a process with a guardian: the guardian's id, what it sends, and the way to it. `value` is
+/// that of the variable which marks such a process.
+pub(crate) fn take_guardian_channels(value: &OsStr) -> Option<(u32, File, Outlet)> {
+    let mut numbers = value.to_str()?.split(' ').map(str::parse);
+    let mut take = || {
+        let number = numbers
+            .next()?
+            .ok()
+            .filter(|&number| number > libc::STDERR_FILENO)?;
+        // SAFETY: The guardian left this descriptor open for this purpose alone.
+        set_inherited(number, false).then(|| unsafe { File::from_raw_fd(number) })
+    };
+    let channels = (parent_id(), take()?, Outlet(take()?));
+    let _ = OWN_MARK.set(std::env::var(MARK).ok()?);
+    Some(channels)
+}
+
+/// Says whether the descriptor is open.
+pub(super) fn set_inherited(number: RawFd, is_inherited: bool) -> bool {
+    let flags = if is_inherited { 0 } else { libc::FD_CLOEXEC };
+    // SAFETY: This request touches no memory.
+    unsafe { libc::fcntl(number, libc::F_SETFD, flags) == 0 }
 }
 
 fn redirect(standard_stream: libc::c_int, to: BorrowedFd<'_>) {

@@ -1,0 +1,62 @@
+//! Ends an `async fn` that runs out of time, so that its class can still be torn down.
+//!
+//! It has a thread for its alarm, since tokio's timers follow a clock that a test may pause.
+
+use std::future::poll_fn;
+use std::pin::Pin;
+use std::sync::{Arc, Weak};
+use std::task::{Poll, Waker};
+use std::thread::{self, JoinHandle};
+
+use crate::base::timer::Timer;
+
+/// Nothing if time ran out first. The future is dropped either way.
+pub(super) async fn within<T>(
+    timer: Option<Timer>,
+    mut future: Pin<Box<dyn Future<Output = T> + '_>>,
+) -> Option<T> {
+    let mut alarm = None;
+    poll_fn(|context| match (future.as_mut().poll(context), timer) {
+        (Poll::Ready(value), _) => Poll::Ready(Some(value)),
+        (_, Some(timer)) if timer.has_run_out() => Poll::Ready(None),
+        (_, Some(timer)) if alarm.is_none() => {
+            alarm = Alarm::set(timer, context.waker());
+            Poll::Pending
+        }
+        _ => Poll::Pending,
+    })
+    .await
+}
+
+/// It rings until it is dropped.
+struct Alarm(Option<(Arc<Waker>, JoinHandle<()>)>);
+
+impl Alarm {
+    /// Without a thread, the dispatcher ends the step.
+    fn set(timer: Timer, waker: &Waker) -> Option<Self> {
+        let waker = Arc::new(waker.clone());
+        let weak = Arc::downgrade(&waker);
+        let thread = thread::Builder::new().spawn(move || ring(timer, &weak));
+        Some(Self(Some((waker, thread.ok()?))))
+    }
+}
+
+fn ring(timer: Timer, waker: &Weak<Waker>) {
+    loop {
+        thread::park_timeout(timer.left().max(std::time::Duration::from_millis(1)));
+        match waker.upgrade() {
+            Some(waker) => waker.wake_by_ref(),
+            None => return,
+        }
+    }
+}
+
+impl Drop for Alarm {
+    fn drop(&mut self) {
+        if let Some((waker, thread)) = self.0.take() {
+            drop(waker);
+            thread.thread().unpark();
+            let _ = thread.join();
+        }
+    }
+}
