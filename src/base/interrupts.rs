@@ -1,7 +1,7 @@
 //! Ctrl-C and SIGTERM, whether they reach this process or the one that guards it.
 
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Mutex, OnceLock, PoisonError};
 
 use super::exit;
 use crate::os::{self, Interrupt};
@@ -9,6 +9,17 @@ use crate::os::{self, Interrupt};
 static IS_CATCHING: AtomicBool = AtomicBool::new(false);
 static IS_RELAYED: AtomicBool = AtomicBool::new(false);
 static RELAYED: Mutex<Option<(Interrupt, bool)>> = Mutex::new(None);
+
+static GUARDIAN: OnceLock<u32> = OnceLock::new();
+
+pub(crate) fn come_through(guardian: u32) {
+    GUARDIAN.get_or_init(|| guardian);
+}
+
+/// The process that the user started, and should signal.
+pub(crate) fn outermost_process() -> u32 {
+    GUARDIAN.get().copied().unwrap_or_else(std::process::id)
+}
 
 /// From now on an interrupt winds the run down, where so far it ended the process.
 pub(crate) fn catch() {

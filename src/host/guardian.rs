@@ -21,13 +21,8 @@ use crate::suite::Test;
 /// Marks the copy. It is removed at once, so a test may start this binary again.
 const MARKER: &str = "__PROCESSION_GUARDED";
 
-static JOURNAL: OnceLock<Journal> = OnceLock::new();
-
-struct Journal {
-    guardian: u32,
-    /// And what has not been written to it.
-    pipe: Mutex<(os::Outlet, Vec<u8>)>,
-}
+/// The way to the guardian, and what has not been sent.
+static JOURNAL: OnceLock<Mutex<(os::Outlet, Vec<u8>)>> = OnceLock::new();
 
 pub(crate) enum Entry {
     /// The list of this test's cases, or nothing once that is done.
@@ -62,8 +57,8 @@ pub(crate) fn attach() {
     let Some((guardian, mut control, pipe)) = os::take_guardian_channels(&channels) else {
         return;
     };
-    let pipe = Mutex::new((pipe, Vec::new()));
-    JOURNAL.get_or_init(|| Journal { guardian, pipe });
+    JOURNAL.get_or_init(|| Mutex::new((pipe, Vec::new())));
+    interrupts::come_through(guardian);
     let family = os::Family::from_now_on();
     let listen = move || {
         while let Some((first, is_repeated)) = receive(&mut control) {
@@ -76,13 +71,6 @@ pub(crate) fn attach() {
     let _ = execute::spawn("procession", Box::new(listen));
 }
 
-/// The process that the user started, and may signal.
-pub(crate) fn outermost_process() -> u32 {
-    JOURNAL
-        .get()
-        .map_or_else(std::process::id, |journal| journal.guardian)
-}
-
 pub(crate) fn is_attached() -> bool {
     JOURNAL.get().is_some()
 }
@@ -91,7 +79,7 @@ pub(crate) fn note(entry: &Entry) {
     let Some(journal) = JOURNAL.get() else {
         return;
     };
-    let (pipe, unsent) = &mut *journal.pipe.lock().unwrap_or_else(PoisonError::into_inner);
+    let (pipe, unsent) = &mut *journal.lock().unwrap_or_else(PoisonError::into_inner);
     unsent.append(&mut pack(entry));
     // Results can wait for the user's code, which comes after another kind of entry.
     if !matches!(entry, Entry::Result(_)) || unsent.len() > 1 << 15 {
