@@ -45,6 +45,7 @@
 //! - [`class`] and [`macro@test`] list every option.
 //! - [`order`] has the orderers.
 //! - [`ops`] runs one test under many orders of its operations.
+//! - The crate `procession-compat` runs tests that were written for the built-in harness.
 //! - The manual is in the `docs` folder of this package.
 
 mod api;
@@ -94,8 +95,13 @@ pub use api::{Context, Env, Interceptor, Invocation, Outcome};
 /// | `intercept = [EXPR]` | [interceptors](Interceptor) around each test in it |
 /// | `stepwise` | a failed test skips the later ones |
 /// | `lock = "db"`, `lock = ["db", "port"]` | never overlaps a unit that has one of these locks |
+/// | `read_lock = "db"` | overlaps other readers, and no unit with `lock = "db"` |
 /// | `exclusive` | overlaps no other unit |
 /// | `retries = 2` | after a failure, runs the whole top-level class again |
+/// | `isolate = thread` or `process` | runs the top-level class on a new thread, or in a new worker |
+/// | `runtime = multi_thread`, `current_thread` or `paused` | the tokio runtime of its async functions; `paused` stops the clock |
+/// | `stray_panics` | lets other threads panic under `--deny stray-panics` |
+/// | `crate = PATH` | where to find this crate, if it is renamed or re-exported |
 ///
 /// `#[ignore]` below this attribute ignores the whole class.
 pub use procession_macros::class;
@@ -113,6 +119,12 @@ pub use procession_macros::class;
 /// | `cases = EXPR` | one test for each value, passed to the `#[case]` parameter |
 /// | `repeat = 5` | that many tests |
 /// | `orders = EXPR` | runs it under each of these [`Orders`](ops::Orders), passed as `&Order` |
+/// | `stray_panics` | lets other threads panic under `--deny stray-panics` |
+///
+/// A test outside a class also takes `lock`, `read_lock`, `exclusive`, `retries`, `isolate`,
+/// `runtime` and `crate`, as a [`class`] does, and may return any
+/// [`Termination`](std::process::Termination). The `#[serial]` and `#[parallel]` of `serial_test`
+/// hold across workers.
 ///
 /// `#[ignore]` and `#[should_panic]` mean what they mean under the built-in harness. An
 /// `async fn` needs the `tokio` feature.
@@ -139,16 +151,36 @@ pub use procession_macros::setup;
 ///
 /// It also makes a bare `#[test]` outside a class a compile error, where rustc would drop the
 /// test without a word. Write `#[procession::test]`, or `use procession::test;`.
+///
+/// If the manifest gives this crate another name, write `main!(crate = that_name);`.
 #[macro_export]
 macro_rules! main {
     () => {
+        $crate::main!(crate = procession);
+    };
+    (crate = $name:ident) => {
         #[allow(unused_imports, unused_extern_crates, macro_use_extern_crate)]
         #[macro_use(test)]
-        extern crate procession as __procession;
+        extern crate $name as __procession;
 
-        fn main() -> ::std::process::ExitCode {
+        $crate::__has_main!();
+
+        fn main() -> $crate::private::ExitCode {
             $crate::private::main($crate::__binary!())
         }
+    };
+}
+
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __has_main {
+    () => {
+        #[cfg(test)]
+        const _: () = {
+            pub(crate) struct Root;
+            impl $crate::private::HasMain<Root> for $crate::private::Binary {}
+            $crate::private::needs_main::<Root>()
+        };
     };
 }
 

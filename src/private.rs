@@ -1,16 +1,22 @@
 //! All that generated code may name. None of it is for users, and any of it may change.
 
+pub mod compat;
+
 use std::any::{Any, TypeId};
 use std::fmt::Debug;
 use std::marker::PhantomData;
 use std::ops::Range;
 use std::time::Duration;
 
+pub use core;
+pub use std::boxed::Box;
+pub use std::process::ExitCode;
+
 pub use inventory::submit;
 
 pub use crate::__libtest_is_in_charge as libtest_is_in_charge;
 pub use crate::api::Flavor;
-pub use crate::api::signature::{Here, Inside, NoClass, There, WithOrder};
+pub use crate::api::signature::{AnyEnding, Ending, Here, Inside, NoClass, There, WithOrder};
 use crate::api::{Case, Interceptor, Runtime};
 use crate::base::phrase::error_text;
 pub use crate::harness::main;
@@ -31,6 +37,22 @@ pub use crate::suite::defs::{
 pub trait Class: 'static {
     /// Its table.
     const DEF: &'static ClassDef;
+}
+
+/// `main!` implements this for [`Binary`], with a type of the user's crate as `Root`.
+#[diagnostic::on_unimplemented(
+    message = "this target has tests, and no `main` that runs them",
+    label = "this would never run",
+    note = "write `#[cfg(test)] procession::main!();` in the target's root file, and put `#[cfg(not(test))]` on any other `main`",
+    note = "with `procession-compat`, write `#[cfg(test)] procession_compat::main!();` instead"
+)]
+pub trait HasMain<Root> {}
+
+/// Compiles only in a crate that has called `main!`.
+pub const fn needs_main<Root>()
+where
+    Binary: HasMain<Root>,
+{
 }
 
 /// How a nested class names its parent.
@@ -131,7 +153,7 @@ pub fn async_guard<G: Any, E: Debug>(
 
 /// Unwinds to the harness without calling the panic hook.
 pub fn skip(reason: String) -> ! {
-    std::panic::resume_unwind(Box::new(crate::base::unwind::Skip(reason)))
+    crate::execute::skip(reason)
 }
 
 /// See `harness_guard` in the macros.

@@ -3,6 +3,7 @@
 
 use std::fmt::Debug;
 use std::marker::PhantomData;
+use std::process::{ExitCode, Termination};
 
 use super::Context;
 use crate::base::phrase::error_text;
@@ -64,6 +65,77 @@ impl Finish for () {
 impl<E: Debug> Finish for Result<(), E> {
     fn error(self) -> Option<String> {
         self.err().map(error_text)
+    }
+}
+
+/// What a free test returned. Its `judge` is the inherent one for a `Result`, whose error then
+/// reaches the reports, and else that of [`AnyEnding`].
+pub struct Ending<R>(pub R);
+
+/// The text of a failure, if there is one.
+pub struct Judged(Option<String>);
+
+#[diagnostic::do_not_recommend]
+impl Finish for Judged {
+    fn error(self) -> Option<String> {
+        self.0
+    }
+}
+
+impl<T: Termination, E: Debug> Ending<Result<T, E>> {
+    /// See the type.
+    pub fn judge(self) -> Judged {
+        match self.0 {
+            Ok(value) => Judged::of(value.report()),
+            Err(error) => Judged(Some(error_text(error))),
+        }
+    }
+}
+
+/// See [`Ending`].
+pub trait AnyEnding<R> {
+    /// See [`Ending`].
+    fn judge(self) -> Judged
+    where
+        R: Terminates;
+}
+
+impl<R> AnyEnding<R> for Ending<R> {
+    fn judge(self) -> Judged
+    where
+        R: Terminates,
+    {
+        Judged::of(self.0.code())
+    }
+}
+
+impl Judged {
+    fn of(code: ExitCode) -> Self {
+        if code == ExitCode::SUCCESS {
+            return Self(None);
+        }
+        let number = (1..=u8::MAX).find(|&number| ExitCode::from(number) == code);
+        Self(Some(match number {
+            Some(number) => format!("the test returned the exit code {number}"),
+            None => format!("the test returned {code:?}"),
+        }))
+    }
+}
+
+/// What a free test may return.
+#[diagnostic::on_unimplemented(
+    message = "a test cannot return `{Self}`",
+    label = "return `()`, `Result<(), E>` with `E: Debug`, or another `std::process::Termination`"
+)]
+pub trait Terminates {
+    /// Its exit code.
+    fn code(self) -> ExitCode;
+}
+
+#[diagnostic::do_not_recommend]
+impl<T: Termination> Terminates for T {
+    fn code(self) -> ExitCode {
+        self.report()
     }
 }
 

@@ -4,6 +4,8 @@
 
 #![allow(unsafe_code)]
 
+mod linked;
+pub(crate) mod own_main;
 mod status;
 
 #[cfg(unix)]

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::defs::{ClassDef, Entry};
-use super::{Class, Suite, by_source, module_id, place};
+use super::{Class, Suite, by_source, module_id, place, plain};
 use crate::base::{Refusal, join_id, keep, refuse, sort};
 
 impl Suite {
@@ -12,17 +12,14 @@ impl Suite {
         Self::build(inventory::iter::<Entry>)
     }
 
-    /// Known without the cost of collecting.
-    pub(crate) fn has_setups() -> bool {
-        inventory::iter::<Entry>
-            .into_iter()
-            .any(|entry| matches!(entry, Entry::Setup(_)))
-    }
-
     pub(crate) fn build(
         entries: impl IntoIterator<Item = &'static Entry>,
     ) -> Result<&'static Self, Refusal> {
         let (mut tables, mut free, mut setups) = (Vec::new(), Vec::new(), Vec::new());
+        // These come first, since each finds its body by its index.
+        for test in plain::all() {
+            free.push(&test.free);
+        }
         for entry in entries {
             match *entry {
                 Entry::Class(class) => tables.push(class),

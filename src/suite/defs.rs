@@ -134,6 +134,8 @@ pub struct Options {
     pub cases: Option<CasesDef>,
     pub repeat: Option<usize>,
     pub orders: Option<fn() -> Orders>,
+    /// It came through `procession-compat`.
+    pub is_from_libtest: bool,
 }
 
 /// No option at all.
@@ -162,4 +164,5 @@ pub const PLAIN: &Options = &Options {
     cases: None,
     repeat: None,
     orders: None,
+    is_from_libtest: false,
 };

@@ -4,6 +4,7 @@ mod build;
 mod cases;
 pub(crate) mod defs;
 mod overview;
+pub(crate) mod plain;
 
 use std::cell::Cell;
 use std::cmp::Ordering;
@@ -162,7 +163,7 @@ impl Suite {
     }
 }
 
-/// The module path without the crate, and without any `r#`.
+/// The module path without the crate, and without any `r#` unless ids are libtest's.
 pub(crate) fn module_id(site: &Site) -> &'static str {
     thread_local! {
         /// This is asked for every free test, and neighbours share their module.
@@ -174,7 +175,9 @@ pub(crate) fn module_id(site: &Site) -> &'static str {
     }
     let id = match site.module.split_once("::") {
         None => "",
-        Some((_, inner)) if inner.contains('#') => keep(inner.replace("r#", "")),
+        Some((_, inner)) if inner.contains('#') && !plain::has_libtest_ids() => {
+            keep(inner.replace("r#", ""))
+        }
         Some((_, inner)) => inner,
     };
     LAST.set((site.module, id));
@@ -186,8 +189,13 @@ pub(crate) fn place(site: &Site, def: &Def) -> String {
 }
 
 /// Source order. Items from one macro call differ in where their names stand, or failing that in
-/// their modules, so link order never shows.
+/// their modules, so link order never shows. Tests written for libtest come first, in its order.
 pub(crate) fn by_source(a: (&Site, &Def), b: (&Site, &Def)) -> Ordering {
+    match (a.1.options.is_from_libtest, b.1.options.is_from_libtest) {
+        (false, false) => {}
+        (true, true) => return plain::by_id(a, b),
+        (a, b) => return b.cmp(&a),
+    }
     // Nearly every pair is settled here, at a fraction of the cost in an unoptimised build.
     if a.0.line != b.0.line && a.0.file == b.0.file {
         return a.0.line.cmp(&b.0.line);

@@ -7,10 +7,11 @@
 use proc_macro2::{TokenStream, TokenTree};
 use quote::quote;
 
+use crate::home::Home;
 use crate::parse::{Attribute, Block, Member, Role};
 
 /// The two copies, if a condition is left that bears on a test or a hook.
-pub(crate) fn fork(options: &TokenStream, block: &Block) -> Option<TokenStream> {
+pub(crate) fn fork(home: &Home, options: &TokenStream, block: &Block) -> Option<TokenStream> {
     let predicate = block
         .members
         .iter()
@@ -22,10 +23,11 @@ pub(crate) fn fork(options: &TokenStream, block: &Block) -> Option<TokenStream> 
         let settled = block.members.iter().filter_map(|m| settle(m, &text, holds));
         block.with_members(&block.attributes, quote!(#(#settled)*))
     };
+    let attribute = home.class_attribute(options);
     let (yes, no) = (copy(true), copy(false));
     Some(quote! {
-        #[cfg(#predicate)] #[::procession::class(#options)] #yes
-        #[cfg(not(#predicate))] #[::procession::class(#options)] #no
+        #[cfg(#predicate)] #attribute #yes
+        #[cfg(not(#predicate))] #attribute #no
     })
 }
 

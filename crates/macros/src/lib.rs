@@ -6,32 +6,37 @@
 mod cfg;
 mod errors;
 mod expand;
+mod home;
 mod parse;
+mod plain;
+mod stack;
 mod validate;
 
 use proc_macro::TokenStream;
 use quote::quote;
 
 use errors::Errors;
-use parse::{Class, Function, Member};
+use home::Home;
+use parse::{Class, Dialect, Function, Member};
 
 #[expect(missing_docs, reason = "documented where `procession` re-exports it")]
 #[proc_macro_attribute]
 pub fn class(options: TokenStream, item: TokenStream) -> TokenStream {
-    let options = options.into();
+    let mut home = Home::usual();
+    let options = home.take(options.into());
     let mut errors = Errors::default();
     let block = match parse::Block::parse(item.clone().into()) {
         Ok(block) => block,
         Err(error) => return errors::beside(&error, item),
     };
-    if let Some(fork) = cfg::fork(&options, &block) {
+    if let Some(fork) = cfg::fork(&home, &options, &block) {
         return fork.into();
     }
     let class = Class::parse(options, block, &mut errors);
     let item = expand::class_item(&class);
     let registration = class.name.as_ref().map(|name| {
         validate::class(&class, &mut errors);
-        expand::class(&class, name, errors.is_empty())
+        home.apply(expand::class(&class, name, errors.is_empty()))
     });
     quote!(#item #registration #errors).into()
 }
@@ -39,29 +44,59 @@ pub fn class(options: TokenStream, item: TokenStream) -> TokenStream {
 #[expect(missing_docs, reason = "documented where `procession` re-exports it")]
 #[proc_macro_attribute]
 pub fn test(options: TokenStream, item: TokenStream) -> TokenStream {
+    free_test(Dialect::Procession, Home::usual(), options, item)
+}
+
+#[expect(missing_docs, reason = "documented in `procession-compat`")]
+#[proc_macro_attribute]
+pub fn compat_test(options: TokenStream, mut item: TokenStream) -> TokenStream {
+    if options.is_empty()
+        && let Some(registration) = plain::registration(&item)
+    {
+        item.extend([registration]);
+        return item;
+    }
+    free_test(Dialect::Libtest, Home::of_compat(), options, item)
+}
+
+fn free_test(
+    dialect: Dialect,
+    mut home: Home,
+    options: TokenStream,
+    item: TokenStream,
+) -> TokenStream {
     let mut errors = Errors::default();
     let mut member = Member::whole(item.into());
-    let test = Function::free_test(options.into(), &mut member, &mut errors);
+    let options = options.into();
+    stack::drop_built_in(&mut member);
+    if dialect == Dialect::Libtest
+        && let Some(left) = stack::leave(&options, &member)
+    {
+        return left.into();
+    }
+    let test = Function::free_test(dialect, home.take(options), &mut member, &mut errors);
     if let Some(test) = &test {
         validate::free_test(test, &mut errors);
     }
-    let registration = test
-        .filter(|_| errors.is_empty())
-        .map(|test| expand::free_test(&test));
-    quote!(#member #registration #errors).into()
+    let test = test.filter(|_| errors.is_empty());
+    let mark = test.as_ref().and_then(|it| stack::mark(&member, it.name()));
+    let registration = test.map(|test| home.apply(expand::free_test(&test)));
+    quote!(#mark #member #registration #errors).into()
 }
 
 #[expect(missing_docs, reason = "documented where `procession` re-exports it")]
 #[proc_macro_attribute]
 pub fn setup(options: TokenStream, item: TokenStream) -> TokenStream {
     let mut errors = Errors::default();
+    let mut home = Home::usual();
+    let options = home.take(options.into());
     let member = Member::whole(item.into());
     let signature = errors.keep(member.signature());
     if let Some(signature) = &signature {
-        validate::setup(&options.into(), signature, &mut errors);
+        validate::setup(&options, signature, &mut errors);
     }
     let registration = signature
         .filter(|_| errors.is_empty())
-        .map(|signature| expand::setup(&signature));
+        .map(|signature| home.apply(expand::setup(&signature)));
     quote!(#member #registration #errors).into()
 }

@@ -76,7 +76,7 @@ fn callable(signature: &Signature, errors: &mut Errors) {
         && !cfg!(feature = "tokio")
     {
         let message = "`async fn` needs the `tokio` feature: \
-            add `features = [\"tokio\"]` to `procession` in Cargo.toml";
+            add `features = [\"tokio\"]` to `procession`, or to `procession-compat`, in Cargo.toml";
         errors.add(token, message);
     }
 }

@@ -14,3 +14,8 @@ impl Users {
         0
     }
 }
+
+#[procession::test]
+fn counts() -> usize {
+    0
+}

@@ -1,9 +1,9 @@
 //! A class: one table, one registration, and one function that calls any of its members.
 
-use proc_macro2::{Ident, Literal, TokenStream};
+use proc_macro2::{Ident, Literal, Span, TokenStream};
 use quote::{quote, quote_spanned};
 
-use super::{at, harness_guard, register, shim, table};
+use super::{at, built_in_test, harness_guard, register, shim, table};
 use crate::parse::{Class, Function, Receiver, Role, plain};
 
 /// The user's block, less our attributes. The allowed lints object to signatures that the user
@@ -123,12 +123,13 @@ fn hook(role: Role, name: &str) -> Option<TokenStream> {
 fn lenses(name: &Ident, tests: &[Function]) -> TokenStream {
     let module = Ident::new(&format!("{}__", plain(name)), name.span());
     let tests = tests.iter().map(Function::name);
-    let guard = harness_guard();
+    let guard = harness_guard(&Ident::new("__guard", Span::call_site()));
+    let built_in = built_in_test();
     quote! {
         #[allow(non_snake_case, unexpected_cfgs)]
         mod #module {
-            #[cfg(not(rust_analyzer))] #[::core::prelude::v1::test] fn __guard() #guard
-            #(#[cfg(rust_analyzer)] #[::core::prelude::v1::test] fn #tests() {})*
+            #[cfg(not(rust_analyzer))] #guard
+            #(#[cfg(rust_analyzer)] #built_in fn #tests() {})*
         }
     }
 }

@@ -10,20 +10,13 @@ use crate::parse::{Function, returned_type};
 pub(crate) fn free_test(test: &Function) -> TokenStream {
     let name = test.name();
     let (def, site, call) = (table::test(test, &[]), table::site(), shim::call());
-    let shim = shim::invoke(
-        test,
-        &quote!(#name),
-        &quote!(::procession::private::NoClass),
-    );
+    let shim = shim::invoke_free(test);
     let registration = register(&quote! {
         Test(&::procession::private::FreeDef { def: #def, site: #site, call: |#call| #shim })
     });
-    let guard = harness_guard();
+    let guard = harness_guard(name);
     // The namesake is also where rust-analyzer puts Run and Debug.
-    quote! {
-        #registration
-        #[::core::prelude::v1::test] fn #name() #guard
-    }
+    quote!(#registration #guard)
 }
 
 pub(crate) fn setup(signature: &Signature) -> TokenStream {

@@ -8,7 +8,7 @@ mod table;
 pub(crate) use class::{class, class_item};
 pub(crate) use free::{free_test, setup};
 
-use proc_macro2::{Span, TokenStream};
+use proc_macro2::{Ident, Span, TokenStream};
 use quote::{ToTokens, quote};
 use syn::spanned::Spanned;
 
@@ -18,15 +18,25 @@ fn at(tokens: &impl ToTokens) -> Span {
     Span::mixed_site().located_at(tokens.span())
 }
 
-/// Hands an `Entry` to the harness.
+/// Hands an `Entry` to the harness, and stops the build of a test target that never starts it.
 fn register(entry: &TokenStream) -> TokenStream {
-    quote!(::procession::private::submit! { ::procession::private::Entry::#entry })
+    quote! {
+        ::procession::private::submit! {
+            #[cfg(test)]
+            ::procession::private::needs_main();
+            ::procession::private::Entry::#entry
+        }
+    }
 }
 
-/// The body of a libtest test that stops the build if libtest is in charge, which would report
-/// success without running anything. Under `harness = false` rustc drops such a test unread.
-fn harness_guard() -> TokenStream {
-    quote!({
-        ::procession::private::libtest_is_in_charge!();
-    })
+/// A libtest test that stops the build if libtest is in charge, which would report success
+/// without running anything. Under `harness = false` rustc drops such a test unread.
+fn harness_guard(name: &Ident) -> TokenStream {
+    let built_in = built_in_test();
+    quote!(#built_in fn #name() { ::procession::private::libtest_is_in_charge!(); })
+}
+
+/// `::core` may be `procession-compat`, and a `no_std` crate has no `::std`.
+fn built_in_test() -> TokenStream {
+    quote!(#[::procession::private::core::prelude::v1::test])
 }

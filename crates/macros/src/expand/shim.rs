@@ -13,6 +13,42 @@ pub(super) fn call() -> Ident {
 
 /// Calls `function` through `path`. `owner` is the type whose ancestors it may ask for.
 pub(super) fn invoke(function: &Function, path: &TokenStream, owner: &TokenStream) -> TokenStream {
+    let (call, value) = (call(), value(function, path, owner));
+    // The tuple is there for its span: a wrong type is then blamed on the return type.
+    let finished = match (function.role, function.returns()) {
+        (Role::New, Some(ty)) => quote_spanned!(at(ty)=> #call.constructed::<Self, _>((#value,))),
+        (_, Some(ty)) => quote_spanned!(at(ty)=> #call.returned((#value,))),
+        (_, None) => value,
+    };
+    if function.signature.asyncness.is_some() {
+        quote!(#call.in_own_frame(&|| #finished))
+    } else {
+        finished
+    }
+}
+
+/// Calls a free test, which may return whatever libtest takes.
+pub(super) fn invoke_free(test: &Function) -> TokenStream {
+    let (call, name) = (call(), test.name());
+    let value = value(
+        test,
+        &quote!(#name),
+        &quote!(::procession::private::NoClass),
+    );
+    let span = match test.returns() {
+        Some(syn::Type::Never(_)) => return value,
+        Some(ty) => at(ty),
+        None if test.is_wrapped => at(name),
+        None => return value,
+    };
+    quote_spanned! {span=> {
+        #[allow(unused_imports)]
+        use ::procession::private::AnyEnding as _;
+        #call.returned((::procession::private::Ending(#value).judge(),))
+    }}
+}
+
+fn value(function: &Function, path: &TokenStream, owner: &TokenStream) -> TokenStream {
     let call = call();
     let owner = match function.options.orders {
         Some(_) => quote!(::procession::private::WithOrder<#owner>),
@@ -38,21 +74,10 @@ pub(super) fn invoke(function: &Function, path: &TokenStream, owner: &TokenStrea
         }
     });
     let arguments = receiver.into_iter().chain(parameters);
-    let is_async = function.signature.asyncness.is_some();
-    let mut value = quote!(#path(#(#arguments),*));
-    if is_async {
-        value = quote!(#call.block_on(::std::boxed::Box::pin(#value)));
-    }
-    // The tuple is there for its span: a wrong type is then blamed on the return type.
-    let finished = match (function.role, function.returns()) {
-        (Role::New, Some(ty)) => quote_spanned!(at(ty)=> #call.constructed::<Self, _>((#value,))),
-        (_, Some(ty)) => quote_spanned!(at(ty)=> #call.returned((#value,))),
-        (_, None) => value,
-    };
-    if is_async {
-        quote!(#call.in_own_frame(&|| #finished))
-    } else {
-        finished
+    let value = quote!(#path(#(#arguments),*));
+    match function.signature.asyncness {
+        Some(_) => quote!(#call.block_on(::procession::private::Box::pin(#value))),
+        None => value,
     }
 }
 

@@ -32,6 +32,10 @@ pub(super) fn test(test: &Function, siblings: &[Function]) -> TokenStream {
     if test.signature.asyncness.is_some() {
         fields.extend(quote!(is_async: true,));
     }
+    if test.options.is_from_libtest {
+        // libtest's ids keep the `r#` of a raw name.
+        return def_as(&test.name().to_string(), test.name(), &fields);
+    }
     def(test.name(), &fields)
 }
 
@@ -57,10 +61,13 @@ pub(super) fn site() -> TokenStream {
 }
 
 pub(super) fn def(name: &Ident, fields: &TokenStream) -> TokenStream {
-    let span = name.span().unwrap();
+    def_as(&plain(name), name, fields)
+}
+
+fn def_as(name: &str, written: &Ident, fields: &TokenStream) -> TokenStream {
+    let span = written.span().unwrap();
     let line = Literal::usize_unsuffixed(span.line());
     let column = Literal::usize_unsuffixed(span.column());
-    let name = plain(name);
     let options = if fields.is_empty() {
         quote!(::procession::private::PLAIN)
     } else {
@@ -131,6 +138,7 @@ fn fields(options: &Options) -> TokenStream {
     }
     let flags = [
         ("stray_panics", options.stray_panics),
+        ("is_from_libtest", options.is_from_libtest),
         ("per_method", options.per_method),
         ("stepwise", options.stepwise),
         ("exclusive", options.exclusive),

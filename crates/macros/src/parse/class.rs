@@ -5,7 +5,7 @@ use quote::quote;
 use syn::{ItemImpl, Type};
 
 use super::function::ignore_reason;
-use super::{Attribute, Function, Member, Options, Role, ungroup};
+use super::{Attribute, Function, Member, Options, Role, serial, ungroup};
 use crate::errors::Errors;
 
 /// An `impl` block cut into its members, with nothing taken out yet.
@@ -81,6 +81,9 @@ impl Class {
             .iter_mut()
             .filter_map(|member| Function::in_class(member, errors))
             .partition(|function| function.role == Role::Test);
+        for member in &block.members {
+            serial::add_from_attributes(&member.attributes, &mut options);
+        }
         let name = errors.keep(name_of(&block.item));
         Self {
             block,

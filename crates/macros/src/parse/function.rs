@@ -1,10 +1,10 @@
 //! A test, a hook or a constructor.
 
-use proc_macro2::{Ident, TokenStream, TokenTree};
+use proc_macro2::{Ident, TokenStream};
 use quote::{ToTokens, quote};
 use syn::{FnArg, ReceiverKind, ReturnType, Signature, Type};
 
-use super::{Attribute, Member, Options, ungroup};
+use super::{Attribute, Member, Options, is_inert, is_sign, serial, ungroup};
 use crate::errors::Errors;
 
 /// What a marker attribute makes of a function.
@@ -32,6 +32,13 @@ impl Role {
     }
 }
 
+/// Whose rules a free test was written for.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Dialect {
+    Procession,
+    Libtest,
+}
+
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Receiver {
     Shared,
@@ -56,6 +63,8 @@ pub(crate) struct Function {
     pub(crate) signature: Signature,
     pub(crate) receiver: Option<Receiver>,
     pub(crate) parameters: Vec<Parameter>,
+    /// A macro below ours may yet change what it returns.
+    pub(crate) is_wrapped: bool,
 }
 
 impl Function {
@@ -80,19 +89,30 @@ impl Function {
     }
 
     pub(crate) fn free_test(
+        dialect: Dialect,
         options: TokenStream,
         member: &mut Member,
         errors: &mut Errors,
     ) -> Option<Self> {
-        if let Some((_, marker)) = take_markers(member, errors) {
+        if dialect == Dialect::Procession
+            && let Some((_, marker)) = take_markers(member, errors)
+        {
             errors.add(marker, "this function is a test already: remove this");
         }
-        Self::parse(
-            Role::Test,
-            Options::of_free_test(options, errors),
-            member,
-            errors,
-        )
+        let mut options = Options::of_free_test(options, errors);
+        options.is_from_libtest = dialect == Dialect::Libtest;
+        serial::add_from_attributes(&member.attributes, &mut options);
+        if let Some(body) = member.tokens.last() {
+            serial::add_from_body(&body.to_string(), &mut options);
+        }
+        let written = member.attributes.clone();
+        let mut test = Self::parse(Role::Test, options, member, errors)?;
+        test.is_wrapped = member.attributes.iter().any(|it| !is_inert(&it.path));
+        if test.is_wrapped && dialect == Dialect::Libtest {
+            // Under libtest, the macros below see `#[should_panic]` too.
+            member.attributes = written;
+        }
+        Some(test)
     }
 
     fn parse(
@@ -128,6 +148,7 @@ impl Function {
             signature,
             receiver,
             parameters,
+            is_wrapped: false,
         })
     }
 
@@ -204,9 +225,13 @@ fn expected_panic(attribute: &Attribute, errors: &mut Errors) -> Option<TokenStr
     }
     let expected = attribute.value().or_else(|| {
         let inner = attribute.with_content(attribute.list()?);
-        let is_comma = |t: &TokenTree| matches!(t, TokenTree::Punct(p) if p.as_char() == ',');
         let value = inner.value().filter(|_| inner.path == "expected")?;
-        Some(value.into_iter().filter(|token| !is_comma(token)).collect())
+        Some(
+            value
+                .into_iter()
+                .filter(|token| !is_sign(token, ','))
+                .collect(),
+        )
     });
     if expected.is_none() {
         let message = "write `#[should_panic]` or `#[should_panic(expected = \"…\")]`";

@@ -3,12 +3,13 @@
 mod class;
 mod function;
 mod options;
+pub(crate) mod serial;
 mod tokens;
 
 pub(crate) use class::{Block, Class};
-pub(crate) use function::{Function, Parameter, Receiver, Role, returned_type};
+pub(crate) use function::{Dialect, Function, Parameter, Receiver, Role, returned_type};
 pub(crate) use options::Options;
-pub(crate) use tokens::{Attribute, Member};
+pub(crate) use tokens::{Attribute, Member, is_inert, is_sign};
 
 use syn::ext::IdentExt;
 

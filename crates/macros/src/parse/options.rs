@@ -65,6 +65,7 @@ pub(crate) struct Options {
     pub(crate) cases: Option<TokenStream>,
     pub(crate) repeat: Option<TokenStream>,
     pub(crate) orders: Option<TokenStream>,
+    pub(crate) is_from_libtest: bool,
     /// From `#[ignore]`: the reason, which may be `""`.
     pub(crate) ignore: Option<TokenStream>,
     /// From `#[should_panic]`: the expected text, which may be `""`.

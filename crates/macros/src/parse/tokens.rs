@@ -47,6 +47,11 @@ impl Attribute {
         Self::new(self.pound.clone(), brackets)
     }
 
+    /// The last segment of the path.
+    pub(crate) fn name(&self) -> &str {
+        self.path.rsplit(':').next().unwrap_or_default()
+    }
+
     /// The `…` of `#[path(…)]`.
     pub(crate) fn list(&self) -> Option<TokenStream> {
         match &self.rest[..] {
@@ -177,6 +182,26 @@ impl ToTokens for Member {
         tokens.append_all(&self.attributes);
         tokens.extend(self.tokens.iter().cloned());
     }
+}
+
+/// Whether an attribute is known to leave a test as it is.
+pub(crate) fn is_inert(path: &str) -> bool {
+    matches!(
+        path,
+        "doc"
+            | "allow"
+            | "expect"
+            | "warn"
+            | "deny"
+            | "cfg"
+            | "inline"
+            | "rustfmt"
+            | "rustfmt::skip"
+    )
+}
+
+pub(crate) fn is_sign(token: &TokenTree, sign: char) -> bool {
+    matches!(token, TokenTree::Punct(punct) if punct.as_char() == sign)
 }
 
 fn ends_item(token: &TokenTree, before: &[TokenTree], next: Option<&TokenTree>) -> bool {

@@ -1,0 +1,51 @@
+//! What `procession-compat` and the code that it generates may name.
+
+use std::process::ExitCode;
+
+pub use procession_macros::compat_test as test;
+
+use crate::launch::Binary;
+pub use crate::os::own_main::*;
+pub use crate::suite::plain::{FROM_LIBTEST, PlainDef};
+
+/// As [`HasMain`](super::HasMain), for the one `main` that finds plain tests.
+#[diagnostic::on_unimplemented(
+    message = "this target has tests, and no `main` that runs them",
+    label = "this would never run",
+    note = "write `#[cfg(test)] procession_compat::main!();` in the target's root file, and set `harness = false` for it in Cargo.toml"
+)]
+pub trait HasMain<Root> {}
+
+/// Compiles only in a crate that has called that `main!`.
+pub const fn needs_main<Root>()
+where
+    Binary: HasMain<Root>,
+{
+}
+
+/// `main!` defines two tests of these names. Where the built-in attribute has dropped one, its
+/// namesake here is called instead, at compile time.
+pub mod probes {
+    /// For `#[test]`.
+    pub const fn __procession_probe_bare() {
+        panic!(
+            "`#[test]` is still the built-in attribute, whose tests would vanish: write `#[cfg(test)] #[macro_use(test)] extern crate procession_compat as core;` in the target's root file"
+        );
+    }
+
+    /// For `#[::core::prelude::v1::test]`.
+    pub const fn __procession_probe_path() {
+        panic!(
+            "`procession_compat` does not stand in for `core`, so tests that macros write would vanish: write `#[cfg(test)] #[macro_use(test)] extern crate procession_compat as core;` in the target's root file"
+        );
+    }
+}
+
+/// What the `main!` of `procession-compat` calls.
+pub fn main(binary: Binary, tests: &'static [PlainDef]) -> ExitCode {
+    crate::suite::plain::install(tests);
+    crate::harness::main(Binary {
+        wants_threads: true,
+        ..binary
+    })
+}
