@@ -3,7 +3,7 @@
 use proc_macro2::{Ident, Literal, Span, TokenStream};
 use quote::{quote, quote_spanned};
 
-use super::{at, built_in_test, harness_guard, register, shim, table};
+use super::{at, built_in_test, harness_guard, register_tests, shim, table};
 use crate::parse::{Class, Function, Receiver, Role, plain};
 
 /// The user's block, less our attributes. The allowed lints object to signatures that the user
@@ -34,7 +34,8 @@ pub(crate) fn class(class: &Class, name: &Ident, is_valid: bool) -> TokenStream 
         }
     });
     let (def, registration) = if is_valid {
-        let registration = register(&quote!(Class(<#ty as ::procession::private::Class>::DEF)));
+        let registration =
+            register_tests(&quote!(Class(<#ty as ::procession::private::Class>::DEF)));
         let lenses = lenses(name, &class.tests);
         (def(class, name), quote!(#registration #lenses))
     } else {

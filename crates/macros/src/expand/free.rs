@@ -4,14 +4,14 @@ use proc_macro2::TokenStream;
 use quote::{quote, quote_spanned};
 use syn::Signature;
 
-use super::{at, harness_guard, register, shim, table};
+use super::{at, harness_guard, register, register_tests, shim, table};
 use crate::parse::{Function, returned_type};
 
 pub(crate) fn free_test(test: &Function) -> TokenStream {
     let name = test.name();
     let (def, site, call) = (table::test(test, &[]), table::site(), shim::call());
     let shim = shim::invoke_free(test);
-    let registration = register(&quote! {
+    let registration = register_tests(&quote! {
         Test(&::procession::private::FreeDef { def: #def, site: #site, call: |#call| #shim })
     });
     let guard = harness_guard(name);

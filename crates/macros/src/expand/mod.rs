@@ -18,8 +18,13 @@ fn at(tokens: &impl ToTokens) -> Span {
     Span::mixed_site().located_at(tokens.span())
 }
 
-/// Hands an `Entry` to the harness, and stops the build of a test target that never starts it.
+/// Hands an `Entry` to the harness.
 fn register(entry: &TokenStream) -> TokenStream {
+    quote!(::procession::private::submit! { ::procession::private::Entry::#entry })
+}
+
+/// Also stops the build of a test target that never starts the harness.
+fn register_tests(entry: &TokenStream) -> TokenStream {
     quote! {
         ::procession::private::submit! {
             #[cfg(test)]
