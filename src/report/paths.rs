@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use super::whole_file::WholeFile;
 use crate::launch::Launch;
 use crate::plan::{IGNORED_SUFFIX, Plan};
-use crate::settings::{Ignored, Mode, Settings};
+use crate::settings::{Ignored, Settings};
 
 /// Where `--junit` writes.
 pub(super) fn junit(plan: &Plan, settings: &Settings) -> Option<PathBuf> {
@@ -20,7 +20,6 @@ fn junit_of_unit(settings: &Settings, unit: &dyn Fn() -> Option<String>) -> Opti
     if settings.selection.ignored == Ignored::Only {
         unit += IGNORED_SUFFIX;
     }
-    let unit = unit.replace("::", ".");
     Some(of_unit(launch, &target.path, target.is_folder, &unit))
 }
 
@@ -33,7 +32,11 @@ fn of_binary(launch: &Launch, path: &Path, is_folder: bool) -> PathBuf {
 }
 
 fn of_unit(launch: &Launch, path: &Path, is_folder: bool, unit: &str) -> PathBuf {
-    let name = format!("{}.{unit}.xml", launch.qualified_name());
+    let name = format!(
+        "{}.{}.xml",
+        launch.qualified_name(),
+        unit.replace("::", ".")
+    );
     if is_folder {
         path.join(name)
     } else {
@@ -42,11 +45,7 @@ fn of_unit(launch: &Launch, path: &Path, is_folder: bool, unit: &str) -> PathBuf
 }
 
 /// Removes an earlier run's files, which would pass for this run's if it were refused or killed.
-/// If nextest's listing is refused, no unit will start, so then the files of them all go.
 pub(crate) fn remove_old(settings: &Settings) {
-    if let (Mode::ListUnits, Some(target)) = (settings.mode, &settings.reporting.junit) {
-        return remove_old_at(&settings.launch, &target.path, target.is_folder);
-    }
     let unit = || {
         let name = settings.selection.filters.first()?;
         Some(name.strip_suffix(IGNORED_SUFFIX).unwrap_or(name).to_owned())
@@ -59,11 +58,18 @@ pub(crate) fn remove_old(settings: &Settings) {
     files.into_iter().flatten().for_each(remove);
 }
 
-/// The same for a run whose settings are refused, given what `--junit` names. Under nextest, every
-/// unit is refused alike.
+/// The same for a refused run, given what `--junit` names. If nextest's listing is refused, no unit
+/// will start, so then the files of them all go.
 pub(crate) fn remove_old_at(launch: &Launch, path: &Path, is_folder: bool) {
     remove(of_binary(launch, path, is_folder));
     if launch.nextest_run.is_none() {
+        return;
+    }
+    if let Ok(unit) = std::env::var("NEXTEST_TEST_NAME") {
+        // The other units' files may be of this run.
+        for unit in [unit.clone(), unit + IGNORED_SUFFIX] {
+            remove(of_unit(launch, path, is_folder, &unit));
+        }
         return;
     }
     let pattern = of_unit(launch, path, is_folder, "");

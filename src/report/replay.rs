@@ -1,7 +1,6 @@
 //! The commands that replay a failure. Each setting that a variable gave is spelt as a flag, so a
 //! command works in another shell too. Parameters are the exception: they may be secrets.
 
-use std::ffi::OsString;
 use std::ops::Range;
 use std::path::Path;
 use std::sync::OnceLock;
@@ -169,11 +168,12 @@ impl Replay {
         words.flag("--order-file", file.map(Path::display));
         self.add_order(&mut words);
         self.add_running(&mut words);
-        let is_uncaptured = self.settings.running.place == Place::InProcess;
-        words.switch(
-            "--nocapture",
-            is_uncaptured && !self.settings.launch.is_debugged,
-        );
+        match self.settings.running.place {
+            _ if self.settings.launch.is_debugged => {}
+            Place::InProcess => words.switch("--force-run-in-process", true),
+            Place::WorkersToIsolate => words.switch("--nocapture", true),
+            Place::Workers | Place::WorkersToSurvive => {}
+        }
         self.command(words, failing_order)
     }
 
@@ -226,14 +226,7 @@ impl Replay {
 
     /// A default is spelt out too if it was given, since it may have overridden the file.
     fn is_given(&self, flag: &str) -> bool {
-        let variable = std::env::var_os(format!("PROCESSION_{}", flag.to_uppercase()));
-        let is_flag = |word: OsString| {
-            let word = word.to_string_lossy();
-            word.strip_prefix("--")
-                .and_then(|word| word.split('=').next())
-                == Some(flag)
-        };
-        variable.is_some_and(|value| !value.is_empty()) || std::env::args_os().any(is_flag)
+        self.settings.given.contains(&flag)
     }
 
     fn add_retries(&self, retries: u32, words: &mut Words) {

@@ -79,7 +79,7 @@ pub(super) fn remark(record: &Record) -> Option<String> {
 pub(super) fn interrupted() -> String {
     format!(
         "note: interrupted: finishing the current tests and their teardown; interrupt again (`kill {}`) to kill them",
-        std::process::id()
+        crate::base::interrupts::outermost_process()
     )
 }
 

@@ -308,3 +308,23 @@ fn the_output_of_passed_tests_is_never_all_in_memory() {
         }
     }
 }
+
+#[test]
+fn a_refusal_under_nextest_removes_the_old_reports_of_what_it_stops() {
+    let left_after = |command: Cmd| {
+        let output = ["errs", "passes"]
+            .into_iter()
+            .fold(command, |it, unit| {
+                it.file(&format!("e2e.mixed.{unit}.xml"), "old")
+            })
+            .env("NEXTEST", "1")
+            .env("PROCESSION_JUNIT", ".")
+            .env("PROCESSION_ORDER", "nonsense")
+            .run()
+            .exits(2);
+        ["errs", "passes"].map(|unit| output.path(&format!("e2e.mixed.{unit}.xml")).exists())
+    };
+    assert_eq!(left_after(fixture!("mixed", "--list")), [false, false]);
+    let unit = fixture!("mixed", "errs --exact").env("NEXTEST_TEST_NAME", "errs");
+    assert_eq!(left_after(unit), [false, true]);
+}
