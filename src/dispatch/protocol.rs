@@ -79,6 +79,8 @@ pub(crate) enum Notice {
     /// The next of the attempts that were sent.
     Began,
     Entered(Activity),
+    /// The step goes on in other code, and so does its clock.
+    Within(Activity),
     /// The test starts on this order of its operations.
     Trying(String),
     Tried {

@@ -101,6 +101,7 @@ impl Worker {
                 (self.activity, self.foretold) = (Some((activity, now)), None);
                 self.since.get_or_insert(Since::new(now));
             }
+            Notice::Within(activity) => self.activity.as_mut()?.0 = activity,
             Notice::Trying(order) => self.orders.get_or_insert_default().current = order,
             Notice::Tried { failed } => {
                 self.activity.as_mut()?.0.timeout = None;

@@ -93,6 +93,8 @@ pub(crate) enum NotRun {
     },
     /// With its `Debug` text.
     CaseGone(String),
+    /// This case is still in the list, and others are not.
+    CasesDiffer,
     NoResult,
 }
 

@@ -126,6 +126,7 @@ impl NotRun {
             Self::NoRuntime(error) => format!("cannot start the tokio runtime: {error}"),
             Self::CaseCount { was, is } => cases(format!("it had {was} cases, and now has {is}")),
             Self::CaseGone(text) => cases(format!("the case {text} is gone")),
+            Self::CasesDiffer => cases("other cases are gone".to_owned()),
             Self::NoResult => "the harness got no result for it".to_owned(),
         }
     }

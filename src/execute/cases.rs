@@ -32,6 +32,7 @@ struct Spares {
     piles: Vec<CaseList>,
     /// From planned cases to `texts`.
     planned: Matcher,
+    digest: u32,
 }
 
 impl Cases {
@@ -73,6 +74,7 @@ impl Cases {
         let (_, spares) = self.spares.get_or_insert_with(|| {
             let spares = whole(self.original.take(test)).map(|(texts, values)| Spares {
                 planned: Matcher::new(texts.len()),
+                digest: texts.iter().fold(0, |sum, text| CaseRef::digest(sum, text)),
                 piles: values.into_iter().map(|value| vec![value]).collect(),
                 texts,
             });
@@ -82,7 +84,9 @@ impl Cases {
         let gone = || Verdict::from(NotRun::CaseGone(case.text.clone()));
         let at = (spares.planned).find(case.index, &case.text, &spares.texts);
         let at = at.ok_or_else(gone)?;
-        if spares.piles[at].is_empty() {
+        if case.digest.is_some_and(|digest| digest != spares.digest) {
+            return Err(NotRun::CasesDiffer.into());
+        } else if spares.piles[at].is_empty() {
             spares.add(whole(Vec::new())?, options.repeat.unwrap_or(1));
         }
         spares.piles[at].pop().ok_or_else(gone)

@@ -1,7 +1,7 @@
 //! The interceptors around a test.
 
 use super::guard::verdict_of;
-use super::step::{Level, Lifecycle, outcome};
+use super::step::{Entered, Level, Lifecycle, outcome};
 use crate::api::{Context, Interceptor, Invocation};
 use crate::event::{Code, Failure, Verdict};
 use crate::suite::defs::MakeInterceptor;
@@ -14,6 +14,7 @@ impl Lifecycle<'_> {
         &self,
         test: Test,
         context: &Context,
+        step: &Entered,
         body: &mut dyn FnMut() -> Verdict,
     ) -> Verdict {
         let own = self.suite.def(test).options.intercept;
@@ -21,6 +22,13 @@ impl Lifecycle<'_> {
         if own.is_empty() && self.levels.iter().all(|level| of_level(level).is_empty()) {
             return body();
         }
+        self.pass_to(Code::Interceptor, step);
+        let body = &mut || {
+            self.pass_to(Code::Test, step);
+            let verdict = body();
+            self.pass_to(Code::Interceptor, step);
+            verdict
+        };
         let make =
             |makers: &[MakeInterceptor]| makers.iter().map(|make| make()).collect::<Vec<_>>();
         let mut verdict = Verdict::Passed;

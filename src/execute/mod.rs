@@ -32,7 +32,7 @@ use crate::suite::{CaseLists, Suite};
 
 /// Where the executor runs.
 pub(crate) trait Host: Send {
-    /// [`Notice::Entered`] must be delivered before this returns, since a crash may follow.
+    /// [`Notice::Entered`] and [`Notice::Within`] must be delivered before this returns, since a crash may follow.
     fn notify(&mut self, notice: Notice);
 
     /// Whether no further test should start.
@@ -57,6 +57,7 @@ pub(crate) fn install(ambient: Ambient, rules: Rules, foretell: fn(Verdict)) {
         on_failure: Some(orders::note_failed_check),
     });
     ambient::install(ambient);
+    crate::os::name_fatal_signals();
     guard::watch_panics(rules.denies_stray_panics, foretell);
 }
 

@@ -47,10 +47,12 @@ impl Lifecycle<'_> {
                         cut_short = Some(Verdict::Skipped(Skip::CutShort));
                         return Answer::Stop;
                     }
-                    self.host.notify(Notice::Trying(order.to_string()));
+                    self.host
+                        .borrow_mut()
+                        .notify(Notice::Trying(order.to_string()));
                     let verdict = self.run_once(task, subject, context, Some(order));
                     let failed = verdict.is_failed();
-                    self.host.notify(Notice::Tried { failed });
+                    self.host.borrow_mut().notify(Notice::Tried { failed });
                     match verdict {
                         Verdict::Passed => Answer::Passed,
                         Verdict::Skipped(_) => {

@@ -1,6 +1,6 @@
 //! The state of one attempt, and the single steps that the lifecycle is made of.
 
-use std::cell::{Cell, OnceCell};
+use std::cell::{Cell, OnceCell, RefCell};
 use std::time::Duration;
 
 use super::guard::{self, guarded};
@@ -18,7 +18,8 @@ pub(super) struct Lifecycle<'a> {
     pub(super) cases: &'a mut Cases,
     pub(super) suite: &'static Suite,
     pub(super) attempt: &'a Attempt<'a>,
-    pub(super) host: &'a mut dyn Host,
+    /// Interceptors call the test while the instances are lent.
+    pub(super) host: RefCell<&'a mut dyn Host>,
     runtime: Option<&'a Runtime>,
     /// The open classes, outermost first.
     pub(super) levels: Vec<Level>,
@@ -51,7 +52,7 @@ impl<'a> Lifecycle<'a> {
             state,
             cases,
             attempt,
-            host,
+            host: host.into(),
             runtime,
             levels: Vec::new(),
             instances: Vec::new(),
@@ -64,12 +65,12 @@ impl<'a> Lifecycle<'a> {
     }
 
     pub(super) fn is_stopping(&self) -> bool {
-        self.state.has_failed_fast || self.host.is_stopping()
+        self.state.has_failed_fast || self.host.borrow_mut().is_stopping()
     }
 
     pub(super) fn finish(&mut self, record: Record) {
         self.state.has_failed_fast |= self.attempt.fails_fast && record.verdict.is_failed();
-        self.host.notify(Notice::Finished(record));
+        self.host.borrow_mut().notify(Notice::Finished(record));
     }
 
     /// `timeout` is the declared one; the run's default stands in for none.
@@ -90,8 +91,16 @@ impl<'a> Lifecycle<'a> {
             },
             may_yield: self.runtime.is_some(),
         };
-        self.host.notify(Notice::Entered(activity));
+        self.host.borrow_mut().notify(Notice::Entered(activity));
         Entered(activity, activity.timeout.map(Timer::start))
+    }
+
+    /// Says whom a crash in this step is to be charged to from now on.
+    pub(super) fn pass_to(&self, code: Code, step: &Entered) {
+        let activity = Activity { code, ..step.0 };
+        if !guard::is_forked() {
+            self.host.borrow_mut().notify(Notice::Within(activity));
+        }
     }
 
     /// The step's verdict, given how its code ended.

@@ -97,7 +97,7 @@ impl Lifecycle<'_> {
             if verdict.is_passed() {
                 let entered = self.enter_test(task.test, subject);
                 let mut case = case;
-                verdict = self.intercepted(task.test, context, &mut || {
+                verdict = self.intercepted(task.test, context, &entered, &mut || {
                     self.body(task.test, context, case.take(), order, &entered)
                 });
                 verdict = self.leave(entered, verdict);
@@ -120,7 +120,7 @@ impl Lifecycle<'_> {
         let entered = || Notice::Entered(Activity::untimed(subject, Code::Cases));
         let test = (task.test, self.suite.def(task.test).options);
         self.cases
-            .take(test, case, &mut || self.host.notify(entered()))
+            .take(test, case, &mut || self.host.borrow_mut().notify(entered()))
             .map(Some)
     }
 

@@ -7,7 +7,7 @@
 
 use std::io::Write;
 use std::sync::{Mutex, OnceLock, PoisonError};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use super::session::TICK;
 use super::workers::message::{pack, receive};
@@ -98,7 +98,10 @@ pub(crate) fn watch() -> Option<Fate> {
     let (mut journal, mut buffer, mut relayed) = (Vec::new(), vec![0; 64 << 10], None);
     loop {
         let has_ended = copy.has_ended();
-        os::wait_for_news(&mut [&mut copy], if has_ended { TICK * 0 } else { TICK });
+        os::wait_for_news(
+            &mut [&mut copy],
+            if has_ended { Duration::ZERO } else { TICK },
+        );
         let count = copy.read(&mut buffer);
         journal.extend_from_slice(&buffer[..count]);
         if let Some(interrupts) = interrupts::get().filter(|&now| Some(now) != relayed) {

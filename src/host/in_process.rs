@@ -46,7 +46,6 @@ pub(super) fn run(
     let mut host = InProcess(Arc::new(Mutex::new(shared)), plan);
     let (for_exit, for_watchdog) = (host.clone(), host.clone());
     early_exit::leave_last_words(Some(Box::new(move || for_exit.lock().cut_short())));
-    os::name_fatal_signals();
     let watchdog = execute::spawn("watchdog", Box::new(move || for_watchdog.watch()));
     if let Err(error) = &watchdog {
         exit::say(format_args!(
@@ -119,7 +118,7 @@ impl Host for InProcess {
             return;
         };
         let entered = match &notice {
-            Notice::Entered(activity) => Some(*activity),
+            Notice::Entered(activity) | Notice::Within(activity) => Some(*activity),
             _ => None,
         };
         session.tell(Input::Notice(WORKER, notice));

@@ -152,7 +152,7 @@ impl<'a> Selector<'a> {
             });
         }
         let list = self.request.cases.of(test);
-        let mut name = def.name.to_owned();
+        let (mut name, first) = (def.name.to_owned(), tasks.len());
         for index in 0..list.map_or(1, Vec::len) {
             for run in 0..def.options.repeat.unwrap_or(1) {
                 let run = def.options.repeat.map(|_| run);
@@ -162,6 +162,7 @@ impl<'a> Selector<'a> {
                     let case = list.map(|list| CaseRef {
                         index,
                         of: list.len(),
+                        digest: None,
                         text: format!("{:?}", list[index]),
                     });
                     tasks.push(Task {
@@ -171,6 +172,17 @@ impl<'a> Selector<'a> {
                         ignored: ignored.clone(),
                     });
                 }
+            }
+        }
+        let repeat = def.options.repeat.unwrap_or(1);
+        if list.is_some_and(|list| list.len() * repeat == tasks.len() - first) {
+            let cases = tasks[first..]
+                .iter()
+                .step_by(repeat)
+                .flat_map(|task| &task.case);
+            let digest = cases.fold(0, |sum, case| CaseRef::digest(sum, &case.text));
+            for case in tasks[first..].iter_mut().flat_map(|task| &mut task.case) {
+                case.digest = Some(digest);
             }
         }
     }

@@ -21,8 +21,21 @@ pub(crate) struct CaseRef {
     pub(crate) index: usize,
     /// The length of the list.
     pub(crate) of: usize,
+    /// [`Self::digest`] of the list, if all of it is planned.
+    pub(crate) digest: Option<u32>,
     /// Its `Debug` text.
     pub(crate) text: String,
+}
+
+impl CaseRef {
+    /// Adds a text to a sum that no order of texts, or of the entries of a map in one, changes.
+    pub(crate) fn digest(mut sum: u32, text: &str) -> u32 {
+        let mut rest = text.as_bytes();
+        while let [byte, others @ ..] = rest {
+            (sum, rest) = (sum.wrapping_add(*byte as u32 * *byte as u32), others);
+        }
+        sum
+    }
 }
 
 impl Task {

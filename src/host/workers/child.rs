@@ -81,7 +81,6 @@ fn try_to_serve() -> Result<(), Box<dyn std::error::Error>> {
         hello.rules,
         |verdict| send_aside(Some(Notice::Foretold(verdict))),
     );
-    os::name_fatal_signals();
 
     let suite = Suite::collect().map_err(|refusal| refusal.to_string())?;
     let mut executor = Executor::new(suite, hello.rules, CaseLists::default());
@@ -152,7 +151,7 @@ impl Host for Parent {
     /// Notices wait for the next step, so a plain test costs one write.
     fn notify(&mut self, notice: Notice) {
         self.0.push(&notice);
-        if let Notice::Entered(_) = notice {
+        if let Notice::Entered(_) | Notice::Within(_) = notice {
             self.flush();
         }
     }

@@ -51,7 +51,7 @@ fields! {
     Attempt<'_>: first_position tasks runtime isolation is_alone continues is_retry fails_fast;
     Task: test case run ignored;
     Test: class index;
-    CaseRef: index of text;
+    CaseRef: index of digest text;
     Activity: subject code timeout may_yield;
     Record: subject verdict duration output remark failing_order is_collateral is_crash
         kept_its_worker context earlier;
@@ -65,7 +65,8 @@ variants! {
     Entry: 0 Evaluating(test), 1 Planned(seed), 2 SeedRead, 3 Entered(activity), 4 Result(record),
         5 Done(code);
     Notice: 0 Began, 1 Entered(activity), 2 Trying(order), 3 Tried { failed }, 4 Finished(record),
-        5 Ended, 6 Recalled(count), 7 Foretold(verdict), 8 Spent;
+        5 Ended, 6 Recalled(count), 7 Foretold(verdict), 8 Spent,
+        9 Within(activity);
     Subject: 0 Test(position), 1 Class { class stage position }, 2 Setup, 3 Teardown, 4 Process;
     Stage: 0 BeforeAll, 1 AfterAll, 2 Drop;
     Verdict: 0 Passed, 1 Skipped(skip), 2 Failed(failures);
@@ -77,7 +78,7 @@ variants! {
         6 BadOrders(refusal), 7 Interrupted, 8 NotRun(why), 9 Flaky;
     NotRun: 0 After { cause see }, 1 LostState(id), 2 SetupFailed, 3 NoWorker(error),
         4 NoThread(error), 5 NoLocks { folder error }, 6 NoRuntime(error), 7 CaseCount { was is },
-        8 CaseGone(text), 9 NoResult;
+        8 CaseGone(text), 9 NoResult, 10 CasesDiffer;
     Code: 0 Test, 1 Hook { class index }, 2 Drop { class }, 3 Interceptor, 4 Cases, 5 Setup(index),
         6 Guard(index), 7 StoppingRuntime, 8 Harness, 9 Idle, 10 Stray;
     End: 0 Status(status), 1 TimedOut(timeout), 2 Interrupted, 3 Lingered;

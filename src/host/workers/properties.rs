@@ -128,6 +128,7 @@ fn a_damaged_message_is_refused_or_is_a_message() {
         case: Some(CaseRef {
             index: 1,
             of: 2,
+            digest: Some(7),
             text: "é".to_owned(),
         }),
         run: None,

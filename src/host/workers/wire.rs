@@ -47,7 +47,17 @@ macro_rules! as_u64 {
         }
     )*};
 }
-as_u64!(usize, i32, u32, u8);
+as_u64!(usize, i32, u32);
+
+impl Wire for u8 {
+    fn put(&self, out: &mut Vec<u8>) {
+        out.push(*self);
+    }
+
+    fn get(bytes: &mut &[u8]) -> Option<Self> {
+        tag(bytes)
+    }
+}
 
 impl<A: Wire, B: Wire> Wire for (A, B) {
     fn put(&self, out: &mut Vec<u8>) {

@@ -1,5 +1,8 @@
 //! How a fixture talks to the test that runs it: through files in that test's own folder.
 
+#[cfg(unix)]
+pub mod deaths;
+
 use std::fmt::Display;
 use std::fs::File;
 use std::io::Write;

@@ -94,11 +94,11 @@ fn in_process_exit_zero_is_red_and_the_reports_are_finished() {
 }
 
 #[test]
-fn in_process_a_fatal_signal_names_the_test_and_leaves_no_old_report() {
+fn unguarded_a_fatal_signal_names_the_test_and_leaves_no_old_report() {
     for by in ["abort", "segfault", "overflow"] {
         let command = fixture!(
             "hostile",
-            format!("Doomed --nocapture --param by={by} --junit out.xml")
+            format!("Doomed --force-run-in-process --param by={by} --junit out.xml")
         );
         let output = command
             .file("out.xml", "<green/>")

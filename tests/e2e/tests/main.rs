@@ -6,6 +6,8 @@ mod support;
 
 mod capture;
 mod crashes;
+mod deaths;
+mod isolation;
 mod libtest_flags;
 mod lifecycle;
 mod manual;
@@ -20,6 +22,8 @@ mod resources;
 mod scenarios;
 mod settings;
 mod stopping;
+mod strictness;
+mod surroundings;
 mod terminal;
 mod tools;
 mod usage;

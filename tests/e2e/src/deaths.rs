@@ -1,0 +1,30 @@
+//! Every way for the user's code to die. `DIE_IN` names the place, and `DIE_BY` the way.
+
+use std::os::unix::process::CommandExt;
+
+/// Dies, if this is the place.
+pub fn reach(place: &str) {
+    if std::env::var("DIE_IN").as_deref() != Ok(place) {
+        return;
+    }
+    // SAFETY: None of these touches memory, and each is the fault that is being tested.
+    unsafe {
+        match &*std::env::var("DIE_BY").unwrap() {
+            "panic" => panic!("as told"),
+            "exit" => std::process::exit(0),
+            "_exit" => libc::_exit(0),
+            "abort" => std::process::abort(),
+            "sigterm" => libc::raise(libc::SIGTERM),
+            "sigsegv" => libc::raise(libc::SIGSEGV),
+            "exec" => panic!("{}", std::process::Command::new("true").exec()),
+            "hang" => {
+                crate::signal("hanging");
+                return crate::hang();
+            }
+            // As a daemon starts: the child goes on, and the parent leaves.
+            "fork" if libc::fork() > 0 => libc::_exit(0),
+            "fork" => 0,
+            other => panic!("no way to die by {other}"),
+        };
+    }
+}
