@@ -15,7 +15,7 @@ use crate::event::Verdict;
 use crate::execute::Setups;
 use crate::host::Runner;
 use crate::plan::Plan;
-use crate::settings::Mode;
+use crate::settings::{Mode, Settings};
 
 /// Where the search stands as a trial starts.
 pub(crate) struct Progress<'a> {
@@ -75,7 +75,7 @@ impl Conclusion {
 /// The setups run once for the whole search. The error is that of one that did not pass.
 pub(crate) fn search(
     plan: &Plan,
-    mode: Mode,
+    settings: &Settings,
     runner: &Runner,
     show: &mut dyn FnMut(&Progress<'_>),
 ) -> Result<Conclusion, Refusal> {
@@ -101,10 +101,10 @@ pub(crate) fn search(
         show,
         seen: Seen::default(),
     };
-    let report = match mode {
-        Mode::Check { rounds } => search::check(
+    let report = match settings.mode {
+        Mode::Check => search::check(
             &layout.root(),
-            rounds.unwrap_or(search::DEFAULT_ROUNDS),
+            settings.searching.rounds.unwrap_or(search::DEFAULT_ROUNDS),
             &mut trials,
         ),
         _ => search::bisect(&layout.root(), &mut trials),

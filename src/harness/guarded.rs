@@ -17,7 +17,7 @@ pub(super) fn is_needed(settings: &Settings, overview: Overview) -> bool {
     let runs_users_code = match settings.mode {
         Mode::List | Mode::ListUnits => false,
         Mode::Run => overview.has_setups || place != Place::Workers,
-        Mode::Check { .. } | Mode::Bisect => overview.has_setups,
+        Mode::Check | Mode::Bisect => overview.has_setups,
     };
     may_leave && (runs_users_code || overview.has_cases) && !guardian::is_attached()
 }

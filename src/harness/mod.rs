@@ -1,6 +1,7 @@
 //! `main`: settings and the suite to a plan, and the plan to whatever was asked for.
 
 mod guarded;
+mod search;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::process::ExitCode;
@@ -105,7 +106,7 @@ fn start(settings: &'static Settings, overview: Overview) -> Result<u8, Refusal>
             let reports = keep(Reports::new(plan, settings, out));
             Ok(runner.run(plan, cases, reports).exit_code())
         }
-        Mode::Check { .. } | Mode::Bisect => search(plan, settings, &runner, out),
+        Mode::Check | Mode::Bisect => search::run(plan, settings, &runner, out),
     }
 }
 
@@ -143,36 +144,6 @@ fn plan(settings: &Settings) -> Result<(&'static Plan, CaseLists), Refusal> {
         seam::validate(&settings.params)?;
     }
     Ok((keep(plan), cases))
-}
-
-fn search(
-    plan: &'static Plan,
-    settings: &'static Settings,
-    runner: &Runner,
-    out: Out,
-) -> Result<u8, Refusal> {
-    if let Some(runner) = &settings.surroundings.runner {
-        refuse!(
-            "a search runs its trials on workers, which would escape {runner}: search without it"
-        );
-    }
-    if settings.reporting.format == crate::settings::Format::Junit {
-        refuse!("findings have no JUnit form: use --format json or --format pretty");
-    }
-    if settings.reporting.junit.is_some() {
-        exit::say("warning: findings have no JUnit form, so no such report is written");
-    }
-    let findings = report::Findings::new(plan, settings, out);
-    let mut line = report::ProgressLine::new(&settings.reporting);
-    let searched = crate::check::search(plan, settings.mode, runner, &mut |now| line.show(now));
-    line.erase();
-    let Ok(conclusion) = searched.inspect_err(|error| exit::say(format_args!("error: {error}")))
-    else {
-        return Ok(exit::FAILED);
-    };
-    let is_delivered = findings.conclude(&conclusion);
-    let code = is_delivered.then(|| conclusion.exit_code());
-    Ok(code.unwrap_or(exit::FAILED))
 }
 
 fn arrange(suite: &'static Suite, cases: &CaseLists, settings: &Settings) -> Result<Plan, Refusal> {

@@ -5,9 +5,8 @@ pub(crate) mod guardian;
 mod in_process;
 mod locks;
 mod session;
+mod trial;
 pub(crate) mod workers;
-
-use std::ffi::OsStr;
 
 use session::Session;
 use workers::{Connection, Terms};
@@ -18,7 +17,7 @@ use crate::event::{Observer, Summary};
 use crate::execute::{Rules, Setups};
 use crate::os;
 use crate::plan::{Plan, Root};
-use crate::settings::{Format, Mode, Place, Settings, least_isolation};
+use crate::settings::{Format, Mode, Place, Settings};
 use crate::suite::CaseLists;
 use crate::suite::defs::Isolation;
 
@@ -140,28 +139,5 @@ impl Runner {
             "note: {obstacle}, so tests run in process, uncaptured{loss}"
         ));
         false
-    }
-
-    /// A search ignores the setting, since isolation would hide what it looks for.
-    pub(crate) fn trial_isolation(&self) -> Isolation {
-        least_isolation(&self.settings.launch)
-    }
-
-    /// Runs the plan on one fresh worker, after the setups, with these variables added.
-    pub(crate) fn trial(
-        &self,
-        plan: &Plan,
-        variables: &[(&str, &OsStr)],
-        observer: &mut dyn Observer,
-    ) -> Summary {
-        let lock_dir = &self.settings.running.lock_dir;
-        let mut session = Session::open(plan, Policy::default(), lock_dir, observer);
-        let terms = Terms {
-            variables,
-            is_uncaptured: false,
-            ..self.terms()
-        };
-        workers::run(&mut session, &terms, None);
-        session.close()
     }
 }

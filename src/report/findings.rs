@@ -115,7 +115,7 @@ impl Findings {
                 some_of(&conclusion.never_ran)
             );
         }
-        let is_check = matches!(self.settings.mode, Mode::Check { .. });
+        let is_check = self.settings.mode == Mode::Check;
         out.push_str(if is_check {
             "\norder check: "
         } else {

@@ -121,7 +121,7 @@ impl File<'_> {
             refuse!(place => "`{name}` is given twice: remove one");
         }
         let text = match (setting.kind, value) {
-            (Type::Text | Type::Seed | Type::List, Node::Text(text)) => text,
+            (Type::Text | Type::Seed | Type::Limit | Type::List, Node::Text(text)) => text,
             (Type::List, Node::List(items)) => {
                 let word = |item: Node| match item {
                     Node::Text(word) => Ok(word + ","),
@@ -138,14 +138,16 @@ impl File<'_> {
                 .join(path)
                 .display()
                 .to_string(),
-            (Type::Integer | Type::Seed, Node::Integer(number)) => number.to_string(),
+            (Type::Integer | Type::Seed | Type::Limit, Node::Integer(number)) => number.to_string(),
             (Type::Switch, Node::Boolean(is_on)) => is_on.to_string(),
+            (Type::OffSwitch, Node::Boolean(is_on)) => (!is_on).to_string(),
             (kind, value) => {
                 let wanted = match kind {
                     Type::Text | Type::Path => "a string in quotes",
                     Type::Integer | Type::Seed => "an integer",
                     Type::List => "a list of strings",
-                    Type::Switch => "true or false",
+                    Type::Limit => "an integer or \"all\"",
+                    Type::Switch | Type::OffSwitch => "true or false",
                 };
                 refuse!(place => "`{name}` must be {wanted}, and this is {}", value.kind());
             }

@@ -27,7 +27,9 @@ impl Flags {
         let mut layer = Layer::default();
         for setting in SETTINGS {
             let value = match setting.kind {
-                Type::Switch => matches.get_flag(setting.flag).then(|| "true".to_owned()),
+                Type::Switch | Type::OffSwitch => {
+                    matches.get_flag(setting.flag).then(|| "true".to_owned())
+                }
                 Type::List => (matches.remove_many::<String>(setting.flag))
                     .map(|lists| lists.collect::<Vec<_>>().join(",")),
                 _ => matches.remove_one::<String>(setting.flag),
@@ -107,7 +109,7 @@ fn command() -> Command {
         ]);
     for setting in SETTINGS {
         let argument = match setting.kind {
-            Type::Switch => switch(setting.flag, setting.help),
+            Type::Switch | Type::OffSwitch => switch(setting.flag, setting.help),
             Type::List => {
                 valued(setting.flag, setting.value_name, setting.help).action(ArgAction::Append)
             }

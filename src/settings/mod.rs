@@ -30,6 +30,7 @@ pub(crate) struct Settings {
     pub(crate) selection: Selection,
     pub(crate) ordering: Ordering,
     pub(crate) running: Running,
+    pub(crate) searching: Searching,
     pub(crate) reporting: Reporting,
     pub(crate) params: Params,
     /// Those of the parameters that flags gave. A variable may hold a secret.
@@ -47,9 +48,7 @@ pub(crate) enum Mode {
     List,
     /// nextest runs each unit as one test.
     ListUnits,
-    Check {
-        rounds: Option<usize>,
-    },
+    Check,
     Bisect,
 }
 
@@ -68,6 +67,7 @@ pub(crate) struct Selection {
     /// `cargo bench` runs no test.
     pub(crate) benchmarks_only: bool,
     pub(crate) no_deps: bool,
+    pub(crate) last_failed: bool,
 }
 
 impl Selection {
@@ -116,6 +116,17 @@ pub(crate) struct Running {
     pub(crate) isolation: Isolation,
     pub(crate) deny: Deny,
     pub(crate) lock_dir: PathBuf,
+    pub(crate) keeps_history: bool,
+}
+
+/// For `--order-check` and `--order-bisect`.
+pub(crate) struct Searching {
+    /// `usize::MAX` stands for all that there are.
+    pub(crate) rounds: Option<usize>,
+    pub(crate) jobs: usize,
+    pub(crate) budget: Option<Duration>,
+    /// A command for the shell.
+    pub(crate) reset: Option<String>,
 }
 
 /// What is to be red that is otherwise green.

@@ -10,7 +10,7 @@ use super::least_isolation;
 use super::table::SETTINGS;
 use super::{
     DefaultOrderer, Format, Ignored, JunitPath, Mode, Ordering, Place, Reporting, Running,
-    Selection, Settings, TagFilter, environment, file, values,
+    Searching, Selection, Settings, TagFilter, environment, file, values,
 };
 use crate::base::{Refusal, refuse, seed};
 use crate::launch::{Launch, Surroundings};
@@ -35,6 +35,7 @@ impl Settings {
             mode: mode(&flags, &layers, under_nextest)?,
             ordering: ordering(&layers, &launch)?,
             running: running(&flags, &layers, &launch, &surroundings)?,
+            searching: searching(&layers)?,
             reporting: reporting(&flags, &layers, under_nextest)?,
             selection: selection(flags, &layers, under_nextest)?,
             params: layers.params(),
@@ -55,13 +56,12 @@ fn is_on(layers: &Layers, flag: &str) -> Result<bool, Refusal> {
 }
 
 fn mode(flags: &Flags, layers: &Layers, under_nextest: bool) -> Result<Mode, Refusal> {
-    let rounds = layers.get("order-rounds", values::positive)?;
     let is_check = is_on(layers, "order-check")?;
     Ok(match (is_check, is_on(layers, "order-bisect")?) {
         _ if flags.libtest.list && under_nextest => Mode::ListUnits,
         _ if flags.libtest.list => Mode::List,
         (true, true) => refuse!("--order-check and --order-bisect are two searches: give one"),
-        (true, false) => Mode::Check { rounds },
+        (true, false) => Mode::Check,
         (false, true) => Mode::Bisect,
         (false, false) => Mode::Run,
     })
@@ -85,6 +85,7 @@ fn selection(flags: Flags, layers: &Layers, under_nextest: bool) -> Result<Selec
         exclude_should_panic,
         benchmarks_only: libtest.bench && !libtest.test,
         no_deps: is_on(layers, "no-deps")?,
+        last_failed: is_on(layers, "last-failed")?,
     })
 }
 
@@ -143,6 +144,18 @@ fn running(
         lock_dir: layers
             .get("lock-dir", values::path)?
             .unwrap_or_else(|| launch.scratch_dir.join("locks")),
+        keeps_history: !is_on(layers, "no-history")?,
+    })
+}
+
+fn searching(layers: &Layers) -> Result<Searching, Refusal> {
+    let reset = layers.get("order-reset", |text| Ok(text.to_owned()))?;
+    Ok(Searching {
+        rounds: layers.get("order-rounds", values::limit)?,
+        jobs: layers.get("order-jobs", values::positive)?.unwrap_or(1),
+        budget: layers.get("order-budget", values::budget)?,
+        // So that a flag can take back the file's command.
+        reset: reset.filter(|command| !command.trim().is_empty()),
     })
 }
 

@@ -9,10 +9,14 @@ pub(super) enum Type {
     Integer,
     /// An integer, or one in quotes.
     Seed,
+    /// An integer, or `all`.
+    Limit,
     /// Words with commas between them, or a list of strings.
     List,
     /// A flag without a value.
     Switch,
+    /// A switch whose key says the opposite.
+    OffSwitch,
 }
 
 pub(super) struct Setting {
@@ -55,14 +59,24 @@ pub(super) const SETTINGS: &[Setting] = &[
         "Run exactly the ids in this file, in its order"),
     setting("order-check", "", None, Type::Switch,
         "Search for tests that depend on each other by accident"),
-    setting("order-rounds", "N", Some(("order", "rounds")), Type::Integer,
-        "Most orders that --order-check tries"),
+    setting("order-rounds", "N", Some(("order", "rounds")), Type::Limit,
+        "Most orders that --order-check tries, or `all` to cover every pair of tests"),
+    setting("order-budget", "TIME", Some(("order", "budget")), Type::Text,
+        "Time after which --order-check starts no new round, such as 20m"),
+    setting("order-jobs", "N", Some(("order", "jobs")), Type::Integer,
+        "How many trials a search runs at once; by default one, since tests may share ports"),
+    setting("order-reset", "COMMAND", Some(("order", "reset")), Type::Text,
+        "Shell command that a search runs before each trial, to reset files and databases"),
     setting("order-bisect", "", None, Type::Switch,
         "Run the order at hand, and explain each failure"),
     setting("tags", "EXPR", Some(("run", "tags")), Type::Text,
         "Run the tests whose tags fit, as in 'db & !(slow | flaky)'"),
     setting("no-deps", "", None, Type::Switch,
         "Do not add the steps and dependencies that the selected tests need"),
+    setting("last-failed", "", None, Type::Switch,
+        "Run the tests that failed last time, and new ones"),
+    setting("no-history", "", Some(("run", "history")), Type::OffSwitch,
+        "Neither read nor record the verdicts and times of earlier runs"),
     setting("timeout", "TIME", Some(("run", "timeout")), Type::Text,
         "Default timeout of each test and hook, such as 30s"),
     setting("retries", "N", Some(("run", "retries")), Type::Integer,

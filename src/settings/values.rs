@@ -28,8 +28,22 @@ pub(super) fn positive(text: &str) -> Result<usize, Refusal> {
     }
 }
 
+pub(super) fn limit(text: &str) -> Result<usize, Refusal> {
+    match count(text) {
+        _ if text.trim().eq_ignore_ascii_case("all") => Ok(usize::MAX),
+        Ok(_) => positive(text),
+        Err(_) => refuse!("{text:?} is no count: write a whole number, such as 2, or `all`"),
+    }
+}
+
 pub(super) fn timeout(text: &str) -> Result<Duration, Refusal> {
     duration::parse(text).or_else(|why| refuse!("{text:?}: {why}"))
+}
+
+pub(super) fn budget(text: &str) -> Result<Duration, Refusal> {
+    duration::parse(text).or_else(|_| {
+        refuse!("{text:?} is no budget: write a number above zero and a unit (ms, s, m or h), such as \"20m\"")
+    })
 }
 
 /// libtest's `WARN,CRITICAL`, in milliseconds.
