@@ -224,8 +224,8 @@ macro_rules! skip {
 #[macro_export]
 macro_rules! register_orderer {
     ($name:expr, $orderer:expr $(,)?) => {
-        $crate::private::submit! {
-            $crate::private::NamedOrderer {
+        $crate::__register! {
+            ORDERERS NamedOrderer $crate::private::NamedOrderer {
                 name: $name,
                 make: || $crate::private::orderer($orderer),
             }

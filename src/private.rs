@@ -12,9 +12,8 @@ pub use core;
 pub use std::boxed::Box;
 pub use std::process::ExitCode;
 
-pub use inventory::submit;
-
 pub use crate::__libtest_is_in_charge as libtest_is_in_charge;
+pub use crate::__submit as submit;
 pub use crate::api::Flavor;
 pub use crate::api::signature::{AnyEnding, Ending, Here, Inside, NoClass, There, WithOrder};
 use crate::api::{Case, Interceptor, Runtime};
@@ -22,11 +21,12 @@ use crate::base::phrase::error_text;
 pub use crate::harness::main;
 pub use crate::launch::Binary;
 use crate::order::Orderer;
-pub use crate::order::named::{AnyOrderer, NamedOrderer};
+pub use crate::order::named::{AnyOrderer, NamedOrderer, ORDERERS};
+pub use crate::os::registry::{Link, Node};
 use crate::suite::defs::{CaseList, ToSend};
 pub use crate::suite::defs::{
-    CasesDef, ClassDef, Def, Entry, FreeDef, Hook, HookDef, Isolation, Options, PLAIN, SetupDef,
-    Site,
+    CasesDef, ClassDef, Def, ENTRIES, Entry, FreeDef, Hook, HookDef, Isolation, Options, PLAIN,
+    SetupDef, Site,
 };
 
 /// A type with a `#[procession::class]` block.

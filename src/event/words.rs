@@ -2,7 +2,7 @@
 
 use super::{Code, End, Failure, NotRun, Skip, Stop, Verdict};
 use crate::base::duration;
-use crate::os::Status;
+use crate::os::{ABORTED, Status};
 use crate::suite::Suite;
 use crate::suite::defs::Hook;
 
@@ -170,12 +170,12 @@ impl End {
             Self::Status(Status::Exited(Some(code))) => format!("called exit({code})"),
             Self::Status(Status::Exited(None)) => "called exit".to_owned(),
             Self::Status(Status::Aborted) if cfg!(panic = "abort") => {
-                "aborted (SIGABRT), as any panic or `skip!` does under `-C panic=abort`".to_owned()
+                format!("{ABORTED}, as any panic or `skip!` does under `-C panic=abort`")
             }
             Self::Status(Status::Replaced) => {
                 "called exec, or closed the harness's files".to_owned()
             }
-            Self::Status(Status::Aborted) => "aborted (SIGABRT)".to_owned(),
+            Self::Status(Status::Aborted) => ABORTED.to_owned(),
             Self::Status(Status::Segfaulted) => "hit a segmentation fault (SIGSEGV)".to_owned(),
             Self::Status(Status::Other(how)) => format!("was ended by {how}"),
             Self::TimedOut(timeout) => format!("timed out after {}", duration::exact(*timeout)),

@@ -5,6 +5,7 @@ use std::any::TypeId;
 use super::builtin::Seeded;
 use super::{ClassName, DisplayName, MethodName, OrderAnnotation, Orderer, Random, Source};
 use crate::base::{Refusal, refuse, sort, suggest};
+use crate::os::registry::Registry;
 
 /// An orderer of any type.
 pub struct AnyOrderer {
@@ -55,7 +56,8 @@ pub struct NamedOrderer {
     pub make: fn() -> AnyOrderer,
 }
 
-inventory::collect!(NamedOrderer);
+/// Those of `register_orderer!`.
+pub static ORDERERS: Registry<NamedOrderer> = Registry::new();
 
 const fn named(name: &'static str, make: fn() -> AnyOrderer) -> NamedOrderer {
     NamedOrderer { name, make }
@@ -72,7 +74,7 @@ const BUILTIN: &[NamedOrderer] = &[
 
 /// The one orderer that is called `name`.
 pub(crate) fn find(name: &str) -> Result<&'static NamedOrderer, Refusal> {
-    let mut custom: Vec<_> = inventory::iter::<NamedOrderer>.into_iter().collect();
+    let mut custom: Vec<_> = ORDERERS.iter().collect();
     sort::by_key(&mut custom, |orderer| orderer.name);
     let all = || BUILTIN.iter().chain(custom.iter().copied());
     let fold = |name: &str| name.trim().to_lowercase().replace(['-', '_'], "");

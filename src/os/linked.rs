@@ -1,6 +1,6 @@
 //! A list that the linker gathers, for the plain tests of `procession-compat`.
 //!
-//! `inventory` costs each entry two statics and a function, which is more than libtest spends on
+//! A registry costs each entry two statics and a function, which is more than libtest spends on
 //! a test. Where the linker marks the ends of a section, one static will do.
 
 /// Registers `fn $name()`. The namesake, which rustc drops, is where an editor puts Run and Debug.

@@ -6,6 +6,7 @@
 
 mod linked;
 pub(crate) mod own_main;
+pub(crate) mod registry;
 mod status;
 
 #[cfg(unix)]
@@ -13,14 +14,26 @@ mod unix;
 #[cfg(unix)]
 pub(crate) use unix::*;
 
-#[cfg(not(unix))]
+#[cfg(windows)]
+mod windows;
+#[cfg(windows)]
+pub(crate) use windows::*;
+
+#[cfg(not(any(unix, windows)))]
 mod portable;
-#[cfg(not(unix))]
+#[cfg(not(any(unix, windows)))]
 pub(crate) use portable::*;
 
 use std::ffi::OsStr;
 
 pub(crate) use status::{Interrupt, Status};
+
+/// What a process did that ended as [`Status::Aborted`].
+pub(crate) const ABORTED: &str = if cfg!(unix) {
+    "aborted (SIGABRT)"
+} else {
+    "aborted"
+};
 
 /// Sets a variable of this process, or removes it. Call it only before the first test.
 pub(crate) fn set_variable(name: impl AsRef<OsStr>, value: Option<&OsStr>) {

@@ -5,6 +5,7 @@ use std::process::ExitCode;
 pub use procession_macros::compat_test as test;
 
 use crate::launch::Binary;
+#[allow(unused_imports, reason = "it is empty on most platforms")]
 pub use crate::os::own_main::*;
 pub use crate::suite::plain::{FROM_LIBTEST, PlainDef};
 

@@ -2,14 +2,14 @@
 
 use std::collections::HashMap;
 
-use super::defs::{ClassDef, Entry};
+use super::defs::{ClassDef, ENTRIES, Entry};
 use super::{Class, Suite, by_source, module_id, place, plain};
 use crate::base::{Refusal, join_id, keep, refuse, sort};
 
 impl Suite {
     /// Everything that is linked into this binary.
     pub(crate) fn collect() -> Result<&'static Self, Refusal> {
-        Self::build(inventory::iter::<Entry>)
+        Self::build(ENTRIES.iter())
     }
 
     pub(crate) fn build(

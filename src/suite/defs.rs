@@ -12,6 +12,7 @@ use std::time::Duration;
 use crate::api::{Call, Case, Env, Flavor, Interceptor};
 use crate::ops::Orders;
 use crate::order::AnyOrderer;
+use crate::os::registry::Registry;
 
 /// One registration.
 pub enum Entry {
@@ -20,7 +21,8 @@ pub enum Entry {
     Setup(&'static SetupDef),
 }
 
-inventory::collect!(Entry);
+/// All that are linked into this binary.
+pub static ENTRIES: Registry<Entry> = Registry::new();
 
 /// Where an attribute stands, or the outermost macro call that produced it.
 pub struct Site {

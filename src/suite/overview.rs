@@ -1,6 +1,6 @@
 //! What is known of a suite without the cost of collecting it.
 
-use super::defs::Entry;
+use super::defs::{ENTRIES, Entry};
 
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Overview {
@@ -11,7 +11,7 @@ pub(crate) struct Overview {
 impl Overview {
     pub(crate) fn of_binary() -> Self {
         let mut overview = Self::default();
-        for entry in inventory::iter::<Entry> {
+        for entry in ENTRIES.iter() {
             match entry {
                 Entry::Setup(_) => overview.has_setups = true,
                 Entry::Test(test) => overview.has_cases |= test.def.options.cases.is_some(),

@@ -100,7 +100,9 @@ impl<'a> Placer<'a> {
         self.placed[member] = true;
         self.row.push(member);
         let lane = &mut self.lanes[self.members[member].lane];
-        while lane.pop_front_if(|first| self.placed[*first]).is_some() {}
+        while lane.front().is_some_and(|&first| self.placed[first]) {
+            lane.pop_front();
+        }
     }
 }
 
