@@ -8,7 +8,7 @@ use std::sync::OnceLock;
 use super::paths;
 use super::whole_file::WholeFile;
 use crate::base::params::VARIABLE_PREFIX;
-use crate::base::phrase::shell_command;
+use crate::base::phrase::{shell_command, shell_set};
 use crate::base::{ambient, duration, exit};
 use crate::event::Record;
 use crate::plan::Plan;
@@ -287,7 +287,7 @@ impl Replay {
         let mut command = String::new();
         for name in VARIABLES_WITHOUT_FLAGS {
             if let Some(Ok(number)) = std::env::var(name).ok().map(|it| it.parse::<usize>()) {
-                command += &format!("{name}={number} ");
+                command += &shell_set(name, number);
             }
         }
         command + &shell_command(&[launcher.clone(), words.0].concat())

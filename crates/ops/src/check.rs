@@ -8,7 +8,7 @@ use std::{env, thread};
 
 use crate::seam;
 use crate::shared::params::VARIABLE_PREFIX;
-use crate::shared::phrase::shell_command;
+use crate::shared::phrase::{shell_command, shell_set, shell_unset};
 use crate::shared::unwind::{Skip, panic_text};
 use crate::{Answer, Exploration, FailingOrder, Order, Orders, explore};
 
@@ -141,7 +141,9 @@ fn report(exploration: &Exploration, failure: &FailingOrder, has_own_seed: bool)
         tell(order);
         String::new()
     } else {
-        format!("\nreplay: {VARIABLE_PREFIX}ORDER={order} {}", command())
+        let name = format!("{VARIABLE_PREFIX}ORDER");
+        let (set, unset) = (shell_set(&name, order), shell_unset(&name));
+        format!("\nreplay: {set}{}{unset}", command())
     };
     format!(
         "order {order}: {explanation}\n\n    {}\n\n{}{seed}{replay}",

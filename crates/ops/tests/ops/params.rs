@@ -54,8 +54,10 @@ fn texts(orders: Orders) -> Vec<String> {
 fn the_printed_seed_repeats_the_search_and_the_printed_order_replays_alone() {
     let run = subject(Orders::random(6, 720), |order| precedes(order, (4, 1)));
     let first = run("");
+    // PowerShell's form becomes the POSIX one.
+    let text = first.text.replace("$env:", "").replace(['\'', ';'], "");
     let word = |start| {
-        let mut words = first.text.split_whitespace();
+        let mut words = text.split_whitespace();
         let word = words.find(|word| word.starts_with(start));
         &word.expect(&first.text)["PROCESSION_".len()..]
     };

@@ -41,7 +41,12 @@ fn a_failure_names_the_pair_and_gives_the_shrunk_orders_own_message() {
     assert_says(&report, &format!("panicked at {}:", file!()));
     assert_says(&report, "in 0,2,3,1\n");
     assert_says(&report, "tried 1 of 24 orders\n");
-    assert_says(&report, "replay: PROCESSION_PARAM_ORDER=0,2,3,1 ");
+    if cfg!(windows) {
+        assert_says(&report, "replay: $env:PROCESSION_PARAM_ORDER='0,2,3,1'; ");
+        assert_says(&report, "; $env:PROCESSION_PARAM_ORDER=$null");
+    } else {
+        assert_says(&report, "replay: PROCESSION_PARAM_ORDER=0,2,3,1 ");
+    }
 }
 
 #[test]
