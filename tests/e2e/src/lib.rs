@@ -62,6 +62,12 @@ pub fn eventually(what: &str, mut holds: impl FnMut() -> bool) {
     }
 }
 
+/// The program that is built from `fixtures/errand`.
+pub fn errand() -> PathBuf {
+    let name = format!("errand{}", std::env::consts::EXE_SUFFIX);
+    std::env::current_exe().unwrap().with_file_name(name)
+}
+
 /// Sleeps until something ends the process, or long after a test would have.
 pub fn hang() {
     std::thread::sleep(Duration::from_secs(300));

@@ -5,6 +5,7 @@ use std::process::Stdio;
 use crate::support::fixture;
 
 #[test]
+#[cfg(unix)]
 fn all_that_a_test_prints_is_charged_to_it_in_order() {
     let output = fixture!("hostile", "every_way next --show-output --test-threads 1")
         .run()
@@ -52,6 +53,7 @@ fn huge_output_keeps_its_head_and_tail_and_says_what_was_cut() {
 }
 
 #[test]
+#[cfg(unix)]
 fn meddling_tests_neither_hang_nor_mislead_the_run() {
     let mut command = fixture!("hostile", "meddles --test-threads 1 --junit out.xml");
     // Left open, so that reading it would block.
@@ -62,6 +64,7 @@ fn meddling_tests_neither_hang_nor_mislead_the_run() {
 }
 
 #[test]
+#[cfg(unix)]
 fn in_process_a_test_may_change_directory_too() {
     let output = fixture!(
         "hostile",

@@ -1,6 +1,6 @@
 //! Tests that crash, exit or hang.
 
-use crate::support::{Cmd, Output, fixture, is_alive};
+use crate::support::{ABORTED, Cmd, Output, fixture, is_alive};
 
 /// `Doomed::dies` logs its own process and those that it starts.
 #[track_caller]
@@ -15,11 +15,17 @@ pub fn assert_nothing_is_left(output: &Output) {
 #[test]
 fn a_crash_fails_its_test_and_the_rest_of_its_unit_and_others_go_on() {
     let causes = [
-        ("abort", "the test aborted (SIGABRT)"),
+        ("abort", &*format!("the test {ABORTED}")),
+        #[cfg(unix)]
         ("segfault", "the test hit a segmentation fault (SIGSEGV)"),
+        #[cfg(windows)]
+        ("segfault", "the test was ended by an access violation"),
+        #[cfg(windows)]
+        ("overflow", "the test was ended by a stack overflow"),
         ("overflow", "has overflowed its stack"),
         ("exit0", "the test called exit(0)"),
         ("exit3", "the test called exit(3)"),
+        #[cfg(unix)]
         ("kill", "SIGKILL"),
     ];
     for (by, cause) in causes {
@@ -167,6 +173,7 @@ fn in_process_a_timeout_ends_the_run_even_if_the_test_holds_stdout() {
 }
 
 #[test]
+#[cfg(unix)]
 fn in_process_a_timeout_kills_what_the_test_started_and_nothing_older() {
     // The shell's own child becomes the harness's. It ends when the test's folder is removed.
     let script = "while [ -d \"$PWD\" ]; do sleep 0.1; done & echo $! > older; \

@@ -1,6 +1,8 @@
 //! Each test here runs a real test binary, and reads its exit code and its report.
 
-#![cfg(unix)]
+// Gate what needs Unix with `#[cfg(unix)]`: a module here, or one test where it stands. So does
+// what runs cargo, which Wine lacks. The helpers that this leaves unused need no gate.
+#![cfg_attr(not(unix), allow(dead_code, unused_imports))]
 
 mod support;
 
@@ -10,6 +12,7 @@ mod deaths;
 mod isolation;
 mod libtest_flags;
 mod lifecycle;
+#[cfg(unix)]
 mod manual;
 mod operations;
 mod order_check;
@@ -23,7 +26,13 @@ mod scenarios;
 mod settings;
 mod stopping;
 mod strictness;
+#[cfg(unix)]
 mod surroundings;
+#[cfg(unix)]
 mod terminal;
+#[cfg(unix)]
 mod tools;
+#[cfg(unix)]
 mod usage;
+#[cfg(windows)]
+mod windows;

@@ -57,7 +57,7 @@ fn a_crash_names_its_order() {
     fixture!("operations", "crashing")
         .run()
         .exits(101)
-        .says("aborted (SIGABRT) under order 1,0,2")
+        .says(&format!("{} under order 1,0,2", crate::support::ABORTED))
         .says("--param order=1,0,2");
 }
 

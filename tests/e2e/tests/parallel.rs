@@ -62,7 +62,7 @@ fn waiting_is_not_timed_and_a_killed_holder_releases() {
         let mut waiter = waiter.start();
         std::thread::sleep(std::time::Duration::from_millis(1200));
         assert!(waiter.is_running(), "{waits} did not wait for {holds}");
-        holder.signal(libc::SIGKILL);
+        holder.kill();
         waiter.finish().exits(0).says("1 passed");
     }
 }
@@ -89,6 +89,7 @@ fn a_lock_that_cannot_be_taken_fails_only_the_units_that_need_it() {
 }
 
 #[test]
+#[cfg(unix)]
 fn when_the_system_allows_fewer_workers_those_do_all_the_work() {
     let script = "ulimit -n 24; exec \"$0\" quick tail --test-threads 60";
     let shell = Cmd::new("sh").arg("-c").arg(script);

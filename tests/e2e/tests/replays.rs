@@ -1,6 +1,6 @@
 //! The commands after a failure make it happen again.
 
-use crate::support::{Cmd, Output, fixture};
+use crate::support::{Output, fixture, shell};
 
 /// What follows the first `label: `.
 #[track_caller]
@@ -10,11 +10,8 @@ fn line<'a>(output: &'a Output, label: &str) -> &'a str {
     found.unwrap_or_else(|| panic!("no line {label:?}\n{output}"))
 }
 
-fn shell(command: &str) -> Cmd {
-    Cmd::new("sh").arg("-c").arg(command)
-}
-
 #[test]
+#[cfg(unix)]
 fn a_replay_spells_out_how_the_tests_ran() {
     let output = fixture!("mixed", "errs --nocapture")
         .env("PROCESSION_RETRIES", "1")

@@ -132,7 +132,7 @@ fn a_retry_follows_a_crash_and_holds_its_place_in_a_sequence() {
     assert_eq!(calls(&output), "new steady new steady new steady follows");
     output
         .says("passed after 2 failed tries")
-        .says("aborted (SIGABRT)")
+        .says(crate::support::ABORTED)
         .says("test Shaky::last ... ok\n");
 }
 

@@ -58,7 +58,7 @@ fn a_second_interrupt_kills_at_once() {
 fn no_worker_outlives_a_killed_parent() {
     let running = fixture!("hostile", "Doomed --param by=hang").start();
     running.wait_for("hanging");
-    running.signal(libc::SIGKILL);
+    running.kill();
     assert_nothing_is_left(&running.finish());
 }
 
@@ -78,6 +78,7 @@ fn fail_fast_winds_down_the_same_way() {
 }
 
 #[test]
+#[cfg(unix)]
 fn an_interrupted_run_whose_launcher_is_gone_does_not_hang_for_ever() {
     // As cargo does, the shell dies of the signal that the harness gets too.
     let script = "\"$0\" Doomed --param by=hang & trap 'kill -TERM $!; exit' TERM; wait";

@@ -8,7 +8,7 @@ use std::rc::Rc;
 
 use tempfile::TempDir;
 
-use super::Output;
+use super::{Output, system};
 
 pub struct Cmd {
     pub command: Command,
@@ -84,6 +84,11 @@ impl Cmd {
     }
 
     pub fn start(mut self) -> Running {
+        system::prepare_for_signals(&mut self.command);
+        self.spawn()
+    }
+
+    fn spawn(mut self) -> Running {
         let streams = TempDir::new().unwrap();
         let stream = |name| File::create(streams.path().join(name)).unwrap();
         let child = self
@@ -100,7 +105,7 @@ impl Cmd {
     }
 
     pub fn run(self) -> Output {
-        self.start().finish()
+        self.spawn().finish()
     }
 }
 
@@ -138,9 +143,12 @@ impl Running {
     }
 
     pub fn signal(&self, signal: i32) {
-        // SAFETY: `kill` touches no memory, and the child has not been waited for.
-        let result = unsafe { libc::kill(self.child.id().cast_signed(), signal) };
-        assert_eq!(result, 0);
+        system::signal(&self.child, signal);
+    }
+
+    /// As SIGKILL does.
+    pub fn kill(&self) {
+        system::kill(&self.child);
     }
 
     pub fn finish(mut self) -> Output {
@@ -164,14 +172,4 @@ impl Drop for Running {
         let _ = self.child.kill();
         let _ = self.child.wait();
     }
-}
-
-/// Whether the process runs; one that has ended and was not waited for does not.
-pub fn is_alive(id: &str) -> bool {
-    let state = Command::new("ps")
-        .args(["-o", "stat=", "-p", id])
-        .output()
-        .unwrap()
-        .stdout;
-    !matches!(state.trim_ascii(), [] | [b'Z', ..])
 }

@@ -3,10 +3,21 @@
 mod command;
 mod output;
 mod scratch;
+#[cfg_attr(unix, path = "unix.rs")]
+#[cfg_attr(windows, path = "windows.rs")]
+mod system;
 
-pub use command::{Cmd, is_alive};
+pub use command::Cmd;
 pub use output::Output;
 pub use scratch::{Scratch, checkout, skip_without};
+pub use system::{is_alive, shell};
+
+/// How a report words an abort.
+pub const ABORTED: &str = if cfg!(unix) {
+    "aborted (SIGABRT)"
+} else {
+    "aborted"
+};
 
 /// A command for the binary built from `fixtures/NAME.rs`, with arguments split at spaces.
 macro_rules! fixture {

@@ -132,9 +132,7 @@ impl Output {
         let Some((_, command)) = command else {
             panic!("no replay command after {text:?}\n{self}");
         };
-        Cmd::new("sh")
-            .arg("-c")
-            .arg(command.lines().next().unwrap())
+        super::shell(command.lines().next().unwrap())
     }
 
     /// Standard output, each line of which must be JSON.
