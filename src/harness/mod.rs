@@ -1,6 +1,7 @@
 //! `main`: settings and the suite to a plan, and the plan to whatever was asked for.
 
 mod guarded;
+mod review;
 mod search;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -138,6 +139,7 @@ fn plan(settings: &Settings) -> Result<(&'static Plan, CaseLists), Refusal> {
     let mut plan =
         planned.or_else(|_| refuse!("an orderer, or the `Debug` of a case, panicked"))??;
     plan.refuse_unusable_cases(&cases)?;
+    review::apply(&mut plan, settings);
     plan.uses_seed |= ambient::seed_was_read();
     let mut tests = plan.tasks.iter().map(|task| suite.def(task.test));
     if tests.any(|test| test.options.orders.is_some()) {

@@ -70,7 +70,24 @@ pub fn nextest(suite: Suite) -> Command {
     command
 }
 
-fn cargo(target: &Path) -> Command {
+/// Builds the test file incrementally, as cargo does by default, and runs one test.
+pub fn test_incrementally(suite: Suite, id: &str) -> Command {
+    let mut command = cargo(&shared_target());
+    command.env_remove("CARGO_INCREMENTAL");
+    command.args(["--config", r#"profile.dev.package."*".incremental=false"#]);
+    command.args([
+        "test",
+        "--offline",
+        "--test",
+        &suite.name(),
+        "--",
+        "--exact",
+        id,
+    ]);
+    command
+}
+
+pub fn cargo(target: &Path) -> Command {
     let mut command = Command::new(env::var_os("CARGO").unwrap_or_else(|| "cargo".into()));
     command
         .env("CARGO_TARGET_DIR", target)

@@ -14,7 +14,9 @@ pub enum Work {
     RunExact,
     RunFiltered,
     RunOnThreads(usize),
+    RunIsolated(&'static str),
     RunUnderNextest,
+    EditAndRun,
     Compile,
     ColdBuild,
 }
@@ -46,6 +48,8 @@ impl Job {
                 let threads = threads.to_string();
                 runs(suite, &["--test-threads", &threads], suite.tests())
             }
+            Work::RunIsolated(level) => runs(suite, &["--isolate", level], suite.tests()),
+            Work::EditAndRun => edits(suite, middle),
             Work::RunUnderNextest => {
                 binary(suite)?;
                 Ok(Box::new(move || run_under_nextest(suite)))
@@ -67,6 +71,8 @@ impl fmt::Display for Job {
             Work::RunExact => f.write_str("run with --exact"),
             Work::RunFiltered => f.write_str("run with a filter"),
             Work::RunOnThreads(threads) => write!(f, "run with --test-threads {threads}"),
+            Work::RunIsolated(level) => write!(f, "run with --isolate {level}"),
+            Work::EditAndRun => f.write_str("edit, rebuild and run one test"),
             Work::RunUnderNextest => f.write_str("run under nextest"),
             Work::Compile => f.write_str("compile"),
             Work::ColdBuild => f.write_str("cold build"),
@@ -84,6 +90,27 @@ fn runs(suite: Suite, arguments: &[&str], expected: usize) -> Result<Sampler> {
     let mut command = Command::new(binary(suite)?);
     command.args(arguments);
     Ok(Box::new(move || run(suite, &command, expected)))
+}
+
+fn edits(suite: Suite, test: usize) -> Result<Sampler> {
+    let command = cargo::test_incrementally(suite, &source::test_id(suite.harness(), test));
+    let file = scratch::folder(suite).join("tests/suite.rs");
+    run(suite, &command, 1)?;
+    let mut edits = 0;
+    Ok(Box::new(move || {
+        edits += 1;
+        scratch::write(&file, &source::edited(suite, test, edits))?;
+        let (sample, output) = probe::measure(suite, &command)?;
+        tally::expect(tally::last(&output), 1, &output)?;
+        match output.matches("Compiling ").count() {
+            1 => Ok(sample),
+            crates => Err(not_alone(crates)),
+        }
+    }))
+}
+
+fn not_alone(crates: usize) -> String {
+    format!("cargo compiled {crates} crates, not the test file alone")
 }
 
 fn run(suite: Suite, command: &Command, expected: usize) -> Result<Sample> {
@@ -109,9 +136,7 @@ fn compile(suite: Suite) -> Result<Sample> {
     let build = cargo::build(suite, &target)?;
     match build.compiled {
         1 => Ok(build.sample),
-        crates => Err(format!(
-            "cargo compiled {crates} crates, not the test file alone"
-        )),
+        crates => Err(not_alone(crates)),
     }
 }
 

@@ -6,6 +6,7 @@ mod job;
 mod memory;
 mod options;
 mod probe;
+mod published;
 mod race;
 mod rows;
 mod scratch;
@@ -39,6 +40,11 @@ fn main() -> ExitCode {
             .map(|row| format!("  {:<13}{}\n", row.name, row.help));
         print!("{}", options::help(&rows.collect::<String>()));
         return ExitCode::SUCCESS;
+    }
+    if let [command, crates @ ..] = &arguments[..]
+        && command == "published"
+    {
+        return published::main(crates);
     }
     let names: Vec<&str> = ROWS.iter().map(|row| row.name).collect();
     match Options::parse(&arguments, &names) {

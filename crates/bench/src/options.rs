@@ -60,13 +60,16 @@ pub fn help(rows: &str) -> String {
 Generates the same suite for each harness under target/bench, and prints a table of times.
 
 Usage: cargo run -p bench -- [OPTIONS] [ROW]...
+       cargo run -p bench -- published [CRATE]...
+
+`published` moves published crates to procession-compat, and compares their results with libtest's.
 
 Rows (all, if none is named):
 {rows}
 Options:
   --classes N  Size of the suite, in classes of {TESTS_PER_CLASS} tests [{FULL_SIZE}]
   --runs N     Repetitions of each run; `one` does {SHORT_RUNS_PER_RUN} times as many [{RUNS}]
-  --builds N   Repetitions of each build in `compile` and `cold` [{BUILDS}]
+  --builds N   Repetitions of each build in `compile`, `cold` and `compat` [{BUILDS}]
 
 Exit code: 0 if all was measured, misses included; 1 if not; 2 for a bad argument.
 "

@@ -4,7 +4,7 @@ use crate::job::{Job, Work};
 use crate::options::Options;
 use crate::race::Race;
 use crate::source::SLEEP_MS;
-use crate::suite::Harness::{Libtest, Procession, Rstest, TestR};
+use crate::suite::Harness::{Compat, Floor, Libtest, Procession, Rstest, TestR};
 use crate::suite::{Harness, Suite, TESTS_PER_CLASS};
 use crate::table::{Goal, Line, Ratio, thousands};
 
@@ -22,29 +22,40 @@ pub const ROWS: &[Row] = &[
     Row { name: "cold", measure: cold, help: "Build a one-test crate from nothing, beside rstest" },
     Row { name: "run", measure: run, help: "Run all tests as classes, beside libtest" },
     Row { name: "free", measure: free, help: "Run them as free tests in modules, beside libtest" },
+    Row { name: "isolate", measure: isolate, help: "Run those on a thread or in a process each, beside libtest and nextest" },
+    Row { name: "compat", measure: compat, help: "Compile and run libtest's own suite through procession-compat" },
     Row { name: "one", measure: one, help: "Run one of them, by id and by filter, beside libtest" },
+    Row { name: "edit", measure: edit, help: "Edit one body, rebuild incrementally and run that test, beside libtest" },
     Row { name: "scale", measure: scale, help: "Run ten times as many tests, as cases" },
     Row { name: "threads", measure: threads, help: "Run classes that sleep, on 1 to 32 workers" },
     Row { name: "peers", measure: peers, help: "Build and run under rstest, test-r and nextest, once each" },
 ];
 
-const COMPILE: Goal = Goal::new(1.0, 0.8);
+const COMPILE: Goal = Goal::new(0.65, 0.5);
 const COLD: Goal = Goal::new(1.3, 1.0);
-const RUN: Goal = Goal::new(0.5, 0.25);
-const ONE: Goal = Goal::new(2.0, 1.0);
+const RUN: Goal = Goal::new(0.12, 0.05);
+const FREE: Goal = Goal::new(0.2, 0.05);
+const ON_THREADS: Goal = Goal::new(1.0, 0.7);
+const IN_PROCESSES: Goal = Goal::new(0.5, 0.25);
+const COMPAT: Goal = Goal::new(1.0, 0.7);
+const ONE: Goal = Goal::new(1.2, 1.0);
+const EDIT: Goal = Goal::new(0.8, 0.5);
+const EDIT_SMALL: Goal = Goal::new(1.5, 1.0);
 const SCALE: Goal = Goal::new(12.0, 10.0);
+
+const SMALL_CLASSES: usize = 4;
 
 const COMPILING: &str = "compile the test file";
 const BUILDING_COLD: &str = "cold build of a one-test crate";
 
 fn compile(race: &mut Race, options: &Options) -> Vec<Line> {
-    let jobs = [Procession, Libtest].map(|harness| classes(Work::Compile, harness, options));
-    vec![duel(race, COMPILING, jobs, options.builds, COMPILE)]
+    let jobs = [Procession, Floor, Libtest].map(|harness| classes(Work::Compile, harness, options));
+    with_floor(race, COMPILING, jobs, options.builds, COMPILE)
 }
 
 fn cold(race: &mut Race, options: &Options) -> Vec<Line> {
-    let jobs = [Procession, Rstest].map(cold_build);
-    vec![duel(race, BUILDING_COLD, jobs, options.builds, COLD)]
+    let jobs = [Procession, Floor, Rstest].map(cold_build);
+    with_floor(race, BUILDING_COLD, jobs, options.builds, COLD)
 }
 
 fn run(race: &mut Race, options: &Options) -> Vec<Line> {
@@ -59,20 +70,66 @@ fn free(race: &mut Race, options: &Options) -> Vec<Line> {
         classes(Work::RunAll, Libtest, options),
     ];
     let work = format!("run {} free tests", size(options));
-    vec![duel(race, &work, jobs, options.runs, RUN)]
+    vec![duel(race, &work, jobs, options.runs, FREE)]
+}
+
+fn isolate(race: &mut Race, options: &Options) -> Vec<Line> {
+    let isolated = |level| Job {
+        work: Work::RunIsolated(level),
+        suite: Suite::Free(options.classes),
+    };
+    let work = format!("run {} free tests", size(options));
+    let jobs = [isolated("thread"), classes(Work::RunAll, Libtest, options)];
+    let on_threads = duel(race, &work, jobs, options.runs, ON_THREADS);
+    let jobs = [
+        isolated("process"),
+        classes(Work::RunUnderNextest, Libtest, options),
+    ];
+    let in_processes = Line {
+        work: format!("{work} (once)"),
+        names: jobs.map(runner),
+        figures: jobs.map(|job| race.once(job)),
+        ratio: Ratio::Time,
+        goal: Some(IN_PROCESSES),
+    };
+    vec![on_threads, in_processes]
+}
+
+fn compat(race: &mut Race, options: &Options) -> Vec<Line> {
+    [
+        (Work::Compile, "compile", options.builds),
+        (Work::RunAll, "run", options.runs),
+    ]
+    .map(|(work, verb, rounds)| {
+        let jobs = [Compat, Libtest].map(|harness| classes(work, harness, options));
+        let work = format!("{verb} {} plain `#[test]` functions", size(options));
+        duel(race, &work, jobs, rounds, COMPAT)
+    })
+    .into()
 }
 
 fn one(race: &mut Race, options: &Options) -> Vec<Line> {
-    [
-        (Work::RunExact, "with `--exact`"),
-        (Work::RunFiltered, "by substring"),
-    ]
-    .map(|(work, how)| {
-        let jobs = [Procession, Libtest].map(|harness| classes(work, harness, options));
-        let work = format!("run one test of {}, {how}", size(options));
-        duel(race, &work, jobs, options.short_runs(), ONE)
-    })
-    .into()
+    let work = |how| format!("run one test of {}, {how}", size(options));
+    let rounds = options.short_runs();
+    let jobs = [Procession, Floor, Libtest].map(|it| classes(Work::RunExact, it, options));
+    let mut lines = with_floor(race, &work("with `--exact`"), jobs, rounds, ONE);
+    let jobs = [Procession, Libtest].map(|it| classes(Work::RunFiltered, it, options));
+    lines.push(duel(race, &work("by substring"), jobs, rounds, ONE));
+    lines
+}
+
+fn edit(race: &mut Race, options: &Options) -> Vec<Line> {
+    let mut lines = Vec::new();
+    for (classes, goal) in [(options.classes, EDIT), (SMALL_CLASSES, EDIT_SMALL)] {
+        let jobs = [Procession, Floor, Libtest].map(|harness| Job {
+            work: Work::EditAndRun,
+            suite: Suite::Edited(harness, classes),
+        });
+        let tests = thousands(classes * TESTS_PER_CLASS);
+        let work = format!("edit one body of {tests}, rebuild, run that test");
+        lines.extend(with_floor(race, &work, jobs, options.runs, goal));
+    }
+    lines
 }
 
 fn scale(race: &mut Race, options: &Options) -> Vec<Line> {
@@ -142,6 +199,20 @@ fn duel(race: &mut Race, work: &str, jobs: [Job; 2], rounds: usize, goal: Goal) 
     }
 }
 
+/// The jobs are ours, the floor's and the peer's.
+fn with_floor(race: &mut Race, work: &str, jobs: [Job; 3], rounds: usize, goal: Goal) -> Vec<Line> {
+    let figures = race.in_turns(jobs, rounds);
+    [(0, Some(goal)), (1, None)]
+        .map(|(index, goal)| Line {
+            work: work.to_owned(),
+            names: [jobs[index], jobs[2]].map(runner),
+            figures: [figures[index], figures[2]],
+            ratio: Ratio::Time,
+            goal,
+        })
+        .into()
+}
+
 fn classes(work: Work, harness: Harness, options: &Options) -> Job {
     let suite = Suite::Classes(harness, options.classes);
     Job { work, suite }
@@ -168,6 +239,7 @@ fn runner(job: Job) -> String {
             format!("{harness} under nextest, a process per class")
         }
         Work::RunUnderNextest => format!("{harness} under nextest"),
+        Work::RunIsolated(level) => format!("`--isolate {level}`"),
         _ => harness.to_owned(),
     }
 }

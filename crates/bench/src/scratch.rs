@@ -6,7 +6,14 @@ use std::{fs, io};
 use crate::suite::{Harness, Suite};
 use crate::{Result, source};
 
-fn checkout() -> &'static Path {
+/// With the features that procession asks for.
+const REQUIRED: &str = r#"inventory = { version = "0.3", default-features = false }
+libtest-mimic = { version = "0.8", default-features = false }
+rand = { version = "0.10", default-features = false }
+serde = { version = "1", default-features = false }
+toml = { version = "1.1", default-features = false, features = ["parse", "serde"] }"#;
+
+pub fn checkout() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR"))
         .ancestors()
         .nth(2)
@@ -26,7 +33,7 @@ pub fn generate(suite: Suite) -> Result<()> {
     write(&folder.join("Cargo.toml"), &manifest(suite))?;
     write(&folder.join("src/lib.rs"), "")?;
     write(&folder.join("tests/suite.rs"), &source::of(suite))?;
-    if suite.harness() == Harness::Procession {
+    if matches!(suite.harness(), Harness::Procession | Harness::Compat) {
         // Keeps the checkout's own settings, such as its random order, away from the suite.
         write(&folder.join("harness.toml"), "")?;
     }
@@ -51,6 +58,11 @@ fn manifest(suite: Suite) -> String {
     // The peers are pinned, so that tables from different days compare.
     let (dependency, uses_libtest) = match suite.harness() {
         Harness::Procession => (r#"procession = { path = "../../.." }"#, false),
+        Harness::Compat => (
+            r#"procession-compat = { path = "../../../crates/compat" }"#,
+            false,
+        ),
+        Harness::Floor => (REQUIRED, false),
         Harness::Libtest => ("", true),
         Harness::Rstest => (r#"rstest = "=0.29.1""#, true),
         Harness::TestR => (r#"test-r = "=3.0.13""#, false),
@@ -77,7 +89,7 @@ harness = {uses_libtest}
 }
 
 /// Leaves an unchanged file alone, since cargo rebuilds by the time of the last write.
-fn write(path: &Path, text: &str) -> Result<()> {
+pub fn write(path: &Path, text: &str) -> Result<()> {
     if fs::read(path).is_ok_and(|old| old == text.as_bytes()) {
         return Ok(());
     }

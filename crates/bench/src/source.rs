@@ -6,9 +6,32 @@ pub const SLEEP_MS: u64 = 10;
 
 const DOUBLE: &str = "\nfn double(n: usize) -> usize {\n    n * 2\n}\n";
 
+pub const COMPAT_MAIN: &str = "
+#[cfg(test)]
+#[macro_use(test)]
+extern crate procession_compat as core;
+#[cfg(test)]
+procession_compat::main!();
+";
+
+const FLOOR_MAIN: &str = r#"
+fn main() {
+    let filter = libtest_mimic::Arguments::from_args().filter;
+    let mut passed = 0;
+    for (id, test) in TESTS {
+        if filter.as_deref().is_none_or(|filter| filter == *id) {
+            test();
+            passed += 1;
+        }
+    }
+    println!("test result: ok. {passed} passed");
+}
+"#;
+
 pub fn of(suite: Suite) -> String {
     let harness = suite.harness();
     let tests: String = match suite {
+        Suite::Edited(_, classes) => return of(Suite::Classes(harness, classes)),
         Suite::Classes(Harness::Procession, classes) => (0..classes)
             .map(|index| class(index, &members(index, "test", "&mut self")))
             .collect(),
@@ -26,10 +49,29 @@ pub fn of(suite: Suite) -> String {
     };
     let main = match harness {
         Harness::Procession => "procession::main!();\n",
+        Harness::Compat => COMPAT_MAIN,
+        Harness::Floor => &floor_main(suite),
         Harness::TestR => "test_r::enable!();\n",
         Harness::Libtest | Harness::Rstest => "",
     };
     format!("{main}{DOUBLE}{tests}")
+}
+
+/// The text after this many edits to the body of one test, which still passes.
+pub fn edited(suite: Suite, test: usize, edits: usize) -> String {
+    of(suite).replace(&assertion(test), &assertion(suite.tests() + edits))
+}
+
+fn floor_main(suite: Suite) -> String {
+    let entry = |test| {
+        let id = match suite {
+            Suite::Single(_) => test_name(test),
+            _ => test_id(Harness::Floor, test),
+        };
+        format!("    ({id:?}, {id}),\n")
+    };
+    let entries: String = (0..suite.tests()).map(entry).collect();
+    format!("{FLOOR_MAIN}\nstatic TESTS: &[(&str, fn())] = &[\n{entries}];\n")
 }
 
 /// Unique in the suite and of one width, so that as a filter it selects one test.
@@ -57,7 +99,8 @@ fn module_name(index: usize) -> String {
 fn attribute(harness: Harness) -> &'static str {
     match harness {
         Harness::Procession => "procession::test",
-        Harness::Libtest => "test",
+        Harness::Libtest | Harness::Compat => "test",
+        Harness::Floor => "",
         Harness::Rstest => "rstest::rstest",
         Harness::TestR => "test_r::test",
     }
@@ -91,7 +134,11 @@ fn members(group: usize, attribute: &str, parameters: &str) -> String {
 
 fn function(test: usize, attribute: &str, parameters: &str, body: &str) -> String {
     let name = test_name(test);
-    format!("    #[{attribute}]\n    fn {name}({parameters}) {{ {body} }}\n")
+    let head = match attribute {
+        "" => "pub".to_owned(),
+        _ => format!("#[{attribute}]\n   "),
+    };
+    format!("    {head} fn {name}({parameters}) {{ {body} }}\n")
 }
 
 fn assertion(n: usize) -> String {

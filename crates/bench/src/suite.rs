@@ -5,6 +5,11 @@ pub const TESTS_PER_CLASS: usize = 50;
 #[derive(Clone, Copy, PartialEq)]
 pub enum Harness {
     Procession,
+    /// libtest's tests, through `procession-compat`.
+    Compat,
+    /// The least that a harness with the five required packages could do: it parses libtest's
+    /// flags, and calls plain functions from a table.
+    Floor,
     Libtest,
     Rstest,
     TestR,
@@ -14,6 +19,8 @@ impl Harness {
     pub fn name(self) -> &'static str {
         match self {
             Self::Procession => "procession",
+            Self::Compat => "procession-compat",
+            Self::Floor => "floor",
             Self::Libtest => "libtest",
             Self::Rstest => "rstest",
             Self::TestR => "test-r",
@@ -25,6 +32,8 @@ impl Harness {
 pub enum Suite {
     /// This many classes. For a harness without classes they are modules.
     Classes(Harness, usize),
+    /// The same, in a folder of its own, since its file changes.
+    Edited(Harness, usize),
     Single(Harness),
     /// This many modules of procession's free tests.
     Free(usize),
@@ -37,14 +46,16 @@ pub enum Suite {
 impl Suite {
     pub fn harness(self) -> Harness {
         match self {
-            Self::Classes(harness, _) | Self::Single(harness) => harness,
+            Self::Classes(harness, _) | Self::Edited(harness, _) | Self::Single(harness) => harness,
             Self::Free(_) | Self::Cases(_) | Self::Sleepers(_) => Harness::Procession,
         }
     }
 
     pub fn tests(self) -> usize {
         match self {
-            Self::Classes(_, groups) | Self::Free(groups) => groups * TESTS_PER_CLASS,
+            Self::Classes(_, groups) | Self::Edited(_, groups) | Self::Free(groups) => {
+                groups * TESTS_PER_CLASS
+            }
             Self::Single(_) => 1,
             Self::Cases(tests) | Self::Sleepers(tests) => tests,
         }
@@ -54,6 +65,7 @@ impl Suite {
     pub fn name(self) -> String {
         let shape = match self {
             Self::Classes(..) => "classes",
+            Self::Edited(..) => "edited",
             Self::Single(_) => "single",
             Self::Free(_) => "free",
             Self::Cases(_) => "cases",

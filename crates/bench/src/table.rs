@@ -88,10 +88,11 @@ pub fn print(lines: &[Line], options: &Options) {
     }
     let cores = thread::available_parallelism().map_or(1, usize::from);
     println!(
-        "\nDebug profile, not incremental; {OS} on {ARCH}, cores: {cores}. Figures are medians of \
+        "\nDebug profile, incremental only after an edit; {OS} on {ARCH}, cores: {cores}. Figures are medians of \
          repetitions taken in turns: {} of a run, {} of a run of one test, {} of a build. Memory is \
          the resident peak of the largest single process, workers included, not their sum. Builds \
-         and runs under nextest include cargo.",
+         and runs under nextest or after an edit include cargo. The floor is a `main` with the five \
+         required packages, which parses libtest's flags and calls the same bodies from a table.",
         options.runs,
         options.short_runs(),
         options.builds,

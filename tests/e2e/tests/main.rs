@@ -7,6 +7,7 @@
 mod support;
 
 mod capture;
+mod claims;
 mod crashes;
 mod deaths;
 mod isolation;
@@ -14,6 +15,7 @@ mod libtest_flags;
 mod lifecycle;
 #[cfg(unix)]
 mod manual;
+mod moving;
 mod operations;
 mod order_check;
 mod order_file;

@@ -13,7 +13,7 @@ fn odd_but_legal_usage_runs() {
         .exits(0)
         .gives(RESULTS)
         .says("test struct::pattern::case_2::run_1 ... ok")
-        .says("test mod::match ... ok");
+        .says("test mod::match - should panic ... ok");
     fixture!("unusual", "r#struct::r#fn --exact")
         .run()
         .gives("fn:ok");
@@ -126,4 +126,54 @@ fn a_suite_that_cannot_be_planned_stops_before_any_test() {
         .run()
         .exits(2)
         .says("in a cycle: Egg -> Hen -> Egg");
+}
+
+#[test]
+fn a_target_that_never_calls_main_does_not_compile() {
+    let free = "#[cfg(test)] #[procession::test] fn t() {}";
+    let class = "#[cfg(test)] #[derive(Default)] struct A; #[cfg(test)] #[procession::class] impl A { #[test] fn t() {} }";
+    let scratch = Scratch::new(
+        "mainless",
+        2024,
+        &[("suite", &format!("fn main() {{}} {class}"))],
+    );
+    scratch.edit("Cargo.toml", |manifest| {
+        manifest
+            + "[lib]\nharness = false\n[[bin]]\nname = \"mainless\"\nharness = false\n\
+               [[example]]\nname = \"shown\"\ntest = true\nharness = false\n"
+    });
+    for (file, tests) in [
+        ("src/lib.rs", class),
+        ("src/main.rs", free),
+        ("examples/shown.rs", free),
+    ] {
+        scratch.write(file, &format!("pub fn main() {{}} {tests}"));
+    }
+    for target in ["--lib", "--bin mainless", "--example shown", "--test suite"] {
+        let run = scratch.cargo("test").words(target).run().exits(101);
+        run.says("this target has tests, and no `main` that runs them");
+    }
+}
+
+#[test]
+fn a_renamed_dependency_and_tests_from_a_library_work() {
+    let suite = "harness::main!(crate = harness);
+        extern crate renamed as _;
+        #[derive(Default)] struct A;
+        #[harness::class(order = 1, crate = harness)]
+        impl A { #[test] #[cfg(test)] fn member() -> Result<(), u8> { Ok(()) } }
+        #[harness::setup(crate = ::harness)] fn start() {}";
+    let scratch = Scratch::new("renamed", 2021, &[("suite", suite)]);
+    scratch.write(
+        "src/lib.rs",
+        "#[harness::test(crate = harness, repeat = 1)] fn shared() {}",
+    );
+    scratch.edit("Cargo.toml", |manifest| {
+        let renamed = "[dependencies]\nharness = { package = \"procession\",";
+        manifest.replace("[dev-dependencies]\nprocession = {", renamed)
+    });
+    let run = scratch.cargo("test --test suite").run();
+    run.exits(0)
+        .says("test shared::run_1 ... ok")
+        .says("test A::member ... ok");
 }

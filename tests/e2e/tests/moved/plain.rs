@@ -1,5 +1,8 @@
 //! What libtest accepts without any other crate. Both harnesses run it, and must agree.
 
+// libtest itself sets this off for a test that returns `!`.
+#![allow(unreachable_code)]
+
 use std::process::{ExitCode, Termination};
 
 struct Odd(u8);

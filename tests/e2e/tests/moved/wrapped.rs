@@ -38,7 +38,7 @@ fn table(number: u8) {
 async fn async_table(_number: u8) {}
 
 /// Fails if another test holds `name`, in whatever process.
-fn hold(name: &str) {
+pub fn hold(name: &str) {
     std::fs::create_dir(name).expect("another test holds it");
     std::thread::sleep(Duration::from_millis(60));
     std::fs::remove_dir(name).unwrap();

@@ -1,0 +1,181 @@
+//! Published crates' own tests, under libtest and then through `procession-compat`.
+
+mod package;
+
+use std::ffi::OsString;
+use std::process::ExitCode;
+use std::time::Duration;
+
+use crate::Result;
+use package::{Package, Target};
+
+struct Published {
+    name: &'static str,
+    /// Pinned, so that tables from different days compare.
+    version: &'static str,
+    style: &'static str,
+    /// Dev-dependencies that only its benchmarks and examples use.
+    unneeded: &'static [&'static str],
+}
+
+#[rustfmt::skip]
+const CRATES: &[Published] = &[
+    Published { name: "heck", version: "0.5.0", style: "macro-made tests, `no_std`", unneeded: &[] },
+    Published { name: "either", version: "1.15.0", style: "tests at the root, `no_std`", unneeded: &[] },
+    Published { name: "arrayvec", version: "0.7.6", style: "`should_panic`, several targets", unneeded: &["bencher"] },
+    Published { name: "byteorder", version: "1.5.0", style: "quickcheck, macro-made tests", unneeded: &[] },
+    Published { name: "unarray", version: "0.1.4", style: "proptest, test-strategy", unneeded: &[] },
+    Published { name: "tokio-io-timeout", version: "1.2.1", style: "tokio", unneeded: &[] },
+    Published { name: "signal-hook", version: "0.3.18", style: "serial_test, signals", unneeded: &[] },
+    Published { name: "app_dirs2", version: "2.5.5", style: "test-case", unneeded: &[] },
+    Published { name: "similar", version: "2.7.0", style: "insta", unneeded: &["console"] },
+    Published { name: "base64", version: "0.22.1", style: "rstest, rstest_reuse", unneeded: &["criterion", "clap"] },
+];
+
+/// So that one slow crate does not hold up the table.
+const SEARCH: [&str; 3] = ["--order-check", "--order-rounds", "4"];
+
+/// What one harness made of a target.
+#[derive(PartialEq)]
+struct Results {
+    listed: Vec<String>,
+    /// Sorted, since libtest reports tests as they end.
+    verdicts: Vec<String>,
+    code: Option<i32>,
+}
+
+#[derive(Default)]
+struct Comparison {
+    tests: usize,
+    /// Of libtest, of procession, and of the search.
+    times: [Duration; 3],
+    differences: Vec<String>,
+    findings: Vec<String>,
+}
+
+pub fn main(wanted: &[OsString]) -> ExitCode {
+    let names: Vec<&str> = CRATES.iter().map(|it| it.name).collect();
+    if let Some(unknown) = wanted
+        .iter()
+        .find(|it| !names.iter().any(|name| it == name))
+    {
+        eprintln!(
+            "error: no crate here is called {unknown:?}\n  Known: {}",
+            names.join(", ")
+        );
+        return ExitCode::from(2);
+    }
+    println!(
+        "| Crate | Style | Tests | Differences | libtest | procession | `--order-check` | Findings |"
+    );
+    println!("|---|---|--:|--:|--:|--:|--:|--:|");
+    let (mut notes, mut agrees) = (String::new(), true);
+    for published in CRATES
+        .iter()
+        .filter(|it| wanted.is_empty() || wanted.contains(&it.name.into()))
+    {
+        let Published {
+            name,
+            version,
+            style,
+            ..
+        } = published;
+        let lines = match compare(published) {
+            Ok(it) => {
+                let times = it
+                    .times
+                    .map(|time| format!("{:.2} s", time.as_secs_f64()))
+                    .join(" | ");
+                let (tests, differences, findings) =
+                    (it.tests, it.differences.len(), it.findings.len());
+                println!(
+                    "| {name} {version} | {style} | {tests} | {differences} | {times} | {findings} |"
+                );
+                agrees &= differences == 0;
+                [it.differences, it.findings].concat()
+            }
+            Err(error) => {
+                agrees = false;
+                vec![format!("not compared: {error}")]
+            }
+        };
+        if !lines.is_empty() {
+            notes += &format!("\n{name}:\n\n```text\n{}\n```\n", lines.join("\n"));
+        }
+    }
+    print!("{notes}");
+    if agrees {
+        ExitCode::SUCCESS
+    } else {
+        ExitCode::FAILURE
+    }
+}
+
+fn compare(published: &Published) -> Result<Comparison> {
+    let copy = Package::fetch(published)?;
+    let mut comparison = Comparison::default();
+    let mut expected = Vec::new();
+    let targets = copy.build()?;
+    for target in &targets {
+        expected.push(results(&copy, target, &mut comparison.times[0])?);
+    }
+    copy.move_over(&targets)?;
+    let moved = copy.build()?;
+    for (target, theirs) in targets.iter().zip(expected) {
+        let target = (moved.iter().find(|it| it.root == target.root))
+            .ok_or_else(|| format!("the target {} is gone", target.name))?;
+        let ours = results(&copy, target, &mut comparison.times[1])?;
+        comparison.tests += theirs.verdicts.len();
+        let named = |line| format!("{}: {line}", target.name);
+        comparison
+            .differences
+            .extend(differences(&theirs, &ours).into_iter().map(named));
+        let (code, report) = copy.run(target, &SEARCH, &mut comparison.times[2])?;
+        if code != Some(0) {
+            comparison.findings.push(named(report));
+        }
+    }
+    if comparison.tests == 0 {
+        return Err("libtest ran no test".to_owned());
+    }
+    Ok(comparison)
+}
+
+fn results(copy: &Package, target: &Target, time: &mut Duration) -> Result<Results> {
+    let (_, list) = copy.run(target, &["--list"], &mut Duration::default())?;
+    let listed = list.lines().filter(|line| line.ends_with(": test"));
+    let (code, report) = copy.run(target, &[], time)?;
+    let is_verdict = |line: &&str| line.starts_with("test ") && line.contains(" ... ");
+    let mut verdicts: Vec<String> = report
+        .lines()
+        .filter(is_verdict)
+        .map(str::to_owned)
+        .collect();
+    verdicts.sort();
+    Ok(Results {
+        listed: listed.map(str::to_owned).collect(),
+        verdicts,
+        code,
+    })
+}
+
+fn differences(theirs: &Results, ours: &Results) -> Vec<String> {
+    let mut lines = Vec::new();
+    for (harness, own, other) in [("libtest", theirs, ours), ("procession", ours, theirs)] {
+        let alone = own
+            .verdicts
+            .iter()
+            .filter(|it| other.verdicts.binary_search(it).is_err());
+        lines.extend(alone.map(|line| format!("only {harness} says: {line}")));
+    }
+    if theirs.code != ours.code {
+        lines.push(format!(
+            "the exit code is {:?}, not {:?}",
+            ours.code, theirs.code
+        ));
+    }
+    if lines.is_empty() && theirs != ours {
+        lines.push("the lists differ in their order or their length".to_owned());
+    }
+    lines
+}

@@ -1,0 +1,108 @@
+//! Reads the target's sources for what no macro can see: tests that the compiler dropped, and uses
+//! of `serial_test` that did not become locks.
+//!
+//! Text can mislead, so nothing here fails a run.
+
+mod files;
+mod scan;
+
+use std::collections::HashSet;
+
+use crate::plan::Plan;
+use crate::settings::Settings;
+use crate::suite::Suite;
+use scan::Wrapped;
+
+const MOST_NAMED: usize = 10;
+
+pub(super) fn apply(plan: &mut Plan, settings: &Settings) {
+    // Whoever names a test that exists wants it soon.
+    let seeks_lost = settings.selection.filters.is_empty() || plan.tasks.is_empty();
+    let may_overlap = plan.units.len() > 1;
+    if !seeks_lost && !may_overlap {
+        return;
+    }
+    let has_compat = settings.launch.binary.wants_threads;
+    let mut sources = Vec::new();
+    for (name, text) in files::read(&settings.launch, plan.suite) {
+        sources.push((name, scan::scan(&text)));
+    }
+    let quoted: Vec<String> = (sources.iter_mut())
+        .flat_map(|(_, found)| found.quoted_files.drain(..))
+        .collect();
+    sources.retain(|(name, _)| !quoted.iter().any(|file| name.ends_with(file)));
+
+    let (mut known, mut lost) = (None, Vec::new());
+    for (name, found) in &sources {
+        for test in &found.wrapped {
+            // With the stand-in, a test that is missing is far more likely configured out.
+            let is_doubtful = has_compat && (test.may_be_left_out || test.name.is_empty());
+            if seeks_lost
+                && !is_doubtful
+                && !known.get_or_insert_with(|| Known::of(plan.suite)).has(test)
+            {
+                let (line, attribute) = (test.line, &test.attribute);
+                let entry = format!("{name}:{line}: #[{attribute}] {}", test.name);
+                lost.push(entry.trim_end().to_owned());
+            }
+        }
+    }
+    if !lost.is_empty() {
+        plan.warnings.push(lost_tests(&lost, has_compat));
+    }
+    let mut hidden = sources.iter().filter(|_| may_overlap);
+    if let Some((name, line)) = hidden.find_map(|(name, it)| Some((name, it.hidden_serial?))) {
+        for root in &mut plan.roots {
+            root.claims.exclusive = true;
+        }
+        plan.warnings.push(format!(
+            "{name}:{line}: tests run one at a time, since any of them may reach this use of `serial_test`\n  \
+             put `#[serial]` or `#[parallel]`, by that name, on the tests themselves"
+        ));
+    }
+}
+
+/// What is registered.
+struct Known {
+    functions: HashSet<(&'static str, u32)>,
+    /// A table of cases becomes a module with the function's name.
+    modules: HashSet<&'static str>,
+}
+
+impl Known {
+    fn of(suite: &'static Suite) -> Self {
+        let (mut functions, mut modules, mut last) = (HashSet::new(), HashSet::new(), "");
+        suite.for_each_test(&mut |test, _| {
+            let (def, module) = (suite.def(test), suite.site(test).module);
+            functions.insert((def.name.trim_start_matches("r#"), def.line));
+            if module != std::mem::replace(&mut last, module) {
+                modules.extend(module.split("::").skip(1));
+            }
+        });
+        Self { functions, modules }
+    }
+
+    fn has(&self, test: &Wrapped) -> bool {
+        let name = test.name.trim_start_matches("r#");
+        self.functions.contains(&(name, test.line))
+            || (!test.attribute.ends_with("::test") && self.modules.contains(&*test.name))
+    }
+}
+
+fn lost_tests(lost: &[String], has_compat: bool) -> String {
+    let mut text =
+        "the compiler drops these tests under `harness = false`, so they never run:".to_owned();
+    for test in lost.iter().take(MOST_NAMED) {
+        text += &format!("\n    {test}");
+    }
+    if lost.len() > MOST_NAMED {
+        text += &format!("\n    and {} more", lost.len() - MOST_NAMED);
+    }
+    text + if has_compat {
+        "\n  their attribute bypasses `procession_compat`: write `#[test]`, or move them to a target with the built-in harness"
+    } else {
+        "\n  add `procession-compat` to [dev-dependencies], and in place of `procession::main!();` write\n    \
+         #[macro_use(test)] extern crate procession_compat as core;\n    \
+         procession_compat::main!();"
+    }
+}
