@@ -304,3 +304,21 @@ fn without_the_stand_in_a_dropped_test_is_named() {
     }
     run("--exact kept").gives("kept:ok").never_says("never run");
 }
+
+#[test]
+fn the_manual_shows_what_a_moved_suite_prints() {
+    let read = |page| std::fs::read_to_string(checkout().join(page)).unwrap();
+    let block = |page: &str, language| {
+        let rest = page.split_once(&format!("```{language}\n")).unwrap().1;
+        rest.split_once("```").unwrap().0.to_owned()
+    };
+    let page = read("docs/moving.md");
+    let example = block(&page, "rs");
+    assert!(example.starts_with(&block(&read("README.md"), "rs")));
+    let glob = "#[cfg(test)] mod with_glob { use core::test; #[allow(unused_imports)] use std::prelude::v1::*; #[test] fn runs() {} }";
+    let files = [("src/lib.rs", &*format!("{STRICT}{example}{glob}"))];
+    let scratch = package("moved-manual", 2024, "[lib]\nharness = false\n", &files);
+    let run = |filter| scratch.cargo("test --lib").arg(filter).run().exits(0);
+    run("tests::").says(&block(&page, "text"));
+    run("with_glob").gives("runs:ok");
+}
