@@ -214,7 +214,11 @@ impl<'a> Scanner<'a> {
             self.has_cfg |= name == "cfg" && !arguments.starts_with(b"(test)");
             is_serial |= name == "serial" || name == "parallel";
             let is_foreign = name == "test" && path != name && !path.ends_with("procession::test");
-            if is_foreign || WRAPPERS.contains(&name) || self.imported == Some(path) {
+            if is_foreign
+                || path == "bench"
+                || WRAPPERS.contains(&name)
+                || self.imported == Some(path)
+            {
                 wrapper.get_or_insert(path);
             }
             is_seen |= OURS.contains(&name) || name == "apply";
@@ -314,6 +318,7 @@ pub(crate) async fn r#try() {}
 macro_rules! made { ($name:ident) => { #[::core::prelude::v1::test] fn $name() {} } }
 use test_log::test;
 #[test] fn imported() {}
+#[divan::bench] fn timed() {} #[bench] fn also_a_test() {}
 "####;
 
     #[test]
@@ -323,6 +328,7 @@ use test_log::test;
             "10 rstest table",
             "11 ::core::prelude::v1::test ",
             "13 test imported",
+            "14 bench also_a_test",
         ];
         assert_eq!(wrapped(ODD), expected);
     }
@@ -330,7 +336,7 @@ use test_log::test;
     #[test]
     fn a_file_may_end_anywhere() {
         for end in 0..ODD.len() {
-            assert!(scan(&ODD.as_bytes()[..end]).wrapped.len() <= 4);
+            assert!(scan(&ODD.as_bytes()[..end]).wrapped.len() <= 5);
         }
     }
 

@@ -236,6 +236,12 @@ fn half_an_edit_does_not_compile() {
             "does not stand in for `core`",
         ),
         (
+            "glob",
+            format!("{STAND_IN}{MAIN}mod m {{ use std::prelude::v1::*; #[test] fn t() {{}} }}"),
+            false,
+            "`test` is ambiguous",
+        ),
+        (
             "libtest",
             format!("{STAND_IN}{MAIN}"),
             true,
