@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::ops::Range;
 
-use super::search::{Group, Member, Node};
+use super::search::{Content, Group, Member};
 use crate::order::{Kind, rank};
 use crate::plan::{Plan, Siblings};
 use crate::suite::Test;
@@ -68,11 +68,11 @@ impl<'a> Layout<'a> {
                 nested_at(at) != nested || (nested.is_none() && self.test(at) != test)
             };
             let end = (start..range.end).find(differs).unwrap_or(range.end);
-            let (node, rank, after) = match nested {
+            let (content, rank, after) = match nested {
                 Some(nested) => {
                     let rank = class_ranks(suite.classes[nested].options().order, members.len());
                     (
-                        Node::Group(self.group(Some(nested), start..end)),
+                        Content::Group(self.group(Some(nested), start..end)),
                         NESTED + rank,
                         Vec::new(),
                     )
@@ -95,13 +95,13 @@ impl<'a> Layout<'a> {
                 }
             };
             // Free tests and top-level classes are free to pass each other.
-            let lane = usize::from(class.is_none() && nested.is_none());
+            let ranking = usize::from(class.is_none() && nested.is_none());
             // An order file may run against what is declared, and is then taken as it stands.
-            highest[lane] = highest[lane].max(rank);
+            highest[ranking] = highest[ranking].max(rank);
             members.push(Member {
-                node,
-                lane,
-                rank: highest[lane],
+                content,
+                ranking,
+                rank: highest[ranking],
                 after,
             });
             start = end;
@@ -120,17 +120,17 @@ impl<'a> Layout<'a> {
 }
 
 /// A test's cases and repetitions, which stay together and in order.
-fn in_sequence(tests: Range<usize>) -> Node {
+fn in_sequence(tests: Range<usize>) -> Content {
     if tests.len() == 1 {
-        return Node::Test(tests.start);
+        return Content::Test(tests.start);
     }
     let member = |test| Member {
-        node: Node::Test(test),
-        lane: 0,
+        content: Content::Test(test),
+        ranking: 0,
         rank: test as i64,
         after: Vec::new(),
     };
-    Node::Group(Group {
+    Content::Group(Group {
         members: tests.map(member).collect(),
     })
 }

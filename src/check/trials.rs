@@ -1,111 +1,148 @@
-//! Runs the search's orders, each in a fresh worker.
+//! Runs the search's batches: each trial on a fresh worker, and on a thread if there are several.
 
-use super::search::{self, Trials};
-use super::{Cause, Finding, Progress};
-use crate::event::{Event, Observer, Record, Subject, Verdict};
-use crate::host::Runner;
+use std::thread;
+use std::time::Instant;
+
+use super::outcome::{self, Outcome};
+use super::pace::Pace;
+use super::search::{Observation, Trial, Trials};
+use super::{Progress, Teardown};
+use crate::base::{Refusal, interrupts, refuse};
+use crate::host::TrialHost;
 use crate::plan::Plan;
 
+/// Is told where the search stands, and the id of the test whose failure it is explaining.
+pub(super) type Show<'a> = &'a mut dyn FnMut(Progress, Option<&str>);
+
 pub(super) struct OnWorkers<'a> {
-    pub(super) plan: &'a Plan,
-    pub(super) runner: &'a Runner,
+    plan: &'a Plan,
     /// The position of each test of the search.
-    pub(super) positions: &'a [usize],
-    pub(super) show: &'a mut dyn FnMut(&Progress<'_>),
+    positions: &'a [usize],
+    host: &'a TrialHost<'a>,
+    /// No round starts after it.
+    deadline: Option<Instant>,
+    show: Show<'a>,
     pub(super) seen: Seen,
 }
 
 /// What the trials show that is no test's verdict.
 #[derive(Default)]
 pub(super) struct Seen {
-    /// Failed teardowns, each with the shortest order that showed it.
-    pub(super) teardowns: Vec<Finding>,
-    findings: usize,
+    pub(super) teardowns: Vec<Teardown>,
+    pub(super) teardowns_in_overlap: Vec<String>,
+    /// Trials that the search did not ask for.
+    pub(super) own_trials: usize,
+    pub(super) obstacle: Option<Refusal>,
+    pub(super) pace: Pace,
 }
 
-#[derive(Default)]
-struct Collector(Vec<Record>);
-
-impl Observer for Collector {
-    fn observe(&mut self, event: &Event) {
-        if let Event::Result(record) = event {
-            let output = crate::base::Text::EMPTY;
-            self.0.push(Record {
-                output,
-                ..record.clone()
-            });
+impl<'a> OnWorkers<'a> {
+    pub(super) fn new(
+        plan: &'a Plan,
+        positions: &'a [usize],
+        host: &'a TrialHost<'a>,
+        deadline: Option<Instant>,
+        show: Show<'a>,
+    ) -> Self {
+        Self {
+            plan,
+            positions,
+            host,
+            deadline,
+            show,
+            seen: Seen::default(),
         }
+    }
+
+    /// Nothing if the search is to end. Each trial's slot is its place in the batch.
+    fn run_all(&mut self, batch: &[Trial]) -> Option<Vec<Outcome>> {
+        if interrupts::get().is_some() {
+            return None;
+        }
+        let (positions, host) = (self.positions, self.host);
+        let run = &|slot: usize| outcome::of(&batch[slot], positions, host, slot);
+        let outcomes = thread::scope(|scope| {
+            let mut threads = Vec::new();
+            for slot in 1..batch.len() {
+                match thread::Builder::new().spawn_scoped(scope, move || run(slot)) {
+                    Ok(thread) => threads.push(thread),
+                    Err(error) => refuse!("--order-jobs: no thread for trial {slot}: {error}"),
+                }
+            }
+            let mut outcomes = vec![run(0)?];
+            for thread in threads {
+                outcomes.push(thread.join().expect("a trial's thread runs no test")?);
+            }
+            Ok(outcomes)
+        });
+        // Ctrl-C reaches the reset too, which then fails.
+        if interrupts::get().is_some() {
+            return None;
+        }
+        outcomes.map_err(|why| self.seen.obstacle = Some(why)).ok()
+    }
+
+    /// Like a test's failure, a teardown's counts only if its trial ran alone.
+    fn note_teardowns(&mut self, trial: &Trial, outcome: &Outcome, ran_alone: bool) -> Option<()> {
+        let is_news = |id: &String, seen: &Seen| {
+            let mut known = seen.teardowns.iter();
+            !known.any(|known| known.id == *id && known.order.len() <= trial.order.len())
+        };
+        if !ran_alone {
+            if (outcome.teardowns.iter()).any(|(id, _)| is_news(id, &self.seen)) {
+                let alone = self.run_all(std::slice::from_ref(trial))?;
+                self.seen.own_trials += 1;
+                self.note_teardowns(trial, &alone[0], true)?;
+            }
+            let seen = &mut self.seen;
+            for (id, _) in &outcome.teardowns {
+                let is_finding = seen.teardowns.iter().any(|known| known.id == *id);
+                if !is_finding && !seen.teardowns_in_overlap.contains(id) {
+                    seen.teardowns_in_overlap.push(id.clone());
+                }
+            }
+            return Some(());
+        }
+        for (id, message) in &outcome.teardowns {
+            if is_news(id, &self.seen) {
+                self.seen.teardowns_in_overlap.retain(|other| other != id);
+                self.seen.teardowns.retain(|known| known.id != *id);
+                self.seen.teardowns.push(Teardown {
+                    id: id.clone(),
+                    message: message.clone(),
+                    order: trial.order.clone(),
+                });
+            }
+        }
+        Some(())
     }
 }
 
 impl Trials for OnWorkers<'_> {
-    fn run(&mut self, order: &[usize], progress: search::Progress) -> Option<Vec<search::Verdict>> {
-        if crate::base::interrupts::get().is_some() {
-            return None;
-        }
-        let explaining = progress
-            .explaining
-            .map(|now| (&*self.plan.ids[self.positions[now.victim]], now.candidates));
-        let search::Progress {
-            round,
-            rounds,
-            trials,
-            ..
-        } = progress;
-        (self.show)(&Progress {
-            round,
-            rounds,
-            trials,
-            findings: self.seen.findings,
-            explaining,
-        });
-
-        let positions: Vec<usize> = order.iter().map(|&test| self.positions[test]).collect();
-        let trial = self.plan.trial(&positions, self.runner.trial_isolation());
-        let mut collector = Collector::default();
-        let summary = self.runner.trial(&trial, &[], &mut collector);
-        if summary.interrupt.is_some() {
-            return None;
-        }
-        let mut verdicts = vec![search::Verdict::Unknown; order.len()];
-        for record in collector.0 {
-            let message = record.verdict.message(trial.suite);
-            match (record.subject, &record.verdict) {
-                (Subject::Test(at), Verdict::Passed) => verdicts[at] = search::Verdict::Passed,
-                (Subject::Test(at), Verdict::Failed(_)) if record.is_crash => {
-                    verdicts[at] = search::Verdict::Crashed(message)
-                }
-                (Subject::Test(at), Verdict::Failed(_)) => {
-                    verdicts[at] = search::Verdict::Failed(message)
-                }
-                (other, Verdict::Failed(_)) => {
-                    self.seen.teardown(other.id(&trial), message, &positions)
-                }
-                _ => {}
-            }
-            if record.is_crash {
-                break;
+    fn run(&mut self, batch: &[Trial], progress: Progress) -> Option<Vec<Vec<Observation>>> {
+        let victim = (progress.explaining).map(|it| &*self.plan.ids[self.positions[it.victim]]);
+        (self.show)(progress, victim);
+        let start = Instant::now();
+        let outcomes = self.run_all(batch)?;
+        if victim.is_none() {
+            let pace = &mut self.seen.pace;
+            pace.elapsed += start.elapsed();
+            for outcome in &outcomes {
+                pace.add_trial(outcome.observed.len(), outcome.busy, outcome.duration);
             }
         }
-        Some(verdicts)
-    }
-
-    fn found(&mut self, _: &search::Finding) {
-        self.seen.findings += 1;
-    }
-}
-
-impl Seen {
-    fn teardown(&mut self, victim: String, message: String, order: &[usize]) {
-        self.teardowns
-            .retain(|known| known.victim != victim || known.order.len() <= order.len());
-        if self.teardowns.iter().all(|known| known.victim != victim) {
-            self.teardowns.push(Finding {
-                victim,
-                cause: Cause::Teardown,
-                order: order.to_vec(),
-                message,
-            });
+        let mut observed = Vec::new();
+        for (trial, outcome) in batch.iter().zip(outcomes) {
+            // A teardown may well fail for want of what was left out.
+            if trial.omission.is_none() {
+                self.note_teardowns(trial, &outcome, batch.len() == 1)?;
+            }
+            observed.push(outcome.observed);
         }
+        Some(observed)
+    }
+
+    fn may_start_round(&mut self) -> bool {
+        self.deadline.is_none_or(|at| Instant::now() < at)
     }
 }

@@ -1,6 +1,7 @@
 //! `--order-check` and `--order-bisect`: joins the search to its reports.
 
 use crate::base::{Refusal, exit, refuse};
+use crate::check;
 use crate::host::Runner;
 use crate::plan::Plan;
 use crate::report::{self, Out};
@@ -17,21 +18,28 @@ pub(super) fn run(
             "a search runs its trials on workers, which would escape {runner}: search without it"
         );
     }
-    if settings.reporting.format == crate::settings::Format::Junit {
-        refuse!("findings have no JUnit form: use --format json or --format pretty");
-    }
-    if settings.reporting.junit.is_some() {
-        exit::say("warning: findings have no JUnit form, so no such report is written");
-    }
     let findings = report::Findings::new(plan, settings, out);
     let mut line = report::ProgressLine::new(&settings.reporting);
-    let searched = crate::check::search(plan, settings, runner, &mut |now| line.show(now));
+    let show = &mut |progress, victim: Option<&str>| line.show(progress, victim);
+    let searched = check::search(plan, settings, runner, show);
     line.erase();
-    let Ok(conclusion) = searched.inspect_err(|error| exit::say(format_args!("error: {error}")))
-    else {
-        return Ok(exit::FAILED);
+    let conclusion = match searched {
+        Ok(conclusion) => conclusion,
+        Err(why) => {
+            exit::say(format_args!("error: {why}"));
+            findings.abandon(&why);
+            return Ok(exit::FAILED);
+        }
     };
-    let is_delivered = findings.conclude(&conclusion);
-    let code = is_delivered.then(|| conclusion.exit_code());
-    Ok(code.unwrap_or(exit::FAILED))
+    // What was found before a reset failed is still worth having.
+    let is_empty = conclusion.obstacle.is_some() && conclusion.report.trials == 0;
+    let (is_delivered, code) = (
+        is_empty || findings.conclude(&conclusion),
+        conclusion.exit_code(),
+    );
+    match conclusion.obstacle {
+        Some(obstacle) => Err(obstacle),
+        None if is_delivered => Ok(code),
+        None => Ok(exit::FAILED),
+    }
 }

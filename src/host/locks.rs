@@ -8,8 +8,9 @@
 use std::fs::{self, File, TryLockError};
 use std::io;
 use std::path::Path;
+use std::time::Duration;
 
-use crate::base::seed;
+use crate::base::{interrupts, seed};
 use crate::event::NotRun;
 use crate::plan::Claims;
 
@@ -36,6 +37,15 @@ impl<'a> Hold<'a> {
             files: Vec::new(),
             is_waiting: true,
         }
+    }
+
+    /// Blocks until it has them, they turn out not to be had, or an interrupt comes.
+    pub(super) fn wait_for(claims: &'a Claims, folder: &Path) -> Self {
+        let mut hold = Self::new(claims);
+        while hold.advance(folder).is_none() && interrupts::get().is_none() {
+            std::thread::sleep(Duration::from_millis(2));
+        }
+        hold
     }
 
     /// Takes what is free, without blocking. Gives the result once the wait is over.

@@ -4,11 +4,14 @@ pub(crate) mod early_exit;
 pub(crate) mod guardian;
 mod in_process;
 mod locks;
+mod reset;
 mod session;
+mod temp_folder;
 mod trial;
 pub(crate) mod workers;
 
 use session::Session;
+pub(crate) use trial::{TRIAL_MARK, TrialHost};
 use workers::{Connection, Terms};
 
 use crate::base::{Text, exit, keep};

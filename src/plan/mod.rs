@@ -14,6 +14,7 @@ pub(crate) mod properties;
 mod roots;
 mod select;
 mod task;
+mod trial_claims;
 mod units;
 mod walk;
 

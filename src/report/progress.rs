@@ -27,7 +27,8 @@ impl ProgressLine {
         }
     }
 
-    pub(crate) fn show(&mut self, progress: &Progress<'_>) {
+    /// `victim` is the id of the test whose failure is being explained.
+    pub(crate) fn show(&mut self, progress: Progress, victim: Option<&str>) {
         let mut line = format!(
             "round {} of {}, trial {}",
             progress.round,
@@ -37,14 +38,13 @@ impl ProgressLine {
         if progress.findings > 0 {
             let _ = write!(line, ", {} found", progress.findings);
         }
-        if let Some((victim, candidates)) = progress.explaining {
+        if let Some((victim, explaining)) = victim.zip(progress.explaining) {
             let _ = write!(
                 line,
                 ", {} left for {victim}",
-                counted(candidates, "candidate")
+                counted(explaining.candidates, "candidate")
             );
         }
-        let victim = progress.explaining.map(|(victim, _)| victim);
         if self.is_live {
             let _ = os::write_error(format!("{ERASE_LINE}{}", fit(&line)).as_bytes());
         } else if self

@@ -1,100 +1,91 @@
-//! Runs the rounds, has each failure explained, and sums up.
+//! Has the rounds run and each failure explained, and sums up.
 
-use super::evidence::History;
+use super::evidence::Past;
 use super::explain::explain;
-use super::lab::{Interrupted, Lab, crash};
+use super::outline::Outline;
 use super::probe::{Probe, Stop};
+use super::recorder::{Interrupted, Recorder};
+use super::rounds::Rounds;
 use super::schedule::Schedule;
-use super::{Finding, Group, Kind, Report, Trials, Unexplained};
+use super::{Cost, Diagnosis, Finding, Group, SearchReport, Trials};
 
-/// Covers some 250 tests in full. In a larger suite it still puts every few tests in all their
-/// relative orders, which is what most faults take.
+/// Covers some 250 free tests in full. In a larger suite it still puts every few tests in all their
+/// relative orders, which is what most defects take.
 pub(crate) const DEFAULT_ROUNDS: usize = 256;
 
-/// How often a round starts over after a crash. From then on it resumes where it stopped, which
-/// leaves behind a polluter that makes test after test crash.
-const RESTARTS: usize = 2;
+/// How far a check goes, and how wide.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Limits {
+    /// With `usize::MAX`, it goes on until every pair is covered.
+    pub(crate) rounds: usize,
+    /// The most trials in a batch. The findings do not depend on it.
+    pub(crate) at_once: usize,
+    /// Whether `Trials::may_start_round` may say no. The first rounds are then more varied, at the
+    /// price of a few more for full cover.
+    pub(crate) has_budget: bool,
+}
+
+impl Limits {
+    /// One trial at a time, and no budget.
+    pub(crate) fn rounds(rounds: usize) -> Self {
+        Self {
+            rounds,
+            at_once: 1,
+            has_budget: false,
+        }
+    }
+}
 
 /// Searches the orders that the declarations leave free, and explains each failure.
-pub(crate) fn check(root: &Group, max_rounds: usize, trials: &mut dyn Trials) -> Report {
-    let schedule = Schedule::new(root);
-    let mut search = Search {
-        lab: Lab::new(root, trials),
-        rounds: 0,
-        rounds_needed: schedule.least_rounds(),
-        schedule,
+pub(crate) fn check(root: &Group, limits: Limits, trials: &mut dyn Trials) -> SearchReport {
+    let outline = Outline::new(root);
+    let mut driver = Driver {
+        recorder: Recorder::new(root, trials),
+        rounds: Rounds::new(Schedule::new(root, &outline, limits), limits),
         findings: vec![None; root.tests().end],
         abandoned: vec![None; root.tests().end],
     };
-    let result = search.run(max_rounds);
-    search.report(result.is_err())
+    let result = driver.run();
+    driver.report(result.is_err())
 }
 
 /// Runs the order at hand and explains each failure, those that show on the way included.
-pub(crate) fn bisect(root: &Group, trials: &mut dyn Trials) -> Report {
-    check(root, 1, trials)
+pub(crate) fn bisect(root: &Group, trials: &mut dyn Trials) -> SearchReport {
+    check(root, Limits::rounds(1), trials)
 }
 
-struct Search<'a> {
-    lab: Lab<'a>,
-    schedule: Schedule<'a>,
-    rounds: usize,
-    rounds_needed: usize,
+struct Driver<'a, 'b> {
+    recorder: Recorder<'a>,
+    rounds: Rounds<'b>,
     /// By victim.
     findings: Vec<Option<Finding>>,
     /// The candidates left for each victim whose explanation was begun and not finished.
     abandoned: Vec<Option<Vec<usize>>>,
 }
 
-impl Search<'_> {
-    fn run(&mut self, max_rounds: usize) -> Result<(), Interrupted> {
-        while self.rounds < self.rounds_needed.min(max_rounds) {
-            self.schedule.fit_into(max_rounds, self.rounds);
-            self.lab.progress.round = self.rounds + 1;
-            self.lab.progress.rounds = self.rounds_needed.min(max_rounds);
-            self.round()?;
-            self.rounds += 1;
-            self.rounds_needed = match self.schedule.wants_round() {
-                true => self.rounds_needed.max(self.rounds + 1),
-                false => self.rounds,
-            };
+impl Driver<'_, '_> {
+    fn run(&mut self) -> Result<(), Interrupted> {
+        while self.rounds.advance(&mut self.recorder)? {
             // These sit out the later rounds, unless explaining them shows that they can pass.
-            self.explain_all(History::only_crashes)?;
+            self.explain_all(Past::only_crashes)?;
         }
         // Those that never passed wait, since the trials of the others may yet see them pass.
-        self.explain_all(|history| history.shortest_pass.is_some())?;
+        self.explain_all(|past| past.pass.is_some())?;
         self.explain_all(|_| true)
     }
 
-    fn round(&mut self) -> Result<(), Interrupted> {
-        let root = self.lab.root;
-        let crashers = self.lab.evidence.select(History::only_crashes);
-        let mut order = root.without(&self.schedule.next_order(), &crashers);
-        let (mut reached, mut crashes) = (0, 0);
-        while reached < order.len() {
-            if crashes > RESTARTS {
-                order = root.only(&order, &order[reached..]);
-            }
-            let verdicts = self.lab.run(&order, None)?;
-            self.schedule.record(&order, &verdicts);
-            self.lab.evidence.keep_round(&order, &verdicts);
-            let Some(place) = crash(&verdicts) else { break };
-            order = root.without(&order, &[order[place]]);
-            reached = place;
-            crashes += 1;
-        }
-        Ok(())
-    }
-
-    fn explain_all(&mut self, wanted: impl Fn(&History) -> bool) -> Result<(), Interrupted> {
-        while let Some(victim) = self
-            .open_failures()
-            .find(|&test| wanted(&self.lab.evidence.tests[test]) && self.abandoned[test].is_none())
+    fn explain_all(&mut self, wanted: fn(&Past) -> bool) -> Result<(), Interrupted> {
+        while let Some(victim) = (self.recorder.evidence.select(wanted).into_iter())
+            .find(|&test| self.is_open(test) && self.abandoned[test].is_none())
         {
-            self.findings[victim] = None;
-            let mut probe = Probe::new(&mut self.lab, victim);
+            self.recorder.progress.findings -= usize::from(self.findings[victim].take().is_some());
+            let mut probe = Probe::new(&mut self.recorder, victim);
             match explain(&mut probe) {
-                Ok(finding) => self.accept(finding),
+                Ok(finding) => {
+                    self.recorder.progress.findings += 1;
+                    self.recorder.trials.found(&finding);
+                    self.findings[victim] = Some(finding);
+                }
                 Err(stop) => {
                     self.abandoned[victim] = Some(probe.candidates);
                     if matches!(stop, Stop::Interrupted) {
@@ -106,52 +97,55 @@ impl Search<'_> {
         Ok(())
     }
 
-    fn accept(&mut self, finding: Finding) {
-        if let Kind::FailsAfter(culprits) | Kind::Needs(culprits) = &finding.kind {
-            for &culprit in culprits {
-                self.lab.blamed[culprit] = true;
-            }
+    /// Whether a test has failed and has no finding, or one that a later trial has disproved.
+    fn is_open(&self, test: usize) -> bool {
+        let past = &self.recorder.evidence.tests[test];
+        match self.findings[test].as_ref().map(|found| &found.diagnosis) {
+            None => past.failure.is_some(),
+            Some(Diagnosis::AlwaysFails) => past.pass.is_some(),
+            Some(Diagnosis::OutlivesProcess { .. }) => past.changes > 1,
+            Some(_) => false,
         }
-        self.lab.trials.found(&finding);
-        let victim = finding.victim;
-        self.findings[victim] = Some(finding);
     }
 
-    /// Tests that failed and have no finding, or one that a later pass has disproved.
-    fn open_failures(&self) -> impl Iterator<Item = usize> + use<> {
-        let mut open = (self.lab.evidence).select(|history| history.shortest_failure.is_some());
-        open.retain(|test| {
-            let passed = self.lab.evidence.tests[*test].shortest_pass.is_some();
-            self.findings[*test]
-                .as_ref()
-                .is_none_or(|found| passed && found.kind == Kind::AlwaysFails)
-        });
-        open.into_iter()
-    }
-
-    fn report(mut self, interrupted: bool) -> Report {
-        let mut unexplained = Vec::new();
-        for victim in self.open_failures() {
-            self.findings[victim] = None;
-            let seen = self.lab.evidence.tests[victim].shortest_failure.clone();
-            unexplained.extend(seen.map(|seen| Unexplained {
-                victim,
-                order: seen.order,
-                message: seen.message,
-                candidates: self.abandoned[victim].take(),
-            }));
+    fn report(mut self, is_interrupted: bool) -> SearchReport {
+        let evidence = &self.recorder.evidence;
+        let mut findings = Vec::new();
+        for (victim, past) in evidence.tests.iter().enumerate() {
+            findings.extend(match &past.failure {
+                Some(seen) if self.is_open(victim) => Some(Finding {
+                    victim,
+                    diagnosis: Diagnosis::Unexplained {
+                        candidates: self.abandoned[victim].take().unwrap_or_default(),
+                    },
+                    order: seen.order.clone(),
+                    message: seen.message.clone(),
+                }),
+                _ => self.findings[victim].take(),
+            });
         }
-        let silent = |history: &History| history.failures == 0 && history.shortest_pass.is_none();
-        Report {
-            findings: self.findings.into_iter().flatten().collect(),
-            unexplained,
-            never_ran: self.lab.evidence.select(silent),
-            interrupted,
-            rounds: self.rounds,
-            rounds_needed: self.rounds_needed,
-            trials: self.lab.progress.trials,
-            pairs_covered: self.schedule.pairs_covered(),
-            pairs: self.schedule.pairs(),
+        let (done, schedule) = (self.rounds.done, &self.rounds.schedule);
+        let is_complete = self.rounds.is_complete();
+        let missing = schedule.pairs - schedule.covered;
+        SearchReport {
+            findings,
+            failed_only_in_overlap: evidence
+                .select(|past| past.failed_in_overlap && past.failure.is_none()),
+            never_ran: evidence.select(|past| past.last.is_none() && !past.ran_in_overlap),
+            is_interrupted,
+            rounds: done.rounds,
+            trials: self.recorder.progress.trials,
+            executions: self.recorder.executions,
+            pairs: schedule.pairs,
+            pairs_covered: schedule.covered,
+            is_complete,
+            full_cover: match is_complete {
+                true => done,
+                false => Cost {
+                    rounds: schedule.estimate.rounds.max(done.rounds + 1),
+                    executions: schedule.estimate.executions.max(done.executions + missing),
+                },
+            },
         }
     }
 }

@@ -1,22 +1,23 @@
 //! What the trials so far have shown about each test.
 
-use std::rc::Rc;
+use super::{Observation, SharedOrder};
 
-use super::{Prefix, Verdict};
+/// Trials that `support` looks at. More would add only to its time and memory.
+const ROUNDS_KEPT: usize = 512;
 
 /// A verdict that says something.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Outcome {
+pub(super) enum Answer {
     Pass,
     Fail,
 }
 
-impl Outcome {
-    pub(super) fn of(verdict: &Verdict) -> Option<Self> {
+impl Answer {
+    pub(super) fn of(verdict: &Observation) -> Option<Self> {
         match verdict {
-            Verdict::Passed => Some(Self::Pass),
-            Verdict::Failed(_) | Verdict::Crashed(_) => Some(Self::Fail),
-            Verdict::Unknown => None,
+            Observation::Passed => Some(Self::Pass),
+            Observation::Failed(_) | Observation::Crashed(_) => Some(Self::Fail),
+            Observation::Unknown => None,
         }
     }
 }
@@ -24,96 +25,148 @@ impl Outcome {
 /// An order that ends in a test, with what the test said if it failed.
 #[derive(Clone)]
 pub(super) struct Sighting {
-    pub(super) order: Prefix,
+    pub(super) order: SharedOrder,
     pub(super) message: String,
 }
 
-/// One test's past.
+/// One test's past. What a finding may rest on comes from trials that ran alone.
 #[derive(Clone, Default)]
-pub(super) struct History {
-    pub(super) shortest_pass: Option<Sighting>,
-    pub(super) shortest_failure: Option<Sighting>,
-    /// Crashes included.
-    pub(super) failures: usize,
+pub(super) struct Past {
+    /// The shortest order in which it passed.
+    pub(super) pass: Option<Sighting>,
+    /// The shortest order in which it failed.
+    pub(super) failure: Option<Sighting>,
+    /// By answer, the shortest order that gave it while trials overlapped. It has yet to be tried.
+    pub(super) hints: [Option<SharedOrder>; 2],
+    pub(super) last: Option<Answer>,
+    /// How often `last` has changed.
+    pub(super) changes: usize,
+    /// Verdicts that have agreed with `last` since it changed.
+    pub(super) streak: usize,
     pub(super) crashes: usize,
+    pub(super) ran_in_overlap: bool,
+    pub(super) failed_in_overlap: bool,
 }
 
-impl History {
+impl Past {
+    pub(super) fn shortest(&self, answer: Answer) -> Option<&Sighting> {
+        match answer {
+            Answer::Pass => self.pass.as_ref(),
+            Answer::Fail => self.failure.as_ref(),
+        }
+    }
+
     /// Whether the test is best left out, as it would only end the trial.
     pub(super) fn only_crashes(&self) -> bool {
-        self.crashes >= 2 && self.shortest_pass.is_none()
+        self.crashes >= 2 && self.pass.is_none()
     }
 }
 
-/// How the rounds bear on a claim that an outcome needs certain tests to run first.
+/// How the rounds bear on a claim that an answer needs certain tests to run first.
 #[derive(PartialEq, Eq)]
 pub(super) enum Support {
     /// It also came without them: there is a second cause, or it is chance.
     Contradicted,
     Weak,
-    /// A test that had this outcome as often, but by chance, would have had it without them too.
+    /// A test that had this answer as often, but by chance, would have had it without them too.
     Strong,
 }
 
 pub(super) struct Evidence {
-    pub(super) tests: Vec<History>,
-    /// For each trial of a round and each test, its position and outcome.
-    rounds: Vec<Vec<Option<(u32, Outcome)>>>,
+    pub(super) tests: Vec<Past>,
+    /// For each trial of a round and each test, its position and answer.
+    rounds: Vec<Vec<Option<(u32, Answer)>>>,
 }
 
 impl Evidence {
     pub(super) fn new(tests: usize) -> Self {
         Self {
-            tests: vec![History::default(); tests],
+            tests: vec![Past::default(); tests],
             rounds: Vec::new(),
         }
     }
 
-    pub(super) fn record(&mut self, order: &[usize], verdicts: &[Verdict]) {
-        let whole = Rc::from(order);
-        for (place, (&test, verdict)) in order.iter().zip(verdicts).enumerate() {
-            let history = &mut self.tests[test];
-            let shortest = match Outcome::of(verdict) {
-                None => continue,
-                Some(Outcome::Pass) => &mut history.shortest_pass,
-                Some(Outcome::Fail) => {
-                    history.failures += 1;
-                    history.crashes += usize::from(matches!(verdict, Verdict::Crashed(_)));
-                    &mut history.shortest_failure
-                }
+    pub(super) fn record(&mut self, order: &[usize], observed: &[Observation], ran_alone: bool) {
+        let mut order = SharedOrder::of(order);
+        for (place, observation) in observed.iter().enumerate() {
+            let Some(answer) = Answer::of(observation) else {
+                continue;
             };
-            if (shortest.as_ref()).is_none_or(|seen| place + 1 < seen.order.len) {
-                let (whole, len) = (Rc::clone(&whole), place + 1);
-                *shortest = Some(Sighting {
-                    order: Prefix { whole, len },
-                    message: verdict.message().to_owned(),
+            let past = &mut self.tests[order.whole[place]];
+            order.len = place + 1;
+            past.crashes += usize::from(matches!(observation, Observation::Crashed(_)));
+            let agrees = matches!(past.last, Some(last) if last == answer);
+            past.streak += usize::from(agrees);
+            if ran_alone && !agrees {
+                past.changes += usize::from(past.last.is_some());
+                (past.last, past.streak) = (Some(answer), 1);
+            }
+            if matches!(past.shortest(answer), Some(seen) if !order.is_shorter(&seen.order)) {
+                continue;
+            }
+            let hint = &mut past.hints[answer as usize];
+            if ran_alone {
+                *match answer {
+                    Answer::Pass => &mut past.pass,
+                    Answer::Fail => &mut past.failure,
+                } = Some(Sighting {
+                    order: order.clone(),
+                    message: observation.message().to_owned(),
                 });
+            } else if hint.as_ref().is_none_or(|hint| order.is_shorter(hint)) {
+                *hint = Some(order.clone());
+            }
+        }
+    }
+
+    /// Whether a test has an answer that it has not had in a trial that ran alone.
+    pub(super) fn is_news(&self, order: &[usize], observed: &[Observation]) -> bool {
+        order.iter().zip(observed).any(|(&test, observation)| {
+            Answer::of(observation)
+                .is_some_and(|answer| self.tests[test].shortest(answer).is_none())
+        })
+    }
+
+    pub(super) fn note_overlap(&mut self, order: &[usize], observed: &[Observation]) {
+        for (&test, observation) in order.iter().zip(observed) {
+            if let Some(answer) = Answer::of(observation) {
+                self.tests[test].ran_in_overlap = true;
+                self.tests[test].failed_in_overlap |= answer == Answer::Fail;
             }
         }
     }
 
     /// Keeps a trial for `support`. Trials that explain are no fair sample, so only rounds count.
-    pub(super) fn keep_round(&mut self, order: &[usize], verdicts: &[Verdict]) {
+    pub(super) fn keep_round(&mut self, order: &[usize], verdicts: &[Observation]) {
+        if self.rounds.len() == ROUNDS_KEPT {
+            return;
+        }
         let mut round = vec![None; self.tests.len()];
         for ((&test, verdict), place) in order.iter().zip(verdicts).zip(0..) {
-            round[test] = Outcome::of(verdict).map(|outcome| (place, outcome));
+            round[test] = Answer::of(verdict).map(|answer| (place, answer));
         }
         self.rounds.push(round);
     }
 
     /// The tests that `wanted` picks.
-    pub(super) fn select(&self, wanted: impl Fn(&History) -> bool) -> Vec<usize> {
-        Vec::from_iter((0..self.tests.len()).filter(|&test| wanted(&self.tests[test])))
+    pub(super) fn select(&self, wanted: fn(&Past) -> bool) -> Vec<usize> {
+        let mut tests = Vec::new();
+        for (test, past) in self.tests.iter().enumerate() {
+            if wanted(past) {
+                tests.push(test);
+            }
+        }
+        tests
     }
 
-    pub(super) fn support(&self, victim: usize, outcome: Outcome, culprits: &[usize]) -> Support {
+    pub(super) fn support(&self, victim: usize, answer: Answer, culprits: &[usize]) -> Support {
         let (mut runs, mut hits, mut spared) = (0, 0, 0);
         for round in &self.rounds {
             let Some((place, seen)) = round[victim] else {
                 continue;
             };
             let ran_first = |&test: &usize| round[test].is_some_and(|(other, _)| other < place);
-            match (culprits.iter().all(ran_first), seen == outcome) {
+            match (culprits.iter().all(ran_first), seen == answer) {
                 (false, true) => return Support::Contradicted,
                 (false, false) => spared += 1,
                 (true, true) => hits += 1,

@@ -4,47 +4,47 @@ use rand::SeedableRng;
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::seq::SliceRandom;
 
-use super::Group;
-use super::evidence::{History, Outcome};
-use super::lab::crash;
+use super::evidence::{Answer, Past};
 use super::placer::arrange;
 use super::probe::{Probe, Stop};
+use super::recorder::crash;
 use super::shrink::leave_out;
+use super::{Group, Trial};
 use crate::base::sort;
 
-/// Orders to try, rounds included, before giving up.
-const ATTEMPTS: usize = 24;
+/// Orders to try, rounds of the whole suite included, before giving up.
+const ORDERS: usize = 24;
 
 /// The shortest passing order known after the hunt.
 pub(super) fn hunt_for_pass(probe: &mut Probe) -> Result<Option<Vec<usize>>, Stop> {
-    let (root, victim) = (probe.lab.root, probe.victim);
-    for attempt in 0..ATTEMPTS.saturating_sub(probe.lab.progress.round).max(2) {
-        if probe.history().shortest_pass.is_some() {
+    let (root, victim) = (probe.recorder.root, probe.victim);
+    for nth in 0..ORDERS.saturating_sub(probe.recorder.whole_rounds).max(2) {
+        if probe.past().pass.is_some() {
             break;
         }
-        let crashers = leave_out(&probe.lab.evidence.select(History::only_crashes), victim);
-        let mut order = root.without(&late_order(root, victim, attempt), &crashers);
+        let crashers = leave_out(&probe.recorder.evidence.select(Past::only_crashes), victim);
+        let mut order = root.without(&late_order(root, victim, nth), &crashers);
         while order.last() == Some(&victim) {
             probe.candidates = leave_out(&order, victim);
-            let Some(place) = crash(&probe.run(&order)?) else {
+            let Some(place) = crash(&probe.run(&Trial::of(&order))?) else {
                 break;
             };
             order = root.without(&order, &[order[place]]);
         }
     }
-    probe.recall(Outcome::Pass)
+    probe.recall(Answer::Pass)
 }
 
 /// The victim after all that may precede it: forwards, backwards, then shuffled, since another test
 /// may undo what the setter did. If that test shares a class with the victim, it would lie between
-/// them every time, so attempts take turns at leaving out each enclosing class.
-fn late_order(root: &Group, victim: usize, attempt: usize) -> Vec<usize> {
+/// them every time, so the orders take turns at leaving out each enclosing class.
+fn late_order(root: &Group, victim: usize, nth: usize) -> Vec<usize> {
     let classes = root.enclosing(victim);
     let turns = classes.len() + 1;
-    let mut rng = Xoshiro256PlusPlus::seed_from_u64(attempt as u64);
-    let whole = arrange(root, &mut |row| match attempt {
-        _ if attempt >= 2 * turns => row.shuffle(&mut rng),
-        _ if attempt % 2 == 1 => row.reverse(),
+    let mut rng = Xoshiro256PlusPlus::seed_from_u64(nth as u64);
+    let whole = arrange(root, &mut |row| match nth {
+        _ if nth >= 2 * turns => row.shuffle(&mut rng),
+        _ if nth % 2 == 1 => row.reverse(),
         _ => {}
     });
     let mut order = root.without(&whole, &[victim]);
@@ -53,7 +53,7 @@ fn late_order(root: &Group, victim: usize, attempt: usize) -> Vec<usize> {
     });
     order.push(victim);
 
-    let Some(class) = classes.get(turns - 1 - attempt / 2 % turns) else {
+    let Some(class) = classes.get(turns - 1 - nth / 2 % turns) else {
         return order;
     };
     let mut outside = order.clone();

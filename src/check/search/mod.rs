@@ -1,27 +1,34 @@
-//! The search for order dependence, as a pure function over "run this order".
+//! The search for order dependence, as a pure function over "run these orders".
 //!
-//! Tests are numbers, `0..n` in the order at hand. *Rounds* run the whole suite to make failures
-//! show; then each test that failed is the *victim* of shorter trials that look for the cause.
+//! Tests are numbers, `0..n` in the order at hand. *Rounds* run the suite in many orders to make
+//! failures show; then each test that failed is the *victim* of shorter trials that look for the
+//! cause.
 
 mod ancestry;
-mod block;
+mod chain;
+mod confirm;
+mod cost;
 mod driver;
 mod evidence;
 mod explain;
 mod hunt;
-mod lab;
+mod outline;
 mod placer;
 mod probe;
+mod recorder;
 mod report;
+mod rounds;
+mod routines;
 mod schedule;
 mod shrink;
+mod squares;
 mod suite;
 #[cfg(test)]
 mod tests;
 mod trial;
 mod tuscan;
 
-pub(crate) use driver::{DEFAULT_ROUNDS, bisect, check};
-pub(crate) use report::{Finding, Kind, Prefix, Report, Unexplained};
-pub(crate) use suite::{Group, Member, Node};
-pub(crate) use trial::{Explaining, Progress, Trials, Verdict};
+pub(crate) use driver::{DEFAULT_ROUNDS, Limits, bisect, check};
+pub(crate) use report::{Cost, Culprit, Diagnosis, Finding, SearchReport, SharedOrder};
+pub(crate) use suite::{Content, Group, Member};
+pub(crate) use trial::{Explaining, Observation, Omission, Progress, Routine, Trial, Trials};

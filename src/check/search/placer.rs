@@ -2,8 +2,8 @@
 
 use std::collections::VecDeque;
 
-use super::suite::LANES;
-use super::{Group, Member, Node};
+use super::suite::RANKINGS;
+use super::{Content, Group, Member};
 use crate::base::sort;
 
 /// Builds one row. Members are counted from the start of the slice that it is given.
@@ -12,8 +12,8 @@ pub(super) struct Placer<'a> {
     /// Siblings ahead of the slice. They count as placed.
     offset: usize,
     wish: Vec<usize>,
-    /// Each lane by rank, from its first member that is not placed.
-    lanes: [VecDeque<usize>; LANES],
+    /// Each ranking by rank, from its first member that is not placed.
+    rankings: [VecDeque<usize>; RANKINGS],
     placed: Vec<bool>,
     row: Vec<usize>,
 }
@@ -22,43 +22,33 @@ impl<'a> Placer<'a> {
     pub(super) fn new(members: &'a [Member], offset: usize, mut wish: Vec<usize>) -> Self {
         let mut by_rank = wish.clone();
         sort::by_key(&mut by_rank, |&member| members[member].rank);
-        let mut lanes = <[VecDeque<usize>; LANES]>::default();
+        let mut rankings = <[VecDeque<usize>; RANKINGS]>::default();
         for member in by_rank {
-            lanes[members[member].lane].push_back(member);
+            rankings[members[member].ranking].push_back(member);
         }
-        // A lane keeps the places wished for it. Pulling low ranks forward instead would bunch
-        // them at the start of every row, away from the other lanes.
-        let mut ranked = lanes.clone();
+        // A ranking keeps the places wished for it. Pulling low ranks forward instead would bunch
+        // them at the start of every row, away from the other rankings.
+        let mut ranked = rankings.clone();
         for place in &mut wish {
-            let lane = &mut ranked[members[*place].lane];
-            *place = lane.pop_front().expect("a lane has a member per place");
+            let ranking = &mut ranked[members[*place].ranking];
+            *place = ranking
+                .pop_front()
+                .expect("a ranking has a member per place");
         }
         Self {
             members,
             offset,
             wish,
-            lanes,
+            rankings,
             placed: vec![false; members.len()],
             row: Vec::new(),
         }
     }
 
-    pub(super) fn wish(&self) -> &[usize] {
-        &self.wish
-    }
-
-    pub(super) fn last(&self) -> Option<usize> {
-        self.row.last().copied()
-    }
-
-    pub(super) fn is_placed(&self, member: usize) -> bool {
-        self.placed[member]
-    }
-
     /// A member that has to be placed ahead of this one and is not yet.
-    pub(super) fn blocker(&self, member: usize) -> Option<usize> {
+    fn blocker(&self, member: usize) -> Option<usize> {
         let member = &self.members[member];
-        let lowest = self.lanes[member.lane].front().copied();
+        let lowest = self.rankings[member.ranking].front().copied();
         (member.after.iter())
             .filter_map(|sibling| sibling.checked_sub(self.offset))
             .find(|&sibling| !self.placed[sibling])
@@ -66,7 +56,7 @@ impl<'a> Placer<'a> {
     }
 
     /// Places what is declared before `member`, and nothing else.
-    pub(super) fn prepare(&mut self, member: usize) {
+    fn prepare(&mut self, member: usize) {
         // A loop, since a chain of dependencies can be deeper than the stack.
         let mut waiting = Vec::new();
         let mut current = member;
@@ -99,9 +89,9 @@ impl<'a> Placer<'a> {
     fn push(&mut self, member: usize) {
         self.placed[member] = true;
         self.row.push(member);
-        let lane = &mut self.lanes[self.members[member].lane];
-        while lane.front().is_some_and(|&first| self.placed[first]) {
-            lane.pop_front();
+        let ranking = &mut self.rankings[self.members[member].ranking];
+        while ranking.front().is_some_and(|&first| self.placed[first]) {
+            ranking.pop_front();
         }
     }
 }
@@ -113,9 +103,9 @@ pub(super) fn arrange(group: &Group, wish: &mut impl FnMut(&mut [usize])) -> Vec
     wish(&mut row);
     let mut order = Vec::new();
     for member in Placer::new(&group.members, 0, row).finish() {
-        match &group.members[member].node {
-            Node::Test(test) => order.push(*test),
-            Node::Group(inner) => order.extend(arrange(inner, wish)),
+        match &group.members[member].content {
+            Content::Test(test) => order.push(*test),
+            Content::Group(inner) => order.extend(arrange(inner, wish)),
         }
     }
     order

@@ -2,9 +2,9 @@
 
 use std::collections::HashMap;
 
-use super::evidence::{History, Outcome};
-use super::lab::{Interrupted, Lab};
-use super::{Explaining, Verdict};
+use super::evidence::{Answer, Past};
+use super::recorder::{Interrupted, Recorder};
+use super::{Explaining, Observation, Trial};
 
 /// Tries at getting a verdict from an order, before taking it that the order gives none.
 const TRIES: usize = 3;
@@ -14,8 +14,8 @@ const PATIENT_TRIES: usize = 64;
 /// Why an explanation ends early.
 pub(super) enum Stop {
     Interrupted,
-    /// One order gave both outcomes.
-    Flaky,
+    /// One order gave both answers.
+    Contradiction,
     /// An order that gave a verdict no longer does.
     NoVerdict,
 }
@@ -29,27 +29,26 @@ impl From<Interrupted> for Stop {
 /// What one order has given.
 #[derive(Default)]
 pub(super) struct Tally {
-    outcome: Option<Outcome>,
-    pub(super) verdicts: usize,
+    answer: Option<Answer>,
     unknowns: usize,
     pub(super) message: String,
 }
 
 pub(super) struct Probe<'a, 'b> {
-    pub(super) lab: &'a mut Lab<'b>,
+    pub(super) recorder: &'a mut Recorder<'b>,
     pub(super) victim: usize,
     pub(super) candidates: Vec<usize>,
     /// Trials that gave the victim a verdict.
     pub(super) spent: usize,
     /// Whether one order has both given a verdict and withheld it.
     pub(super) patient: bool,
-    tallies: HashMap<Vec<usize>, Tally>,
+    tallies: HashMap<Trial, Tally>,
 }
 
 impl<'a, 'b> Probe<'a, 'b> {
-    pub(super) fn new(lab: &'a mut Lab<'b>, victim: usize) -> Self {
+    pub(super) fn new(recorder: &'a mut Recorder<'b>, victim: usize) -> Self {
         Self {
-            lab,
+            recorder,
             victim,
             candidates: Vec::new(),
             spent: 0,
@@ -58,73 +57,77 @@ impl<'a, 'b> Probe<'a, 'b> {
         }
     }
 
-    pub(super) fn history(&self) -> &History {
-        &self.lab.evidence.tests[self.victim]
+    pub(super) fn past(&self) -> &Past {
+        &self.recorder.evidence.tests[self.victim]
     }
 
-    pub(super) fn tally(&mut self, order: &[usize]) -> &mut Tally {
-        self.tallies.entry(order.to_vec()).or_default()
+    pub(super) fn tally(&mut self, trial: &Trial) -> &mut Tally {
+        self.tallies.entry(trial.clone()).or_default()
     }
 
-    /// The shortest order known to give `outcome`, from any trial so far.
-    pub(super) fn recall(&mut self, outcome: Outcome) -> Result<Option<Vec<usize>>, Stop> {
-        let seen = match outcome {
-            Outcome::Pass => self.history().shortest_pass.clone(),
-            Outcome::Fail => self.history().shortest_failure.clone(),
-        };
-        let Some(seen) = seen else { return Ok(None) };
-        if self.tally(&seen.order).outcome != Some(outcome) {
-            self.note(&seen.order, Some(outcome), &seen.message)?;
+    /// The shortest order known to give `answer`, from any trial so far.
+    pub(super) fn recall(&mut self, answer: Answer) -> Result<Option<Vec<usize>>, Stop> {
+        let past = &mut self.recorder.evidence.tests[self.victim];
+        if let Some(hint) = past.hints[answer as usize].take()
+            && (past.shortest(answer)).is_some_and(|seen| hint.is_shorter(&seen.order))
+        {
+            self.run(&Trial::of(&hint))?;
         }
-        Ok(Some(seen.order.to_vec()))
+        let Some(seen) = self.past().shortest(answer).cloned() else {
+            return Ok(None);
+        };
+        let trial = Trial::of(&seen.order);
+        if self.tally(&trial).answer != Some(answer) {
+            self.note(&trial, Some(answer), &seen.message)?;
+        }
+        Ok(Some(trial.order))
     }
 
-    /// What `order` gives. It runs only if that is not known.
-    pub(super) fn outcome(&mut self, order: &[usize]) -> Result<Option<Outcome>, Stop> {
+    /// What `trial` gives. It runs only if that is not known.
+    pub(super) fn answer(&mut self, trial: &Trial) -> Result<Option<Answer>, Stop> {
         let tries = if self.patient { PATIENT_TRIES } else { TRIES };
         loop {
-            let tally = self.tally(order);
-            if tally.outcome.is_some() || tally.unknowns >= tries {
-                return Ok(tally.outcome);
+            let tally = self.tally(trial);
+            if tally.answer.is_some() || tally.unknowns >= tries {
+                return Ok(tally.answer);
             }
-            self.run(order)?;
+            self.run(trial)?;
         }
     }
 
     /// Gets one more verdict from an order that has given one.
-    pub(super) fn repeat(&mut self, order: &[usize]) -> Result<(), Stop> {
+    pub(super) fn repeat(&mut self, trial: &Trial) -> Result<(), Stop> {
         for _ in 0..PATIENT_TRIES {
-            if self.run(order)?.last() != Some(&Verdict::Unknown) {
+            if self.run(trial)?.last() != Some(&Observation::Unknown) {
                 return Ok(());
             }
         }
         Err(Stop::NoVerdict)
     }
 
-    pub(super) fn run(&mut self, order: &[usize]) -> Result<Vec<Verdict>, Stop> {
+    pub(super) fn run(&mut self, trial: &Trial) -> Result<Vec<Observation>, Stop> {
         let explaining = Explaining {
             victim: self.victim,
             candidates: self.candidates.len(),
         };
-        let verdicts = self.lab.run(order, Some(explaining))?;
-        let verdict = &verdicts[order.len() - 1];
-        let outcome = Outcome::of(verdict);
-        self.spent += usize::from(outcome.is_some());
-        self.note(order, outcome, verdict.message())?;
+        let verdicts = self.recorder.run_alone(trial, Some(explaining))?;
+        let verdict = &verdicts[trial.order.len() - 1];
+        let answer = Answer::of(verdict);
+        self.spent += usize::from(answer.is_some());
+        self.note(trial, answer, verdict.message())?;
         Ok(verdicts)
     }
 
-    fn note(&mut self, order: &[usize], seen: Option<Outcome>, message: &str) -> Result<(), Stop> {
-        let tally = self.tally(order);
+    fn note(&mut self, trial: &Trial, seen: Option<Answer>, message: &str) -> Result<(), Stop> {
+        let tally = self.tally(trial);
         match seen {
             None => tally.unknowns += 1,
-            Some(seen) if *tally.outcome.get_or_insert(seen) != seen => return Err(Stop::Flaky),
-            Some(_) => {
-                tally.verdicts += 1;
-                tally.message = message.to_owned();
+            Some(seen) if *tally.answer.get_or_insert(seen) != seen => {
+                return Err(Stop::Contradiction);
             }
+            Some(_) => tally.message = message.to_owned(),
         }
-        let unsteady = tally.verdicts > 0 && tally.unknowns > 0;
+        let unsteady = tally.answer.is_some() && tally.unknowns > 0;
         self.patient |= unsteady;
         Ok(())
     }

@@ -3,73 +3,126 @@
 use std::ops::Deref;
 use std::rc::Rc;
 
-/// All that is known. Each test that failed in any trial is in `findings` or in `unexplained`.
+/// All that is known.
 #[derive(Debug, PartialEq, Eq)]
-pub(crate) struct Report {
-    /// One per victim, in the order at hand.
+pub(crate) struct SearchReport {
+    /// One for each test that failed with no other trial running, in the order at hand.
     pub(crate) findings: Vec<Finding>,
-    pub(crate) unexplained: Vec<Unexplained>,
+    /// Tests that failed only while trials overlapped. They share something between processes, or
+    /// fail by rare chance, so they are no findings.
+    pub(crate) failed_only_in_overlap: Vec<usize>,
     /// Tests that got no verdict in any trial.
     pub(crate) never_ran: Vec<usize>,
-    pub(crate) interrupted: bool,
+    pub(crate) is_interrupted: bool,
     /// Rounds finished.
     pub(crate) rounds: usize,
-    /// Equal to `rounds` if more would add nothing; otherwise the least that full coverage takes.
-    pub(crate) rounds_needed: usize,
     pub(crate) trials: usize,
+    /// Tests handed to all trials together. The time taken, over this, is the time of one.
+    pub(crate) executions: usize,
+    /// Ordered pairs of tests that are free of each other and adjacent in some valid order.
+    pub(crate) pairs: usize,
     /// Of `pairs`, those that got their verdicts one straight after the other in a round.
     pub(crate) pairs_covered: usize,
-    /// Ordered pairs of siblings of which neither is declared before the other.
-    pub(crate) pairs: usize,
+    /// Whether more rounds would add nothing. Skips and crashes may still have left pairs out.
+    pub(crate) is_complete: bool,
+    /// What a complete search takes from its start: counted if this was one, otherwise estimated.
+    pub(crate) full_cover: Cost,
 }
 
-/// A failure with its confirmed cause.
+/// The size of a search's rounds. Each is one trial, unless a test crashes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Cost {
+    pub(crate) rounds: usize,
+    /// Tests run in all those rounds together.
+    pub(crate) executions: usize,
+}
+
+/// A failure and what is known of its cause.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Finding {
     pub(crate) victim: usize,
-    pub(crate) kind: Kind,
-    /// A smallest failing order; for a flaky test, the shortest seen. It ends in the victim.
-    pub(crate) order: Vec<usize>,
+    pub(crate) diagnosis: Diagnosis,
+    /// A smallest failing order if order is the cause, or else the shortest seen. It ends in the
+    /// victim.
+    pub(crate) order: SharedOrder,
     pub(crate) message: String,
 }
 
-/// Why a victim fails. Tests are listed in the order in which they ran.
+/// Why a victim fails. Culprits are listed in the order in which they ran.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) enum Kind {
+pub(crate) enum Diagnosis {
     /// It fails after all of these, and passes if any one is left out.
-    FailsAfter(Vec<usize>),
+    FailsAfter(Vec<Culprit>),
     /// It passes after all of these, and fails if any one is left out.
-    Needs(Vec<usize>),
+    Needs(Vec<Culprit>),
     /// Order decides, yet only among tests that it cannot run without, so none can be named.
     Rearranged {
         passing: Vec<usize>,
     },
+    /// Its verdict changed once and then stayed, even in an order that gave the first one.
+    OutlivesProcess {
+        passed_at_first: bool,
+    },
     Flaky,
     AlwaysFails,
+    /// The search was interrupted, or the victim stopped getting verdicts.
+    Unexplained {
+        /// The tests that may still be to blame; none if the explanation had not begun.
+        candidates: Vec<usize>,
+    },
 }
 
-/// A failure whose explanation was interrupted, or whose victim stopped getting verdicts.
-#[derive(Debug, PartialEq, Eq)]
-pub(crate) struct Unexplained {
-    pub(crate) victim: usize,
-    /// The shortest order in which it failed. It ends in the victim.
-    pub(crate) order: Prefix,
-    pub(crate) message: String,
-    /// The tests that may still be to blame; `None` if the explanation had not begun.
-    pub(crate) candidates: Option<Vec<usize>>,
+impl Diagnosis {
+    /// Whether a victim of state outside the process may get it, if nothing resets that state.
+    pub(crate) fn may_lie_outside(&self) -> bool {
+        matches!(
+            self,
+            Self::OutlivesProcess { .. } | Self::Flaky | Self::AlwaysFails
+        )
+    }
+}
+
+/// A polluter or a setter.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Culprit {
+    Test(usize),
+    /// By `Routine::id`.
+    Routine(usize),
 }
 
 /// The start of a trial's order. It is shared because thousands of tests may fail in one trial.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Prefix {
+#[derive(Clone, Debug)]
+pub(crate) struct SharedOrder {
     pub(super) whole: Rc<[usize]>,
     pub(super) len: usize,
 }
 
-impl Deref for Prefix {
+impl SharedOrder {
+    pub(super) fn of(order: &[usize]) -> Self {
+        Self {
+            whole: order.into(),
+            len: order.len(),
+        }
+    }
+
+    /// Ties go by content, so that it does not matter which of the two ran first.
+    pub(super) fn is_shorter(&self, other: &Self) -> bool {
+        self.len < other.len || self.len == other.len && **self < **other
+    }
+}
+
+impl Deref for SharedOrder {
     type Target = [usize];
 
     fn deref(&self) -> &[usize] {
         &self.whole[..self.len]
     }
 }
+
+impl PartialEq for SharedOrder {
+    fn eq(&self, other: &Self) -> bool {
+        **self == **other
+    }
+}
+
+impl Eq for SharedOrder {}

@@ -1,166 +1,117 @@
-//! The orders of the rounds: one row from every block at once, until all is covered.
+//! The orders of the rounds, and the pairs that they have covered.
 
-use rand::SeedableRng;
 use rand::rngs::Xoshiro256PlusPlus;
+use rand::seq::SliceRandom;
+use rand::{Rng, SeedableRng};
 
-use super::block::Block;
-use super::{Group, Node, Verdict, ancestry};
+use super::chain::{after_the_rest, chain};
+use super::outline::Outline;
+use super::squares::Squares;
+use super::{Cost, Group, Limits, Observation, cost};
 
-/// Besides covering pairs, it *isolates* each test once: runs it after nothing but what is declared
-/// before it. That shows a test that needs a setter, wherever the setter is.
+/// First the squares, then chains of the pairs that those missed.
+///
+/// Verdicts bear on the orders only through `review`, which waits for every order handed out. So
+/// the orders are the same however many of them run at once.
 pub(super) struct Schedule<'a> {
-    blocks: Vec<Block<'a>>,
-    /// For each block and member of it, the blocks that the member is made of.
-    inner: Vec<Vec<Vec<usize>>>,
-    top: Vec<usize>,
-    /// For each test, the block and member that hold it at each level, from the root down.
-    paths: Vec<Vec<(usize, usize)>>,
-    isolated: Vec<bool>,
+    root: &'a Group,
+    outline: &'a Outline<'a>,
+    squares: Squares<'a>,
+    pub(super) pairs: usize,
+    pub(super) covered: usize,
+    /// What was foreseen for covering every pair.
+    pub(super) estimate: Cost,
+    /// For each test, those that have run straight after it, sorted.
+    followers: Vec<Vec<usize>>,
+    /// For each test, the followers that later rounds are to give it.
+    missed: Vec<Vec<usize>>,
+    /// What `covered` was when `missed` was last filled.
+    reviewed_at: usize,
+    /// How often it was filled.
+    reviews: usize,
+    /// Tests that have run and left the process alive. The others are not worth more rounds.
+    survived: Vec<bool>,
     rng: Xoshiro256PlusPlus,
 }
 
 impl<'a> Schedule<'a> {
-    pub(super) fn new(root: &'a Group) -> Self {
-        let mut schedule = Self {
-            blocks: Vec::new(),
-            inner: Vec::new(),
-            top: Vec::new(),
-            paths: vec![Vec::new(); root.tests().end],
-            isolated: root.marks(&[]),
-            // Fixed, so that a check repeats.
-            rng: Xoshiro256PlusPlus::seed_from_u64(0),
-        };
-        schedule.top = schedule.add(root);
-        schedule
+    pub(super) fn new(root: &'a Group, outline: &'a Outline<'a>, limits: Limits) -> Self {
+        // Fixed, so that a check repeats.
+        let rng = Xoshiro256PlusPlus::seed_from_u64(0);
+        let squares = Squares::new(outline, limits, rng.clone());
+        let (pairs, estimate) = cost::estimate(outline, squares.least_rounds());
+        let tests = outline.paths.len();
+        Self {
+            root,
+            outline,
+            squares,
+            pairs,
+            covered: 0,
+            estimate,
+            followers: vec![Vec::new(); tests],
+            missed: vec![Vec::new(); tests],
+            reviewed_at: 0,
+            reviews: 0,
+            survived: vec![false; tests],
+            rng,
+        }
     }
 
-    /// No fewer rounds can cover everything.
-    pub(super) fn least_rounds(&self) -> usize {
-        let rows = self.blocks.iter().map(|block| block.square.rows_left());
-        rows.fold(self.rounds_to_isolate(&self.top), usize::max)
+    /// Whether `next_order` has one to give.
+    pub(super) fn has_order(&self) -> bool {
+        !self.squares.is_finished() || self.missed.iter().any(|set| !set.is_empty())
     }
 
-    /// Gives new seats to the blocks whose square is too big for `cap` rounds. Call it before each
-    /// round.
-    ///
-    /// Only a whole square is sure to separate a polluter from its cleaner: tests that sit close
-    /// keep their order, or its reverse, in all but a few rows. New seats repeat some pairs, so a
-    /// square of which much fits gets them only at first.
-    pub(super) fn fit_into(&mut self, cap: usize, rounds_run: usize) {
-        if rounds_run == 0 || rounds_run % 2 == 1 {
+    /// Gives an order, and whether it is of the whole suite.
+    pub(super) fn next_order(&mut self) -> (Vec<usize>, bool) {
+        if !self.squares.is_finished() {
+            return (self.squares.next_order(), true);
+        }
+        let turn = self.rng.next_u32() as usize;
+        let order = chain(self.outline, &mut self.missed, turn);
+        match self.reviews {
+            1 => (order, false),
+            _ => (after_the_rest(self.root, self.outline, &order), false),
+        }
+    }
+
+    /// Plans the pairs that are still missing, if all that was planned has been handed out. Call it
+    /// once all that was handed out is recorded.
+    pub(super) fn review(&mut self) {
+        // Pairs are tried again only while that pays, as some may be unable to run at all.
+        if self.has_order()
+            || self.covered == self.pairs
+            || self.reviews > 1 && self.reviewed_at == self.covered
+        {
             return;
         }
-        let early = rounds_run <= (cap / 8).max(2);
-        for block in &mut self.blocks {
-            let size = block.members.len();
-            if size > cap && (early || size / 4 > cap) {
-                block.reseat(&mut self.rng);
+        (self.reviewed_at, self.reviews) = (self.covered, self.reviews + 1);
+        // Listing all pairs is affordable here, after about a round for each test that is free.
+        for (first, seen) in self.followers.iter().enumerate() {
+            if self.survived[first] {
+                let mut missed = self.outline.followers(first);
+                missed
+                    .retain(|second| self.survived[*second] && seen.binary_search(second).is_err());
+                missed.shuffle(&mut self.rng);
+                self.missed[first] = missed;
             }
         }
     }
 
-    /// Whether another round would cover more. Call it after each round.
-    pub(super) fn wants_round(&mut self) -> bool {
-        let mut wanted = self.isolated.contains(&false);
-        for block in &mut self.blocks {
-            wanted |= block.wants_row();
-        }
-        wanted
-    }
-
-    /// The first is the order at hand, and the second reverses what is free in it.
-    pub(super) fn next_order(&mut self) -> Vec<usize> {
-        let mut order = Vec::new();
-        for block in self.top.clone() {
-            self.append(block, true, &mut order);
-        }
-        order
-    }
-
-    pub(super) fn record(&mut self, order: &[usize], verdicts: &[Verdict]) {
-        let mut previous: &[(usize, usize)] = &[];
-        for (&test, verdict) in order.iter().zip(verdicts) {
-            if matches!(verdict, Verdict::Unknown) {
+    pub(super) fn record(&mut self, order: &[usize], observed: &[Observation]) {
+        let mut previous = None;
+        for (&test, observation) in order.iter().zip(observed) {
+            if matches!(observation, Observation::Unknown) {
                 continue;
             }
-            let path = &self.paths[test];
-            if let Some((from, to)) = previous.iter().zip(path).find(|(from, to)| from != to)
-                && from.0 == to.0
+            if let Some(first) = previous.replace(test)
+                && self.outline.is_pair(first, test)
+                && let Err(place) = self.followers[first].binary_search(&test)
             {
-                self.blocks[to.0].cover(from.1, to.1);
+                self.followers[first].insert(place, test);
+                self.covered += 1;
             }
-            for &(block, member) in path {
-                self.blocks[block].survived[member] |= !matches!(verdict, Verdict::Crashed(_));
-            }
-            previous = path;
-        }
-    }
-
-    pub(super) fn pairs(&self) -> usize {
-        self.blocks.iter().map(|block| block.pairs).sum()
-    }
-
-    pub(super) fn pairs_covered(&self) -> usize {
-        self.blocks.iter().map(|block| block.covered).sum()
-    }
-
-    /// Gives the blocks that `group` is made of.
-    fn add(&mut self, group: &'a Group) -> Vec<usize> {
-        let ancestors = ancestry::ancestors(&group.members);
-        let ranges = ancestry::blocks(&ancestors);
-        let mut ancestors = ancestors.into_iter();
-        let mut added = Vec::new();
-        for range in ranges {
-            let (id, members) = (self.blocks.len(), &group.members[range.clone()]);
-            let own = ancestors.by_ref().take(members.len()).collect();
-            let block = Block::new(members, range.start, own, &mut self.rng);
-            self.blocks.push(block);
-            self.inner.push(Vec::new());
-            for (index, member) in members.iter().enumerate() {
-                for test in member.node.tests() {
-                    self.paths[test].push((id, index));
-                }
-                let inner = match &member.node {
-                    Node::Test(_) => Vec::new(),
-                    Node::Group(group) => self.add(group),
-                };
-                self.inner[id].push(inner);
-            }
-            added.push(id);
-        }
-        added
-    }
-
-    /// Members of one depth are free among each other, so no round isolates two of them.
-    fn rounds_to_isolate(&self, blocks: &[usize]) -> usize {
-        let mut most = 0;
-        for &block in blocks {
-            let depths = &self.blocks[block].depths;
-            let mut rounds = vec![0; depths.len()];
-            for (inner, &depth) in self.inner[block].iter().zip(depths) {
-                rounds[depth] += self.rounds_to_isolate(inner).max(1);
-                most = most.max(rounds[depth]);
-            }
-        }
-        most
-    }
-
-    /// `isolating` says that `order` holds only what is declared before the block.
-    fn append(&mut self, block: usize, isolating: bool, order: &mut Vec<usize>) {
-        let members = self.blocks[block].members;
-        let waits = |&member: &usize| self.isolated[members[member].node.tests()].contains(&false);
-        // The last, since what is declared before it may be isolated on the way.
-        let leader = isolating.then(|| (0..members.len()).rfind(waits)).flatten();
-        let row = self.blocks[block].next_row(leader, &mut self.rng);
-        for (place, member) in row.into_iter().enumerate() {
-            let isolating = isolating && place == self.blocks[block].depths[member];
-            if let Node::Test(test) = members[member].node {
-                self.isolated[test] |= isolating;
-                order.push(test);
-            }
-            for inner in self.inner[block][member].clone() {
-                self.append(inner, isolating, order);
-            }
+            self.survived[test] |= !matches!(observation, Observation::Crashed(_));
         }
     }
 }

@@ -1,29 +1,30 @@
-//! Cuts an order down to the tests that give the victim its outcome.
+//! Cuts an order down to the tests that give the victim its answer.
 
-use super::evidence::Outcome;
+use super::Trial;
+use super::evidence::Answer;
 use super::probe::{Probe, Stop};
 
 /// An order from which no test can be taken without changing the victim's verdict.
 pub(super) struct Shrunk {
     pub(super) order: Vec<usize>,
-    /// The tests without which the victim has the opposite outcome. The rest of the order is
+    /// The tests without which the victim has the opposite answer. The rest of the order is
     /// declared to be there, or the victim gets no verdict without it.
     pub(super) culprits: Vec<usize>,
 }
 
-/// `order` is known to give `outcome`.
-pub(super) fn shrink(probe: &mut Probe, order: &[usize], outcome: Outcome) -> Result<Shrunk, Stop> {
+/// `order` is known to give `answer`.
+pub(super) fn shrink(probe: &mut Probe, order: &[usize], answer: Answer) -> Result<Shrunk, Stop> {
     let order = order.to_vec();
-    let mut shrinker = Shrinker {
+    let mut reducer = Reducer {
         probe,
         order,
-        outcome,
+        answer,
     };
-    shrinker.try_known_culprits()?;
+    reducer.try_known_culprits()?;
     loop {
-        let kept = shrinker.narrow()?;
-        if let Some(culprits) = shrinker.sift(&kept)? {
-            let order = shrinker.order;
+        let kept = reducer.narrow()?;
+        if let Some(culprits) = reducer.sift(&kept)? {
+            let order = reducer.order;
             return Ok(Shrunk { order, culprits });
         }
     }
@@ -33,31 +34,31 @@ pub(super) fn leave_out(order: &[usize], test: usize) -> Vec<usize> {
     Vec::from_iter(order.iter().copied().filter(|&other| other != test))
 }
 
-struct Shrinker<'a, 'b, 'c> {
+struct Reducer<'a, 'b, 'c> {
     probe: &'a mut Probe<'b, 'c>,
-    /// Always gives `outcome`.
+    /// Always gives `answer`.
     order: Vec<usize>,
-    outcome: Outcome,
+    answer: Answer,
 }
 
-impl Shrinker<'_, '_, '_> {
+impl Reducer<'_, '_, '_> {
     fn try_known_culprits(&mut self) -> Result<(), Stop> {
         self.probe.candidates = self.beyond(&[]);
         let mut known = self.probe.candidates.clone();
-        known.retain(|&test| self.probe.lab.blamed[test]);
+        known.retain(|&test| self.probe.recorder.blamed[test]);
         if !self.suffices(&[])? {
             self.suffices(&known)?;
         }
         Ok(())
     }
 
-    /// Collects tests until they alone give the outcome.
+    /// Collects tests until they alone give the answer.
     fn narrow(&mut self) -> Result<Vec<usize>, Stop> {
         let mut kept = Vec::new();
         while !self.suffices(&kept)? {
             if !kept.is_empty() {
                 // After a rare chance failure, every test would be collected, one by one.
-                self.probe.repeat(&self.order)?;
+                self.probe.repeat(&Trial::of(&self.order))?;
             }
             kept.push(self.next_needed(&kept)?);
         }
@@ -69,7 +70,7 @@ impl Shrinker<'_, '_, '_> {
         // Tests are dropped from the front, so a cleaner never goes while what it cleans up stays.
         // Those declared before another come and go with it, which keeps their sequences whole.
         let mut heads = self.beyond(kept);
-        let dragged = self.probe.lab.root.predecessors(&heads);
+        let dragged = self.probe.recorder.root.predecessors(&heads);
         heads.retain(|&test| !dragged[test]);
         heads.reverse();
         let count = self.fewest(kept, &heads)?;
@@ -100,13 +101,13 @@ impl Shrinker<'_, '_, '_> {
 
     /// The culprits among `kept`, or `None` if one of `kept` proved idle and was dropped.
     fn sift(&mut self, kept: &[usize]) -> Result<Option<Vec<usize>>, Stop> {
-        let is_kept = self.probe.lab.root.marks(kept);
+        let is_kept = self.probe.recorder.root.marks(kept);
         self.probe.candidates = Vec::from_iter(self.order.iter().copied().filter(|&t| is_kept[t]));
         let mut culprits = Vec::new();
         for test in self.probe.candidates.clone() {
             let shorter = leave_out(&self.order, test);
-            match self.probe.outcome(&shorter)? {
-                Some(outcome) if outcome == self.outcome => {
+            match self.probe.answer(&Trial::of(&shorter))? {
+                Some(answer) if answer == self.answer => {
                     self.order = shorter;
                     return Ok(None);
                 }
@@ -117,10 +118,10 @@ impl Shrinker<'_, '_, '_> {
         Ok(Some(culprits))
     }
 
-    /// Whether `tests` give the outcome. If so, the order shrinks to them.
+    /// Whether `tests` give the answer. If so, the order shrinks to them.
     fn suffices(&mut self, tests: &[usize]) -> Result<bool, Stop> {
         let shorter = self.with_only(tests);
-        let suffices = self.probe.outcome(&shorter)? == Some(self.outcome);
+        let suffices = self.probe.answer(&Trial::of(&shorter))? == Some(self.answer);
         if suffices {
             self.order = shorter;
         }
@@ -129,12 +130,12 @@ impl Shrinker<'_, '_, '_> {
 
     fn with_only(&self, tests: &[usize]) -> Vec<usize> {
         let tests = [tests, &[self.probe.victim]].concat();
-        self.probe.lab.root.only(&self.order, &tests)
+        self.probe.recorder.root.only(&self.order, &tests)
     }
 
     /// The tests of the order that a trial of `tests` would not run.
     fn beyond(&self, tests: &[usize]) -> Vec<usize> {
-        let runs = self.probe.lab.root.marks(&self.with_only(tests));
+        let runs = self.probe.recorder.root.marks(&self.with_only(tests));
         Vec::from_iter(self.order.iter().copied().filter(|&test| !runs[test]))
     }
 }

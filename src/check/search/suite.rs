@@ -1,14 +1,14 @@
-//! The tree of tests, and the parts of an order that its declarations allow to run alone.
+//! The tree of tests, and which of them its declarations allow to run without the rest.
 
 use std::ops::Range;
 
-/// How many lanes a group may have.
-pub(super) const LANES: usize = 2;
+/// How many separate rankings a group may have.
+pub(super) const RANKINGS: usize = 2;
 
 /// Tests that are never split up: the binary, a class, or the cases of one test.
 ///
-/// Members are listed in the order at hand, so a depth-first walk meets tests `0, 1, …` and what is
-/// declared to run earlier has a lower index. Only the root may be empty.
+/// Members are listed in the order at hand, so going through them depth first meets tests `0, 1, …`
+/// and what is declared to run earlier has a lower index. Only the root may be empty.
 #[derive(Clone, Debug)]
 pub(crate) struct Group {
     pub(crate) members: Vec<Member>,
@@ -17,9 +17,9 @@ pub(crate) struct Group {
 /// A test or group with what is declared about its place among its siblings.
 #[derive(Clone, Debug)]
 pub(crate) struct Member {
-    pub(crate) node: Node,
-    /// Ranks bind only within a lane.
-    pub(crate) lane: usize,
+    pub(crate) content: Content,
+    /// The ranking that `rank` belongs to, 0 or 1. Ranks of different ones say nothing of order.
+    pub(crate) ranking: usize,
     /// A lower rank runs earlier.
     pub(crate) rank: i64,
     /// Indices of siblings that run earlier.
@@ -27,16 +27,16 @@ pub(crate) struct Member {
 }
 
 #[derive(Clone, Debug)]
-pub(crate) enum Node {
+pub(crate) enum Content {
     Test(usize),
     Group(Group),
 }
 
-impl Node {
+impl Content {
     pub(super) fn tests(&self) -> Range<usize> {
         match self {
-            Node::Test(test) => *test..test + 1,
-            Node::Group(group) => group.tests(),
+            Content::Test(test) => *test..test + 1,
+            Content::Group(group) => group.tests(),
         }
     }
 }
@@ -45,8 +45,8 @@ impl Group {
     pub(super) fn tests(&self) -> Range<usize> {
         match self.members.as_slice() {
             [] => 0..0,
-            [only] => only.node.tests(),
-            [first, .., last] => first.node.tests().start..last.node.tests().end,
+            [only] => only.content.tests(),
+            [first, .., last] => first.content.tests().start..last.content.tests().end,
         }
     }
 
@@ -84,9 +84,9 @@ impl Group {
 
     /// The tests of each nested group that holds `test`, from the outermost in.
     pub(super) fn enclosing(&self, test: usize) -> Vec<Range<usize>> {
-        let mut nodes = self.members.iter().map(|member| &member.node);
-        match nodes.find(|node| node.tests().contains(&test)) {
-            Some(Node::Group(inner)) => [vec![inner.tests()], inner.enclosing(test)].concat(),
+        let mut contents = self.members.iter().map(|member| &member.content);
+        match contents.find(|content| content.tests().contains(&test)) {
+            Some(Content::Group(inner)) => [vec![inner.tests()], inner.enclosing(test)].concat(),
             _ => Vec::new(),
         }
     }
@@ -94,46 +94,46 @@ impl Group {
     /// Says whether any test of this group has to run.
     fn mark_earlier(&self, whole: bool, chosen: &[bool], earlier: &mut [bool]) -> bool {
         let mut needed = vec![whole; self.members.len()];
-        let mut highest = [None; LANES];
+        let mut highest = [None; RANKINGS];
         for (index, member) in self.members.iter().enumerate().rev() {
             let outranked = |rank: i64| member.rank < rank;
-            let whole = needed[index] || highest[member.lane].is_some_and(outranked);
-            let runs = match &member.node {
-                Node::Test(test) => {
+            let whole = needed[index] || highest[member.ranking].is_some_and(outranked);
+            let runs = match &member.content {
+                Content::Test(test) => {
                     earlier[*test] = whole;
                     whole || chosen[*test]
                 }
-                Node::Group(group) => group.mark_earlier(whole, chosen, earlier),
+                Content::Group(group) => group.mark_earlier(whole, chosen, earlier),
             };
             if runs {
-                highest[member.lane].get_or_insert(member.rank);
+                highest[member.ranking].get_or_insert(member.rank);
                 for &sibling in &member.after {
                     needed[sibling] = true;
                 }
             }
         }
-        highest != [None; LANES]
+        highest != [None; RANKINGS]
     }
 
     /// Says whether any test of this group is lost.
     fn mark_later(&self, whole: bool, lost: &mut [bool]) -> bool {
         let mut broken = vec![false; self.members.len()];
-        let mut lowest = [None; LANES];
+        let mut lowest = [None; RANKINGS];
         for (index, member) in self.members.iter().enumerate() {
             let whole = whole
                 || member.after.iter().any(|&sibling| broken[sibling])
-                || lowest[member.lane].is_some_and(|rank| rank < member.rank);
-            broken[index] = match &member.node {
-                Node::Test(test) => {
+                || lowest[member.ranking].is_some_and(|rank| rank < member.rank);
+            broken[index] = match &member.content {
+                Content::Test(test) => {
                     lost[*test] |= whole;
                     lost[*test]
                 }
-                Node::Group(group) => group.mark_later(whole, lost),
+                Content::Group(group) => group.mark_later(whole, lost),
             };
             if broken[index] {
-                lowest[member.lane].get_or_insert(member.rank);
+                lowest[member.ranking].get_or_insert(member.rank);
             }
         }
-        lowest != [None; LANES]
+        lowest != [None; RANKINGS]
     }
 }

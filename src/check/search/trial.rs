@@ -2,9 +2,74 @@
 
 use super::Finding;
 
+/// Runs orders for the search.
+pub(crate) trait Trials {
+    /// Runs each trial in a fresh process, and gives for each one observation per position. `None`
+    /// interrupts the search.
+    ///
+    /// The trials of a batch may overlap, and there are at most `Limits::at_once` of them. All must
+    /// have ended on return, so **a batch of one runs alone**. Only those lead to findings.
+    fn run(&mut self, batch: &[Trial], progress: Progress) -> Option<Vec<Vec<Observation>>>;
+
+    /// Asked before each round but the first. After a no, the search explains the failures that it
+    /// has seen, and ends.
+    fn may_start_round(&mut self) -> bool {
+        true
+    }
+
+    /// What would run around `test` if it ran by itself, in that order: the constructors, hooks,
+    /// drops and fixtures of each class that holds it. It is asked only about the few
+    /// tests of an order that has been cut down.
+    fn routines(&self, _test: usize) -> Vec<Routine> {
+        Vec::new()
+    }
+
+    /// Hears of a finding as soon as it is confirmed. Should a later trial disprove "always" or
+    /// "ever since", a second finding follows, and the report keeps only that one.
+    fn found(&mut self, _finding: &Finding) {}
+}
+
+/// One process's worth of tests.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Trial {
+    pub(crate) order: Vec<usize>,
+    pub(crate) omission: Option<Omission>,
+}
+
+impl Trial {
+    pub(super) fn of(order: &[usize]) -> Self {
+        Self {
+            order: order.to_vec(),
+            omission: None,
+        }
+    }
+}
+
+/// One test of a trial runs without its body, which counts as passed, and without some routines.
+///
+/// Those still run around the trial's other tests. To leave out a drop is to forget the value.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Omission {
+    pub(crate) test: usize,
+    /// By `Routine::id`.
+    pub(crate) routines: Vec<usize>,
+}
+
+/// Code that runs around a test: a constructor, a hook or a drop, of a class or a fixture.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Routine {
+    /// The caller's own number for it, the same for every test that it runs around.
+    pub(crate) id: usize,
+    /// It runs once for several tests, as `before_all` does. It is never left out of a trial in
+    /// which another test has it too.
+    pub(crate) is_shared: bool,
+    /// Later routines cannot run without it, so it is left out only together with all of them.
+    pub(crate) is_constructor: bool,
+}
+
 /// What became of one test in one trial.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) enum Verdict {
+pub(crate) enum Observation {
     Passed,
     Failed(String),
     /// A failure that ended the process, such as an abort or a timeout. All later tests of the
@@ -14,7 +79,7 @@ pub(crate) enum Verdict {
     Unknown,
 }
 
-impl Verdict {
+impl Observation {
     pub(super) fn message(&self) -> &str {
         match self {
             Self::Failed(message) | Self::Crashed(message) => message,
@@ -23,26 +88,16 @@ impl Verdict {
     }
 }
 
-/// Runs orders for the search.
-pub(crate) trait Trials {
-    /// Runs `order` in a fresh process and gives one verdict per position, or `None` to interrupt
-    /// the search.
-    fn run(&mut self, order: &[usize], progress: Progress) -> Option<Vec<Verdict>>;
-
-    /// Hears of a finding as soon as it is confirmed. Should a test said to always fail pass in a
-    /// later trial, a second finding follows, and the report keeps only that one.
-    fn found(&mut self, _finding: &Finding) {}
-}
-
-/// Where the search stands as a trial starts.
+/// Where the search stands as a batch starts.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Progress {
-    /// The latest round to start, from 1.
+    /// The first round that is not finished, from 1; after the rounds, the last.
     pub(crate) round: usize,
     /// Rounds foreseen. It grows when pairs that were missed are made up for.
     pub(crate) rounds: usize,
     /// Trials finished.
     pub(crate) trials: usize,
+    pub(crate) findings: usize,
     pub(crate) explaining: Option<Explaining>,
 }
 

@@ -19,6 +19,7 @@ mod moving;
 mod operations;
 mod order_check;
 mod order_file;
+mod order_leaks;
 mod ordering;
 mod parallel;
 mod replays;

@@ -6,10 +6,11 @@ fn tangled(faults: &str, arguments: &str) -> Cmd {
     fixture!("tangled", arguments).env("PLANT", faults)
 }
 
-fn findings(output: &Output) -> Vec<&str> {
+pub fn findings(output: &Output) -> Vec<&str> {
     let is_finding = |line: &&str| {
         [
             "order-dependent:",
+            "outlives the process:",
             "flaky:",
             "always fails:",
             "unexplained:",
@@ -23,11 +24,16 @@ fn findings(output: &Output) -> Vec<&str> {
 
 #[test]
 fn a_clean_suite_is_green_and_declared_order_is_never_broken() {
-    let output = tangled("", "--order-check")
+    tangled("", "--order-check --order-rounds 30")
         .run()
         .exits(0)
-        .says("0 findings in 200 tests; 100% of the free pairs covered");
-    output.says("round 1 of ");
+        .says("0 findings in 200 tests; ")
+        .says("round 1 of 30");
+    tangled("", "Late Declared setter --order-check")
+        .run()
+        .exits(0)
+        .says("0 findings in 10 tests; 100% of the free pairs covered")
+        .never_says("note:");
     for class in ["Steps", "Graph", "Blocked"] {
         let output = fixture!("scenarios", "--order-check")
             .arg(class)
@@ -130,7 +136,50 @@ fn capped_rounds_report_the_share_that_was_covered() {
         .exits(0);
     output
         .says("20% of the free pairs covered (18 of 90); 2 rounds")
-        .says("--order-rounds 10 or more");
+        .says("full cover takes 10 rounds or more, and about ")
+        .says("ask for it with --order-rounds all");
+}
+
+#[test]
+fn all_rounds_and_a_budget_go_past_the_usual_cap() {
+    let cover = |limit: &str| {
+        let arguments = format!("I0 I1 I2 --order-check --order-jobs 2 --format json {limit}");
+        let summary = tangled("", &arguments).run().exits(0).json().remove(0);
+        assert_eq!(summary["pairs"], 30 * 29);
+        let is_full = summary["pairs_covered"] == summary["pairs"];
+        assert_eq!(summary["complete"], is_full);
+        (summary["rounds"].as_u64().unwrap(), is_full)
+    };
+    assert_eq!(cover(""), (256, false));
+    assert!(matches!(cover("--order-rounds all"), (300.., true)));
+    assert!(matches!(cover("--order-budget 1h"), (300.., true)));
+    assert_eq!(cover("--order-budget 1h --order-rounds 3"), (3, false));
+}
+
+#[test]
+fn a_spent_budget_starts_no_round_and_still_explains() {
+    let output = tangled("setter", "Late --order-check --order-budget 0.001ms")
+        .run()
+        .exits(101)
+        .says("; 1 round; ")
+        .says("ask for it with a larger --order-budget");
+    assert_eq!(findings(&output), ["always fails: Late::brittle"]);
+}
+
+#[test]
+fn bad_settings_of_a_search_are_refused_with_their_place() {
+    for (arguments, error) in [
+        ("--order-jobs 0", "--order-jobs: this must be at least 1"),
+        ("--order-budget 20", "--order-budget: \"20\" is no budget"),
+        ("--order-rounds every", "such as 2, or `all`"),
+    ] {
+        tangled("", arguments).run().exits(2).says(error);
+    }
+    tangled("", "--order-check")
+        .config("[order]\nreset = ['rm', 'x']")
+        .run()
+        .exits(2)
+        .says("harness.toml:2: `reset` must be a string");
 }
 
 #[test]

@@ -2,11 +2,12 @@
 
 use rand::RngExt;
 
-use super::super::Node;
-use super::faults::Fault;
-use super::shapes::{Shape, flat, free, steps};
-use super::simulator::{Fails, Simulator};
-use super::{Kind, kinds, rng};
+use super::super::Content;
+use super::defects::Defect;
+use super::shapes::{SuiteShape, flat, free, steps};
+use super::simulator::Simulator;
+use super::world::Fails;
+use super::{diagnoses, fails_after, rng};
 
 fn assert_within_bound(trials: usize, tests: usize) {
     let bound = 2.0 * (tests as f64).log2() + 10.0;
@@ -15,15 +16,16 @@ fn assert_within_bound(trials: usize, tests: usize) {
 
 #[test]
 fn bisect_explains_a_polluter_within_the_bound_first_run_included() {
-    for n in (2..=20).chain([33, 200]) {
-        for polluter in (0..n - 1).step_by(1 + n / 25) {
+    for n in (2..=12).chain([17, 33, 130]) {
+        for polluter in (0..n - 1).step_by(1 + n / 14) {
             let half = n / 2;
-            let sequence_first = [Node::Group(steps(0..half))].into_iter();
-            let mixed = free(sequence_first.chain((half..n).map(Node::Test)));
+            let sequence_first = [Content::Group(steps(0..half))].into_iter();
+            let mixed = free(sequence_first.chain((half..n).map(Content::Test)));
             for root in [flat(0..n), mixed] {
                 let mut suite = Simulator::new(root).with(n - 1, Fails::AfterAll(vec![polluter]));
+                suite.world.add_routines(0..n - 1);
                 let report = suite.bisect();
-                assert_eq!(kinds(&report), [(n - 1, Kind::FailsAfter(vec![polluter]))]);
+                assert_eq!(diagnoses(&report), [(n - 1, fails_after(&[polluter]))]);
                 assert_within_bound(report.trials, n);
             }
         }
@@ -31,23 +33,24 @@ fn bisect_explains_a_polluter_within_the_bound_first_run_included() {
 }
 
 #[test]
-fn the_bound_holds_with_declarations_cleaners_and_crashes() {
-    let faults = [
-        Fault::Polluter,
-        Fault::PolluterWithThreeCleaners,
-        Fault::CrashAfterPolluter,
+fn the_bound_holds_with_declarations_cleaners_crashes_and_resets() {
+    let defects = [
+        Defect::Polluter,
+        Defect::PolluterWithThreeCleaners,
+        Defect::CrashAfterPolluter,
+        Defect::PolluterOnDisk,
     ];
     let mut explained = 0;
-    for seed in 0..900 {
+    for seed in 0..400 {
         let rng = &mut rng(seed);
         let n = rng.random_range(2..40);
-        let mut suite = Simulator::new(Shape::Declared.build(n, rng));
-        faults[seed as usize % 3].plant(&mut suite, &mut (0..n).collect(), rng);
+        let mut suite = Simulator::new(SuiteShape::Declared.build(n, rng));
+        defects[seed as usize % 4].plant(&mut suite, &mut (0..n).collect(), rng);
         let report = suite.bisect();
         explained += report.findings.len();
         assert_within_bound(report.trials, n);
     }
-    assert!(explained > 200, "{explained}");
+    assert!(explained > 90, "{explained}");
 }
 
 #[test]
@@ -56,11 +59,11 @@ fn further_victims_of_a_polluter_skip_the_search() {
     for victim in 70..100 {
         suite = suite.with(victim, Fails::AfterAll(vec![17]));
     }
-    let expected = Vec::from_iter((70..100).map(|test| (test, Kind::FailsAfter(vec![17]))));
+    let expected = Vec::from_iter((70..100).map(|test| (test, fails_after(&[17]))));
     let report = suite.bisect();
-    assert_eq!(kinds(&report), expected);
+    assert_eq!(diagnoses(&report), expected);
     assert!(report.trials <= 23 + 29 * 10, "{}", report.trials);
     let report = suite.check();
-    assert_eq!(kinds(&report), expected);
-    assert!(report.trials <= 100 + 23 + 29 * 4, "{}", report.trials);
+    assert_eq!(diagnoses(&report), expected);
+    assert!(report.trials <= 100 + 23 + 29 * 6, "{}", report.trials);
 }

@@ -4,26 +4,26 @@ use std::ops::Range;
 
 use rand::RngExt;
 
-use super::super::{Group, Member, Node};
+use super::super::{Content, Group, Member};
 use super::Rng;
 
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Shape {
+pub(super) enum SuiteShape {
     Flat,
     /// Classes of ten, with nothing declared.
     Classes,
-    /// Nested groups with lanes, ranks and dependencies.
+    /// Nested groups with rankings, ranks and dependencies.
     Declared,
 }
 
-impl Shape {
+impl SuiteShape {
     pub(super) const ALL: [Self; 3] = [Self::Flat, Self::Classes, Self::Declared];
 
     pub(super) fn build(self, tests: usize, rng: &mut Rng) -> Group {
         match self {
             Self::Flat => flat(0..tests),
             Self::Classes => {
-                let class = |start| Node::Group(flat(start..tests.min(start + 10)));
+                let class = |start| Content::Group(flat(start..tests.min(start + 10)));
                 free((0..tests).step_by(10).map(class))
             }
             Self::Declared => declared(0..tests, 0, rng),
@@ -31,19 +31,19 @@ impl Shape {
     }
 }
 
-pub(super) fn free(nodes: impl IntoIterator<Item = Node>) -> Group {
-    let member = |node| Member {
-        node,
-        lane: 0,
+pub(super) fn free(contents: impl IntoIterator<Item = Content>) -> Group {
+    let member = |content| Member {
+        content,
+        ranking: 0,
         rank: 0,
         after: Vec::new(),
     };
-    let members = nodes.into_iter().map(member).collect();
+    let members = contents.into_iter().map(member).collect();
     Group { members }
 }
 
 pub(super) fn flat(tests: Range<usize>) -> Group {
-    free(tests.map(Node::Test))
+    free(tests.map(Content::Test))
 }
 
 pub(super) fn steps(tests: Range<usize>) -> Group {
@@ -55,26 +55,26 @@ pub(super) fn steps(tests: Range<usize>) -> Group {
 }
 
 fn declared(tests: Range<usize>, depth: usize, rng: &mut Rng) -> Group {
-    let mut nodes = Vec::new();
+    let mut contents = Vec::new();
     let mut start = tests.start;
     while start < tests.end {
         let nests = depth < 2 && rng.random_bool([0.5, 0.1][depth]);
         let size = rng.random_range(1..=tests.len().isqrt() + 1);
         let end = tests.end.min(start + if nests { size } else { 1 });
-        nodes.push(match nests {
-            true => Node::Group(declared(start..end, depth + 1, rng)),
-            false => Node::Test(start),
+        contents.push(match nests {
+            true => Content::Group(declared(start..end, depth + 1, rng)),
+            false => Content::Test(start),
         });
         start = end;
     }
-    let mut group = free(nodes);
-    // The root is never one sequence, which would leave no room for faults across classes.
+    let mut group = free(contents);
+    // The root is never one sequence, which would leave no room for defects across classes.
     let chance_of_step = [0.0, 0.0, 0.1, 1.0][rng.random_range(0..if depth == 0 { 3 } else { 4 })];
     let mut ranks = [0; 2];
     for (index, member) in group.members.iter_mut().enumerate() {
-        member.lane = usize::from(depth == 0 && matches!(member.node, Node::Group(_)));
-        ranks[member.lane] += i64::from(rng.random_bool(chance_of_step));
-        member.rank = ranks[member.lane];
+        member.ranking = usize::from(depth == 0 && matches!(member.content, Content::Group(_)));
+        ranks[member.ranking] += i64::from(rng.random_bool(chance_of_step));
+        member.rank = ranks[member.ranking];
         if index > 0 && rng.random_bool(0.1) {
             member.after.push(rng.random_range(0..index));
         }
@@ -89,7 +89,9 @@ pub(super) struct Rules {
     /// The tests that each test is skipped without.
     pub(super) dependencies: Vec<Vec<usize>>,
     /// For each group, the tests of each member.
-    pub(super) groups: Vec<Vec<Range<usize>>>,
+    groups: Vec<Vec<Range<usize>>>,
+    /// The groups that hold each test, from the root down.
+    enclosing: Vec<Vec<usize>>,
 }
 
 impl Rules {
@@ -99,6 +101,7 @@ impl Rules {
             before: vec![Vec::new(); tests],
             dependencies: vec![Vec::new(); tests],
             groups: Vec::new(),
+            enclosing: vec![Vec::new(); tests],
         };
         rules.add(root);
         for test in 0..tests {
@@ -115,6 +118,23 @@ impl Rules {
         one != other && !self.before[one.max(other)].contains(&one.min(other))
     }
 
+    /// Whether the tests are free, and some order of all tests has them side by side.
+    pub(super) fn is_pair(&self, first: usize, second: usize) -> bool {
+        let (leaves, enters) = (self.widest(first, second), self.widest(second, first));
+        self.are_free(first, second)
+            && !leaves
+                .into_iter()
+                .any(|test| self.before[test].contains(&first))
+            && !self.before[second].iter().any(|test| enters.contains(test))
+    }
+
+    /// The largest member that holds `test` and not `other`.
+    pub(super) fn widest(&self, test: usize, other: usize) -> Range<usize> {
+        let mut members = self.groups.iter().flatten();
+        let found = members.find(|tests| tests.contains(&test) && !tests.contains(&other));
+        found.cloned().unwrap_or_default()
+    }
+
     pub(super) fn assert_valid(&self, order: &[usize]) {
         assert!(!order.is_empty());
         let mut places = vec![None; self.before.len()];
@@ -123,28 +143,36 @@ impl Rules {
             assert!(ready, "{test} lacks a predecessor in {order:?}");
             assert_eq!(places[test].replace(place), None, "{test} runs twice");
         }
-        for tests in self.groups.iter().flatten().filter(|tests| tests.len() > 1) {
-            let places = || places[tests.clone()].iter().flatten();
-            if let (Some(first), Some(last)) = (places().min(), places().max()) {
-                assert_eq!(last - first + 1, places().count(), "split: {order:?}");
+        let (mut is_entered, mut previous) = (vec![false; self.groups.len()], &[][..]);
+        for &test in order {
+            let groups = &*self.enclosing[test];
+            for (level, &group) in groups.iter().enumerate() {
+                if level >= previous.len() || previous[level] != group {
+                    assert!(!is_entered[group], "split: {order:?}");
+                    is_entered[group] = true;
+                }
             }
+            previous = groups;
         }
     }
 
     fn add(&mut self, group: &Group) {
         let members = &group.members;
-        (self.groups).push(members.iter().map(|one| one.node.tests()).collect());
+        for test in group.tests() {
+            self.enclosing[test].push(self.groups.len());
+        }
+        (self.groups).push(members.iter().map(|one| one.content.tests()).collect());
         for member in members {
             for (index, other) in members.iter().enumerate() {
                 let depends = member.after.contains(&index);
-                if depends || other.lane == member.lane && other.rank < member.rank {
-                    for test in member.node.tests() {
-                        self.before[test].extend(other.node.tests());
-                        self.dependencies[test].extend(other.node.tests().filter(|_| depends));
+                if depends || other.ranking == member.ranking && other.rank < member.rank {
+                    for test in member.content.tests() {
+                        self.before[test].extend(other.content.tests());
+                        self.dependencies[test].extend(other.content.tests().filter(|_| depends));
                     }
                 }
             }
-            if let Node::Group(inner) = &member.node {
+            if let Content::Group(inner) = &member.content {
                 self.add(inner);
             }
         }

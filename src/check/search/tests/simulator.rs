@@ -1,202 +1,215 @@
-//! Runs orders against planted faults, and holds the search to its promises on every run.
-
-use std::collections::BTreeSet;
-
-use rand::RngExt;
+//! Runs the search against a simulated suite, and holds it to its promises on every run.
 
 use super::super::{
-    DEFAULT_ROUNDS, Finding, Group, Kind, Progress, Report, Trials, Verdict, bisect, check,
+    DEFAULT_ROUNDS, Diagnosis, Finding, Group, Limits, Observation, Omission, Progress, Routine,
+    SearchReport, Trial, Trials, bisect, check,
 };
+use super::named;
 use super::shapes::Rules;
-use super::{Rng, rng};
+use super::world::{Fails, World, message};
 
-/// When a test fails. A test's flag is set once it has run, until a test that clears it runs.
-#[derive(Clone, Debug, Default)]
-pub(super) enum Fails {
-    #[default]
-    Never,
-    Always,
-    ByChance(f64),
-    AfterAll(Vec<usize>),
-    AfterAny(Vec<usize>),
-    WithoutAll(Vec<usize>),
-    WithoutAny(Vec<usize>),
-}
-
-#[derive(Clone, Default)]
-pub(super) struct Behaviour {
-    pub(super) fails: Fails,
-    pub(super) crashes: bool,
-    pub(super) skips: bool,
-    pub(super) clears: Vec<usize>,
-}
-
-pub(super) struct Trial {
+pub(super) struct Logged {
     pub(super) order: Vec<usize>,
-    pub(super) verdicts: Vec<Verdict>,
+    pub(super) observed: Vec<Observation>,
     pub(super) progress: Progress,
+    /// It ran alone, with nothing left out.
+    pub(super) is_evidence: bool,
 }
 
 pub(super) struct Simulator {
     pub(super) root: Group,
     pub(super) rules: Rules,
-    pub(super) tests: Vec<Behaviour>,
+    pub(super) world: World,
+    pub(super) at_once: usize,
+    /// In the unit of `clock`.
+    pub(super) budget: Option<usize>,
+    /// Each test takes one tick, and a batch as long as its longest trial.
+    pub(super) clock: usize,
     pub(super) interrupt_after: usize,
-    pub(super) log: Vec<Trial>,
+    pub(super) log: Vec<Logged>,
     /// Each finding, with the number of trials that had run when it was handed out.
     pub(super) heard: Vec<(usize, Finding)>,
-    pub(super) rng: Rng,
 }
 
 impl Simulator {
     pub(super) fn new(root: Group) -> Self {
         Self {
             rules: Rules::of(&root),
-            tests: vec![Behaviour::default(); root.tests().end],
+            world: World::new(root.tests().end),
             root,
+            at_once: 1,
+            budget: None,
+            clock: 0,
             interrupt_after: usize::MAX,
             log: Vec::new(),
             heard: Vec::new(),
-            rng: rng(0),
         }
     }
 
     pub(super) fn with(mut self, test: usize, fails: Fails) -> Self {
-        self.tests[test].fails = fails;
+        self.world.code[test].fails = fails;
         self
     }
 
     pub(super) fn with_crash(mut self, test: usize, fails: Fails) -> Self {
-        self.tests[test].crashes = true;
+        self.world.code[test].crashes = true;
         self.with(test, fails)
     }
 
     pub(super) fn with_cleaner(mut self, cleaner: usize, of: usize) -> Self {
-        self.tests[cleaner].clears.push(of);
+        self.world.code[cleaner].clears.push(of);
         self
     }
 
-    pub(super) fn check(&mut self) -> Report {
+    pub(super) fn on_disk(mut self, flag: usize) -> Self {
+        self.world.code[flag].is_on_disk = true;
+        self
+    }
+
+    pub(super) fn check(&mut self) -> SearchReport {
         self.check_within(DEFAULT_ROUNDS)
     }
 
-    pub(super) fn check_within(&mut self, rounds: usize) -> Report {
-        self.audit(|root, trials| check(root, rounds, trials))
+    pub(super) fn check_within(&mut self, rounds: usize) -> SearchReport {
+        let limits = Limits {
+            rounds,
+            at_once: self.at_once,
+            has_budget: self.budget.is_some(),
+        };
+        self.audit(&|root, trials| check(root, limits, trials))
     }
 
-    pub(super) fn bisect(&mut self) -> Report {
-        self.audit(bisect)
+    pub(super) fn bisect(&mut self) -> SearchReport {
+        self.audit(&bisect)
     }
 
-    pub(super) fn rounds(&self) -> impl Iterator<Item = &Trial> {
+    pub(super) fn rounds(&self) -> impl Iterator<Item = &Logged> {
         (self.log.iter()).filter(|trial| trial.progress.explaining.is_none())
     }
 
-    pub(super) fn verdicts(&mut self, order: &[usize]) -> Vec<Verdict> {
-        let mut flags = vec![false; self.tests.len()];
-        let mut passed = flags.clone();
-        let mut verdicts = vec![Verdict::Unknown; order.len()];
-        for (&test, verdict) in order.iter().zip(&mut verdicts) {
-            let behaviour = &self.tests[test];
-            if behaviour.skips || self.rules.dependencies[test].iter().any(|&t| !passed[t]) {
-                continue;
-            }
-            let is_set = |&test: &usize| flags[test];
-            passed[test] = match &behaviour.fails {
-                Fails::Never => true,
-                Fails::Always => false,
-                Fails::ByChance(rate) => !self.rng.random_bool(*rate),
-                Fails::AfterAll(tests) => !tests.iter().all(is_set),
-                Fails::AfterAny(tests) => !tests.iter().any(is_set),
-                Fails::WithoutAll(tests) => tests.iter().all(is_set),
-                Fails::WithoutAny(tests) => tests.iter().any(is_set),
-            };
-            flags[test] = true;
-            for &other in &behaviour.clears {
-                flags[other] = false;
-            }
-            *verdict = match (passed[test], behaviour.crashes) {
-                (true, _) => Verdict::Passed,
-                (false, false) => Verdict::Failed(message(test)),
-                (false, true) => Verdict::Crashed(message(test)),
-            };
-            if matches!(verdict, Verdict::Crashed(_)) {
-                break;
-            }
-        }
-        verdicts
+    pub(super) fn observe(&mut self, order: &[usize]) -> Vec<Observation> {
+        self.world.run(&self.rules, &Trial::of(order), false)
     }
 
-    fn audit(&mut self, search: impl FnOnce(&Group, &mut dyn Trials) -> Report) -> Report {
+    fn audit(&mut self, search: &dyn Fn(&Group, &mut dyn Trials) -> SearchReport) -> SearchReport {
         self.log.clear();
         self.heard.clear();
+        self.world.disk.clear();
+        self.clock = 0;
         let report = search(&self.root.clone(), self);
         assert_eq!(report.trials, self.log.len());
+        assert_eq!(
+            report.executions,
+            self.log
+                .iter()
+                .map(|trial| trial.order.len())
+                .sum::<usize>()
+        );
 
-        let mut failed = BTreeSet::new();
-        let mut ran = self.root.marks(&[]);
+        let (mut ran, mut failed) = (self.root.marks(&[]), self.root.marks(&[]));
         for trial in &self.log {
-            for (&test, verdict) in trial.order.iter().zip(&trial.verdicts) {
-                ran[test] |= !matches!(verdict, Verdict::Unknown);
-                if matches!(verdict, Verdict::Failed(_) | Verdict::Crashed(_)) {
-                    failed.insert(test);
+            for (&test, observation) in trial.order.iter().zip(&trial.observed) {
+                match observation {
+                    Observation::Unknown => continue,
+                    Observation::Passed => {}
+                    _ => failed[test] |= trial.is_evidence,
                 }
+                ran[test] = true;
             }
         }
         let silent = Vec::from_iter((0..ran.len()).filter(|&test| !ran[test]));
         assert_eq!(report.never_ran, silent);
+        let victims = Vec::from_iter(report.findings.iter().map(|finding| finding.victim));
+        assert_eq!(self.root.marks(&victims), failed);
 
         for finding in &report.findings {
-            self.assert_failed(finding.victim, &finding.order, &finding.message);
-            assert!(failed.remove(&finding.victim));
-            assert!(self.heard.iter().any(|(_, heard)| heard == finding));
-            if let Kind::FailsAfter(named) | Kind::Needs(named) = &finding.kind {
+            self.assert_failed(finding);
+            let is_open = matches!(finding.diagnosis, Diagnosis::Unexplained { .. });
+            assert!(is_open || self.heard.iter().any(|(_, heard)| heard == finding));
+            if let Diagnosis::FailsAfter(culprits) | Diagnosis::Needs(culprits) = &finding.diagnosis
+            {
                 let free = |&test: &usize| self.rules.are_free(test, finding.victim);
-                assert!(named.iter().all(free), "{finding:?}");
+                assert!(named(culprits).iter().all(free), "{finding:?}");
             }
         }
-        for open in &report.unexplained {
-            self.assert_failed(open.victim, &open.order, &open.message);
-            assert!(failed.remove(&open.victim));
-        }
-        assert!(failed.is_empty(), "the failures of {failed:?} vanished");
         report
     }
 
-    fn assert_failed(&self, victim: usize, order: &[usize], said: &str) {
-        assert_eq!((order.last(), said), (Some(&victim), &*message(victim)));
-        let shows = |trial: &Trial| {
-            trial.order.starts_with(order) && trial.verdicts[order.len() - 1].message() == said
+    fn assert_failed(&self, finding: &Finding) {
+        let (order, said) = (&*finding.order, &finding.message);
+        assert_eq!(
+            (order.last(), said),
+            (Some(&finding.victim), &message(finding.victim))
+        );
+        let shows = |trial: &Logged| {
+            trial.is_evidence
+                && trial.order.starts_with(order)
+                && trial.observed[order.len() - 1].message() == said
         };
         assert!(self.log.iter().any(shows), "{order:?} never failed");
+    }
+
+    fn assert_possible(&self, order: &[usize], omission: &Omission) {
+        assert!(order[..order.len() - 1].contains(&omission.test));
+        let mut lacks_instance = false;
+        for routine in self.routines(omission.test) {
+            let has_it =
+                |&test: &usize| test != omission.test && self.routines(test).contains(&routine);
+            let must_run = routine.is_shared && order.iter().any(has_it);
+            let is_left_out = omission.routines.contains(&routine.id);
+            assert!(if must_run {
+                !is_left_out
+            } else {
+                is_left_out || !lacks_instance
+            });
+            lacks_instance |= is_left_out && routine.is_constructor;
+        }
     }
 }
 
 impl Trials for Simulator {
-    fn run(&mut self, order: &[usize], progress: Progress) -> Option<Vec<Verdict>> {
-        self.rules.assert_valid(order);
+    fn run(&mut self, batch: &[Trial], progress: Progress) -> Option<Vec<Vec<Observation>>> {
+        assert!((1..=self.at_once).contains(&batch.len()));
         assert_eq!(progress.trials, self.log.len());
         assert!((1..=progress.rounds).contains(&progress.round));
-        if let Some(explaining) = progress.explaining {
-            assert_eq!(order.last(), Some(&explaining.victim));
-        }
-        if self.log.len() == self.interrupt_after {
+        if self.log.len() >= self.interrupt_after {
             return None;
         }
-        let verdicts = self.verdicts(order);
-        self.log.push(Trial {
-            order: order.to_vec(),
-            verdicts: verdicts.clone(),
-            progress,
-        });
-        Some(verdicts)
+        self.clock += batch.iter().map(|trial| trial.order.len()).max()?;
+        let mut results = Vec::new();
+        // Backwards, so that nothing can rely on which trial of a batch reaches the disk first.
+        for trial in batch.iter().rev() {
+            self.rules.assert_valid(&trial.order);
+            if let Some(explaining) = progress.explaining {
+                assert_eq!(
+                    (trial.order.last(), batch.len()),
+                    (Some(&explaining.victim), 1)
+                );
+            }
+            if let Some(omission) = &trial.omission {
+                self.assert_possible(&trial.order, omission);
+            }
+            let observed = self.world.run(&self.rules, trial, batch.len() > 1);
+            self.log.push(Logged {
+                order: trial.order.clone(),
+                observed: observed.clone(),
+                progress,
+                is_evidence: batch.len() == 1 && trial.omission.is_none(),
+            });
+            results.insert(0, observed);
+        }
+        Some(results)
+    }
+
+    fn may_start_round(&mut self) -> bool {
+        self.budget.is_none_or(|budget| self.clock < budget)
+    }
+
+    fn routines(&self, test: usize) -> Vec<Routine> {
+        self.world.routines(test)
     }
 
     fn found(&mut self, finding: &Finding) {
         self.heard.push((self.log.len(), finding.clone()));
     }
-}
-
-fn message(test: usize) -> String {
-    format!("test {test} failed")
 }

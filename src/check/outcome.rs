@@ -1,0 +1,73 @@
+//! Runs one trial, and reads its events as the search needs them.
+
+use std::time::{Duration, Instant};
+
+use super::search::{Observation, Trial};
+use crate::base::Refusal;
+use crate::event::{Event, Observer, Subject, Verdict};
+use crate::host::TrialHost;
+use crate::plan::Plan;
+
+pub(super) struct Outcome {
+    pub(super) observed: Vec<Observation>,
+    /// The id and the message of each failure that is no test's.
+    pub(super) teardowns: Vec<(String, String)>,
+    /// The time in tests and hooks.
+    pub(super) busy: Duration,
+    pub(super) duration: Duration,
+}
+
+struct Reader<'a> {
+    plan: &'a Plan,
+    outcome: Outcome,
+    has_crashed: bool,
+}
+
+/// `positions` has the position of each test of the search.
+pub(super) fn of(
+    trial: &Trial,
+    positions: &[usize],
+    host: &TrialHost<'_>,
+    slot: usize,
+) -> Result<Outcome, Refusal> {
+    let start = Instant::now();
+    let order: Vec<usize> = trial.order.iter().map(|&test| positions[test]).collect();
+    let plan = host.plan(&order);
+    let mut reader = Reader {
+        plan: &plan,
+        outcome: Outcome {
+            observed: vec![Observation::Unknown; order.len()],
+            teardowns: Vec::new(),
+            busy: Duration::ZERO,
+            duration: Duration::ZERO,
+        },
+        has_crashed: false,
+    };
+    host.run(&plan, slot, &mut reader)?;
+    reader.outcome.duration = start.elapsed();
+    Ok(reader.outcome)
+}
+
+impl Observer for Reader<'_> {
+    fn observe(&mut self, event: &Event) {
+        let (Event::Result(record), false) = (event, self.has_crashed) else {
+            return;
+        };
+        let (outcome, message) = (&mut self.outcome, || {
+            record.verdict.message(self.plan.suite)
+        });
+        outcome.busy += record.duration;
+        self.has_crashed = record.is_crash;
+        match (record.subject, &record.verdict) {
+            (Subject::Test(at), Verdict::Passed) => outcome.observed[at] = Observation::Passed,
+            (Subject::Test(at), Verdict::Failed(_)) if record.is_crash => {
+                outcome.observed[at] = Observation::Crashed(message());
+            }
+            (Subject::Test(at), Verdict::Failed(_)) => {
+                outcome.observed[at] = Observation::Failed(message());
+            }
+            (other, Verdict::Failed(_)) => outcome.teardowns.push((other.id(self.plan), message())),
+            _ => {}
+        }
+    }
+}

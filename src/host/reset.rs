@@ -1,0 +1,94 @@
+//! `--order-reset`: the user's command that puts files and databases back before a trial.
+
+use std::fs::{self, File};
+use std::io;
+use std::path::Path;
+use std::process::{Command, ExitStatus, Stdio};
+use std::time::{Duration, Instant};
+
+use super::temp_folder::TempFolder;
+use crate::base::{Refusal, interrupts, refuse};
+use crate::dispatch::TERMINATE_GRACE;
+use crate::os::Interrupt;
+
+const SLOT: &str = "{slot}";
+const LONGEST_PAUSE: Duration = Duration::from_millis(5);
+/// How much of the end of its output an error shows.
+const MOST_LINES: usize = 100;
+
+#[derive(Clone, Copy)]
+pub(super) struct Reset<'a>(pub(super) &'a str);
+
+impl Reset<'_> {
+    /// Whether it resets only what belongs to one slot, and so may run while other trials do.
+    pub(super) fn is_per_slot(self) -> bool {
+        self.for_slot(0) != self.0
+    }
+
+    /// It sees the trial's temporary folder, and may fill it.
+    pub(super) fn run(self, slot: usize, folder: &TempFolder) -> Result<(), Refusal> {
+        let (command, own) = (self.for_slot(slot), TempFolder::new()?);
+        let log = own.path().join("output");
+        let status = match run_in_shell(&command, folder, &log) {
+            Ok(status) if status.success() => return Ok(()),
+            Ok(status) => status,
+            Err(error) => refuse!("--order-reset could not be started ({error}): {command}"),
+        };
+        let output = fs::read(&log).unwrap_or_default();
+        let output = String::from_utf8_lossy(&output);
+        let mut shown = String::new();
+        for line in (output.lines()).skip(output.lines().count().saturating_sub(MOST_LINES)) {
+            shown += "\n    ";
+            shown += line;
+        }
+        refuse!("--order-reset failed ({status}): {command}{shown}")
+    }
+
+    fn for_slot(self, slot: usize) -> String {
+        let (mut command, mut rest) = (String::new(), self.0);
+        while let Some((before, after)) = rest.split_once(SLOT) {
+            command += before;
+            // `${slot}` is a variable of the shell's.
+            match before.ends_with('$') {
+                true => command += SLOT,
+                false => command += &slot.to_string(),
+            }
+            rest = after;
+        }
+        command + rest
+    }
+}
+
+/// The output goes to a file, since a server that the command starts would keep a pipe open.
+fn run_in_shell(command: &str, folder: &TempFolder, log: &Path) -> io::Result<ExitStatus> {
+    let (shell, flag) = match cfg!(windows) {
+        true => ("cmd", "/C"),
+        false => ("sh", "-c"),
+    };
+    let log = File::create(log)?;
+    let mut child = Command::new(shell)
+        .args([flag, command])
+        .envs(folder.variables())
+        .stdin(Stdio::null())
+        .stdout(log.try_clone()?)
+        .stderr(log)
+        .spawn()?;
+    let (mut pause, mut terminated) = (Duration::from_micros(100), None);
+    loop {
+        if let Some(status) = child.try_wait()? {
+            return Ok(status);
+        }
+        let is_overdue = match interrupts::get() {
+            Some((_, true)) => true,
+            Some((Interrupt::Terminate, _)) => {
+                terminated.get_or_insert_with(Instant::now).elapsed() > TERMINATE_GRACE
+            }
+            _ => false,
+        };
+        if is_overdue {
+            child.kill()?;
+        }
+        std::thread::sleep(pause);
+        pause = LONGEST_PAUSE.min(pause * 2);
+    }
+}

@@ -1,0 +1,243 @@
+//! Searches for order dependence that goes through the disk and through hooks.
+
+use std::collections::HashSet;
+use std::path::Path;
+
+use crate::order_check::findings;
+use crate::support::{Cmd, Output, fixture};
+
+const POLLUTED: &str = "order-dependent: Disk::wants_none fails after Disk::writes";
+const NEEDY: &str = "order-dependent: Disk::wants_one needs Disk::writes";
+
+/// A command for the platform's shell.
+const REMOVE: &str = match cfg!(windows) {
+    true => "if exist %DATABASE% del %DATABASE%",
+    false => "rm -f \"${DATABASE:?}\"",
+};
+
+fn leaky(faults: &str, arguments: &str) -> Cmd {
+    fixture!("leaky", arguments).env("PLANT", faults)
+}
+
+fn with_reset(faults: &str, arguments: &str) -> Cmd {
+    leaky(faults, arguments).arg("--order-reset").arg(REMOVE)
+}
+
+#[test]
+fn a_file_in_the_temporary_folder_is_traced_and_replayed() {
+    let shared = tempfile::tempdir().unwrap();
+    std::fs::write(shared.path().join("left"), "").unwrap();
+    let in_shared = |command: Cmd| {
+        (["TMPDIR", "TMP", "TEMP"].iter()).fold(command, |it, name| it.env(name, shared.path()))
+    };
+    let output = in_shared(leaky("file,wanted", "Disk --order-check")).run();
+    let output = output.exits(101);
+    assert_eq!(findings(&output), [POLLUTED, NEEDY]);
+    for (line, verdicts) in [
+        (POLLUTED, "writes:ok wants_none:FAILED"),
+        (NEEDY, "wants_one:FAILED"),
+    ] {
+        let replay = in_shared(output.replay_after(line)).env("PLANT", "file,wanted");
+        replay.run().exits(101).gives(verdicts);
+    }
+    assert_eq!(shared.path().read_dir().unwrap().count(), 1);
+}
+
+#[test]
+fn an_order_file_of_the_users_gets_neither_folder_nor_reset() {
+    leaky("here,wanted", "--order-file order.txt --order-reset")
+        .arg(REMOVE)
+        .file("left", "")
+        .file("order.txt", "Disk::wants_one")
+        .run()
+        .exits(0);
+}
+
+#[test]
+fn a_file_elsewhere_outlives_the_process_and_is_listed() {
+    let output = leaky("here,file,wanted,late", "Disk --order-check")
+        .file("untouched", "")
+        .run()
+        .exits(101);
+    let expected = [
+        "outlives the process: Disk::wants_none passed at first and has failed ever since",
+        "outlives the process: Disk::wants_one failed at first and has passed ever since",
+        "always fails: Disk::wants_none_either",
+    ];
+    assert_eq!(findings(&output), expected);
+    let hints = output.stdout.lines().filter(|it| it.starts_with("  hint:"));
+    assert_eq!(hints.filter(|it| it.contains("--order-reset")).count(), 3);
+    let output = output.says("and nothing resets them: left");
+    output.never_says("untouched");
+}
+
+#[test]
+fn with_a_reset_its_writer_is_named_and_the_replay_resets_too() {
+    let output = with_reset("here,file,wanted,late", "Disk --order-check --retries 2")
+        .run()
+        .exits(101)
+        .never_says("hint:");
+    let late = "order-dependent: Disk::wants_none_either fails after Disk::writes";
+    assert_eq!(findings(&output), [POLLUTED, NEEDY, late]);
+    let replay = output.replay_after(NEEDY).env("PLANT", "here,wanted");
+    let replay = replay.file("left", "").run();
+    replay.exits(101).gives("wants_one:FAILED");
+}
+
+#[test]
+fn a_crash_and_a_timeout_after_a_file_are_traced() {
+    for (faults, message) in [("crash", "abort"), ("hang", "timed out")] {
+        let arguments = "Disk::wants_none Disk::writes --exact --order-check --timeout 300ms";
+        let output = leaky(faults, arguments).run().exits(101).says(message);
+        assert_eq!(findings(&output), [POLLUTED]);
+    }
+}
+
+#[test]
+fn a_failed_reset_stops_the_search_with_its_output() {
+    let output = leaky("", "litters --order-check --junit report.xml --order-reset")
+        .arg("echo no such table>&2&& exit 3")
+        .file("report.xml", "old")
+        .run()
+        .exits(2)
+        .says("error: --order-reset failed (exit ")
+        .says("\n    no such table");
+    assert_eq!((output.calls().len(), &*output.stdout), (0, ""));
+    assert!(!output.path("report.xml").exists());
+
+    leaky("", "Disk --order-check --order-reset")
+        .arg("mkdir once")
+        .run()
+        .exits(2)
+        .says("order check: interrupted. 0 findings in 4 tests");
+}
+
+#[track_caller]
+fn assert_folders_differed_and_are_gone(output: &Output, trials: usize) {
+    let folders: HashSet<String> = output.calls().into_iter().collect();
+    assert!(folders.len() >= trials, "{output}");
+    assert_eq!(folders.len(), output.calls().len());
+    assert!(!folders.iter().any(|folder| Path::new(folder).exists()));
+}
+
+#[test]
+fn each_trial_has_a_temporary_folder_that_is_removed() {
+    let output = leaky("", "Disk litters --order-check --order-jobs 3").run();
+    assert_folders_differed_and_are_gone(&output.exits(0), 4);
+}
+
+#[cfg(unix)]
+#[test]
+fn an_interrupt_ends_all_trials_and_leaves_no_folder_and_a_red_report() {
+    let arguments = "Disk litters --order-check --order-jobs 3 --junit report.xml";
+    let running = leaky("wait", arguments).start();
+    running.wait_for("waiting");
+    running.signal(libc::SIGINT);
+    running.release("go");
+    let output = running.finish().exits(130).says("order check: interrupted");
+    assert_folders_differed_and_are_gone(&output, 3);
+    assert_eq!(failures(&output.read("report.xml"))[0][0], "[search]");
+}
+
+#[test]
+fn the_findings_are_the_same_for_any_number_of_jobs() {
+    let search = |jobs: usize| {
+        let arguments = format!("Disk --order-check --format json --order-jobs {jobs}");
+        let mut events = leaky("file,wanted", &arguments).run().exits(101).json();
+        let summary = events.pop().unwrap();
+        (events, summary["pairs_covered"].clone())
+    };
+    let one = search(1);
+    assert_eq!(one.0.len(), 2);
+    assert_eq!(search(8), one);
+}
+
+#[test]
+fn trials_overlap_and_keep_to_locks() {
+    leaky(
+        "meet",
+        "jobs::meets jobs::clashes Disk --order-check --order-jobs 2",
+    )
+    .run()
+    .exits(0);
+    leaky("", "jobs:: --order-check --order-jobs 8")
+        .run()
+        .exits(0)
+        .says("100% of the free pairs")
+        .never_says("overlap");
+}
+
+#[test]
+fn a_failure_that_only_overlap_showed_is_a_note() {
+    leaky("clash", "jobs:: --order-check --order-jobs 2")
+        .run()
+        .exits(0)
+        .says("needs a `lock`: jobs::clashes\n");
+}
+
+#[test]
+fn a_reset_of_shared_state_keeps_trials_apart() {
+    let output = with_reset("here,file,wanted", "Disk --order-check --order-jobs 8")
+        .run()
+        .exits(101)
+        .says("note: trials run one at a time")
+        .never_says("overlapped");
+    assert_eq!(findings(&output), [POLLUTED, NEEDY]);
+}
+
+/// The name, type, message and text of each failed case, once the totals have been checked.
+fn failures(xml: &str) -> Vec<[String; 4]> {
+    let document = roxmltree::Document::parse(xml).unwrap();
+    let all = |tag: &'static str| (document.descendants()).filter(move |it| it.has_tag_name(tag));
+    for totals in all("testsuites").chain(all("testsuite")) {
+        for (total, tag) in [("tests", "testcase"), ("failures", "failure")] {
+            let count = all(tag).count().to_string();
+            assert_eq!(totals.attribute(total), Some(&*count));
+        }
+    }
+    let describe = |failure: roxmltree::Node| {
+        let name = failure.parent().unwrap().attribute("name");
+        let (kind, message) = (failure.attribute("type"), failure.attribute("message"));
+        [name, kind, message, failure.text()].map(|text| text.unwrap_or("").to_owned())
+    };
+    all("failure").map(describe).collect()
+}
+
+#[test]
+fn findings_reach_junit_with_their_commands() {
+    let output = leaky(
+        "file",
+        "Disk --order-check --format junit --junit report.xml",
+    )
+    .run()
+    .exits(101);
+    for xml in [&output.stdout, &output.read("report.xml")] {
+        assert!(xml.contains(" tests=\"4\" ") && xml.contains("100% of the free pairs"));
+        let [[name, kind, message, text]] = &failures(xml)[..] else {
+            panic!("{xml}");
+        };
+        assert_eq!(
+            [name, kind, message],
+            ["Disk::wants_none", "fails-after", POLLUTED]
+        );
+        assert!(text.contains("a file is in the way\nreplay: "), "{text}");
+        assert!(text.contains(" --order-file "), "{text}");
+    }
+}
+
+#[test]
+fn junit_is_green_only_if_the_search_was() {
+    let clean = leaky("", "Disk --order-bisect --format junit")
+        .run()
+        .exits(0);
+    assert!(failures(&clean.stdout).is_empty());
+    let unready = leaky("setup", "Disk --order-check --format junit").run();
+    let [name, _, _, text] = &failures(&unready.exits(101).stdout)[0];
+    assert!(name == "[setup]" && text.contains("no database"));
+    leaky("", "Disk --order-bisect --junit taken/report.xml")
+        .file("taken", "")
+        .run()
+        .exits(101)
+        .says("cannot write the report")
+        .says("order bisect: FAILED");
+}
