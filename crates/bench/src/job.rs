@@ -16,6 +16,8 @@ pub enum Work {
     RunOnThreads(usize),
     RunIsolated(&'static str),
     RunUnderNextest,
+    /// With this many jobs.
+    CheckOrder(usize),
     EditAndRun,
     Compile,
     ColdBuild,
@@ -49,6 +51,7 @@ impl Job {
                 runs(suite, &["--test-threads", &threads], suite.tests())
             }
             Work::RunIsolated(level) => runs(suite, &["--isolate", level], suite.tests()),
+            Work::CheckOrder(jobs) => checks(suite, jobs),
             Work::EditAndRun => edits(suite, middle),
             Work::RunUnderNextest => {
                 binary(suite)?;
@@ -72,6 +75,7 @@ impl fmt::Display for Job {
             Work::RunFiltered => f.write_str("run with a filter"),
             Work::RunOnThreads(threads) => write!(f, "run with --test-threads {threads}"),
             Work::RunIsolated(level) => write!(f, "run with --isolate {level}"),
+            Work::CheckOrder(jobs) => write!(f, "check with --order-jobs {jobs}"),
             Work::EditAndRun => f.write_str("edit, rebuild and run one test"),
             Work::RunUnderNextest => f.write_str("run under nextest"),
             Work::Compile => f.write_str("compile"),
@@ -90,6 +94,22 @@ fn runs(suite: Suite, arguments: &[&str], expected: usize) -> Result<Sampler> {
     let mut command = Command::new(binary(suite)?);
     command.args(arguments);
     Ok(Box::new(move || run(suite, &command, expected)))
+}
+
+fn checks(suite: Suite, jobs: usize) -> Result<Sampler> {
+    let mut command = Command::new(binary(suite)?);
+    command.args(["--order-check", "--order-jobs", &jobs.to_string()]);
+    let proof = format!("ok. 0 findings in {} tests; 100% ", suite.tests());
+    Ok(Box::new(move || {
+        let (sample, output) = probe::measure(suite, &command)?;
+        match output.contains(&proof) {
+            true => Ok(sample),
+            false => Err(format!(
+                "the check did not cover every pair:\n{}",
+                probe::tail(&output)
+            )),
+        }
+    }))
 }
 
 fn edits(suite: Suite, test: usize) -> Result<Sampler> {

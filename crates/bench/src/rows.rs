@@ -28,6 +28,7 @@ pub const ROWS: &[Row] = &[
     Row { name: "edit", measure: edit, help: "Edit one body, rebuild incrementally and run that test, beside libtest" },
     Row { name: "scale", measure: scale, help: "Run ten times as many tests, as cases" },
     Row { name: "threads", measure: threads, help: "Run classes that sleep, on 1 to 32 workers" },
+    Row { name: "order", measure: order, help: "Check the order of classes that sleep, with 8 jobs beside one" },
     Row { name: "peers", measure: peers, help: "Build and run under rstest, test-r and nextest, once each" },
 ];
 
@@ -42,8 +43,11 @@ const ONE: Goal = Goal::new(1.2, 1.0);
 const EDIT: Goal = Goal::new(0.8, 0.5);
 const EDIT_SMALL: Goal = Goal::new(1.5, 1.0);
 const SCALE: Goal = Goal::new(12.0, 10.0);
+const ORDER_JOBS: Goal = Goal::new(0.25, 0.2);
 
 const SMALL_CLASSES: usize = 4;
+/// A check takes the square of this in tests.
+const CHECKED_CLASSES: usize = 24;
 
 const COMPILING: &str = "compile the test file";
 const BUILDING_COLD: &str = "cold build of a one-test crate";
@@ -163,6 +167,21 @@ fn threads(race: &mut Race, options: &Options) -> Vec<Line> {
             goal: None,
         })
         .collect()
+}
+
+fn order(race: &mut Race, options: &Options) -> Vec<Line> {
+    let (counts, classes) = ([8, 1], options.classes.min(CHECKED_CLASSES));
+    let jobs = counts.map(|count| Job {
+        work: Work::CheckOrder(count),
+        suite: Suite::Sleepers(classes),
+    });
+    vec![Line {
+        work: format!("check the order of {classes} classes that sleep {SLEEP_MS} ms"),
+        names: counts.map(|count| format!("`--order-jobs {count}`")),
+        figures: race.in_turns(jobs, options.runs),
+        ratio: Ratio::Time,
+        goal: Some(ORDER_JOBS),
+    }]
 }
 
 fn peers(race: &mut Race, options: &Options) -> Vec<Line> {
