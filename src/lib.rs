@@ -55,6 +55,7 @@ mod dispatch;
 mod event;
 mod execute;
 mod harness;
+mod history;
 mod host;
 mod launch;
 pub mod order;

@@ -3,32 +3,75 @@
 use std::collections::VecDeque;
 use std::ops::Range;
 
+use crate::base::sort;
+use crate::history::Standing;
 use crate::plan::{Claims, Plan};
 use crate::suite::defs::Isolation;
 
 /// How far past a unit that must wait for a lock the queue looks.
 const LOOKAHEAD: usize = 256;
+/// Quicker units stay in plan order, in which their results can be shown as they come.
+const SLOW_MICROS: u64 = 2000;
 
 pub(super) struct Queue<'a> {
     plan: &'a Plan,
     /// Each as the range of its roots.
     units: VecDeque<Range<usize>>,
+    /// By first root: the turn of a unit that was brought forward. Empty until some may have been.
+    turns: Vec<usize>,
 }
 
 impl<'a> Queue<'a> {
     pub(super) fn new(plan: &'a Plan) -> Self {
         let units = plan.units.iter().map(|unit| unit.roots.clone()).collect();
-        Self { plan, units }
+        let turns = Vec::new();
+        Self { plan, units, turns }
+    }
+
+    /// For several slots, before the first unit is taken: brings forward what `failed-first` asks
+    /// for, and then what was slow last time, so that no slot is left with a long unit at the end.
+    pub(super) fn put_slow_first(&mut self) {
+        let plan = self.plan;
+        if plan.past.memories.is_empty() || !self.turns.is_empty() {
+            return;
+        }
+        let (mut early, mut rest) = (Vec::new(), VecDeque::new());
+        let (roots, heeds_failures) = (&*plan.roots, plan.starts_failed_first());
+        for unit in std::mem::take(&mut self.units) {
+            let (start, end) = (
+                roots[unit.start].positions.start,
+                roots[unit.end - 1].positions.end,
+            );
+            let standing = match heeds_failures {
+                true => plan.standing(start..end),
+                false => Standing::Fine,
+            };
+            match (standing, plan.expected_micros(start..end)) {
+                (Standing::Fine, ..SLOW_MICROS) => rest.push_back(unit),
+                (_, ..SLOW_MICROS) => early.push((standing, 0, unit)),
+                (_, micros) => early.push((standing, micros, unit)),
+            }
+        }
+        sort::by(&mut early, |a, b| a.0.cmp(&b.0).then(b.1.cmp(&a.1)));
+        self.turns = vec![usize::MAX; roots.len()];
+        for (turn, (.., unit)) in early.into_iter().enumerate().rev() {
+            self.turns[unit.start] = turn;
+            rest.push_front(unit);
+        }
+        self.units = rest;
     }
 
     pub(super) fn len(&self) -> usize {
         self.units.len()
     }
 
-    /// Takes back units of one root each, in plan order.
+    /// Takes back units of one root each, which keep their turns.
     pub(super) fn give_back(&mut self, roots: VecDeque<usize>) {
         for root in roots.into_iter().rev() {
-            let at = self.units.partition_point(|unit| unit.start < root);
+            let turn = |root: usize| (self.turns.get(root).copied(), root);
+            let at = self
+                .units
+                .partition_point(|unit| turn(unit.start) < turn(root));
             self.units.insert(at, root..root + 1);
         }
     }

@@ -1,6 +1,7 @@
 //! `main`: settings and the suite to a plan, and the plan to whatever was asked for.
 
 mod guarded;
+mod history;
 mod review;
 mod search;
 
@@ -145,6 +146,7 @@ fn plan(settings: &Settings) -> Result<(&'static Plan, CaseLists), Refusal> {
     if tests.any(|test| test.options.orders.is_some()) {
         seam::validate(&settings.params)?;
     }
+    history::attach(&mut plan, &cases, settings);
     Ok((keep(plan), cases))
 }
 
@@ -164,6 +166,7 @@ fn arrange(suite: &'static Suite, cases: &CaseLists, settings: &Settings) -> Res
         },
         ordering: &settings.ordering,
         params: &settings.params,
+        history: history::of(settings),
         defaults: Defaults {
             retries: settings.running.retries,
             isolation: settings.running.isolation,

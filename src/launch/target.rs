@@ -5,7 +5,7 @@ use std::path::Path;
 
 use toml::Value;
 
-use super::{Launch, manifest};
+use super::{Launch, layout, manifest};
 
 /// Each kind as the manifest and cargo's flags spell it. Of namesakes, the first has the plain name.
 const KINDS: [&str; 5] = ["test", "lib", "example", "bench", "bin"];
@@ -33,6 +33,20 @@ impl Launch {
                 _ => name,
             }
         })
+    }
+
+    /// A name that also tells this build from those for other profiles and platforms. Unlike
+    /// [`Self::qualified_name`] it seldom needs the manifest, which takes long to parse.
+    pub(crate) fn build_name(&self) -> String {
+        let (layout, target) = (self.layout.as_ref(), self.target());
+        let parts = [
+            self.binary.package,
+            Some(self.binary.name),
+            target.map(|target| target.kind),
+            layout.and_then(|layout| layout.platform.as_deref()),
+            layout.and_then(|layout| layout::name(&layout.profile_dir)),
+        ];
+        parts.into_iter().flatten().collect::<Vec<_>>().join(".")
     }
 
     pub(super) fn target(&self) -> Option<Target> {

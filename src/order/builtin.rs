@@ -57,6 +57,31 @@ pub(crate) fn rank(order: Option<i32>) -> i32 {
     order.unwrap_or(i32::MAX / 2)
 }
 
+/// By how each item fared in earlier runs: first what failed, then what was cut off, then what is
+/// new, and then the rest. A class counts as its worst test.
+///
+/// It arranges only what `order = N` and `stepwise` leave free, also where a class names it.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct FailedFirst;
+
+impl Orderer for FailedFirst {
+    fn order(&self, items: &mut [Item], scope: &Scope) {
+        scope.wants_history.set(true);
+        sort::by_key(items, |item| item.standing);
+    }
+}
+
+/// Makes a nested class follow the run's default orderer, and not that of a class around it.
+///
+/// It has that effect as the value of `method_order` or `class_order`. Called by another orderer,
+/// it leaves the items as they are.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct RunDefault;
+
+impl Orderer for RunDefault {
+    fn order(&self, _: &mut [Item], _: &Scope) {}
+}
+
 /// By a well-mixed key of the run's seed and each item's id.
 ///
 /// A seed gives the same order on any machine and in any later release, and adding an item leaves

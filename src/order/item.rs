@@ -19,6 +19,8 @@ pub struct Item {
     pub(crate) file: &'static str,
     pub(crate) line: u32,
     pub(crate) column: u32,
+    /// Lower for what `FailedFirst` puts first. It is 0 until [`Scope::wants_history`] is set.
+    pub(crate) standing: u8,
 }
 
 impl Item {
@@ -76,6 +78,8 @@ pub struct Scope {
     pub(crate) params: Params,
     pub(crate) seed: u64,
     pub(crate) seed_was_read: Cell<bool>,
+    /// Asks the planner to call the orderer again, with each item's standing.
+    pub(crate) wants_history: Cell<bool>,
 }
 
 impl Scope {

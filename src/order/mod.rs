@@ -8,7 +8,9 @@ mod item;
 pub(crate) mod named;
 
 pub(crate) use builtin::rank;
-pub use builtin::{ClassName, DisplayName, MethodName, OrderAnnotation, Random, Source};
+pub use builtin::{
+    ClassName, DisplayName, FailedFirst, MethodName, OrderAnnotation, Random, RunDefault, Source,
+};
 pub use item::{Item, Scope};
 pub(crate) use named::{AnyOrderer, Kind, NamedOrderer, find};
 

@@ -3,7 +3,10 @@
 use std::any::TypeId;
 
 use super::builtin::Seeded;
-use super::{ClassName, DisplayName, MethodName, OrderAnnotation, Orderer, Random, Source};
+use super::{
+    ClassName, DisplayName, FailedFirst, MethodName, OrderAnnotation, Orderer, Random, RunDefault,
+    Source,
+};
 use crate::base::{Refusal, refuse, sort, suggest};
 use crate::os::registry::Registry;
 
@@ -21,6 +24,8 @@ pub(crate) enum Kind {
     Annotation,
     /// It follows the run's seed.
     Random,
+    FailedFirst,
+    RunDefault,
     /// Any other of ours: it ignores `order = N`.
     Fixed,
     Custom,
@@ -32,6 +37,8 @@ impl AnyOrderer {
             (TypeId::of::<Source>(), Kind::Source),
             (TypeId::of::<OrderAnnotation>(), Kind::Annotation),
             (TypeId::of::<Random>(), Kind::Random),
+            (TypeId::of::<FailedFirst>(), Kind::FailedFirst),
+            (TypeId::of::<RunDefault>(), Kind::RunDefault),
             (TypeId::of::<Seeded>(), Kind::Fixed),
             (TypeId::of::<MethodName>(), Kind::Fixed),
             (TypeId::of::<ClassName>(), Kind::Fixed),
@@ -70,14 +77,18 @@ const BUILTIN: &[NamedOrderer] = &[
     named("display-name", || AnyOrderer::of(DisplayName)),
     named("order-annotation", || AnyOrderer::of(OrderAnnotation)),
     named("random", || AnyOrderer::of(Random)),
+    named("failed-first", || AnyOrderer::of(FailedFirst)),
 ];
 
 /// The one orderer that is called `name`.
 pub(crate) fn find(name: &str) -> Result<&'static NamedOrderer, Refusal> {
     let mut custom: Vec<_> = ORDERERS.iter().collect();
     sort::by_key(&mut custom, |orderer| orderer.name);
-    let all = || BUILTIN.iter().chain(custom.iter().copied());
     let fold = |name: &str| name.trim().to_lowercase().replace(['-', '_'], "");
+    // Programs could register this name before it was ours, and theirs still counts.
+    let is_taken = custom.iter().any(|it| fold(it.name) == "failedfirst");
+    let builtin = &BUILTIN[..BUILTIN.len() - usize::from(is_taken)];
+    let all = || builtin.iter().chain(custom.iter().copied());
     let wanted = fold(name);
     let mut found = all().filter(|orderer| fold(orderer.name) == wanted);
     match (found.next(), found.next()) {

@@ -4,7 +4,7 @@ use std::panic::catch_unwind;
 
 use procession_ops::seam;
 
-use super::Request;
+use super::{Past, Request, past};
 use crate::base::sort;
 use crate::order::{self, AnyOrderer, Item, Kind, OrderAnnotation, Orderer, Scope, Source};
 use crate::settings::{DefaultOrderer, Ordering};
@@ -23,38 +23,52 @@ impl Siblings {
         parent
     }
 
-    /// The orderer that decides alone, and the class that names it. A stepwise class takes none
-    /// from outside: its order is `order`, then source.
+    /// The orderer that decides alone, and the class that names it. `FailedFirst` is none, since
+    /// any order that `order = N` allows may come of it.
     pub(crate) fn own_orderer(self, suite: &Suite) -> Option<(AnyOrderer, usize)> {
+        self.named_orderer(suite)
+            .filter(|(named, _)| named.kind != Kind::FailedFirst)
+    }
+
+    /// The orderer that takes the place of the run's default, and the class that names it. A
+    /// stepwise class takes none from outside: its order is `order`, then source.
+    fn named_orderer(self, suite: &Suite) -> Option<(AnyOrderer, usize)> {
         let parent = self.parent()?;
-        suite.classes[parent].path.iter().rev().find_map(|&class| {
+        for &class in suite.classes[parent].path.iter().rev() {
             let options = suite.classes[class].options();
             let make = match self {
                 Self::Tests(_) => options.method_order,
                 Self::Classes(_) => options.class_order,
             };
-            match make {
-                Some(make) => Some((make(), class)),
-                None if options.stepwise && class == parent => {
-                    Some((AnyOrderer::of(OrderAnnotation), class))
+            let named = make.map(|make| make());
+            match named.as_ref().map(|named| named.kind) {
+                None | Some(Kind::FailedFirst | Kind::RunDefault)
+                    if options.stepwise && class == parent =>
+                {
+                    return Some((AnyOrderer::of(OrderAnnotation), class));
                 }
-                None => None,
+                None => {}
+                Some(Kind::RunDefault) => return None,
+                Some(_) => return named.map(|named| (named, class)),
             }
-        })
+        }
+        None
     }
 }
 
-pub(super) struct Arranger {
+pub(super) struct Arranger<'a> {
+    request: Request<'a>,
     suite: &'static Suite,
     pub(super) ordering: Ordering,
     pub(super) methods: AnyOrderer,
     pub(super) classes: AnyOrderer,
     scope: Scope,
     pub(super) warnings: Vec<String>,
+    pub(super) past: Past,
 }
 
-impl Arranger {
-    pub(super) fn new(request: Request<'_>) -> Self {
+impl<'a> Arranger<'a> {
+    pub(super) fn new(request: Request<'a>) -> Self {
         let mut ordering = request.ordering.clone();
         let is_open = !ordering.methods.is_explicit || !ordering.classes.is_explicit;
         if ordering.seed_is_explicit
@@ -70,7 +84,7 @@ impl Arranger {
         Self::with(request, ordering)
     }
 
-    fn with(request: Request<'_>, ordering: Ordering) -> Self {
+    fn with(request: Request<'a>, ordering: Ordering) -> Self {
         let make = |default: DefaultOrderer| {
             default
                 .named
@@ -83,8 +97,18 @@ impl Arranger {
             params: request.params.clone(),
             seed: ordering.seed,
             seed_was_read: is_random.into(),
+            wants_history: false.into(),
+        };
+        let past = Past {
+            starts_failed_first: (
+                methods.kind == Kind::FailedFirst,
+                classes.kind == Kind::FailedFirst,
+            ),
+            ..Past::default()
         };
         Self {
+            request,
+            past,
             suite: request.suite,
             ordering,
             methods,
@@ -112,10 +136,10 @@ impl Arranger {
         for siblings in
             parents.flat_map(|parent| [Siblings::Tests(parent), Siblings::Classes(parent)])
         {
-            let own = siblings.own_orderer(self.suite);
+            let own = siblings.named_orderer(self.suite);
             let kind = own.map_or(self.default_for(siblings).kind, |(own, _)| own.kind);
             if matches!(kind, Kind::Random | Kind::Custom) {
-                self.arrange(siblings);
+                self.arrange(siblings, false);
             }
         }
         let mut samples = false;
@@ -132,40 +156,53 @@ impl Arranger {
     }
 
     /// All the siblings in run order, as indices of tests or of classes, and whether `order = N`
-    /// was binding.
-    pub(super) fn arrange(&mut self, siblings: Siblings) -> (Vec<usize>, bool) {
+    /// was binding. `has_rivals` says that more than one may run, so that the history can matter.
+    pub(super) fn arrange(&mut self, siblings: Siblings, has_rivals: bool) -> (Vec<usize>, bool) {
         let suite = self.suite;
         let members = self.in_source_order(siblings);
         let has_order = members.iter().any(|&index| match siblings {
             Siblings::Tests(class) => suite.def(Test { class, index }).options.order.is_some(),
             Siblings::Classes(_) => suite.classes[index].options().order.is_some(),
         });
-        let own = siblings.own_orderer(suite);
-        if own.is_none() && !has_order && self.default_for(siblings).kind == Kind::Source {
+        let named = siblings.named_orderer(suite);
+        if named.is_none() && !has_order && self.default_for(siblings).kind == Kind::Source {
             return (members, true);
         }
+        let own = named.as_ref().filter(|it| it.0.kind != Kind::FailedFirst);
         let mut items: Vec<Item> = (0..members.len())
             .map(|at| self.item(siblings, members[at], at))
             .collect();
         self.scope.parent_id = siblings.parent().map(|parent| &*suite.classes[parent].id);
-        match &own {
-            Some((own, named_by)) => {
-                if has_order && !matches!(own.kind, Kind::Annotation | Kind::Custom) {
-                    self.warnings
-                        .push(idle_orders(&items, siblings, &suite.classes[*named_by].id));
-                }
-                own.orderer.order(&mut items, &self.scope);
+        if let Some((own, named_by)) = own
+            && has_order
+            && !matches!(own.kind, Kind::Annotation | Kind::Custom)
+        {
+            self.warnings
+                .push(idle_orders(&items, siblings, &suite.classes[*named_by].id));
+        }
+        let orderer = (named.as_ref()).map_or(self.default_for(siblings), |named| &named.0);
+        let sorted = |items: &mut [Item]| -> Vec<usize> {
+            orderer.orderer.order(items, &self.scope);
+            if has_order && own.is_none() {
+                OrderAnnotation.order(items, &self.scope);
             }
-            None => {
-                self.default_for(siblings)
-                    .orderer
-                    .order(&mut items, &self.scope);
-                if has_order {
-                    OrderAnnotation.order(&mut items, &self.scope);
-                }
+            items.iter().map(|item| members[item.position]).collect()
+        };
+        let mut order = sorted(&mut items);
+        if self.scope.wants_history.take() && has_rivals {
+            Source.order(&mut items, &self.scope);
+            for item in &mut items {
+                item.standing =
+                    past::standing(self.request, siblings, members[item.position]) as u8;
+            }
+            let plain = std::mem::replace(&mut order, sorted(&mut items));
+            self.scope.wants_history.set(false);
+            self.past.is_consulted = true;
+            if order != plain {
+                let parent = siblings.parent().map(|parent| &suite.classes[parent]);
+                self.past.note_change(parent.map_or(&[], |it| &it.path));
             }
         }
-        let order = items.iter().map(|item| members[item.position]).collect();
         (
             order,
             own.is_none_or(|(own, _)| own.kind == Kind::Annotation),
@@ -209,6 +246,7 @@ impl Arranger {
             file: site.file,
             line: def.line,
             column: def.column,
+            standing: 0,
         }
     }
 }

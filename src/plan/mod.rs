@@ -1,13 +1,17 @@
 //! A suite and settings to a plan: order, select, and cut into roots and units.
 //!
-//! It reads no file or variable. The user's code that it calls is orderers, `orders = …`, and the
+//! It reads no variable, and no file but the history. The user's code that it calls is orderers, `orders = …`, and the
 //! `Debug` of cases.
 
 mod arrange;
 mod claims;
 mod editor;
+mod last_failed;
 mod needs;
 mod order_file;
+mod past;
+#[cfg(test)]
+pub(crate) mod past_properties;
 mod pattern;
 #[cfg(test)]
 pub(crate) mod properties;
@@ -24,12 +28,14 @@ pub(crate) use arrange::Siblings;
 pub(crate) use claims::Claims;
 pub(crate) use editor::{editor_path, is_by_editor};
 pub(crate) use order_file::OrderFile;
+pub(crate) use past::Past;
 pub(crate) use roots::{Defaults, Root};
 pub(crate) use task::{CaseRef, Task};
 pub(crate) use units::{IGNORED_SUFFIX, Unit};
 
 use crate::base::params::Params;
 use crate::base::{Refusal, refuse};
+use crate::history::History;
 use crate::settings::{Ordering, Selection};
 use crate::suite::defs::Isolation;
 use crate::suite::{CaseLists, Suite};
@@ -44,6 +50,7 @@ pub(crate) struct Request<'a> {
     pub(crate) selection: &'a Selection,
     pub(crate) ordering: &'a Ordering,
     pub(crate) params: &'a Params,
+    pub(crate) history: &'a History,
     pub(crate) defaults: Defaults,
 }
 
@@ -63,6 +70,7 @@ pub(crate) struct Plan {
     /// Why more or less runs than was asked for.
     pub(crate) notes: Vec<String>,
     pub(crate) warnings: Vec<String>,
+    pub(crate) past: Past,
 }
 
 impl Plan {
@@ -76,7 +84,18 @@ impl Plan {
             (tasks, notes) = walk::tasks(request, &selector, &mut arranger)?;
             notes.insert(0, note);
         }
+        let mut past = std::mem::take(&mut arranger.past);
+        if request.selection.last_failed && !tasks.is_empty() {
+            let (stays, note) = last_failed::narrow(request, &tasks, &mut past);
+            if let Some(mut stays) = stays.map(Vec::into_iter) {
+                tasks.retain(|_| stays.next() == Some(true));
+                // They may be about tests that no longer run.
+                notes.clear();
+            }
+            notes.push(note);
+        }
         let mut plan = Self::unordered(request.suite, tasks, request.defaults);
+        plan.past = past;
         plan.refuse_duplicates()?;
         plan.cut_into_units(&arranger);
         plan.filtered_out = request.cases.total - plan.tasks.len();
@@ -134,6 +153,7 @@ impl Plan {
             uses_seed: false,
             notes: Vec::new(),
             warnings: Vec::new(),
+            past: Past::default(),
         }
     }
 

@@ -2,9 +2,10 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::{Plan, Request};
+use super::{Past, Plan, Request, Task, last_failed};
 use crate::base::{Refusal, refuse, suggest};
 use crate::settings::{Ignored, Selection};
+use crate::suite::plain::has_libtest_ids;
 
 pub(crate) struct OrderFile<'a> {
     /// As errors name it.
@@ -16,7 +17,7 @@ impl OrderFile<'_> {
     pub(crate) const MOST_MEBIBYTES: u64 = 64;
 
     /// Naming a test is asking for it, so ignored and `manual` ones run too, and nothing is added.
-    /// Name filters leave lines out.
+    /// Name filters and `--last-failed` leave lines out.
     pub(crate) fn plan(&self, request: Request<'_>) -> Result<Plan, Refusal> {
         let plan = |selection: Selection| {
             let selection = &Selection {
@@ -26,6 +27,7 @@ impl OrderFile<'_> {
                 exclude_should_panic: false,
                 benchmarks_only: false,
                 no_deps: true,
+                last_failed: false,
                 ..selection
             };
             Plan::new(Request {
@@ -40,13 +42,27 @@ impl OrderFile<'_> {
             let ids: HashSet<&String> = named.ids.iter().collect();
             positions.retain(|&position| ids.contains(&all.ids[position]));
         }
-        Ok(all.rearranged(&positions, request.defaults, false))
+        let (mut past, mut notes) = (Past::default(), Vec::new());
+        if request.selection.last_failed && !positions.is_empty() {
+            let tasks: Vec<Task> = positions.iter().map(|&at| all.tasks[at].clone()).collect();
+            let (stays, note) = last_failed::narrow(request, &tasks, &mut past);
+            let mut stays = stays.unwrap_or_default().into_iter();
+            positions.retain(|_| stays.next() != Some(false));
+            notes.push(note);
+        }
+        let mut plan = all.rearranged(&positions, request.defaults, false);
+        (plan.past, plan.notes) = (past, notes);
+        Ok(plan)
     }
 
     /// Each id with its line. A line of `--list` will do for one.
     fn ids(&self) -> impl Iterator<Item = (usize, &str)> {
         (1..).zip(self.text.lines()).filter_map(|(line, text)| {
-            let id = text.split('#').next()?.trim();
+            // An id of libtest's may hold a raw identifier.
+            let is_raw = |before: &str| before.trim_start() == "r" || before.ends_with("::r");
+            let mut signs = text.match_indices('#').map(|(at, _)| at);
+            let comment = signs.find(|&at| !is_raw(&text[..at]) || !has_libtest_ids());
+            let id = text[..comment.unwrap_or(text.len())].trim();
             (!id.is_empty()).then(|| (line, id.strip_suffix(": test").unwrap_or(id)))
         })
     }

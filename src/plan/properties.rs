@@ -6,6 +6,7 @@ use std::collections::BTreeMap;
 use super::{Defaults, OrderFile, Plan, Request};
 use crate::base::params::Params;
 use crate::base::testing::Chance;
+use crate::history::History;
 use crate::order::{self, AnyOrderer, DisplayName, MethodName, Random};
 use crate::settings::{DefaultOrderer, Ordering, Selection};
 use crate::suite::defs::{ClassDef, Def, Entry, FreeDef, Isolation, Options, PLAIN, Site};
@@ -73,7 +74,7 @@ fn tests(chance: &mut Chance, in_class: bool) -> Vec<Def> {
     (0..hidden.len()).map(&mut test).collect()
 }
 
-fn entries(chance: &mut Chance) -> Vec<&'static Entry> {
+pub(super) fn entries(chance: &mut Chance) -> Vec<&'static Entry> {
     let mut entries = Vec::new();
     for (line, def) in tests(chance, false).into_iter().enumerate() {
         entries.push(leak(Entry::Test(leak(FreeDef {
@@ -108,7 +109,7 @@ fn entries(chance: &mut Chance) -> Vec<&'static Entry> {
     entries
 }
 
-fn with_request<T>(
+pub(super) fn with_request<T>(
     entries: &[&'static Entry],
     ordering: &Ordering,
     selection: &Selection,
@@ -125,6 +126,7 @@ fn with_request<T>(
         selection,
         ordering,
         params,
+        history: &History::default(),
         defaults: Defaults::default(),
     })
 }
@@ -133,7 +135,7 @@ fn plan(entries: &[&'static Entry], ordering: &Ordering, selection: &Selection) 
     with_request(entries, ordering, selection, Plan::new).unwrap()
 }
 
-fn ordering(chance: &mut Chance) -> Ordering {
+pub(super) fn ordering(chance: &mut Chance) -> Ordering {
     let mut default = || {
         let name = chance.pick(&["source", "method-name", "display-name", "random"]);
         DefaultOrderer {

@@ -81,11 +81,11 @@ impl Plan {
 
     /// Order outranks parallelism. What is declared anywhere in the binary counts, selected or not,
     /// so that a filter does not change the units.
-    pub(super) fn cut_into_units(&mut self, arranger: &Arranger) {
+    pub(super) fn cut_into_units(&mut self, arranger: &Arranger<'_>) {
         let suite = self.suite;
         let sharing = |is_declared: bool, default: Kind| match default {
             _ if is_declared => Some(true),
-            Kind::Source => None,
+            Kind::Source | Kind::FailedFirst | Kind::RunDefault => None,
             Kind::Random if arranger.ordering.random_keeps_units => None,
             Kind::Random => Some(false),
             _ => Some(true),

@@ -13,7 +13,7 @@ use crate::suite::{Test, module_id};
 pub(super) fn tasks(
     request: Request<'_>,
     selector: &Selector<'_>,
-    arranger: &mut Arranger,
+    arranger: &mut Arranger<'_>,
 ) -> Result<(Vec<Task>, Vec<String>), Refusal> {
     let mut planner = Planner {
         request,
@@ -26,14 +26,14 @@ pub(super) fn tasks(
     Ok((tasks, planner.notes))
 }
 
-struct Planner<'a> {
+struct Planner<'a, 'b> {
     request: Request<'a>,
     selector: &'a Selector<'a>,
-    arranger: &'a mut Arranger,
+    arranger: &'a mut Arranger<'b>,
     notes: Vec<String>,
 }
 
-impl Planner<'_> {
+impl Planner<'_, '_> {
     fn free_tests(&mut self) -> Vec<Task> {
         let mut tasks = Vec::new();
         let mut module = "";
@@ -49,7 +49,7 @@ impl Planner<'_> {
         if tasks.first().map(|task| task.test) == tasks.last().map(|task| task.test) {
             return tasks;
         }
-        let (order, _) = self.arranger.arrange(Siblings::Tests(None));
+        let (order, _) = self.arranger.arrange(Siblings::Tests(None), true);
         in_order(tasks, &order)
     }
 
@@ -67,7 +67,12 @@ impl Planner<'_> {
         if selected.is_empty() {
             return Ok(tasks);
         }
-        for class in self.arranger.arrange(Siblings::Classes(parent)).0 {
+        let has_rivals = selected.len() > 1;
+        for class in self
+            .arranger
+            .arrange(Siblings::Classes(parent), has_rivals)
+            .0
+        {
             // Classes are numbered in source order, so `selected` is sorted.
             if let Ok(at) = selected.binary_search_by_key(&class, |&(class, _)| class) {
                 tasks.append(&mut selected[at].1);
@@ -91,7 +96,7 @@ impl Planner<'_> {
         if tasks.is_empty() && (nested.is_empty() || !entry.options().stepwise) {
             return Ok(nested);
         }
-        let (order, ranks_bind) = self.arranger.arrange(Siblings::Tests(Some(class)));
+        let (order, ranks_bind) = self.arranger.arrange(Siblings::Tests(Some(class)), true);
         let order = needs::place(suite, class, order, ranks_bind)?;
         if !self.request.selection.no_deps {
             self.add_needed(

@@ -46,6 +46,7 @@ impl Details {
                 section("flaky", &self.flaky, run, sink);
                 section("failures", &self.failures, run, sink);
                 last_line(summary, run, sink.text());
+                last_command(summary, run, sink.text());
             }
         }
     }
@@ -87,6 +88,15 @@ fn entry(record: &Record, run: &Run, out: &mut String) {
     }
     if out.len() > start {
         out.push('\n');
+    }
+}
+
+/// nextest has its own way to run failures again, and shows this output once for each unit.
+fn last_command(summary: &Summary, run: &Run, out: &mut String) {
+    let is_red = summary.failed > 0 || summary.interrupt.is_some();
+    if is_red && run.replay.is_recorded && !run.settings.selection.names_units {
+        Style::Bold.paint("to run what failed:", run.settings.reporting.color, out);
+        let _ = writeln!(out, " {}\n", run.replay.last_failed());
     }
 }
 

@@ -4,6 +4,7 @@
 mod advice;
 mod details;
 mod findings;
+mod forecast;
 mod json;
 mod junit;
 mod libtest;
@@ -11,6 +12,7 @@ mod list;
 mod out;
 mod paths;
 mod progress;
+mod recorder;
 mod replay;
 mod sink;
 mod text;
@@ -29,6 +31,7 @@ use crate::plan::Plan;
 use crate::settings::{Format, Settings};
 pub(crate) use out::Out;
 pub(crate) use progress::ProgressLine;
+use recorder::Recorder;
 use replay::Replay;
 use sink::{Discard, Sink};
 use whole_file::WholeFile;
@@ -50,6 +53,7 @@ pub(crate) struct Reports {
     run: Run,
     console: (Box<dyn Formatter>, Out),
     files: Vec<(Box<dyn Formatter>, WholeFile)>,
+    recorder: Option<Recorder>,
     is_sound: bool,
 }
 
@@ -78,12 +82,16 @@ impl Reports {
             },
             console: (console, out),
             files,
+            recorder: Recorder::new(plan),
             is_sound: true,
         }
     }
 
     /// Takes an event that another process has shown on the console already.
     pub(crate) fn catch_up(&mut self, event: &Event) {
+        if let (Some(recorder), Event::Result(_)) = (&mut self.recorder, event) {
+            recorder.observe(event);
+        }
         for (formatter, file) in &mut self.files {
             formatter.write(event, &self.run, file);
         }
@@ -118,6 +126,10 @@ fn say_notes(plan: &Plan) {
 
 impl Observer for Reports {
     fn observe(&mut self, event: &Event) {
+        if let Some(recorder) = &mut self.recorder {
+            recorder.observe(event);
+            self.run.replay.is_recorded = recorder.is_working;
+        }
         // Files come first, so that the last line on the console can own up to a lost one.
         for (formatter, file) in &mut self.files {
             formatter.write(event, &self.run, file);

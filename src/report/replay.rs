@@ -1,8 +1,12 @@
 //! The commands that replay a failure. Each setting that a variable gave is spelt as a flag, so a
 //! command works in another shell too. Parameters are the exception: they may be secrets.
+//!
+//! No replay depends on the history. Where that has moved or left out a test, the command names an
+//! order file.
 
+use std::cell::RefCell;
 use std::ops::Range;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
 use super::paths;
@@ -22,8 +26,12 @@ const VARIABLES_WITHOUT_FLAGS: [&str; 2] = ["RUST_MIN_STACK", "TOKIO_WORKER_THRE
 pub(super) struct Replay {
     plan: &'static Plan,
     settings: &'static Settings,
+    /// The history has this run's results, so `--last-failed` would go by them.
+    pub(super) is_recorded: bool,
     /// The words before the arguments. Finding them reads files, so it waits for a failure.
     launcher: OnceLock<Vec<String>>,
+    /// The positions of the last order file that stood in for the history, and its path.
+    last_file: RefCell<Option<(Range<usize>, Option<PathBuf>)>>,
 }
 
 #[derive(Default)]
@@ -48,7 +56,9 @@ impl Replay {
         Self {
             plan,
             settings,
+            is_recorded: false,
             launcher: OnceLock::new(),
+            last_file: RefCell::new(None),
         }
     }
 
@@ -59,7 +69,11 @@ impl Replay {
 
     pub(super) fn seed_line(&self) -> Option<String> {
         let mut words = self.seed().map(|_| Words::default())?;
-        self.add_order(&mut words);
+        match self.history_made(0..self.plan.tasks.len(), "order") {
+            Some(of_file) => words = of_file,
+            None => self.add_order(&mut words, false),
+        }
+        words.switch("--no-history", self.plan.past.is_consulted);
         let flags = shell_command(&words.0);
         Some(format!("replay this order with: {flags}"))
     }
@@ -67,13 +81,65 @@ impl Replay {
     /// Tests share state, so this runs all of the failed test's unit that ran this time.
     pub(super) fn failure(&self, record: &Record) -> String {
         match self.contested_order(record) {
-            None => self.rerun(self.filters(record), record.failing_order.as_deref()),
+            None => self.unit_again(record, record.failing_order.as_deref()),
             Some((at, order)) if !self.follows_others(at) => {
                 self.rerun(exactly(self.plan.ids[at].clone()), Some(order))
             }
             // The test goes through its orders again, and comes to the same one.
-            Some(_) => self.rerun(self.filters(record), None),
+            Some(_) => self.unit_again(record, None),
         }
+    }
+
+    fn unit_again(&self, record: &Record, failing_order: Option<&str>) -> String {
+        let (plan, selection) = (self.plan, &self.settings.selection);
+        let of_file = match record.subject.position().map(|at| plan.root_of(at)) {
+            None => self.history_made(0..plan.tasks.len(), "order"),
+            Some(root) => {
+                let unit = plan.unit_of(root);
+                let has_filters = selection.has_name_filters() && !selection.names_units;
+                let is_changed =
+                    unit.is_merged() || has_filters || plan.is_changed_by_history(root);
+                let of_file =
+                    || self.history_made(plan.unit_positions(unit), &plan.unit_name(unit));
+                is_changed.then(of_file).flatten()
+            }
+        };
+        let Some(mut words) = of_file else {
+            return self.rerun(self.filters(record), failing_order);
+        };
+        self.add_running(&mut words);
+        self.add_place(&mut words);
+        self.command(words, failing_order)
+    }
+
+    /// If the history has changed the plan: the flags for an order file of these positions.
+    fn history_made(&self, positions: Range<usize>, name: &str) -> Option<Words> {
+        if !self.plan.past.has_changed_plan {
+            return None;
+        }
+        // The failures of a unit come one after another, and share its file.
+        let mut last = self.last_file.borrow_mut();
+        if last.as_ref().is_none_or(|last| last.0 != positions) {
+            let mut text = String::new();
+            self.list_what_runs(positions.clone(), &mut text);
+            let saved = paths::keep_order(&self.settings.launch, name, text);
+            let saved = saved.inspect_err(|error| exit::say(format_args!("warning: {error}")));
+            *last = Some((positions, saved.ok()));
+        }
+        Some(self.of_file(last.as_ref()?.1.as_ref()?))
+    }
+
+    /// The command of this run, with `--last-failed`.
+    pub(super) fn last_failed(&self) -> String {
+        let mut words = self.given_filters();
+        self.add_selection(&mut words);
+        self.add_order(&mut words, true);
+        self.add_running(&mut words);
+        self.add_place(&mut words);
+        words.flag("--test-threads", self.settings.running.workers);
+        self.add_common(&mut words, None);
+        words.switch("--last-failed", true);
+        self.launched(words)
     }
 
     /// Just the failing order of a test's operations, where [`Self::failure`] cannot name it.
@@ -145,10 +211,7 @@ impl Replay {
             }
             _ if selection.names_units => Words::default(),
             _ => {
-                let mut words = Words(selection.filters.clone());
-                let skips = selection.skip.iter().map(|skip| format!("--skip={skip}"));
-                words.0.extend(skips);
-                words.switch("--exact", selection.exact);
+                let mut words = self.given_filters();
                 // It decides which units share a process.
                 let workers = self.settings.running.workers;
                 words.flag("--test-threads", workers.filter(|_| plan.units.len() > 1));
@@ -157,7 +220,24 @@ impl Replay {
         }
     }
 
+    fn given_filters(&self) -> Words {
+        let selection = &self.settings.selection;
+        let mut words = Words(selection.filters.clone());
+        let skips = selection.skip.iter().map(|skip| format!("--skip={skip}"));
+        words.0.extend(skips);
+        words.switch("--exact", selection.exact);
+        words
+    }
+
     fn rerun(&self, mut words: Words, failing_order: Option<&str>) -> String {
+        self.add_selection(&mut words);
+        self.add_order(&mut words, false);
+        self.add_running(&mut words);
+        self.add_place(&mut words);
+        self.command(words, failing_order)
+    }
+
+    fn add_selection(&self, words: &mut Words) {
         let (plan, selection) = (self.plan, &self.settings.selection);
         words.switch("--ignored", selection.ignored == Ignored::Only);
         words.switch("--include-ignored", selection.ignored == Ignored::Included);
@@ -166,15 +246,15 @@ impl Replay {
         words.flag("--tags", selection.tags.as_ref().map(|tags| &tags.text));
         let file = plan.ordering.file.as_deref();
         words.flag("--order-file", file.map(Path::display));
-        self.add_order(&mut words);
-        self.add_running(&mut words);
+    }
+
+    fn add_place(&self, words: &mut Words) {
         match self.settings.running.place {
             _ if self.settings.launch.is_debugged => {}
             Place::InProcess => words.switch("--force-run-in-process", true),
             Place::WorkersToIsolate => words.switch("--nocapture", true),
             Place::Workers | Place::WorkersToSurvive => {}
         }
-        self.command(words, failing_order)
     }
 
     /// Runs the tests that this file names, as a search did.
@@ -258,11 +338,18 @@ impl Replay {
     }
 
     /// A seed that the order does not use would imply `--order random`, so then the order is named too.
-    fn add_order(&self, words: &mut Words) {
+    fn add_order(&self, words: &mut Words, may_use_history: bool) {
         let unnamed = (self.seed().is_some() && !self.plan.uses_seed).then_some("source");
-        let name = |default: DefaultOrderer| default.named.map(|named| named.name).or(unnamed);
+        let name = |default: DefaultOrderer, is_failed_first: bool| match default.named {
+            Some(_) if is_failed_first && !may_use_history => Some("source"),
+            named => named.map(|named| named.name).or(unnamed),
+        };
+        let is_failed_first = self.plan.past.starts_failed_first;
         let ordering = &self.plan.ordering;
-        let (methods, classes) = (name(ordering.methods), name(ordering.classes));
+        let (methods, classes) = (
+            name(ordering.methods, is_failed_first.0),
+            name(ordering.classes, is_failed_first.1),
+        );
         if methods == classes {
             words.flag("--order", methods);
         } else {
@@ -273,6 +360,13 @@ impl Replay {
     }
 
     fn command(&self, mut words: Words, failing_order: Option<&str>) -> String {
+        // A class's option, the file or a variable may ask for it again.
+        words.switch("--no-history", self.plan.past.is_consulted);
+        self.add_common(&mut words, failing_order);
+        self.launched(words)
+    }
+
+    fn add_common(&self, words: &mut Words, failing_order: Option<&str>) {
         let settings = self.settings;
         words.flag("--config", settings.config.as_deref().map(Path::display));
         words.flag("--timeout", settings.running.timeout.map(duration::exact));
@@ -283,7 +377,10 @@ impl Replay {
         for (key, value) in params.iter() {
             words.flag("--param", Some(format!("{key}={value}")));
         }
-        let launcher = self.launcher.get_or_init(|| settings.launch.command());
+    }
+
+    fn launched(&self, words: Words) -> String {
+        let launcher = self.launcher.get_or_init(|| self.settings.launch.command());
         let mut command = String::new();
         for name in VARIABLES_WITHOUT_FLAGS {
             if let Some(Ok(number)) = std::env::var(name).ok().map(|it| it.parse::<usize>()) {

@@ -5,6 +5,7 @@ use std::fmt::Write;
 use unicode_width::UnicodeWidthStr;
 
 use super::details::Details;
+use super::forecast::Forecast;
 use super::text::{ERASE_LINE, Style, fit, label, remark, skip_reason};
 use super::{Formatter, Run, Sink};
 use crate::base::duration;
@@ -31,6 +32,7 @@ pub(super) struct Tree {
     live: String,
     is_live_shown: bool,
     failed: usize,
+    forecast: Option<Forecast>,
     /// After Ctrl-C under cargo, the shell has its prompt on the last line.
     has_lost_last_line: bool,
 }
@@ -52,7 +54,10 @@ impl Formatter for Tree {
         }
         match event {
             Event::Interrupted => (self.has_lost_last_line, self.live) = (true, String::new()),
-            Event::Started => self.names_width = names_width(run),
+            Event::Started => {
+                self.names_width = names_width(run);
+                self.forecast = Forecast::new(run.plan, run.settings);
+            }
             Event::Result(record) if record.counts() => self.result(record, run, out),
             _ => {}
         }
@@ -122,6 +127,10 @@ impl Tree {
             let time = format!("{:>TIME$}", duration::rounded(record.duration));
             Style::Dim.paint(&time, is_coloured, out);
         }
+        if is_newly_failed(record, run) {
+            out.push_str("  ");
+            Style::Red.paint("newly failed", is_coloured, out);
+        }
         if let Some(note) = note {
             out.push_str("  ");
             let style = if record.is_flaky() {
@@ -150,8 +159,10 @@ impl Tree {
             } else {
                 String::new()
             };
+            let left = self.forecast.as_ref().and_then(Forecast::left);
+            let left = left.map(|left| format!(", {left}")).unwrap_or_default();
             self.live = fit(&format!(
-                "[{finished}/{}{failed}] {}",
+                "[{finished}/{}{failed}{left}] {}",
                 run.plan.tasks.len(),
                 running.join(", ")
             ));
@@ -162,6 +173,19 @@ impl Tree {
         Style::Dim.paint(&self.live, run.settings.reporting.color, out);
         self.is_live_shown = true;
     }
+}
+
+fn is_newly_failed(record: &Record, run: &Run) -> bool {
+    let (Subject::Test(at), Verdict::Failed(_)) = (record.subject, &record.verdict) else {
+        return false;
+    };
+    !record.is_collateral
+        && run
+            .plan
+            .past
+            .memories
+            .get(at)
+            .is_some_and(|it| it.has_passed())
 }
 
 fn name(task: &Task, run: &Run) -> String {

@@ -48,7 +48,7 @@ const fn setting(
 #[rustfmt::skip]
 pub(super) const SETTINGS: &[Setting] = &[
     setting("order", "NAME", Some(("order", "default")), Type::Text,
-        "Default orderer of tests and classes: source, method-name, class-name, display-name, order-annotation, random, or a registered one"),
+        "Default orderer of tests and classes: source, method-name, class-name, display-name, order-annotation, random, failed-first, or a registered one"),
     setting("method-order", "NAME", Some(("order", "methods")), Type::Text,
         "Default orderer of tests"),
     setting("class-order", "NAME", Some(("order", "classes")), Type::Text,

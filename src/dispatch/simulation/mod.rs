@@ -6,14 +6,21 @@ use std::time::Duration;
 
 use world::World;
 
+use super::queue::Queue;
 use super::{Activity, Dispatcher, Input, Notice, Policy};
 use crate::base::testing::Chance;
 use crate::event::{Code, Event, NotRun, Subject, Verdict};
+use crate::history::{Ending, Memory};
+use crate::plan::past_properties::add_any_past;
 use crate::plan::properties::{any_plan, five_planned};
 
 fn check(seed: u64) -> bool {
     let mut chance = Chance::new(seed);
-    let plan = any_plan(&mut chance);
+    let mut plan = any_plan(&mut chance);
+    // Whatever order a history hands the units out in, all that follows holds.
+    if seed % 2 == 1 {
+        add_any_past(&mut plan, &mut Chance::new(seed));
+    }
     let is_in_process = chance.below(6) == 0;
     let policy = Policy {
         slots: if is_in_process {
@@ -102,4 +109,17 @@ fn a_wait_and_a_test_are_each_called_slow_once_after_a_minute() {
         [129, 130, 200].map(|now| slow_after(Input::Tick, now)),
         ["", "a", ""]
     );
+}
+
+#[test]
+fn slow_units_go_first_and_keep_their_turns_when_they_are_given_back() {
+    let mut plan = five_planned();
+    let took = |micros| Memory::NONE.ended(Ending::Passed).longer_by(micros);
+    plan.past.memories = [10, 5000, 900, 80_000, 20].map(took).into();
+    let mut queue = Queue::new(&plan);
+    queue.put_slow_first();
+    let mut batch = queue.take(3, &[]).unwrap();
+    assert_eq!(batch, [3, 1, 0]);
+    queue.give_back(batch.split_off(1));
+    assert_eq!(queue.take(9, &[]).unwrap(), [1, 0, 2, 4]);
 }

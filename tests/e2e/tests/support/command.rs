@@ -36,6 +36,7 @@ impl Cmd {
             }
         }
         command.stdin(Stdio::null());
+        command.env("PROCESSION_NO_HISTORY", "1");
         Self::with_folder(command, Rc::new(TempDir::new().unwrap()))
     }
 

@@ -1,0 +1,103 @@
+//! What is remembered of one test.
+
+/// How a test ended, when it last came to an end.
+#[derive(Clone, Copy)]
+pub(crate) enum Ending {
+    Passed = 1,
+    Failed = 2,
+    Skipped = 3,
+}
+
+/// In the order of `failed-first`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Standing {
+    Failed,
+    CutOff,
+    New,
+    Fine,
+}
+
+/// From the lowest bit: 32 for microseconds, 2 for the [`Ending`], 1 for being cut off since, and
+/// 13 for a digest of the case's value.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Memory(pub(super) u64);
+
+const MICROS: u64 = u32::MAX as u64;
+const ENDING: u64 = 3 << 32;
+const PASSED: u64 = (Ending::Passed as u64) << 32;
+const FAILED: u64 = (Ending::Failed as u64) << 32;
+const CUT_OFF: u64 = 1 << 34;
+const DIGEST_SHIFT: u32 = 35;
+const DIGEST: u64 = 0x1fff << DIGEST_SHIFT;
+
+impl Memory {
+    pub(crate) const NONE: Self = Self(0);
+    /// The test was to run, and has not ended.
+    pub(crate) const CUT_OFF: Self = Self(CUT_OFF);
+
+    pub(crate) fn ended(self, ending: Ending) -> Self {
+        Self(self.0 & !(ENDING | CUT_OFF) | (ending as u64) << 32)
+    }
+
+    pub(crate) fn cut_off(self) -> Self {
+        Self(self.0 | CUT_OFF)
+    }
+
+    pub(crate) fn longer_by(self, micros: u128) -> Self {
+        match (self.0 & MICROS) as u128 + micros {
+            sum if sum > MICROS as u128 => Self(self.0 | MICROS),
+            sum => Self(self.0 & !MICROS | sum as u64),
+        }
+    }
+
+    /// `text` is the case's `Debug`. A map prints in any order, so the digest is a sum over the
+    /// text's words.
+    pub(crate) fn of_case(self, text: &str) -> Self {
+        let (mut rest, mut word, mut sum) = (text.as_bytes(), 0_u64, 0_u64);
+        while let [byte, others @ ..] = rest {
+            word = match byte {
+                b',' | b' ' | b'{' | b'}' => 0,
+                _ => (word ^ word >> 32 ^ *byte as u64).wrapping_mul(super::key::SPREAD),
+            };
+            (sum, rest) = (sum.wrapping_add(word), others);
+        }
+        Self(self.0 & !DIGEST | sum >> 51 << DIGEST_SHIFT)
+    }
+
+    /// Cases are stored by their place in the list, where another value may stand by now.
+    pub(crate) fn if_of_case(self, text: &str) -> Self {
+        if self.has_ended() && self.of_case(text) != self {
+            return Self::NONE;
+        }
+        self
+    }
+
+    /// A test that was cut off keeps its last verdict and time.
+    pub(super) fn after(self, older: Self) -> Self {
+        match self.0 & ENDING {
+            0 => Self(older.0 | self.0 & CUT_OFF),
+            _ => self,
+        }
+    }
+
+    pub(crate) fn has_ended(self) -> bool {
+        self.0 & ENDING != 0
+    }
+
+    pub(crate) fn has_passed(self) -> bool {
+        self.0 & ENDING == PASSED
+    }
+
+    pub(crate) fn micros(self) -> u64 {
+        self.0 & MICROS
+    }
+
+    pub(crate) fn standing(self) -> Standing {
+        match (self.0 & ENDING, self.0 & CUT_OFF) {
+            (FAILED, _) => Standing::Failed,
+            (_, CUT_OFF) => Standing::CutOff,
+            (0, _) => Standing::New,
+            _ => Standing::Fine,
+        }
+    }
+}

@@ -1,0 +1,41 @@
+//! What earlier runs of this binary left: each test's last verdict and time.
+//!
+//! It is a cache. Nothing here fails: what cannot be read is taken for a test without a record.
+
+mod key;
+mod memory;
+mod records;
+mod store;
+#[cfg(test)]
+mod tests;
+
+use std::sync::OnceLock;
+
+pub(crate) use key::Keys;
+pub(crate) use memory::{Ending, Memory, Standing};
+pub(crate) use records::Records;
+pub(crate) use store::{Census, News, Store};
+
+/// The history as one run sees it. The file is read at most once, and only if somebody asks.
+#[derive(Default)]
+pub(crate) struct History {
+    /// Nothing if the run does without a history.
+    pub(crate) store: Option<Store>,
+    records: OnceLock<Records>,
+}
+
+impl History {
+    pub(crate) fn new(store: Option<Store>) -> Self {
+        let records = OnceLock::new();
+        Self { store, records }
+    }
+
+    pub(crate) fn records(&self) -> &Records {
+        (self.records).get_or_init(|| self.store.as_ref().map(Store::read).unwrap_or_default())
+    }
+
+    /// Takes these records in place of the file's.
+    pub(crate) fn assume(&self, records: Records) {
+        let _ = self.records.set(records);
+    }
+}

@@ -1,0 +1,80 @@
+//! `--last-failed`: of what is otherwise selected, what did not pass last time and what that needs.
+
+use std::collections::HashSet;
+
+use super::{Past, Request, Task};
+use crate::history::{Keys, Standing};
+use crate::suite::{Suite, Test};
+
+/// Which of the tasks stay, unless all do for want of a failure, and a note that says why.
+pub(super) fn narrow(
+    request: Request<'_>,
+    tasks: &[Task],
+    past: &mut Past,
+) -> (Option<Vec<bool>>, String) {
+    let (suite, selection) = (request.suite, request.selection);
+    let (records, mut keys) = (request.history.records(), Keys::new(suite));
+    let (mut stays, mut counts) = (Vec::new(), [0; 4]);
+    for task in tasks {
+        let standing = task.memory(records.get(task.key(&mut keys))).standing();
+        counts[standing as usize] += usize::from(task.runs());
+        // nextest decides later whether ignored tests run.
+        stays.push(standing != Standing::Fine && (task.runs() || selection.names_units));
+    }
+    past.is_consulted = true;
+    let [failed, cut_off, new, fine] = counts;
+    let reason = match (failed + cut_off, new, fine) {
+        _ if request.history.store.is_none() => Some("the history is off"),
+        (0, 0, _) => Some("nothing failed last time and no test is new"),
+        (0, _, 0) => Some("no earlier run of these tests is on record"),
+        _ => None,
+    };
+    if let Some(reason) = reason {
+        return (None, format!("--last-failed: {reason}, so everything runs"));
+    }
+    if !selection.no_deps {
+        add_needed(suite, tasks, &mut stays);
+    }
+    let mut running = 0;
+    for (task, &stays) in tasks.iter().zip(&stays) {
+        running += usize::from(stays && task.runs());
+        if !stays {
+            past.note_change(suite.path(task.test));
+        }
+    }
+    let needed = running - failed - cut_off - new;
+    let parts = [
+        (failed, "that failed"),
+        (cut_off, "cut off"),
+        (new, "new"),
+        (needed, "that must run first"),
+    ];
+    let parts = parts.iter().filter(|part| part.0 > 0);
+    let parts: Vec<String> = parts.map(|(count, how)| format!("{count} {how}")).collect();
+    let note = format!("--last-failed selects {}", parts.join(", "));
+    (Some(stays), note)
+}
+
+/// Dependencies, earlier steps and the earlier users of a shared instance all lie before their
+/// test, so one pass from the end finds them.
+fn add_needed(suite: &Suite, tasks: &[Task], stays: &mut [bool]) {
+    let mut dependencies = HashSet::new();
+    // By class: whether a later test inside it runs.
+    let mut is_entered_later = vec![false; suite.classes.len()];
+    for (task, stays) in tasks.iter().zip(stays).rev() {
+        let (test, path) = (task.test, suite.path(task.test));
+        let is_needed_by = |&class: &usize| {
+            let options = suite.classes[class].options();
+            is_entered_later[class]
+                && (!options.per_method || (options.stepwise && test.class == Some(class)))
+        };
+        // An ignored dependency is planned too, so that its dependent is skipped.
+        *stays |= dependencies.contains(&test) || (task.runs() && path.iter().any(is_needed_by));
+        if *stays && task.runs() {
+            let needs = suite.def(test).options.depends_on.iter();
+            dependencies.extend(needs.map(|&index| Test { index, ..test }));
+            path.iter()
+                .for_each(|&class| is_entered_later[class] = true);
+        }
+    }
+}
