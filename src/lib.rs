@@ -48,6 +48,11 @@
 //! - The crate `procession-compat` runs tests that were written for the built-in harness.
 //! - The manual is in the `docs` folder of this package.
 
+#![allow(
+    unexpected_cfgs,
+    reason = "`inventory::submit!` names systems that this compiler may not know"
+)]
+
 mod api;
 mod base;
 mod check;
@@ -70,7 +75,7 @@ mod suite;
 #[doc(inline)]
 pub use procession_ops as ops;
 
-pub use api::{Context, Env, Interceptor, Invocation, Outcome};
+pub use api::{Context, Env, Interceptor, Invocation, Outcome, Shared, TempDir};
 
 /// Makes an `impl` block a class: tests that share the type's state, with hooks around them.
 ///
@@ -82,7 +87,7 @@ pub use api::{Context, Env, Interceptor, Invocation, Outcome};
 /// | `#[before_each]`, `#[after_each]` | a hook around each test, those of nested classes too |
 ///
 /// After an optional `&self` or `&mut self`, each may take `&Ancestor` or `&mut Ancestor` for any
-/// enclosing class, and [`&Context`](Context). Tests and hooks return `()` or `Result<(), E>`.
+/// enclosing class, the same for any [fixture](macro@fixture), and [`&Context`](Context). Tests and hooks return `()` or `Result<(), E>`.
 ///
 /// | Option | Meaning |
 /// |---|---|
@@ -94,6 +99,10 @@ pub use api::{Context, Env, Interceptor, Invocation, Outcome};
 /// | `timeout = "1.5s"` | the default for each test and hook in it |
 /// | `tags = ["db"]` | tags, which its tests inherit |
 /// | `intercept = [EXPR]` | [interceptors](Interceptor) around each test in it |
+/// | `uses = [Type]` | [fixtures](macro@fixture) that all its tests use |
+/// | `cases = EXPR` | runs the class once for each value, passed to the constructor's `#[case]` parameter |
+/// | `case_name = CLOSURE` | names the cases in ids, given a reference to the value |
+/// | `types = [A, B]` | runs a class with one type parameter once for each type |
 /// | `stepwise` | a failed test skips the later ones |
 /// | `lock = "db"`, `lock = ["db", "port"]` | never overlaps a unit that has one of these locks |
 /// | `read_lock = "db"` | overlaps other readers, and no unit with `lock = "db"` |
@@ -118,6 +127,8 @@ pub use procession_macros::class;
 /// | `intercept = [EXPR]` | [interceptors](Interceptor) around it |
 /// | `depends_on = [create]` | tests of the same class that must pass first |
 /// | `cases = EXPR` | one test for each value, passed to the `#[case]` parameter |
+/// | `case_name = CLOSURE` | names the cases in ids, given a reference to the value |
+/// | `uses = [Type]` | [fixtures](macro@fixture) that it needs without a parameter |
 /// | `repeat = 5` | that many tests |
 /// | `orders = EXPR` | runs it under each of these [`Orders`](ops::Orders), passed as `&Order` |
 /// | `stray_panics` | lets other threads panic under `--deny stray-panics` |
@@ -130,6 +141,51 @@ pub use procession_macros::class;
 /// `#[ignore]` and `#[should_panic]` mean what they mean under the built-in harness. An
 /// `async fn` needs the `tokio` feature.
 pub use procession_macros::test;
+
+/// Makes an `impl` block a fixture: a value that tests, hooks and other fixtures ask for by its
+/// type, with a `&T` or `&mut T` parameter or with `uses = [T]`.
+///
+/// ```
+/// #[derive(Default)]
+/// struct Outbox(Vec<String>);
+///
+/// #[procession::fixture(scope = worker)]
+/// impl Outbox {
+///     #[before_each]
+///     fn empty(&mut self) {
+///         self.0.clear();
+///     }
+/// }
+///
+/// #[procession::test]
+/// fn sends_one_mail(outbox: &mut Outbox) {
+///     outbox.0.push("welcome".to_owned());
+///     assert_eq!(outbox.0.len(), 1);
+/// }
+/// # fn main() {}
+/// ```
+///
+/// It is built when a selected test first needs it, after what it asks for, and is dropped in
+/// reverse.
+///
+/// | Option | Meaning |
+/// |---|---|
+/// | `scope = test` | one for each test; the default |
+/// | `scope = class` | one for each try of a top-level class or a free test |
+/// | `scope = worker` | one for each worker; the type must be `Send` |
+/// | `scope = run` | one for the run, in the main process; tests see it as [`Shared`] |
+/// | `auto` | every test of the binary uses it |
+/// | `uses = [Type]` | other fixtures that it needs without a parameter |
+/// | `timeout = "30s"` | for each of its functions; a `run` fixture has none |
+/// | `crate = PATH` | where to find this crate |
+///
+/// | Marker on a function | Makes it |
+/// |---|---|
+/// | `#[new]` | the constructor, returning `Self` or `Result<Self, E>`; without one, `Default` is used |
+/// | `#[before_each]`, `#[after_each]` | a hook around each test that uses it, outside those of the test's classes |
+/// | `#[after_all]` | a hook before its drop |
+/// | `#[share]` | in a `run` fixture, what gives the value that tests see |
+pub use procession_macros::fixture;
 
 /// Makes a function run once before the first unit, if anything will run.
 ///

@@ -1,23 +1,25 @@
 //! All that generated code may name. None of it is for users, and any of it may change.
 
 pub mod compat;
+mod needs;
 
 use std::any::{Any, TypeId};
-use std::fmt::Debug;
+use std::fmt::{Debug, Display};
 use std::marker::PhantomData;
 use std::ops::Range;
 use std::time::Duration;
 
 pub use core;
+pub use inventory;
 pub use std::boxed::Box;
 pub use std::process::ExitCode;
 
 pub use crate::__libtest_is_in_charge as libtest_is_in_charge;
 pub use crate::__submit as submit;
 pub use crate::api::Flavor;
-pub use crate::api::signature::{AnyEnding, Ending, Here, Inside, NoClass, There, WithOrder};
-use crate::api::{Case, Interceptor, Runtime};
-use crate::base::phrase::error_text;
+pub use crate::api::signature::{AnyEnding, Ending};
+use crate::api::{Case, Interceptor};
+pub use crate::api::{Share, TempDir};
 pub use crate::harness::main;
 pub use crate::launch::Binary;
 use crate::order::Orderer;
@@ -25,8 +27,12 @@ pub use crate::order::named::{AnyOrderer, NamedOrderer, ORDERERS};
 pub use crate::os::registry::{Link, Node};
 use crate::suite::defs::{CaseList, ToSend};
 pub use crate::suite::defs::{
-    CasesDef, ClassDef, Def, ENTRIES, Entry, FreeDef, Hook, HookDef, Isolation, Options, PLAIN,
-    SetupDef, Site,
+    CasesDef, ClassDef, Def, ENTRIES, Entry, FixtureDef, FixtureScope, FreeDef, Hook, HookDef,
+    Isolation, Options, PLAIN, Site,
+};
+pub use needs::{
+    Fixture, Here, Inside, NoClass, There, WithOrder, borrows, borrows_mut, parse_share, to_send,
+    uses,
 };
 
 /// A type with a `#[procession::class]` block.
@@ -106,6 +112,15 @@ pub fn cases<T: Any + Debug, I: IntoIterator<Item = T>>(
     list
 }
 
+/// Applies `case_name = …`. The name may borrow from the value.
+pub fn case_name<'a, T: Any, N: Display>(
+    case: &'a dyn Case,
+    name: impl FnOnce(&'a T) -> N,
+) -> String {
+    let case: &dyn Any = case;
+    name(case.downcast_ref().expect("the list has this type")).to_string()
+}
+
 /// `Probe::<T>::TO_SEND` is the inherent constant if `T` is `Send`, and else that of [`NotSend`].
 pub struct Probe<T>(PhantomData<T>);
 
@@ -128,27 +143,6 @@ impl<T> NotSend for Probe<T> {}
 /// For a setup that returns nothing.
 pub fn infallible((): ()) -> Result<(), std::convert::Infallible> {
     Ok(())
-}
-
-/// Boxes the result of a setup.
-pub fn guard<G: Any, E: Debug>(result: Result<G, E>) -> Result<Box<dyn Any>, String> {
-    result.map(|guard| Box::new(guard) as _).map_err(error_text)
-}
-
-/// Runs an async setup on a runtime that lives until its guard has been dropped.
-pub fn async_guard<G: Any, E: Debug>(
-    setup: impl Future<Output = Result<G, E>>,
-) -> Result<Box<dyn Any>, String> {
-    struct WithRuntime(Option<Box<dyn Any>>, Runtime);
-    impl Drop for WithRuntime {
-        fn drop(&mut self) {
-            let _entered = self.1.enter();
-            self.0.take();
-        }
-    }
-    let runtime = Runtime::start(Flavor::MultiThread).map_err(error_text)?;
-    let guard = guard(runtime.block_on(setup))?;
-    Ok(Box::new(WithRuntime(Some(guard), runtime)))
 }
 
 /// Unwinds to the harness without calling the panic hook.

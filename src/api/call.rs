@@ -4,13 +4,14 @@
 
 use std::any::{Any, TypeId, type_name};
 use std::cell::{Cell, Ref, RefCell, RefMut};
-use std::fmt::Debug;
+use std::fmt::{Debug, Display};
+use std::mem::needs_drop;
 use std::ops::Deref;
 use std::pin::Pin;
 use std::time::Duration;
 
-use super::signature::{ByDefault, Construct, Finish, Inside, Offers};
-use super::{Context, Runtime, patience};
+use super::signature::{ByDefault, Construct, Finish};
+use super::{Context, Env, Runtime, patience};
 use crate::base::timer::Timer;
 use crate::ops::Order;
 
@@ -18,18 +19,43 @@ use crate::ops::Order;
 pub trait Case: Any + Debug {}
 impl<T: Any + Debug> Case for T {}
 
-/// A constructed class.
+/// A constructed class or fixture.
 pub(crate) struct Instance {
+    pub(crate) class: usize,
+    /// Dropping it may run the user's code.
+    pub(crate) needs_drop: bool,
     /// Kept apart, so that the instance can be passed over while it is borrowed.
     type_id: TypeId,
     value: RefCell<Box<dyn Any>>,
+}
+
+impl Instance {
+    pub(crate) fn new(class: usize, needs_drop: bool, value: Box<dyn Any>) -> Self {
+        Self {
+            class,
+            needs_drop,
+            type_id: (*value).type_id(),
+            value: RefCell::new(value),
+        }
+    }
+
+    pub(crate) fn value(&mut self) -> &dyn Any {
+        &**self.value.get_mut()
+    }
+
+    pub(crate) fn into_value(self) -> Box<dyn Any> {
+        self.value.into_inner()
+    }
 }
 
 #[derive(Default)]
 pub(crate) enum Returned {
     #[default]
     Nothing,
-    Instance(Instance),
+    /// And whether it needs a drop.
+    Instance(Box<dyn Any>, bool),
+    /// By a `#[share]` method.
+    Text(String),
     Error(String),
 }
 
@@ -52,7 +78,10 @@ pub struct Call<'a> {
     pub(crate) index: usize,
     /// Outermost first.
     pub(crate) instances: &'a [Instance],
+    pub(crate) fixtures: &'a [Instance],
     pub(crate) context: &'a Context,
+    /// What a setup sets.
+    pub(crate) env: RefCell<Env>,
     pub(crate) runtime: Option<&'a Runtime>,
     pub(crate) timer: Option<Timer>,
     pub(crate) order: Option<&'a Order>,
@@ -61,14 +90,14 @@ pub struct Call<'a> {
 }
 
 /// A borrowed argument.
-pub struct Shared<'a, T>(Lent<'a>, std::marker::PhantomData<T>);
+pub struct Borrowed<'a, T>(Lent<'a>, std::marker::PhantomData<T>);
 
 enum Lent<'a> {
     Instance(Ref<'a, Box<dyn Any>>),
     Plain(&'a dyn Any),
 }
 
-impl<T: Any> Deref for Shared<'_, T> {
+impl<T: Any> Deref for Borrowed<'_, T> {
     type Target = T;
 
     fn deref(&self) -> &T {
@@ -97,24 +126,15 @@ impl Call<'_> {
         }
     }
 
-    /// The instance for `self`.
+    /// The instance for `self`, or for a `&mut C`.
     pub fn this<C: Any>(&self) -> RefMut<'_, C> {
         let instance = self.instance_mut(TypeId::of::<C>(), type_name::<C>());
         RefMut::map(instance, |any| any.downcast_mut().expect(FOUND_BY_TYPE))
     }
 
-    /// The argument for a `&mut A` in a function of `C`.
-    #[expect(
-        clippy::extra_unused_type_parameters,
-        reason = "its bound is the check"
-    )]
-    pub fn mutable<C: Inside<A, Path>, A: Any, Path>(&self) -> RefMut<'_, A> {
-        self.this()
-    }
-
-    /// The argument for a `&T` in a function of `C`.
-    pub fn shared<C: Offers<T, Path>, T: Any, Path>(&self) -> Shared<'_, T> {
-        Shared(
+    /// The argument for a `&T`.
+    pub fn shared<T: Any>(&self) -> Borrowed<'_, T> {
+        Borrowed(
             self.lend(TypeId::of::<T>(), type_name::<T>()),
             std::marker::PhantomData,
         )
@@ -122,7 +142,7 @@ impl Call<'_> {
 
     /// The argument for the `#[case]` parameter.
     pub fn case<T: Any>(&self) -> T {
-        let case: Box<dyn Any> = self.case.take().expect("a test with cases is given one");
+        let case: Box<dyn Any> = self.case.take().unwrap_or_else(|| no_case());
         *case.downcast().expect("the list has the parameter's type")
     }
 
@@ -136,14 +156,29 @@ impl Call<'_> {
     /// Takes the result of a constructor.
     pub fn constructed<C: Any, R: Construct<C>>(&self, (value,): (R,)) {
         match value.instance() {
-            Ok(instance) => self.keep(Box::new(instance)),
+            Ok(instance) => self.keep(Box::new(instance), needs_drop::<C>()),
             Err(error) => self.returned.set(Returned::Error(error)),
         }
     }
 
+    /// The argument of a setup.
+    pub fn env(&self) -> RefMut<'_, Env> {
+        self.env.borrow_mut()
+    }
+
+    /// Takes the result of a setup.
+    pub fn guarded<G: Any, E: Debug>(&self, result: Result<G, E>) {
+        self.constructed::<G, _>((result,));
+    }
+
+    /// Takes the result of a `#[share]` method.
+    pub fn shares(&self, value: &dyn Display) {
+        self.returned.set(Returned::Text(value.to_string()));
+    }
+
     /// Constructs a class that has no constructor.
     pub fn constructed_by_default<C: ByDefault + Any>(&self) {
-        self.keep(Box::new(C::construct()));
+        self.keep(Box::new(C::construct()), needs_drop::<C>());
     }
 
     /// Runs an `async fn` to its end.
@@ -168,11 +203,8 @@ impl Call<'_> {
         shim();
     }
 
-    fn keep(&self, value: Box<dyn Any>) {
-        self.returned.set(Returned::Instance(Instance {
-            type_id: (*value).type_id(),
-            value: RefCell::new(value),
-        }));
+    fn keep(&self, value: Box<dyn Any>, needs_drop: bool) {
+        self.returned.set(Returned::Instance(value, needs_drop));
     }
 
     fn lend(&self, type_id: TypeId, name: &str) -> Lent<'_> {
@@ -193,12 +225,10 @@ impl Call<'_> {
     }
 
     fn instance(&self, type_id: TypeId, name: &str) -> &RefCell<Box<dyn Any>> {
-        let mut rest = self.instances;
-        while let [outer @ .., innermost] = rest {
-            if innermost.type_id == type_id {
-                return &innermost.value;
-            }
-            rest = outer;
+        if let Some(instance) = find(self.instances, type_id) {
+            return instance;
+        } else if let Some(fixture) = find(self.fixtures, type_id) {
+            return fixture;
         }
         Abandoned::Misuse(format!(
             "`{name}` is a `per_method` class, so it has no instance while this hook runs: \
@@ -208,7 +238,22 @@ impl Call<'_> {
     }
 }
 
-/// The macros see this where both parameters spell the type alike.
+fn find(mut instances: &[Instance], type_id: TypeId) -> Option<&RefCell<Box<dyn Any>>> {
+    while let [outer @ .., innermost] = instances {
+        if innermost.type_id == type_id {
+            return Some(&innermost.value);
+        }
+        instances = outer;
+    }
+    None
+}
+
+fn no_case() -> ! {
+    let why = "its list of cases panicked at start-up, was empty, or has two of one name";
+    Abandoned::Misuse(why.to_owned()).unwind()
+}
+
+/// Planning has refused every other way to this: here one of the two is `self`.
 fn borrowed_twice(name: &str) -> ! {
     Abandoned::Misuse(format!(
         "`{name}` is borrowed twice, once mutably: remove one parameter"

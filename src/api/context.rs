@@ -10,7 +10,8 @@ use crate::base::{Tags, ambient, join_id};
 /// parameter.
 ///
 /// It describes the test, except in `before_all`, `after_all` and the constructor of a
-/// `per_class` class, where it describes the class.
+/// `per_class` class, where it describes the class. In those of a fixture that outlasts a test, it
+/// describes the fixture.
 pub struct Context {
     prefix: &'static str,
     name: &'static str,
@@ -76,6 +77,14 @@ impl Context {
     #[must_use]
     pub fn param(&self, key: &str) -> Option<&str> {
         ambient::get().params.get(key)
+    }
+
+    /// A small number from 0 that no other running test of this binary has, for ports and the names
+    /// of databases. A worker keeps its number, and so does the one that follows it after a crash.
+    /// Under nextest it is nextest's global slot.
+    #[must_use]
+    pub fn slot(&self) -> usize {
+        ambient::get().slot
     }
 
     /// In `after_each`, how the test has fared so far. Anywhere else, `None`.

@@ -3,17 +3,21 @@
 mod call;
 mod context;
 mod env;
+mod fixture;
 mod interceptor;
 mod outcome;
 mod patience;
 mod runtime;
 pub(crate) mod signature;
+mod temp_dir;
 
 pub(crate) use call::{Abandoned, Instance, Returned};
 pub use call::{Call, Case};
 pub use context::Context;
 pub use env::Env;
+pub use fixture::{Share, Shared};
 pub use interceptor::{Interceptor, Invocation};
 pub use outcome::Outcome;
 pub use runtime::Flavor;
 pub(crate) use runtime::Runtime;
+pub use temp_dir::TempDir;

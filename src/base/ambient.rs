@@ -11,6 +11,7 @@ static SEED_READ: AtomicBool = AtomicBool::new(false);
 pub(crate) struct Ambient {
     pub(crate) seed: u64,
     pub(crate) params: Params,
+    pub(crate) slot: usize,
     /// Called at the moment when the seed is first read, since the reader may crash next.
     pub(crate) on_seed_read: fn(),
 }

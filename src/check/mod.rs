@@ -34,7 +34,7 @@ pub(crate) fn search(
     let layout = Layout::new(plan);
     let root = layout.root();
     let (mut setups, verdict) =
-        Setups::start(plan.suite, !layout.positions.is_empty(), guardian::announce);
+        Setups::start(plan, !layout.positions.is_empty(), guardian::announce);
     if !verdict.is_passed() {
         setups.undo();
         let message = verdict.message(plan.suite);

@@ -8,6 +8,7 @@ use super::{Activity, Policy};
 use crate::event::{End, Event, NotRun, Record, Stop, Subject};
 use crate::os::Interrupt;
 use crate::plan::Plan;
+use crate::suite::defs::FixtureScope;
 
 /// What is known of such a run.
 pub(crate) struct Remains {
@@ -24,6 +25,12 @@ pub(crate) fn conclude(plan: &Plan, remains: Remains) -> Vec<Event> {
     let mut results = Results::new(plan, Policy::default());
     let (mut open, mut worker) = (0, Worker::new(0));
     results.stop(Stop::ProcessEnded);
+    let root_of = |subject: Subject| match subject {
+        Subject::Class { class, .. } if plan.suite.fixture(class).scope == FixtureScope::Worker => {
+            None
+        }
+        _ => subject.position().map(|at| plan.root_of(at)),
+    };
     let mut close_before = |root: usize, results: &mut Results<'_>| {
         while open < root {
             results.end_try(open);
@@ -31,7 +38,7 @@ pub(crate) fn conclude(plan: &Plan, remains: Remains) -> Vec<Event> {
         }
     };
     for record in remains.records {
-        let root = record.subject.position().map(|at| plan.root_of(at));
+        let root = root_of(record.subject);
         close_before(root.unwrap_or(plan.roots.len()), &mut results);
         match root {
             Some(root) => results.record(root, record),
@@ -41,7 +48,7 @@ pub(crate) fn conclude(plan: &Plan, remains: Remains) -> Vec<Event> {
     let subject = remains.activity.subject;
     let lost = NotRun::LostState(subject.id(plan)).into();
     worker.activity = Some((remains.activity, Duration::ZERO));
-    worker.root = subject.position().map(|at| plan.root_of(at));
+    worker.root = root_of(subject);
     if let Some(root) = worker.root {
         close_before(root, &mut results);
         // A root that may be retried had kept its results back.

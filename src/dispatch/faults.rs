@@ -28,6 +28,8 @@ impl Dispatcher<'_> {
         let (plan, at) = (self.results.plan, worker.slot);
         let end = worker.killed.take().unwrap_or(End::Status(status));
         match (&end, worker.root, worker.quit_at) {
+            // It was ending a fixture.
+            _ if worker.root.is_none() && worker.activity.is_some() => {}
             (End::Status(Status::SUCCESS), None, Some(_)) | (End::Interrupted, None, None) => {
                 return;
             }

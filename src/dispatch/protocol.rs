@@ -39,7 +39,7 @@ pub(crate) enum Action<'a> {
     Lock(usize, &'a Claims),
     /// Release what this slot holds or waits for.
     Unlock(usize),
-    /// Start this worker, for this slot.
+    /// Start this worker, with this number for `Context::slot`.
     Start(usize, usize),
     Send(usize, Command<'a>),
     /// Kill this worker and all that it started, and answer with [`Input::Ended`].
@@ -59,7 +59,7 @@ pub(crate) enum Command<'a> {
 }
 
 /// One try at one root of the plan.
-#[derive(Debug, PartialEq)]
+#[derive(Debug, Default, PartialEq)]
 pub(crate) struct Attempt<'a> {
     pub(crate) first_position: usize,
     pub(crate) tasks: Cow<'a, [Task]>,
@@ -81,6 +81,8 @@ pub(crate) enum Notice {
     Entered(Activity),
     /// The step goes on in other code, and so does its clock.
     Within(Activity),
+    /// The test has this `TempDir`.
+    Folder(String),
     /// The test starts on this order of its operations.
     Trying(String),
     Tried {

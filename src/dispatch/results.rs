@@ -7,9 +7,10 @@ use std::time::Duration;
 
 use super::Policy;
 use super::capture::Capture;
-use crate::event::{Event, Failure, NotRun, Record, Skip, Stop, Subject, Summary, Verdict};
+use crate::event::{Code, Event, Failure, NotRun, Record, Skip, Stop, Subject, Summary, Verdict};
 use crate::os::Interrupt;
 use crate::plan::Plan;
+use crate::suite::defs::FixtureScope;
 
 /// Only so many failures learn what ran before them, which costs a list as long as the run each.
 const MOST_CONTEXTS: usize = 100;
@@ -27,6 +28,8 @@ pub(super) struct Results<'a> {
     head: usize,
     /// Failures that belong to no root.
     afterwards: Vec<Record>,
+    /// The failed constructors of fixtures, each with the result that shows it.
+    causes: Vec<(Failure, Subject)>,
     stopped: Option<Stop>,
     summary: Summary,
 }
@@ -57,6 +60,7 @@ impl<'a> Results<'a> {
             roots: plan.roots.iter().map(|_| Tries::default()).collect(),
             head: 0,
             afterwards: Vec::new(),
+            causes: Vec::new(),
             stopped: None,
             summary: Summary::default(),
         }
@@ -222,7 +226,7 @@ impl<'a> Results<'a> {
         }
     }
 
-    /// Adds what belongs to no root, if it is a failure.
+    /// Adds what belongs to no root.
     pub(super) fn record_afterwards(&mut self, record: Record) {
         self.heed_failure(record.verdict.is_failed());
         self.afterwards.push(record);
@@ -263,7 +267,34 @@ impl<'a> Results<'a> {
         }
     }
 
-    fn pass_on(&mut self, record: Record) {
+    /// A fixture that several tests need may fail in several workers. Its cause is shown once.
+    fn point_to_first(&mut self, record: &mut Record) {
+        let [Failure::NotRun(NotRun::After { cause, see: None }), ..] = record.verdict.failures()
+        else {
+            return;
+        };
+        let is_shared = |class: usize| {
+            let fixture = self.plan.suite.classes[class].options().fixture;
+            fixture.is_some_and(|fixture| fixture.scope != FixtureScope::Test)
+        };
+        if !matches!(**cause, Failure::Raised { code: Code::Hook { class, .. }, .. } if is_shared(class))
+        {
+            return;
+        }
+        let Some((cause, first)) = self.causes.iter().find(|known| known.0 == **cause) else {
+            return self.causes.push((Failure::clone(cause), record.subject));
+        };
+        *record = Record {
+            is_collateral: true,
+            ..Record::new(
+                record.subject,
+                cause.clone().blocking(Some(first.id(self.plan))).into(),
+            )
+        };
+    }
+
+    fn pass_on(&mut self, mut record: Record) {
+        self.point_to_first(&mut record);
         if record.counts() {
             match record.verdict {
                 Verdict::Passed => self.summary.passed += 1,

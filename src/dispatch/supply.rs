@@ -140,9 +140,12 @@ impl<'a> Dispatcher<'a> {
         if is_single {
             slot.parked = slot.worker.take();
         }
+        // The fixtures of a parked worker still hold what they named after its number.
+        let number = at + slot.parked.map_or(0, |_| self.policy.slots);
         let id = *slot.worker.get_or_insert_with(|| {
             let free = self.workers.iter().position(Option::is_none);
-            self.actions.extend(free.map(|id| Action::Start(id, at)));
+            self.actions
+                .extend(free.map(|id| Action::Start(id, number)));
             free.expect("there is room for two workers in each slot")
         });
         let attempt = |&root: &usize| {

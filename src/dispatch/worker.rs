@@ -26,6 +26,8 @@ pub(super) struct Worker {
     /// A root that passed has failed when it was repeated.
     pub(super) has_diverged: bool,
     foretold: Option<Verdict>,
+    /// The current test's `TempDir`, and that of its last failed order.
+    folders: [Option<String>; 2],
     /// When it was told to quit, or said that it would.
     pub(super) quit_at: Option<Duration>,
     /// Why it is being killed. Its verdict has been decided, so its notices no longer count.
@@ -102,11 +104,14 @@ impl Worker {
                 self.since.get_or_insert(Since::new(now));
             }
             Notice::Within(activity) => self.activity.as_mut()?.0 = activity,
+            Notice::Folder(path) => self.folders[0] = Some(path),
             Notice::Trying(order) => self.orders.get_or_insert_default().current = order,
             Notice::Tried { failed } => {
                 self.activity.as_mut()?.0.timeout = None;
                 let (orders, output) = (self.orders.as_mut()?, take(&mut self.output));
+                let folder = self.folders[0].take();
                 if failed {
+                    self.folders[1] = folder;
                     (orders.kept, orders.has_failed) = (output, true);
                 } else if !orders.has_failed {
                     orders.kept.append(output);
@@ -118,7 +123,13 @@ impl Worker {
                     self.output = orders.kept;
                 }
                 (self.activity, self.since) = (None, None);
-                if self.is_repeating {
+                self.name_folder(&mut record);
+                if self.root.is_none() {
+                    // A `worker` fixture has ended.
+                    results.enrich(&mut record, &mut self.output, &[]);
+                    results.record_afterwards(record);
+                    return None;
+                } else if self.is_repeating {
                     self.has_diverged |=
                         record.verdict.is_failed() && !results.has_failed(self.root?);
                     return None;
@@ -147,6 +158,14 @@ impl Worker {
             }
         }
         None
+    }
+
+    fn name_folder(&mut self, record: &mut Record) {
+        if let [Some(path), _] | [_, Some(path)] = take(&mut self.folders)
+            && record.verdict.is_failed()
+        {
+            record.verdict.absorb(Failure::FolderKept(path).into());
+        }
     }
 
     /// When patience with it ends, and what that means. `terminated` is when SIGTERM came.
@@ -205,6 +224,7 @@ impl Worker {
                 foretold.unwrap_or(failure.into()),
             )
         };
+        self.name_folder(&mut record);
         let ran = self.root.map_or(&[][..], |_| &self.ran);
         results.enrich(&mut record, &mut self.output, ran);
         record

@@ -66,6 +66,12 @@ pub(crate) enum Failure {
     BadOrders(String),
     /// It passed only on a retry, which is denied.
     Flaky,
+    /// What this fixture shares could not be parsed.
+    Unreadable {
+        fixture: usize,
+    },
+    /// No failure of its own: the test's `TempDir` is still there.
+    FolderKept(String),
     Interrupted,
     NotRun(NotRun),
 }
@@ -113,9 +119,6 @@ pub(crate) enum Code {
     Cases,
     /// A thread or a task other than the test's own.
     Stray,
-    Setup(usize),
-    /// The drop of what this setup returned.
-    Guard(usize),
     StoppingRuntime,
     /// Between two pieces of the user's code.
     Harness,

@@ -92,6 +92,11 @@ impl Failure {
             }
             Self::Order { order, explanation } => format!("order {order}: {explanation}"),
             Self::BadOrders(refusal) => refusal.clone(),
+            Self::Unreadable { fixture } => format!(
+                "what {} shares does not come back through its `FromStr`",
+                suite.classes[*fixture].id
+            ),
+            Self::FolderKept(path) => format!("its TempDir is kept: {path}"),
             Self::Flaky => "it passed only on a retry, and `flaky` is denied".to_owned(),
             Self::Interrupted => "the run was interrupted".to_owned(),
             Self::NotRun(why) => format!("{NOT_RUN}{}", why.reason(suite)),
@@ -133,20 +138,34 @@ impl NotRun {
 }
 
 impl Code {
+    /// In the form of an id, such as `Shop::[before_all]`.
+    pub(crate) fn id(self, suite: &Suite) -> String {
+        let (class, marker) = match self {
+            Self::Hook { class, index } => {
+                (class, marker(suite.classes[class].table.hooks[index].kind))
+            }
+            Self::Drop { class } => (class, "drop"),
+            _ => return self.name(suite),
+        };
+        format!("{}::[{marker}]", suite.classes[class].id)
+    }
+
     /// As the subject of a sentence.
     fn name(self, suite: &Suite) -> String {
-        let setup = |setup: usize| format!("the setup `{}`", suite.setups[setup].def.name);
+        let is_setup = |class| suite.fixtures.setups.contains(&class);
+        let name = |class: usize| suite.classes[class].def().name;
         match self {
             Self::Test => "the test".to_owned(),
+            Self::Hook { class, .. } if is_setup(class) => format!("the setup `{}`", name(class)),
+            Self::Drop { class } if is_setup(class) => {
+                format!("dropping the guard of the setup `{}`", name(class))
+            }
             Self::Hook { class, index } => {
                 let class = &suite.classes[class];
                 let hook = &class.table.hooks[index];
                 let kind = match hook.kind {
                     Hook::New => "the constructor",
-                    Hook::BeforeAll => "before_all",
-                    Hook::BeforeEach => "before_each",
-                    Hook::AfterEach => "after_each",
-                    Hook::AfterAll => "after_all",
+                    other => marker(other),
                 };
                 format!("{kind} `{}` of {}", hook.name, class.id)
             }
@@ -154,12 +173,21 @@ impl Code {
             Self::Interceptor => "an interceptor".to_owned(),
             Self::Stray => "another thread or task".to_owned(),
             Self::Cases => "evaluating `cases`".to_owned(),
-            Self::Setup(index) => setup(index),
-            Self::Guard(index) => format!("dropping the guard of {}", setup(index)),
             Self::StoppingRuntime => "a task that was dropped with its runtime".to_owned(),
             Self::Harness => "the process".to_owned(),
             Self::Idle => "a worker".to_owned(),
         }
+    }
+}
+
+fn marker(hook: Hook) -> &'static str {
+    match hook {
+        Hook::New => "new",
+        Hook::BeforeAll => "before_all",
+        Hook::BeforeEach => "before_each",
+        Hook::AfterEach => "after_each",
+        Hook::AfterAll => "after_all",
+        Hook::Share => "share",
     }
 }
 

@@ -4,26 +4,32 @@
 //! may then come out in another order. Each planned case is found again by its `Debug` text, and if
 //! the lists do not match, the case fails.
 
+use std::any::TypeId;
 use std::ops::Range;
 
 use super::guard::guarded;
 use super::matching::{Matcher, is_same};
 use crate::api::Case;
 use crate::event::{Code, NotRun, Verdict};
-use crate::plan::CaseRef;
 use crate::suite::defs::{CaseList, Options};
-use crate::suite::{CaseLists, MOST_CASES, Test};
+use crate::suite::{CaseLists, CaseRef, MOST_CASES, Test};
 
 #[derive(Default)]
 pub(super) struct Cases {
     /// What the plan was made from, if that was in this process.
     original: CaseLists,
-    /// Those of the last test that took one.
-    spares: Option<(Test, Result<Spares, Verdict>)>,
+    /// Those of classes, and of the last test that took one.
+    spares: Vec<(Owner, Result<Spares, Verdict>)>,
     /// A value that was fetched for the next case, on another thread.
     pub(super) given: Option<Box<dyn Case>>,
     /// One case is all that this thread will take, so the rest of the list is of no use.
     pub(super) takes_one: bool,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Owner {
+    Test(Test),
+    Class(TypeId),
 }
 
 struct Spares {
@@ -46,7 +52,7 @@ impl Cases {
     /// `announce` is called before the user's code is.
     pub(super) fn take(
         &mut self,
-        (test, options): (Test, &Options),
+        (owner, options): (Owner, &Options),
         case: &CaseRef,
         announce: &mut dyn FnMut(),
     ) -> Result<Box<dyn Case>, Verdict> {
@@ -70,17 +76,18 @@ impl Cases {
                 is: values.len(),
             })),
         };
-        self.spares.take_if(|(last, _)| *last != test);
-        let (_, spares) = self.spares.get_or_insert_with(|| {
-            let spares = whole(self.original.take(test)).map(|(texts, values)| Spares {
-                planned: Matcher::new(texts.len()),
-                digest: texts.iter().fold(0, |sum, text| CaseRef::digest(sum, text)),
-                piles: values.into_iter().map(|value| vec![value]).collect(),
-                texts,
-            });
-            (test, spares)
-        });
-        let spares = spares.as_mut().map_err(|verdict| verdict.clone())?;
+        let known = self.spares.iter().rposition(|entry| entry.0 == owner);
+        if known.is_none() {
+            let mut original = Vec::new();
+            if let Owner::Test(test) = owner {
+                self.spares
+                    .retain(|entry| matches!(entry.0, Owner::Class(_)));
+                original = self.original.take(test);
+            }
+            self.spares.push((owner, whole(original).map(Spares::new)));
+        }
+        let at = known.unwrap_or(self.spares.len() - 1);
+        let spares = self.spares[at].1.as_mut().map_err(|it| it.clone())?;
         let gone = || Verdict::from(NotRun::CaseGone(case.text.clone()));
         let at = (spares.planned).find(case.index, &case.text, &spares.texts);
         let at = at.ok_or_else(gone)?;
@@ -94,6 +101,15 @@ impl Cases {
 }
 
 impl Spares {
+    fn new((texts, values): (Vec<String>, CaseList)) -> Self {
+        Self {
+            planned: Matcher::new(texts.len()),
+            digest: texts.iter().fold(0, |sum, text| CaseRef::digest(sum, text)),
+            piles: values.into_iter().map(|value| vec![value]).collect(),
+            texts,
+        }
+    }
+
     /// One evaluation serves one repetition, or one retry, of every case.
     fn add(&mut self, (texts, values): (Vec<String>, CaseList), most: usize) {
         let mut matcher = Matcher::new(texts.len());

@@ -5,9 +5,8 @@ use std::ops::Range;
 use std::time::Instant;
 
 use super::step::{Level, Lifecycle};
-use crate::api::Context;
 use crate::event::{Record, Skip, Stage, Subject, Verdict};
-use crate::suite::defs::Hook;
+use crate::suite::defs::{FixtureScope, Hook};
 
 impl Lifecycle<'_> {
     /// Runs these tasks of the attempt, which all lie in the innermost open class. Their order says
@@ -39,19 +38,14 @@ impl Lifecycle<'_> {
             return self.abandon(tasks, Verdict::Passed);
         };
         let entry = &self.suite.classes[class];
-        let mut context = Context::new(
-            entry.prefix(),
-            entry.def().name,
-            entry.def().display_name(),
-            entry.all_tags(),
-        );
+        let mut context = self.context_of(class);
         let position = self.attempt.first_position + first;
         let subject = |stage| Subject::Class {
             class,
             stage,
             position,
         };
-        let (level, outer_instances) = (self.levels.len(), self.instances.len());
+        let outer_instances = self.instances.len();
         self.levels.push(Level {
             class,
             interceptors: OnceCell::new(),
@@ -60,13 +54,18 @@ impl Lifecycle<'_> {
         });
 
         let start = Instant::now();
-        let mut verdict = Verdict::Passed;
-        if !entry.options().per_method {
+        let mut verdict = self.provide(
+            &entry.uses,
+            FixtureScope::Class,
+            subject(Stage::BeforeAll),
+            &context,
+        );
+        if verdict.is_passed() && !entry.options().per_method {
             verdict = self.construct(subject(Stage::BeforeAll), &context);
         }
         let is_constructed = verdict.is_passed();
         if is_constructed {
-            verdict = self.set_up(level, Hook::BeforeAll, subject(Stage::BeforeAll), &context);
+            verdict = self.set_up(class, Hook::BeforeAll, subject(Stage::BeforeAll), &context);
         }
         if verdict.is_passed() {
             self.finish_stage(subject(Stage::BeforeAll), verdict, start);
@@ -78,7 +77,7 @@ impl Lifecycle<'_> {
         if is_constructed {
             let (start, mut verdict) = (Instant::now(), Verdict::Passed);
             let subject = subject(Stage::AfterAll);
-            self.tear_down(level, Hook::AfterAll, subject, &mut context, &mut verdict);
+            self.tear_down(class, Hook::AfterAll, subject, &mut context, &mut verdict);
             self.finish_stage(subject, verdict, start);
         }
         let (start, mut verdict) = (Instant::now(), Verdict::Passed);
@@ -95,7 +94,7 @@ impl Lifecycle<'_> {
         self.finish_stage(subject(Stage::Drop), verdict, start);
     }
 
-    fn finish_stage(&mut self, subject: Subject, verdict: Verdict, start: Instant) {
+    pub(super) fn finish_stage(&mut self, subject: Subject, verdict: Verdict, start: Instant) {
         let verdict = Some(verdict).filter(Verdict::is_failed);
         self.finish(Record {
             duration: start.elapsed(),

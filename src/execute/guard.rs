@@ -17,6 +17,7 @@ const LONGEST_TEXT: usize = 64 << 10;
 
 thread_local! {
     static IS_GUARDED: Cell<bool> = const { Cell::new(false) };
+    static IS_QUIET: Cell<bool> = const { Cell::new(false) };
     static PANICKED_AT: Cell<Option<String>> = const { Cell::new(None) };
     /// While a `should_panic` test runs: the text that it expects.
     pub(super) static EXPECTED: Cell<Option<&'static str>> = const { Cell::new(None) };
@@ -59,8 +60,17 @@ pub(super) fn watch_panics(denies_strays: bool, foretell: fn(Verdict)) {
         } else if denies_strays {
             note_stray(info);
         }
-        earlier(info);
+        if !IS_QUIET.get() || cfg!(panic = "abort") {
+            earlier(info);
+        }
     }));
+}
+
+/// Panics on this thread are not printed meanwhile, unless backtraces were asked for.
+pub(super) fn quietly(code: &mut dyn FnMut()) {
+    IS_QUIET.set(std::env::var_os("RUST_BACKTRACE").is_none_or(|value| value == "0"));
+    code();
+    IS_QUIET.set(false);
 }
 
 /// Under `-C panic=abort` no unwinding comes back, so a good end is told before it.

@@ -3,11 +3,15 @@
 
 mod cases;
 mod class;
+mod fixtures;
 mod flush;
 mod guard;
+pub(crate) mod handover;
+mod hooks;
 mod intercept;
 mod matching;
 mod orders;
+mod routines;
 mod setup;
 mod step;
 mod test;
@@ -17,8 +21,10 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use cases::Cases;
+use fixtures::Fixtures;
 pub(crate) use guard::{end_if_forked, skip};
 use procession_ops::seam;
+pub(crate) use routines::{Omission, Routine, routines};
 pub(crate) use setup::Setups;
 use step::Lifecycle;
 pub(crate) use threads::{run_with_enough_stack, spawn};
@@ -27,7 +33,7 @@ use crate::api::{Flavor, Runtime};
 use crate::base::ambient::{self, Ambient};
 use crate::dispatch::{Activity, Attempt, Notice};
 use crate::event::{Code, NotRun, Subject, Verdict};
-use crate::suite::defs::Isolation;
+use crate::suite::defs::{FixtureScope, Isolation};
 use crate::suite::{CaseLists, Suite};
 
 /// Where the executor runs.
@@ -40,7 +46,7 @@ pub(crate) trait Host: Send {
 }
 
 /// What holds for every step of a run.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(crate) struct Rules {
     pub(crate) timeout: Option<Duration>,
     /// Time at a breakpoint must not fail a test.
@@ -63,7 +69,7 @@ pub(crate) fn install(ambient: Ambient, rules: Rules, foretell: fn(Verdict)) {
 
 pub(crate) struct Executor {
     state: State,
-    cases: Cases,
+    values: Values,
     /// The multi-threaded one, which lasts for a unit.
     runtime: Option<Runtime>,
     /// The directory that each root starts in, wherever the one before it went.
@@ -74,19 +80,48 @@ pub(crate) struct Executor {
 struct State {
     suite: &'static Suite,
     rules: Rules,
+    omission: Option<Omission>,
     has_failed_fast: bool,
+    /// That of the async fixtures which last as long as this executor.
+    runtime: Option<Runtime>,
+    /// The position of the last test that used a fixture.
+    last_user: usize,
+}
+
+impl State {
+    fn new(suite: &'static Suite, rules: Rules, omission: Option<Omission>) -> Self {
+        Self {
+            suite,
+            rules,
+            omission,
+            has_failed_fast: false,
+            runtime: None,
+            last_user: 0,
+        }
+    }
+}
+
+/// The user's values that outlast an attempt. They need not be `Send`.
+#[derive(Default)]
+struct Values {
+    cases: Cases,
+    fixtures: Fixtures,
 }
 
 impl Executor {
     /// `cases` are values that were evaluated in this process, if any were.
-    pub(crate) fn new(suite: &'static Suite, rules: Rules, cases: CaseLists) -> Self {
+    pub(crate) fn new(
+        suite: &'static Suite,
+        rules: Rules,
+        cases: CaseLists,
+        omission: Option<Omission>,
+    ) -> Self {
         Self {
-            state: State {
-                suite,
-                rules,
-                has_failed_fast: false,
+            state: State::new(suite, rules, omission),
+            values: Values {
+                cases: Cases::new(cases),
+                fixtures: Fixtures::default(),
             },
-            cases: Cases::new(cases),
             runtime: None,
             home: std::env::current_dir().ok(),
         }
@@ -102,14 +137,15 @@ impl Executor {
         if attempt.is_retry {
             // The failed try's tasks may hold what the next one needs, such as a port.
             stop(self.runtime.take(), host);
+            self.values.fixtures.forget_failures();
         }
         let mut own = None;
         if let Err(verdict) = self
             .start_runtime(attempt, &mut own)
             .and_then(|()| self.run_tasks(attempt, own.as_ref(), host))
         {
-            let (state, cases) = (&mut self.state, &mut self.cases);
-            Lifecycle::new(state, cases, attempt, host, None)
+            let (state, values) = (&mut self.state, &mut self.values);
+            Lifecycle::new(state, values, attempt, host, None)
                 .abandon(0..attempt.tasks.len(), verdict);
         }
         stop(own, host);
@@ -119,6 +155,16 @@ impl Executor {
         if !attempt.continues {
             stop(self.runtime.take(), host);
         }
+    }
+
+    /// Ends the `worker` fixtures.
+    pub(crate) fn finish(mut self, host: &mut dyn Host) {
+        stop(self.runtime.take(), host);
+        let (position, state) = (self.state.last_user, &mut self.state);
+        Lifecycle::new(state, &mut self.values, &Attempt::default(), host, None)
+            .end_fixtures(FixtureScope::Worker, position);
+        stop(self.state.runtime.take(), host);
+        host.notify(Notice::Ended);
     }
 
     fn start_runtime(
@@ -146,9 +192,9 @@ impl Executor {
         host: &mut dyn Host,
     ) -> Result<(), Verdict> {
         let runtime = attempt.runtime.and(own.or(self.runtime.as_ref()));
-        let (state, cases) = (&mut self.state, &mut self.cases);
+        let (state, values) = (&mut self.state, &mut self.values);
         if attempt.isolation == Isolation::None || state.has_failed_fast || host.is_stopping() {
-            Lifecycle::new(state, cases, attempt, host, runtime).run();
+            Lifecycle::new(state, values, attempt, host, runtime).run();
             return Ok(());
         }
         let (suite, first) = (state.suite, &attempt.tasks[0]);
@@ -164,18 +210,23 @@ impl Executor {
             .cases
             .and_then(|it| it.to_send);
         if let (None, Some(to_send)) = (first.test.class, to_send) {
-            cases.takes_one = attempt.is_alone;
+            values.cases.takes_one = attempt.is_alone;
             let _entered = runtime.map(Runtime::enter);
-            given = Lifecycle::new(state, cases, attempt, host, runtime)
+            given = Lifecycle::new(state, values, attempt, host, runtime)
                 .case(0)?
                 .map(to_send);
         }
+        let mut travelling = Some(values.fixtures.pack(suite));
         let apart = threads::run_apart(name, &mut || {
-            let mut cases = Cases::default();
-            cases.given = given.take().map(|value| value as _);
-            cases.takes_one = first.test.class.is_none();
-            Lifecycle::new(state, &mut cases, attempt, host, runtime).run();
+            let mut own = Values::default();
+            own.fixtures = travelling.take().map(Fixtures::unpack).unwrap_or_default();
+            own.cases.given = given.take().map(|value| value as _);
+            own.cases.takes_one = first.test.class.is_none()
+                || suite.classes[suite.path(first.test)[0]].case.is_some();
+            Lifecycle::new(state, &mut own, attempt, host, runtime).run();
+            travelling = Some(own.fixtures.pack(suite));
         });
+        values.fixtures = travelling.map(Fixtures::unpack).unwrap_or_default();
         apart.map_err(|error| NotRun::NoThread(error.to_string()).into())
     }
 }

@@ -1,16 +1,20 @@
-//! `#[procession::setup]`: once before the first unit, and undone after the last.
+//! Setups and `run` fixtures: built in the main process before the first unit, and dropped after
+//! the last.
 
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-use super::guard::{self, Unwound, guarded};
-use crate::api::Env;
+use super::handover::{self, Provision};
+use super::step::Lifecycle;
+use super::{Host, Rules, State, Values, guard};
+use crate::api::Instance;
 use crate::base::interrupts;
-use crate::dispatch::{Activity, TERMINATE_GRACE};
+use crate::dispatch::{Activity, Attempt, Notice, TERMINATE_GRACE};
 use crate::event::{Code, End, Failure, NotRun, Subject, Verdict};
-use crate::os::{self, Interrupt};
+use crate::os::Interrupt;
+use crate::plan::Plan;
 use crate::suite::Suite;
-use crate::suite::defs::SetupDef;
+use crate::suite::defs::Hook;
 
 /// How long a second interrupt still waits.
 const LAST_CHANCE: Duration = Duration::from_millis(300);
@@ -80,21 +84,22 @@ impl Mailbox {
 }
 
 impl Setups {
-    /// Runs them in order, until one does not pass. From here on an interrupt winds down.
+    /// Runs them in order, until a setup does not pass. From here on an interrupt winds down.
     pub(crate) fn start(
-        suite: &'static Suite,
+        plan: &Plan,
         runs_anything: bool,
         announce: fn(Activity),
     ) -> (Self, Verdict) {
         interrupts::catch();
-        if suite.setups.is_empty() || !runs_anything {
+        let (suite, fixtures) = (plan.suite, plan.run_fixtures());
+        if fixtures.is_empty() || !runs_anything {
             return (Self(None), Verdict::Passed);
         }
         let mailbox = Arc::new(Mailbox::default());
         let theirs = Arc::clone(&mailbox);
         if let Err(error) = super::spawn(
             "setup",
-            Box::new(move || hold(&suite.setups, &theirs, announce)),
+            Box::new(move || hold(suite, &fixtures, &theirs, announce)),
         ) {
             return (Self(None), NotRun::NoThread(error.to_string()).into());
         }
@@ -113,45 +118,99 @@ impl Setups {
     }
 }
 
-fn hold(setups: &[&SetupDef], mailbox: &Mailbox, announce: fn(Activity)) {
-    let enter = |subject, code| {
-        *mailbox
-            .running
-            .lock()
-            .unwrap_or_else(PoisonError::into_inner) = Some(code);
-        announce(Activity::untimed(subject, code));
-    };
-    let mut guards = Vec::new();
-    let mut verdict = Verdict::Passed;
-    for (index, setup) in setups.iter().enumerate() {
-        let (mut env, mut result) = (Env(Vec::new()), Err(String::new()));
-        enter(Subject::Setup, Code::Setup(index));
-        let unwound = guarded(&mut || result = (setup.call)(&mut env));
-        guard::end_if_forked(unwound.is_err() || result.is_err());
-        verdict = match (unwound, result) {
-            (Err(unwound), _) => unwound.into_verdict(Code::Setup(index)),
-            (_, Err(error)) => guard::raised(Code::Setup(index), error),
-            (_, Ok(guard)) => {
-                guards.push(Some(guard));
-                env.0
-                    .iter()
-                    .for_each(|(name, value)| os::set_variable(name, Some(value)));
-                continue;
-            }
-        };
-        break;
-    }
-    enter(Subject::Process, Code::Harness);
-    mailbox.send(Message::Verdict(verdict));
-    mailbox.wait_for_undo();
-    let mut verdict = Verdict::Passed;
-    while let Some(mut guard) = guards.pop() {
-        enter(Subject::Teardown, Code::Guard(guards.len()));
-        let unwound = guarded(&mut || drop(guard.take()));
-        guard::end_if_forked(unwound.is_err());
-        if let Err(unwound @ Unwound::Panic { .. }) = unwound {
-            verdict.absorb(unwound.into_verdict(Code::Guard(guards.len())));
+/// The host of what runs in the main process.
+struct Announcer<'a>(&'a Mailbox, fn(Activity));
+
+impl Host for Announcer<'_> {
+    fn notify(&mut self, notice: Notice) {
+        if let Notice::Entered(activity) = notice {
+            let mut running = self
+                .0
+                .running
+                .lock()
+                .unwrap_or_else(PoisonError::into_inner);
+            *running = Some(activity.code);
+            self.1(activity);
         }
     }
+
+    fn is_stopping(&self) -> bool {
+        false
+    }
+}
+
+fn hold(suite: &'static Suite, fixtures: &[usize], mailbox: &Mailbox, announce: fn(Activity)) {
+    let (mut state, mut values) = (State::new(suite, Rules::default(), None), Values::default());
+    let (nothing, mut host) = (Attempt::default(), Announcer(mailbox, announce));
+    let mut lifecycle = Lifecycle::new(&mut state, &mut values, &nothing, &mut host, None);
+    let mut verdict = Verdict::Passed;
+    for &fixture in fixtures {
+        if suite.fixture(fixture).is_setup {
+            verdict = lifecycle.build(fixture, Subject::Setup, &lifecycle.context_of(fixture));
+        } else if interrupts::get().is_none() {
+            lifecycle.build_for_run(fixture);
+        }
+        if !verdict.is_passed() {
+            break;
+        }
+    }
+    announce(Activity::untimed(Subject::Process, Code::Harness));
     mailbox.send(Message::Verdict(verdict));
+    mailbox.wait_for_undo();
+    let verdict = lifecycle.end_run_fixtures();
+    drop(state);
+    mailbox.send(Message::Verdict(verdict));
+}
+
+impl Lifecycle<'_> {
+    /// Leaves in the handover how it went.
+    fn build_for_run(&mut self, fixture: usize) {
+        let context = &self.context_of(fixture);
+        let mut asked = self.suite.classes[fixture].uses.iter();
+        let missing =
+            asked.find_map(|&asked| self.fixtures.outcome(asked).filter(|it| !it.is_passed()));
+        let mut verdict = missing.cloned().unwrap_or(Verdict::Passed);
+        // The report shows the cause, and nothing here is captured.
+        guard::quietly(&mut || {
+            if verdict.is_passed() {
+                verdict = self.build(fixture, Subject::Setup, context);
+            }
+            if verdict.is_passed() {
+                verdict = self.set_up(fixture, Hook::Share, Subject::Setup, context);
+            }
+        });
+        if verdict.is_passed() {
+            // One that shares has its entry already, and the first entry counts.
+            handover::get()
+                .provisions
+                .push((fixture, Provision::Built(None)));
+            verdict = self.receive(fixture);
+        }
+        if !verdict.is_passed() {
+            let provisions = &mut handover::get().provisions;
+            provisions.insert(0, (fixture, Provision::Missing(verdict.clone())));
+        }
+        self.fixtures.settle(fixture, Some(verdict));
+    }
+
+    fn end_run_fixtures(&mut self) -> Verdict {
+        let mut verdict = Verdict::Passed;
+        while let Some(&Instance { class, .. }) = self.fixtures.instances.last() {
+            let context = &mut self.context_of(class);
+            self.tear_down(
+                class,
+                Hook::AfterAll,
+                Subject::Teardown,
+                context,
+                &mut verdict,
+            );
+            // What it shares lies above it.
+            while let Some(instance) = self.fixtures.instances.pop_if(|it| it.class == class) {
+                verdict.absorb(self.drop_instance(Some(instance), Subject::Teardown));
+            }
+        }
+        Some(verdict)
+            .filter(Verdict::is_failed)
+            .unwrap_or(Verdict::Passed)
+    }
 }

@@ -3,24 +3,24 @@
 use std::cell::{Cell, OnceCell, RefCell};
 use std::time::Duration;
 
-use super::guard::{self, guarded};
-use super::{Cases, Host, State};
-use crate::api::{Call, Context, Instance, Interceptor, Outcome, Returned, Runtime};
+use super::guard;
+use super::{Cases, Fixtures, Host, State, Values};
+use crate::api::{Call, Context, Env, Instance, Interceptor, Outcome, Returned, Runtime};
 use crate::base::exit;
 use crate::base::timer::Timer;
 use crate::dispatch::{Activity, Attempt, Notice};
 use crate::event::{Code, End, Failure, Record, Subject, Verdict};
 use crate::suite::Suite;
-use crate::suite::defs::Hook;
 
 pub(super) struct Lifecycle<'a> {
-    state: &'a mut State,
+    pub(super) state: &'a mut State,
     pub(super) cases: &'a mut Cases,
+    pub(super) fixtures: &'a mut Fixtures,
     pub(super) suite: &'static Suite,
     pub(super) attempt: &'a Attempt<'a>,
     /// Interceptors call the test while the instances are lent.
     pub(super) host: RefCell<&'a mut dyn Host>,
-    runtime: Option<&'a Runtime>,
+    pub(super) runtime: Option<&'a Runtime>,
     /// The open classes, outermost first.
     pub(super) levels: Vec<Level>,
     /// Those of the outermost levels. Only `per_method` levels at the inner end can lack one.
@@ -42,7 +42,7 @@ pub(super) struct Entered(Activity, Option<Timer>);
 impl<'a> Lifecycle<'a> {
     pub(super) fn new(
         state: &'a mut State,
-        cases: &'a mut Cases,
+        values: &'a mut Values,
         attempt: &'a Attempt<'a>,
         host: &'a mut dyn Host,
         runtime: Option<&'a Runtime>,
@@ -50,7 +50,8 @@ impl<'a> Lifecycle<'a> {
         Self {
             suite: state.suite,
             state,
-            cases,
+            cases: &mut values.cases,
+            fixtures: &mut values.fixtures,
             attempt,
             host: host.into(),
             runtime,
@@ -62,6 +63,7 @@ impl<'a> Lifecycle<'a> {
     pub(super) fn run(&mut self) {
         let _entered = self.runtime.map(Runtime::enter);
         self.members(0..self.attempt.tasks.len());
+        self.end_attempt_fixtures();
     }
 
     pub(super) fn is_stopping(&self) -> bool {
@@ -74,12 +76,7 @@ impl<'a> Lifecycle<'a> {
     }
 
     /// `timeout` is the declared one; the run's default stands in for none.
-    pub(super) fn enter(
-        &mut self,
-        subject: Subject,
-        code: Code,
-        timeout: Option<Duration>,
-    ) -> Entered {
+    pub(super) fn enter(&self, subject: Subject, code: Code, timeout: Option<Duration>) -> Entered {
         let rules = self.state.rules;
         let activity = Activity {
             subject,
@@ -89,7 +86,7 @@ impl<'a> Lifecycle<'a> {
             } else {
                 timeout.or(rules.timeout)
             },
-            may_yield: self.runtime.is_some(),
+            may_yield: self.runtime.is_some() || self.state.runtime.is_some(),
         };
         self.host.borrow_mut().notify(Notice::Entered(activity));
         Entered(activity, activity.timeout.map(Timer::start))
@@ -146,6 +143,8 @@ impl<'a> Lifecycle<'a> {
         Call {
             index,
             instances: &self.instances,
+            fixtures: &self.fixtures.instances,
+            env: Env(Vec::new()).into(),
             context,
             runtime: self.runtime,
             timer: step.1,
@@ -153,94 +152,6 @@ impl<'a> Lifecycle<'a> {
             case: Cell::new(None),
             returned: Cell::new(Returned::Nothing),
         }
-    }
-
-    /// Runs one hook. A constructor's instance is kept.
-    fn hook(&mut self, class: usize, index: usize, subject: Subject, context: &Context) -> Verdict {
-        let entry = &self.suite.classes[class];
-        let code = Code::Hook { class, index };
-        let entered = self.enter(subject, code, entry.timeout);
-        let call = self.call(entry.table.tests.len() + index, context, &entered);
-        let unwound = guarded(&mut || (entry.table.call)(&call));
-        let verdict = match (unwound, call.returned.into_inner()) {
-            (Err(unwound), _) => unwound.into_verdict(code),
-            (_, Returned::Error(error)) => returned_error(code, error),
-            (_, Returned::Nothing) => Verdict::Passed,
-            (_, Returned::Instance(instance)) => {
-                self.instances.push(instance);
-                Verdict::Passed
-            }
-        };
-        self.leave(entered, verdict)
-    }
-
-    /// Runs a level's hooks of one kind in source order, until one does not pass.
-    pub(super) fn set_up(
-        &mut self,
-        level: usize,
-        kind: Hook,
-        subject: Subject,
-        context: &Context,
-    ) -> Verdict {
-        let class = self.levels[level].class;
-        for (index, hook) in self.suite.classes[class].table.hooks.iter().enumerate() {
-            if hook.kind == kind {
-                let verdict = self.hook(class, index, subject, context);
-                if !verdict.is_passed() {
-                    return verdict;
-                }
-            }
-        }
-        Verdict::Passed
-    }
-
-    /// Runs all of a level's hooks of one kind, last first, adding what happens to `verdict`.
-    pub(super) fn tear_down(
-        &mut self,
-        level: usize,
-        kind: Hook,
-        subject: Subject,
-        context: &mut Context,
-        verdict: &mut Verdict,
-    ) {
-        let class = self.levels[level].class;
-        let hooks = self.suite.classes[class].table.hooks;
-        for (index, hook) in hooks.iter().enumerate().rev() {
-            if hook.kind == kind {
-                context.outcome = (kind == Hook::AfterEach).then(|| outcome(verdict, self.suite));
-                verdict.absorb(self.hook(class, index, subject, context));
-            }
-        }
-        context.outcome = None;
-    }
-
-    /// Constructs the levels that have no instance, outermost first.
-    pub(super) fn construct(&mut self, subject: Subject, context: &Context) -> Verdict {
-        let mut verdict = Verdict::Passed;
-        while verdict.is_passed() && self.instances.len() < self.levels.len() {
-            verdict = self.set_up(self.instances.len(), Hook::New, subject, context);
-        }
-        verdict
-    }
-
-    /// Drops instances, innermost first, until `keep` are left.
-    pub(super) fn drop_instances(&mut self, keep: usize, subject: Subject, verdict: &mut Verdict) {
-        while self.instances.len() > keep {
-            let class = self.levels[self.instances.len() - 1].class;
-            let mut instance = self.instances.pop();
-            verdict.absorb(self.dropping(class, subject, &mut || drop(instance.take())));
-        }
-    }
-
-    pub(super) fn dropping(
-        &mut self,
-        class: usize,
-        subject: Subject,
-        drop: &mut dyn FnMut(),
-    ) -> Verdict {
-        let code = Code::Drop { class };
-        let entered = self.enter(subject, code, self.suite.classes[class].timeout);
-        self.leave(entered, guard::verdict_of(code, drop))
     }
 }
 

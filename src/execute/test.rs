@@ -2,6 +2,7 @@
 
 use std::time::Instant;
 
+use super::cases::Owner;
 use super::guard::{EXPECTED, Unwound, guarded};
 use super::step::{Entered, Lifecycle, returned_error};
 use crate::api::{Case, Context, Returned};
@@ -10,7 +11,7 @@ use crate::event::{Code, Failure, Record, Skip, Subject, Verdict};
 use crate::ops::Order;
 use crate::plan::Task;
 use crate::suite::Test;
-use crate::suite::defs::{Def, Hook};
+use crate::suite::defs::{Def, FixtureScope, Hook};
 
 impl Lifecycle<'_> {
     /// Runs a task of the innermost open class, or a free test, unless something bars it.
@@ -86,15 +87,27 @@ impl Lifecycle<'_> {
             Ok(case) => case,
             Err(verdict) => return verdict,
         };
-        let (levels, outer_instances) = (self.levels.len(), self.instances.len());
-        let mut verdict = self.construct(subject, context);
+        let (used, outer_instances) = (self.suite.fixtures_of(task.test), self.instances.len());
+        let mut verdict = self.provide(&used, FixtureScope::Test, subject, context);
         if verdict.is_passed() {
-            let mut level = 0;
-            while level < levels && verdict.is_passed() {
-                verdict = self.set_up(level, Hook::BeforeEach, subject, context);
-                level += 1;
+            verdict = self.construct(subject, context);
+        }
+        if verdict.is_passed() {
+            // The hooks of its fixtures lie outside those of its classes.
+            let (classes, mut at) = (self.suite.path(task.test), 0);
+            let all = used.len() + classes.len();
+            let class = |at: usize| {
+                if at < used.len() {
+                    used[at]
+                } else {
+                    classes[at - used.len()]
+                }
+            };
+            while at < all && verdict.is_passed() {
+                verdict = self.set_up(class(at), Hook::BeforeEach, subject, context);
+                at += 1;
             }
-            if verdict.is_passed() {
+            if verdict.is_passed() && !self.is_omitted(Code::Test, subject) {
                 let entered = self.enter_test(task.test, subject);
                 let mut case = case;
                 verdict = self.intercepted(task.test, context, &entered, &mut || {
@@ -102,11 +115,17 @@ impl Lifecycle<'_> {
                 });
                 verdict = self.leave(entered, verdict);
             }
-            for level in (0..levels).rev() {
-                self.tear_down(level, Hook::AfterEach, subject, context, &mut verdict);
+            at = all;
+            while at > 0 {
+                at -= 1;
+                self.tear_down(class(at), Hook::AfterEach, subject, context, &mut verdict);
             }
         }
         self.drop_instances(outer_instances, subject, &mut verdict);
+        if !used.is_empty() {
+            self.end_test_fixtures(subject, context, &mut verdict);
+            self.state.last_user = self.attempt.first_position + at;
+        }
         verdict
     }
 
@@ -118,7 +137,7 @@ impl Lifecycle<'_> {
         };
         let subject = Subject::Test(self.attempt.first_position + at);
         let entered = || Notice::Entered(Activity::untimed(subject, Code::Cases));
-        let test = (task.test, self.suite.def(task.test).options);
+        let test = (Owner::Test(task.test), self.suite.def(task.test).options);
         self.cases
             .take(test, case, &mut || self.host.borrow_mut().notify(entered()))
             .map(Some)

@@ -7,7 +7,7 @@ use crate::host::guardian::{self, Fate};
 use crate::os::Status;
 use crate::report::{Out, Reports};
 use crate::settings::{Mode, Place, Settings};
-use crate::suite::{Overview, Suite, Test};
+use crate::suite::Overview;
 
 /// Whether the user's code will run in the main process, and a copy of it can take that risk.
 pub(super) fn is_needed(settings: &Settings, overview: Overview) -> bool {
@@ -16,8 +16,8 @@ pub(super) fn is_needed(settings: &Settings, overview: Overview) -> bool {
         place != Place::InProcess && surroundings.runner.is_none() && !surroundings.is_traced;
     let runs_users_code = match settings.mode {
         Mode::List | Mode::ListUnits => false,
-        Mode::Run => overview.has_setups || place != Place::Workers,
-        Mode::Check | Mode::Bisect => overview.has_setups,
+        Mode::Run => overview.has_run_fixtures || place != Place::Workers,
+        Mode::Check | Mode::Bisect => overview.has_run_fixtures,
     };
     may_leave && (runs_users_code || overview.has_cases) && !guardian::is_attached()
 }
@@ -26,10 +26,10 @@ pub(super) fn is_needed(settings: &Settings, overview: Overview) -> bool {
 pub(super) fn conclude(fate: Fate, mut settings: Settings) -> Result<u8, Refusal> {
     match fate {
         Fate::Done(code) => return Ok(code),
-        Fate::Unplanned(test, end) => say_unplanned(test, end)?,
+        Fate::Unplanned(owner, end) => say_unplanned(owner, end),
         Fate::Died { remains, .. } if settings.mode != Mode::Run => {
             let failure = Failure::ended(remains.activity.code, remains.end);
-            let message = Verdict::from(failure).message(Suite::collect()?);
+            let message = Verdict::from(failure).message(super::collect()?);
             exit::say(format_args!("error: {message}"));
         }
         Fate::Died {
@@ -44,18 +44,11 @@ pub(super) fn conclude(fate: Fate, mut settings: Settings) -> Result<u8, Refusal
     Ok(exit::code(false, interrupts::get().map(|(first, _)| first)))
 }
 
-fn say_unplanned(test: Option<Test>, end: End) -> Result<(), Refusal> {
-    let (suite, mut what) = (
-        Suite::collect()?,
-        "an orderer, or the `Debug` of a case,".to_owned(),
-    );
-    if let Some(test) = test {
-        what = format!(
-            "{}: the list of cases of {}",
-            suite.place(test),
-            suite.id(test)
-        );
-    }
+fn say_unplanned(owner: Option<(String, String)>, end: End) {
+    let what = match owner {
+        Some((place, id)) => &format!("{place}: the list of cases of {id}"),
+        None => "an orderer, or the `Debug` of a case,",
+    };
     let how = match end {
         End::Status(Status::Exited(_)) => End::Status(Status::Exited(None)),
         other => other,
@@ -64,7 +57,6 @@ fn say_unplanned(test: Option<Test>, end: End) -> Result<(), Refusal> {
         "error: {what} {} before the run had ended",
         how.predicate()
     ));
-    Ok(())
 }
 
 /// The same settings and seed give the same plan again.

@@ -12,14 +12,14 @@ use procession_ops::seam;
 
 use crate::base::ambient::{self, Ambient};
 use crate::base::{Refusal, exit, keep, refuse, text_file};
-use crate::execute::{self, Rules};
+use crate::execute::{self, Rules, handover};
 use crate::host::guardian::{self, Entry};
 use crate::host::{self, Runner, early_exit};
 use crate::launch::{Binary, Launch};
 use crate::plan::{Defaults, OrderFile, Plan, Request};
 use crate::report::{self, Out, Reports};
 use crate::settings::{self, Flags, Ignored, Mode, Place, Selection, Settings};
-use crate::suite::{CaseLists, Overview, Suite};
+use crate::suite::{self, CaseLists, Overview, Suite};
 
 /// What `main!` calls.
 pub fn main(binary: Binary) -> ExitCode {
@@ -86,7 +86,7 @@ fn start(settings: &'static Settings, overview: Overview) -> Result<u8, Refusal>
     }
     // Before any of the user's code, which may print.
     let out = Out::new(is_listing || settings.reporting.format.is_for_machines());
-    let runner = Runner::new(settings, rules, overview.has_setups);
+    let runner = Runner::new(settings, rules, overview);
     let (plan, cases) = plan(settings)?;
     guardian::note(&Entry::Planned(settings.ordering.seed));
     for warning in settings.warnings.iter().chain(&plan.warnings) {
@@ -122,16 +122,30 @@ fn install(settings: &Settings) -> Rules {
     let ambient = Ambient {
         seed: settings.ordering.seed,
         params: settings.params.clone(),
+        slot: settings.surroundings.slot,
         on_seed_read: || guardian::note(&Entry::SeedRead),
     };
     execute::install(ambient, rules, |_| {});
     rules
 }
 
+fn collect() -> Result<&'static Suite, Refusal> {
+    Suite::collect(&mut |class, runs_on_request| {
+        let place = suite::place(&class.site, &class.def);
+        guardian::note(&Entry::Evaluating(Some((place, class.def.name.to_owned()))));
+        let cases = suite::class_cases::evaluate(class, runs_on_request);
+        execute::end_if_forked(false);
+        cases.inspect(|cases| handover::get().class_cases.push(cases.clone()))
+    })
+}
+
 fn plan(settings: &Settings) -> Result<(&'static Plan, CaseLists), Refusal> {
-    let suite = Suite::collect()?;
+    let suite = collect()?;
     let cases = CaseLists::evaluate(suite, &mut |test, evaluate| {
-        guardian::note(&Entry::Evaluating(Some(test)));
+        guardian::note(&Entry::Evaluating(Some((
+            suite.place(test),
+            suite.id(test),
+        ))));
         evaluate();
         execute::end_if_forked(false);
     })?;
@@ -140,6 +154,7 @@ fn plan(settings: &Settings) -> Result<(&'static Plan, CaseLists), Refusal> {
     let mut plan =
         planned.or_else(|_| refuse!("an orderer, or the `Debug` of a case, panicked"))??;
     plan.refuse_unusable_cases(&cases)?;
+    plan.refuse_clashing_borrows()?;
     review::apply(&mut plan, settings);
     plan.uses_seed |= ambient::seed_was_read();
     let mut tests = plan.tasks.iter().map(|task| suite.def(task.test));

@@ -16,7 +16,6 @@ use crate::dispatch::{Activity, Remains};
 use crate::event::{Code, End, Record, Subject};
 use crate::execute;
 use crate::os::{self, Process, Status};
-use crate::suite::Test;
 
 /// Marks the copy. It is removed at once, so a test may start this binary again.
 const MARKER: &str = "__PROCESSION_GUARDED";
@@ -25,8 +24,8 @@ const MARKER: &str = "__PROCESSION_GUARDED";
 static JOURNAL: OnceLock<Mutex<(os::Outlet, Vec<u8>)>> = OnceLock::new();
 
 pub(crate) enum Entry {
-    /// The list of this test's cases, or nothing once that is done.
-    Evaluating(Option<Test>),
+    /// A list of cases, by its place and owner; or nothing, once all are done.
+    Evaluating(Option<(String, String)>),
     /// With the seed.
     Planned(u64),
     SeedRead,
@@ -40,7 +39,7 @@ pub(crate) enum Fate {
     /// With the exit code.
     Done(u8),
     /// It died before it had a plan, while this was running.
-    Unplanned(Option<Test>, End),
+    Unplanned(Option<(String, String)>, End),
     Died {
         seed: u64,
         seed_was_read: bool,
@@ -135,7 +134,7 @@ fn read(mut journal: &[u8], mut remains: Remains) -> Fate {
     let (mut evaluating, mut seed, mut seed_was_read) = (None, None, false);
     while let Some(entry) = receive(&mut journal) {
         match entry {
-            Entry::Evaluating(test) => evaluating = test,
+            Entry::Evaluating(owner) => evaluating = owner,
             Entry::Planned(of_run) => seed = Some(of_run),
             Entry::SeedRead => seed_was_read = true,
             Entry::Entered(activity) => remains.activity = activity,

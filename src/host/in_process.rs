@@ -25,6 +25,7 @@ struct Shared {
     session: Option<Session<'static>>,
     attempts: VecDeque<Attempt<'static>>,
     is_stopping: bool,
+    is_quitting: bool,
     family: os::Family,
 }
 
@@ -41,6 +42,7 @@ pub(super) fn run(
         session: Some(session),
         attempts: VecDeque::new(),
         is_stopping: false,
+        is_quitting: false,
         family: os::Family::from_now_on(),
     };
     let mut host = InProcess(Arc::new(Mutex::new(shared)), plan);
@@ -53,12 +55,15 @@ pub(super) fn run(
         ));
     }
 
-    let mut executor = Executor::new(plan.suite, rules, cases);
+    let mut executor = Executor::new(plan.suite, rules, cases, None);
     while let Some(attempt) = host.next_attempt() {
         executor.run(&attempt, &mut host);
         host.notify(Notice::Ended);
     }
-    drop(executor);
+    executor.finish(&mut host);
+    if let Some(session) = &mut host.lock().session {
+        session.tell(Input::Ended(WORKER, Status::SUCCESS));
+    }
     early_exit::leave_last_words(None);
     let session = host.lock().session.take();
     // gdb can stumble over a thread that is still there when the process ends.
@@ -88,7 +93,8 @@ impl InProcess {
                 return Some(attempt);
             }
             let session = shared.session.as_ref()?;
-            let patience = (!session.dispatcher.is_done()).then(|| session.patience())?;
+            let patience = (!shared.is_quitting && !session.dispatcher.is_done())
+                .then(|| session.patience())?;
             drop(shared);
             thread::sleep(patience);
         }
@@ -147,9 +153,7 @@ impl Shared {
                 Action::Send(_, Command::Run(attempts)) => self.attempts.extend(attempts),
                 Action::Send(_, Command::Excuse(time)) => timer::excuse(time),
                 Action::Send(_, Command::Stop) => self.is_stopping = true,
-                Action::Send(_, Command::Quit) => {
-                    session.tell(Input::Ended(WORKER, Status::SUCCESS))
-                }
+                Action::Send(_, Command::Quit) => self.is_quitting = true,
                 Action::Send(_, Command::Recall) => {
                     let count = std::mem::take(&mut self.attempts).len();
                     session.tell(Input::Notice(WORKER, Notice::Recalled(count)));

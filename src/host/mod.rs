@@ -21,8 +21,8 @@ use crate::execute::{Rules, Setups};
 use crate::os;
 use crate::plan::{Plan, Root};
 use crate::settings::{Format, Mode, Place, Settings};
-use crate::suite::CaseLists;
 use crate::suite::defs::Isolation;
+use crate::suite::{CaseLists, Overview};
 
 /// What runs plans in this process.
 pub(crate) struct Runner {
@@ -32,9 +32,9 @@ pub(crate) struct Runner {
 }
 
 impl Runner {
-    /// If a worker will be wanted it starts now, and loads while this process plans. A setup rules
-    /// that out, since workers inherit what it sets.
-    pub(crate) fn new(settings: &'static Settings, rules: Rules, has_setups: bool) -> Self {
+    /// If a worker will be wanted it starts now, and loads while this process plans. What workers
+    /// must first be handed rules that out.
+    pub(crate) fn new(settings: &'static Settings, rules: Rules, overview: Overview) -> Self {
         // A harness that a test starts must not wait for the locks that this test holds.
         let nested = settings.running.lock_dir.join("nested");
         os::set_variable("PROCESSION_LOCK_DIR", Some(nested.as_os_str()));
@@ -47,11 +47,12 @@ impl Runner {
         };
         if is_run
             && running.place == Place::Workers
-            && !has_setups
+            && !overview.has_run_fixtures
+            && !overview.has_class_cases
             && settings.surroundings.runner.is_none()
         {
             // If this fails, so will the next start, and that is reported.
-            runner.spare = Connection::start(&runner.terms()).ok();
+            runner.spare = Connection::start(&runner.terms(), 0).ok();
         }
         runner
     }
@@ -60,6 +61,8 @@ impl Runner {
         Terms {
             rules: self.rules,
             variables: &[],
+            first_slot: self.settings.surroundings.slot,
+            omission: None,
             is_uncaptured: self.settings.running.place != Place::Workers,
         }
     }
@@ -91,8 +94,8 @@ impl Runner {
         };
         let mut session = Session::open(plan, policy, &running.lock_dir, observer);
         session.keeps_journal =
-            guardian::is_attached() && (is_in_process || !plan.suite.setups.is_empty());
-        let (setups, verdict) = Setups::start(plan.suite, plan.runs_anything(), guardian::announce);
+            guardian::is_attached() && (is_in_process || !plan.run_fixtures().is_empty());
+        let (setups, verdict) = Setups::start(plan, plan.runs_anything(), guardian::announce);
         session.setups = setups;
         session.tell(Input::SetUp(verdict));
         if is_in_process {
@@ -108,12 +111,16 @@ impl Runner {
     fn uses_workers(&mut self, plan: &Plan) -> bool {
         let is_isolated = |root: &Root| root.isolation == Isolation::Process;
         let is_retried = |root: &Root| root.retries > 0;
-        let has_setups = !plan.suite.setups.is_empty();
+        let in_main = plan.run_fixtures().len();
+        // Setups share their statics with uncaptured tests; a `run` fixture must outlive their crash.
+        let has_run_fixtures = in_main > plan.suite.fixtures.setups.len();
         let needs_processes = || plan.roots.iter().any(is_isolated);
         let is_wanted = match self.settings.running.place {
             Place::Workers => true,
-            Place::WorkersToSurvive if has_setups || plan.roots.iter().any(is_retried) => true,
-            Place::WorkersToSurvive | Place::WorkersToIsolate => needs_processes(),
+            Place::WorkersToSurvive if in_main > 0 || plan.roots.iter().any(is_retried) => true,
+            Place::WorkersToSurvive | Place::WorkersToIsolate => {
+                has_run_fixtures || needs_processes()
+            }
             Place::InProcess => false,
         };
         let obstacle = match &self.settings.surroundings.runner {
@@ -121,13 +128,13 @@ impl Runner {
             _ if !is_wanted => return false,
             Some(runner) => format!("workers would escape {runner}"),
             None => {
-                match (self.spare.take()).map_or_else(|| Connection::start(&self.terms()), Ok) {
+                match (self.spare.take()).map_or_else(|| Connection::start(&self.terms(), 0), Ok) {
                     Err(error) => format!("no worker could be started ({error})"),
                     Ok(worker) if worker.escapes_tracer() => {
                         "workers would escape the tool that traces this process".to_owned()
                     }
                     Ok(worker) => {
-                        self.spare = (!has_setups).then_some(worker);
+                        self.spare = (in_main == 0).then_some(worker);
                         return true;
                     }
                 }

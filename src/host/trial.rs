@@ -119,6 +119,7 @@ impl TrialHost<'_> {
         let terms = Terms {
             variables: &folder.variables(),
             is_uncaptured: false,
+            omission: None,
             ..self.terms
         };
         workers::run(&mut session, &terms, None);

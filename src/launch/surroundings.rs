@@ -13,6 +13,8 @@ pub(crate) struct Surroundings {
     pub(crate) is_traced: bool,
     /// A test of this very binary started it, as rusty-fork's do, and wants to see how it ends.
     pub(crate) is_own_child: bool,
+    /// The number that nextest has given this process among those that it runs, or else 0.
+    pub(crate) slot: usize,
 }
 
 impl Surroundings {
@@ -21,6 +23,7 @@ impl Surroundings {
         Self {
             runner: os::runner(),
             is_traced: os::is_traced(),
+            slot: env::var("NEXTEST_TEST_GLOBAL_SLOT").map_or(0, |slot| slot.parse().unwrap_or(0)),
             is_own_child: env::var_os(STARTED_BY).is_some_and(is_own),
         }
     }

@@ -63,6 +63,8 @@ pub struct NamedOrderer {
     pub make: fn() -> AnyOrderer,
 }
 
+inventory::collect!(NamedOrderer);
+
 /// Those of `register_orderer!`.
 pub static ORDERERS: Registry<NamedOrderer> = Registry::new();
 

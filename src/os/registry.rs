@@ -1,6 +1,7 @@
 //! Lists that the user's code adds to before `main`, from functions that the loader calls.
 //!
-//! `inventory` does this too, but its macro names every system that it supports. A compiler that
+//! `inventory` does this, and does it here for this crate's own entries and on systems other than
+//! Linux, Apple's and Windows. But its macro names every system that it supports. A compiler that
 //! does not know one of them warns in the user's crate, and some let no macro allow that.
 
 use std::ptr::null_mut;
@@ -33,12 +34,12 @@ impl<T> Link<T> {
     }
 }
 
-impl<T: Sync> Registry<T> {
+impl<T: inventory::Collect> Registry<T> {
     pub(crate) const fn new() -> Self {
         Self(AtomicPtr::new(null_mut()))
     }
 
-    /// A loader calls one initialiser at a time, and WebAssembly's may call each more than once.
+    /// A loader calls one initialiser at a time. A second call would make the list a ring.
     pub fn add(&self, node: &'static Node<T>) {
         if !node.link.is_listed.swap(true, SeqCst) {
             node.link.next.store(self.0.load(SeqCst), SeqCst);
@@ -54,10 +55,22 @@ impl<T: Sync> Registry<T> {
             next = node.link.next.load(SeqCst);
             Some(node.value)
         })
+        .chain(inventory::iter::<T>)
     }
 }
 
 /// Adds a constant to a registry that `private` exports, as it does the constant's type.
+#[cfg(not(any(target_os = "linux", target_vendor = "apple", windows)))]
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __register {
+    ($registry:ident $type:ident $($value:tt)*) => {
+        $crate::private::inventory::submit! { $($value)* }
+    };
+}
+
+/// Likewise.
+#[cfg(any(target_os = "linux", target_vendor = "apple", windows))]
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __register {
@@ -79,10 +92,7 @@ macro_rules! __register {
                 target_vendor = "apple",
                 unsafe(link_section = "__DATA,__mod_init_func,mod_init_funcs")
             )]
-            #[cfg_attr(
-                not(any(windows, target_vendor = "apple")),
-                unsafe(link_section = ".init_array")
-            )]
+            #[cfg_attr(target_os = "linux", unsafe(link_section = ".init_array"))]
             static __INITIALISER: extern "C" fn() = __register;
         };
     };

@@ -7,7 +7,7 @@ use crate::suite::{Class, Suite, Test, module_id};
 /// What rust-analyzer calls a class: `module::Class__`, where the module is the one in which the
 /// class is written.
 fn class_path(class: &Class) -> String {
-    join_id(module_id(&class.table.site), class.def().name) + "__"
+    join_id(module_id(&class.table.site), class.table.def.name) + "__"
 }
 
 /// What rust-analyzer calls a test.
@@ -18,22 +18,23 @@ pub(crate) fn editor_path(suite: &'static Suite, test: Test) -> String {
     }
 }
 
-/// The id behind such a path of a class or of a test in it.
-pub(super) fn id_of_path(filter: &str, suite: &Suite) -> Option<String> {
+/// The ids behind such a path of a class or of a test in it: one for each type or case.
+pub(super) fn ids_of_path(filter: &str, suite: &Suite) -> Vec<String> {
     if !filter.contains("__") {
-        return None;
+        return Vec::new();
     }
     let filter = filter.replace("r#", "");
-    suite.classes.iter().find_map(|class| {
+    let id = |class: &Class| {
         let rest = filter.strip_prefix(&class_path(class))?;
         (rest.is_empty() || rest.starts_with("::")).then(|| format!("{}{rest}", class.id))
-    })
+    };
+    suite.classes.iter().filter_map(id).collect()
 }
 
 /// Whether the filters are rust-analyzer's.
 pub(crate) fn is_by_editor(selection: &Selection, suite: &Suite) -> bool {
     let mut filters = selection.filters.iter();
-    !selection.names_units && filters.any(|filter| id_of_path(filter, suite).is_some())
+    !selection.names_units && filters.any(|filter| !ids_of_path(filter, suite).is_empty())
 }
 
 /// IntelliJ runs a test of a class as `module::test --exact`. If that is the one filter and no id,

@@ -4,6 +4,7 @@
 //! `Debug` of cases.
 
 mod arrange;
+mod borrows;
 mod claims;
 mod editor;
 mod last_failed;
@@ -16,6 +17,7 @@ mod pattern;
 #[cfg(test)]
 pub(crate) mod properties;
 mod roots;
+mod run_fixtures;
 mod select;
 mod task;
 mod trial_claims;
@@ -30,7 +32,7 @@ pub(crate) use editor::{editor_path, is_by_editor};
 pub(crate) use order_file::OrderFile;
 pub(crate) use past::Past;
 pub(crate) use roots::{Defaults, Root};
-pub(crate) use task::{CaseRef, Task};
+pub(crate) use task::Task;
 pub(crate) use units::{IGNORED_SUFFIX, Unit};
 
 use crate::base::params::Params;

@@ -8,6 +8,7 @@ use super::units::{EVERYTHING, FREE_TESTS, IGNORED_SUFFIX};
 use crate::base::join_id;
 use crate::settings::Selection;
 use crate::suite::Suite;
+use crate::suite::plain::has_libtest_ids;
 
 pub(super) enum Pattern {
     /// The whole id of a test, a class, or a test with cases.
@@ -17,20 +18,33 @@ pub(super) enum Pattern {
 }
 
 impl Pattern {
-    pub(super) fn new(filter: &str, selection: &Selection, suite: &'static Suite) -> Self {
+    /// An editor's path may stand for several classes.
+    pub(super) fn new(filter: &str, selection: &Selection, suite: &'static Suite) -> Vec<Self> {
         if selection.names_units && selection.exact {
-            return match filter.strip_suffix(IGNORED_SUFFIX).unwrap_or(filter) {
-                EVERYTHING => Self::Contains(String::new()),
-                FREE_TESTS => Self::FreeTests,
-                unit => Self::Exact(unit.to_owned()),
-            };
+            return vec![
+                match filter.strip_suffix(IGNORED_SUFFIX).unwrap_or(filter) {
+                    EVERYTHING => Self::Contains(String::new()),
+                    FREE_TESTS => Self::FreeTests,
+                    unit => Self::Exact(unit.to_owned()),
+                },
+            ];
         }
-        let filter = filter.replace("r#", "");
-        match editor::id_of_path(&filter, suite) {
-            Some(id) => Self::Exact(id),
-            None if selection.exact => Self::Exact(filter),
-            None => Self::Contains(filter),
+        let mut ids = editor::ids_of_path(filter, suite);
+        let has_path = !ids.is_empty();
+        if !has_path {
+            // libtest's ids keep the `r#` of a raw name.
+            ids.push(if has_libtest_ids() {
+                filter.to_owned()
+            } else {
+                filter.replace("r#", "")
+            });
         }
+        let pattern = if has_path || selection.exact {
+            Self::Exact
+        } else {
+            Self::Contains
+        };
+        ids.into_iter().map(pattern).collect()
     }
 }
 

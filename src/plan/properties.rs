@@ -10,7 +10,7 @@ use crate::history::History;
 use crate::order::{self, AnyOrderer, DisplayName, MethodName, Random};
 use crate::settings::{DefaultOrderer, Ordering, Selection};
 use crate::suite::defs::{ClassDef, Def, Entry, FreeDef, Isolation, Options, PLAIN, Site};
-use crate::suite::{CaseLists, Suite, Test};
+use crate::suite::{CaseLists, Suite, Test, class_cases};
 
 const NAMES: [&str; 6] = ["b", "ab", "a", "c1", "case", "bc"];
 const CLASSES: [&str; 6] = ["A", "Ba", "C", "Db", "E", "F"];
@@ -115,7 +115,7 @@ pub(super) fn with_request<T>(
     selection: &Selection,
     plan: impl FnOnce(Request<'_>) -> T,
 ) -> T {
-    let suite = Suite::build(entries.iter().copied()).unwrap();
+    let suite = Suite::build(entries.iter().copied(), &mut class_cases::evaluate).unwrap();
     let (cases, params) = (
         &CaseLists::evaluate(suite, &mut |_, evaluate| evaluate()).unwrap(),
         &Params::default(),

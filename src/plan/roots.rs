@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::{Claims, Task};
 use crate::api::Flavor;
-use crate::suite::defs::{Isolation, Options};
+use crate::suite::defs::{FixtureScope, Isolation, Options};
 use crate::suite::{Suite, Test};
 
 /// A top-level class with all that is in it, a free test, or a case of one: what a retry repeats.
@@ -105,32 +105,45 @@ impl Root {
 /// What is written counts, selected or not, so that no filter changes whether there is a runtime.
 /// That goes for all that `order = N` holds together.
 fn add_runtimes(suite: &Suite, tasks: &[Task], roots: &mut [Root]) {
-    let asked = |options: &Options| match options.runtime {
-        None if options.is_async => Some(Flavor::MultiThread),
-        flavor => flavor,
+    let is_async = |test: Test| {
+        // The wider ones have a runtime of their own.
+        let is_async = |&fixture: &usize| {
+            suite.classes[fixture].options().is_async
+                && matches!(
+                    suite.fixture(fixture).scope,
+                    FixtureScope::Test | FixtureScope::Class
+                )
+        };
+        suite.def(test).options.is_async || suite.fixtures_of(test).iter().any(is_async)
     };
+    let asked = |options: &Options, is_async: bool| {
+        options.runtime.or(is_async.then_some(Flavor::MultiThread))
+    };
+    let of_free = |test: Test| asked(suite.def(test).options, is_async(test));
     let mut of_class = vec![None; suite.classes.len()];
-    for class in &suite.classes {
-        let tests = class.table.tests;
-        let is_async = tests.iter().any(|test| test.options.is_async);
-        let own = asked(class.options()).or(is_async.then_some(Flavor::MultiThread));
+    for (index, class) in suite.classes.iter().enumerate() {
+        let mut tests = (0..class.table.tests.len()).map(|test| Test::of(index, test));
+        let own = asked(
+            class.options(),
+            class.options().is_async || tests.any(is_async),
+        );
         of_class[class.path[0]] = own.max(of_class[class.path[0]]);
     }
     let is_shared = |flavor: Option<Flavor>| flavor == Some(Flavor::MultiThread);
-    let in_free = || {
-        suite
-            .free
+    let in_free =
+        || (0..suite.free.len()).any(|index| is_shared(of_free(Test { class: None, index })));
+    let for_all = suite.has_ordered_class()
+        && (suite
+            .top_level
             .iter()
-            .any(|free| is_shared(asked(free.def.options)))
-    };
-    let for_all =
-        suite.has_ordered_class() && (of_class.iter().copied().any(is_shared) || in_free());
+            .any(|&class| is_shared(of_class[class]))
+            || in_free());
     let for_free = for_all || (suite.has_ordered_free_test() && in_free());
     for root in roots {
         let tasks = &tasks[root.positions.start..root.positions.end];
         let (own, is_given) = match suite.path(tasks[0].test) {
             [top_level, ..] => (of_class[*top_level], for_all),
-            [] => (asked(suite.def(tasks[0].test).options), for_free),
+            [] => (of_free(tasks[0].test), for_free),
         };
         let flavor = own.or(is_given.then_some(Flavor::MultiThread));
         root.runtime = flavor.filter(|_| tasks.iter().any(Task::runs));

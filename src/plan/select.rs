@@ -1,10 +1,11 @@
 //! Which tests were asked for.
 
 use super::pattern::{Narrowed, Pattern};
-use super::task::push_suffix;
-use super::{CaseRef, Plan, Request, Task, editor};
+use super::task::push_run;
+use super::{Plan, Request, Task, editor};
 use crate::base::{Refusal, suggest};
 use crate::settings::Ignored;
+use crate::suite::CaseRef;
 use crate::suite::defs::Def;
 use crate::suite::{CaseLists, MANUAL, Test};
 
@@ -40,8 +41,8 @@ impl<'a> Selector<'a> {
         let pattern = |filter: &String| Pattern::new(filter, selection, request.suite);
         Self {
             request,
-            filters: selection.filters.iter().map(pattern).collect(),
-            skips: selection.skip.iter().map(pattern).collect(),
+            filters: selection.filters.iter().flat_map(pattern).collect(),
+            skips: selection.skip.iter().flat_map(pattern).collect(),
             is_by_editor: editor::is_by_editor(selection, request.suite),
             left_to_hand: 0.into(),
         }
@@ -64,7 +65,7 @@ impl<'a> Selector<'a> {
     /// `prefix` is the id of the class, or else of a module.
     pub(super) fn names(&self, prefix: &str, class: Option<usize>) -> Names<'_> {
         let classes = &self.request.suite.classes;
-        let top_level = class.map(|class| classes[classes[class].path[0]].id.len());
+        let top_level = class.map(|class| classes[classes[class].path[0]].written_length());
         let mut wanted = Narrowed::new(&self.filters, prefix, top_level);
         wanted.matches_all |= self.filters.is_empty();
         Names {
@@ -153,18 +154,16 @@ impl<'a> Selector<'a> {
         }
         let list = self.request.cases.of(test);
         let (mut name, first) = (def.name.to_owned(), tasks.len());
-        for index in 0..list.map_or(1, Vec::len) {
+        for index in 0..list.map_or(1, |list| list.values.len()) {
             for run in 0..def.options.repeat.unwrap_or(1) {
                 let run = def.options.repeat.map(|_| run);
                 name.truncate(def.name.len());
-                push_suffix(&mut name, list.map(|_| index), run);
+                if let Some(list) = list {
+                    list.push_name(index, &mut name);
+                }
+                push_run(&mut name, run);
                 if includes(&name) {
-                    let case = list.map(|list| CaseRef {
-                        index,
-                        of: list.len(),
-                        digest: None,
-                        text: format!("{:?}", list[index]),
-                    });
+                    let case = list.map(|list| list.case(index));
                     tasks.push(Task {
                         test,
                         case,
@@ -175,7 +174,7 @@ impl<'a> Selector<'a> {
             }
         }
         let repeat = def.options.repeat.unwrap_or(1);
-        if list.is_some_and(|list| list.len() * repeat == tasks.len() - first) {
+        if list.is_some_and(|list| list.values.len() * repeat == tasks.len() - first) {
             let cases = tasks[first..]
                 .iter()
                 .step_by(repeat)

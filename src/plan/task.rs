@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use crate::suite::{Suite, Test};
+use crate::suite::{CaseRef, Suite, Test};
 
 /// A test, or one case or repetition of it.
 #[derive(Clone, Debug, PartialEq)]
@@ -15,29 +15,6 @@ pub(crate) struct Task {
     pub(crate) ignored: Option<String>,
 }
 
-/// Enough to find a case again in a list that another process evaluated.
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) struct CaseRef {
-    pub(crate) index: usize,
-    /// The length of the list.
-    pub(crate) of: usize,
-    /// [`Self::digest`] of the list, if all of it is planned.
-    pub(crate) digest: Option<u32>,
-    /// Its `Debug` text.
-    pub(crate) text: String,
-}
-
-impl CaseRef {
-    /// Adds a text to a sum that no order of texts, or of the entries of a map in one, changes.
-    pub(crate) fn digest(mut sum: u32, text: &str) -> u32 {
-        let mut rest = text.as_bytes();
-        while let [byte, others @ ..] = rest {
-            (sum, rest) = (sum.wrapping_add(*byte as u32 * *byte as u32), others);
-        }
-        sum
-    }
-}
-
 impl Task {
     pub(crate) fn runs(&self) -> bool {
         self.ignored.is_none()
@@ -45,7 +22,10 @@ impl Task {
 
     pub(crate) fn id(&self, suite: &'static Suite) -> String {
         let mut id = suite.id(self.test);
-        push_suffix(&mut id, self.case.as_ref().map(|case| case.index), self.run);
+        if let Some(case) = &self.case {
+            case.push_name(&mut id);
+        }
+        push_run(&mut id, self.run);
         id
     }
 
@@ -60,10 +40,7 @@ impl Task {
     }
 }
 
-pub(super) fn push_suffix(id: &mut String, case: Option<usize>, run: Option<usize>) {
-    if let Some(case) = case {
-        let _ = write!(id, "::case_{}", case + 1);
-    }
+pub(super) fn push_run(id: &mut String, run: Option<usize>) {
     if let Some(run) = run {
         let _ = write!(id, "::run_{}", run + 1);
     }

@@ -2,20 +2,25 @@
 
 use std::collections::HashMap;
 
-use super::defs::{ClassDef, ENTRIES, Entry};
-use super::{Class, Suite, by_source, module_id, place, plain};
+use super::defs::{ClassDef, Def, ENTRIES, Entry, Options};
+use super::{CaseRef, Class, ClassCases, Suite, by_source, fixtures, module_id, place, plain};
 use crate::base::{Refusal, join_id, keep, refuse, sort};
+
+/// Gives the cases of a class with `cases`, and is told whether that class runs only on request.
+pub(crate) type ListCases<'a> =
+    &'a mut dyn FnMut(&'static ClassDef, bool) -> Result<ClassCases, Refusal>;
 
 impl Suite {
     /// Everything that is linked into this binary.
-    pub(crate) fn collect() -> Result<&'static Self, Refusal> {
-        Self::build(ENTRIES.iter())
+    pub(crate) fn collect(list_cases: ListCases<'_>) -> Result<&'static Self, Refusal> {
+        Self::build(ENTRIES.iter(), list_cases)
     }
 
     pub(crate) fn build(
         entries: impl IntoIterator<Item = &'static Entry>,
+        list_cases: ListCases<'_>,
     ) -> Result<&'static Self, Refusal> {
-        let (mut tables, mut free, mut setups) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut tables, mut free) = (Vec::new(), Vec::new());
         // These come first, since each finds its body by its index.
         for test in plain::all() {
             free.push(&test.free);
@@ -24,93 +29,167 @@ impl Suite {
             match *entry {
                 Entry::Class(class) => tables.push(class),
                 Entry::Test(test) => free.push(test),
-                Entry::Setup(setup) => setups.push(setup),
             }
         }
         sort::by(&mut tables, |a, b| {
             by_source((&a.site, &a.def), (&b.site, &b.def))
         });
-        sort::by(&mut setups, |a, b| {
-            by_source((&a.site, &a.def), (&b.site, &b.def))
-        });
-
-        let parents = parents(&tables);
-        let mut classes = Vec::with_capacity(tables.len());
-        for index in 0..tables.len() {
-            classes.push(class(&tables, path(index, &parents, &tables)?));
-        }
-        let mut top_level = Vec::new();
-        for (index, parent) in parents.into_iter().enumerate() {
-            match parent {
-                Some(parent) => classes[parent].nested.push(index),
-                None => top_level.push(index),
+        let mut builder = Builder {
+            nested: nested(&tables)?,
+            cases: vec![None; tables.len()],
+            classes: Vec::with_capacity(tables.len()),
+            tables: &tables,
+            list_cases,
+        };
+        let (mut top_level, mut fixtures) = (Vec::new(), Vec::new());
+        for (index, table) in tables.iter().enumerate() {
+            match (table.def.options.parent, table.def.options.fixture) {
+                (Some(_), _) => {}
+                (None, None) => builder.add(index, None, &mut top_level)?,
+                (None, Some(_)) => builder.add(index, None, &mut fixtures)?,
             }
         }
-        Ok(keep(Self {
-            classes,
+        let mut suite = Self {
+            classes: builder.classes,
             top_level,
             free,
-            setups,
-        }))
+            fixtures: fixtures::Index::default(),
+        };
+        suite.connect_fixtures(&fixtures)?;
+        Ok(keep(suite))
     }
 }
 
-fn parents(tables: &[&'static ClassDef]) -> Vec<Option<usize>> {
-    if tables
-        .iter()
-        .all(|class| class.def.options.parent.is_none())
-    {
-        return vec![None; tables.len()];
-    }
-    let by_type: HashMap<_, _> = tables
-        .iter()
-        .map(|class| (class.type_id)())
-        .zip(0..)
-        .collect();
-    // The compiler has checked that every parent is a class.
-    let parent = |class: &&ClassDef| class.def.options.parent.map(|id| by_type[&id()]);
-    tables.iter().map(parent).collect()
+struct Builder<'a, 'l> {
+    tables: &'a [&'static ClassDef],
+    /// By table, as are the cases. It is empty if no class is nested.
+    nested: Vec<Vec<usize>>,
+    cases: Vec<Option<&'static ClassCases>>,
+    list_cases: ListCases<'l>,
+    classes: Vec<Class>,
 }
 
-fn path(
-    class: usize,
-    parents: &[Option<usize>],
-    tables: &[&ClassDef],
-) -> Result<Vec<usize>, Refusal> {
-    let mut path = vec![class];
-    while let Some(parent) = parents[path[path.len() - 1]] {
-        if let Some(start) = path.iter().position(|&inner| inner == parent) {
-            let cycle = path[start..].iter().chain([&parent]);
-            let names: Vec<&str> = cycle.map(|&class| tables[class].def.name).collect();
-            refuse!(
-                place(&tables[parent].site, &tables[parent].def) => "these classes are each other's parents, in a cycle: {}\n  remove one `parent = …`",
-                names.join(" -> "),
-            );
+impl Builder<'_, '_> {
+    /// Adds a class for the table, or one for each of its cases, with all that is nested in it.
+    fn add(
+        &mut self,
+        index: usize,
+        parent: Option<usize>,
+        siblings: &mut Vec<usize>,
+    ) -> Result<(), Refusal> {
+        let table = self.tables[index];
+        let mut cases: &[CaseRef] = &[];
+        if table.def.options.cases.is_some() {
+            if self.cases[index].is_none() {
+                let class = self.class(table, parent, None);
+                let runs_on_request = class.ignore.is_some() || class.tags.contains(&super::MANUAL);
+                self.cases[index] = Some(keep((self.list_cases)(table, runs_on_request)?));
+            }
+            cases = self.cases[index].map_or(cases, |cases| cases);
         }
-        path.push(parent);
+        for case in 0..cases.len().max(1) {
+            let own = self.classes.len();
+            self.classes
+                .push(self.class(table, parent, cases.get(case)));
+            siblings.push(own);
+            if let Some(tables) = self.nested.get(index).cloned() {
+                let mut nested = Vec::new();
+                for table in tables {
+                    self.add(table, Some(own), &mut nested)?;
+                }
+                self.classes[own].nested = nested;
+            }
+        }
+        Ok(())
     }
-    path.reverse();
-    Ok(path)
+
+    fn class(
+        &self,
+        table: &'static ClassDef,
+        parent: Option<usize>,
+        case: Option<&'static CaseRef>,
+    ) -> Class {
+        let (options, own) = (table.def.options, self.classes.len());
+        let mut class = Class {
+            table,
+            def: &table.def,
+            case,
+            id: String::new(),
+            path: Vec::new(),
+            nested: Vec::new(),
+            tags: Vec::new(),
+            ignore: options.ignore,
+            timeout: options.timeout,
+            uses: Vec::new(),
+        };
+        let (mut prefix, mut for_type) = (module_id(&table.site), options.for_type);
+        if let Some(parent) = parent {
+            let parent = &self.classes[parent];
+            (class.path, class.tags, prefix) =
+                (parent.path.clone(), parent.tags.clone(), &parent.id);
+            class.ignore = class.ignore.or(parent.ignore);
+            class.timeout = class.timeout.or(parent.timeout);
+            for_type = for_type.filter(|_| for_type != parent.options().for_type);
+        }
+        if for_type.is_some() || case.is_some() {
+            class.def = variant(&table.def, for_type, case);
+        }
+        class.id = join_id(prefix, class.def.name);
+        class.path.push(own);
+        class.tags.extend_from_slice(options.tags);
+        class
+    }
 }
 
-fn class(tables: &[&'static ClassDef], path: Vec<usize>) -> Class {
-    let mut id = module_id(&tables[path[0]].site).to_owned();
-    let (mut tags, mut ignore, mut timeout) = (Vec::new(), None, None);
-    for &outer in &path {
-        let def = &tables[outer].def;
-        id = join_id(&id, def.name);
-        tags.extend_from_slice(def.options.tags);
-        ignore = def.options.ignore.or(ignore);
-        timeout = def.options.timeout.or(timeout);
+/// The class, under the names that it has for one type or case.
+fn variant(def: &Def, for_type: Option<&str>, case: Option<&CaseRef>) -> &'static Def {
+    let (mut name, mut shown) = (def.name.to_owned(), Vec::new());
+    if let Some(for_type) = for_type {
+        name = join_id(&name, for_type);
+        shown.push(for_type.into());
     }
-    let table = tables[path[path.len() - 1]];
-    Class {
-        table,
-        id,
-        path,
-        nested: Vec::new(),
-        tags,
-        ignore,
-        timeout,
+    if let Some(case) = case {
+        case.push_name(&mut name);
+        shown.push(case.text.chars().take(160).collect::<String>());
     }
+    let display_name = format!("{} ({})", def.display_name(), shown.join(", "));
+    let options = keep(Options {
+        display_name: Some(keep(display_name)),
+        ..*def.options
+    });
+    let name = keep(name);
+    keep(Def {
+        name,
+        options,
+        ..*def
+    })
+}
+
+/// For each table, those that name it as their parent.
+fn nested(tables: &[&'static ClassDef]) -> Result<Vec<Vec<usize>>, Refusal> {
+    if tables.iter().all(|it| it.def.options.parent.is_none()) {
+        return Ok(Vec::new());
+    }
+    let by_type: HashMap<_, _> = tables.iter().map(|it| (it.type_id)()).zip(0..).collect();
+    // The compiler has checked that every parent is a class.
+    let parent = |class: usize| tables[class].def.options.parent.map(|id| by_type[&id()]);
+    let mut nested = vec![Vec::new(); tables.len()];
+    for class in 0..tables.len() {
+        let mut path = vec![class];
+        while let Some(outer) = parent(path[path.len() - 1]) {
+            if let Some(start) = path.iter().position(|&inner| inner == outer) {
+                let cycle = path[start..].iter().chain([&outer]);
+                let names: Vec<&str> = cycle.map(|&class| tables[class].def.name).collect();
+                refuse!(
+                    place(&tables[outer].site, &tables[outer].def) => "these classes are each other's parents, in a cycle: {}\n  remove one `parent = …`",
+                    names.join(" -> "),
+                );
+            }
+            path.push(outer);
+        }
+        if let Some(&parent) = path.get(1) {
+            nested[parent].push(class);
+        }
+    }
+    Ok(nested)
 }

@@ -1,5 +1,7 @@
 //! The values of every `cases = …`, as they are at start-up.
 
+use std::collections::HashMap;
+use std::fmt::Write;
 use std::panic::{catch_unwind, set_hook, take_hook};
 
 use super::defs::{CaseList, CasesDef};
@@ -12,10 +14,69 @@ pub(crate) const MOST_CASES: usize = 1_000_000;
 /// A test with this tag runs only when `--tags` names it.
 pub(crate) const MANUAL: &str = "manual";
 
+/// Enough to find a case again in a list that another process evaluated.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct CaseRef {
+    pub(crate) index: usize,
+    /// The length of the list.
+    pub(crate) of: usize,
+    /// [`Self::digest`] of the list, if all of it is planned.
+    pub(crate) digest: Option<u32>,
+    /// Its `Debug` text.
+    pub(crate) text: String,
+    /// From `case_name`.
+    pub(crate) name: Option<String>,
+}
+
+impl CaseRef {
+    /// Adds its part of an id.
+    pub(crate) fn push_name(&self, id: &mut String) {
+        push_name(id, self.index, self.name.as_deref());
+    }
+
+    /// Adds a text to a sum that no order of texts, or of the entries of a map in one, changes.
+    pub(crate) fn digest(mut sum: u32, text: &str) -> u32 {
+        let mut rest = text.as_bytes();
+        while let [byte, others @ ..] = rest {
+            (sum, rest) = (sum.wrapping_add(*byte as u32 * *byte as u32), others);
+        }
+        sum
+    }
+}
+
+fn push_name(id: &mut String, index: usize, name: Option<&str>) {
+    let _ = match name {
+        Some(name) => write!(id, "::{name}"),
+        None => write!(id, "::case_{}", index + 1),
+    };
+}
+
+pub(crate) struct List {
+    pub(crate) values: CaseList,
+    /// It is empty without `case_name`.
+    names: Vec<String>,
+}
+
+impl List {
+    pub(crate) fn push_name(&self, index: usize, id: &mut String) {
+        push_name(id, index, self.names.get(index).map(String::as_str));
+    }
+
+    pub(crate) fn case(&self, index: usize) -> CaseRef {
+        CaseRef {
+            index,
+            of: self.values.len(),
+            digest: None,
+            text: format!("{:?}", self.values[index]),
+            name: self.names.get(index).cloned(),
+        }
+    }
+}
+
 #[derive(Default)]
 pub(crate) struct CaseLists {
     /// Sorted by test.
-    lists: Vec<(Test, CaseList)>,
+    lists: Vec<(Test, List)>,
     /// The ignored and `manual` tests whose lists could not be made.
     unusable: Vec<(Test, Refusal)>,
     /// All tests of the suite, each case and repetition counted.
@@ -23,14 +84,14 @@ pub(crate) struct CaseLists {
 }
 
 impl CaseLists {
-    pub(crate) fn of(&self, test: Test) -> Option<&CaseList> {
+    pub(crate) fn of(&self, test: Test) -> Option<&List> {
         self.place(test).map(|at| &self.lists[at].1)
     }
 
     /// Leaves an empty list behind.
     pub(crate) fn take(&mut self, test: Test) -> CaseList {
         self.place(test)
-            .map_or_else(Vec::new, |at| std::mem::take(&mut self.lists[at].1))
+            .map_or_else(Vec::new, |at| std::mem::take(&mut self.lists[at].1.values))
     }
 
     fn place(&self, test: Test) -> Option<usize> {
@@ -82,14 +143,12 @@ impl CaseLists {
         let mut list = None;
         if let Some(make) = options.cases {
             let mut made = Err("has `cases` that were not evaluated".to_owned());
-            around(test, &mut || made = values(make, is_quiet));
+            around(test, &mut || made = self::list(make, is_quiet));
             list = Some(made?);
         }
-        let length = list.as_ref().map_or(1, Vec::len);
+        let length = list.as_ref().map_or(1, |list| list.values.len());
         let count = length.saturating_mul(options.repeat.unwrap_or(1));
-        if count == 0 {
-            return Err("has no cases: its list is empty, so it would test nothing".to_owned());
-        } else if count > MOST_CASES {
+        if count > MOST_CASES {
             return Err(format!("has more than {MOST_CASES} cases and repetitions"));
         }
         self.lists.extend(list.map(|list| (test, list)));
@@ -98,10 +157,44 @@ impl CaseLists {
     }
 }
 
+/// The error continues a sentence that starts with the owner's id.
+pub(super) fn list(make: CasesDef, is_quiet: bool) -> Result<List, String> {
+    let mut list = evaluate(make, is_quiet)?;
+    if list.values.is_empty() {
+        return Err("has no cases: its list is empty, so it would test nothing".to_owned());
+    } else if list.values.len() > MOST_CASES {
+        return Err(format!("has more than {MOST_CASES} cases and repetitions"));
+    }
+    let mut seen = HashMap::new();
+    for (number, name) in (1..).zip(&mut list.names) {
+        // An id must survive a shell, an order file and a file name.
+        *name = name.replace(|it: char| !it.is_alphanumeric() && !"-.".contains(it), "_");
+        if name.is_empty() {
+            return Err(format!("has a `case_name` that is empty for case {number}"));
+        } else if let Some(first) = seen.insert(name.clone(), number) {
+            return Err(format!(
+                "has a `case_name` that gives cases {first} and {number} one name, `{name}`: tell them apart"
+            ));
+        }
+    }
+    Ok(list)
+}
+
 /// If `is_quiet`, a panic's message is not printed, and goes into the error.
-fn values(make: CasesDef, is_quiet: bool) -> Result<CaseList, String> {
+fn evaluate(make: CasesDef, is_quiet: bool) -> Result<List, String> {
     const PANICKED: &str = "has `cases` that panicked";
-    let evaluate = || catch_unwind(|| (make.values)(0..MOST_CASES + 1));
+    let evaluate = || {
+        catch_unwind(|| {
+            let values = (make.values)(0..MOST_CASES + 1);
+            let names = make
+                .name
+                .map(|name| values.iter().map(|value| name(&**value)).collect());
+            List {
+                names: names.unwrap_or_default(),
+                values,
+            }
+        })
+    };
     // Where a panic aborts, the hook's message is all that the user gets.
     if !is_quiet || cfg!(panic = "abort") {
         return evaluate().map_err(|_| PANICKED.to_owned());

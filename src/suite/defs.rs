@@ -9,17 +9,19 @@ use std::any::{Any, TypeId};
 use std::ops::Range;
 use std::time::Duration;
 
-use crate::api::{Call, Case, Env, Flavor, Interceptor};
+use crate::api::{Call, Case, Flavor, Interceptor};
 use crate::ops::Orders;
 use crate::order::AnyOrderer;
 use crate::os::registry::Registry;
 
 /// One registration.
 pub enum Entry {
+    /// A fixture or a setup too.
     Class(&'static ClassDef),
     Test(&'static FreeDef),
-    Setup(&'static SetupDef),
 }
+
+inventory::collect!(Entry);
 
 /// All that are linked into this binary.
 pub static ENTRIES: Registry<Entry> = Registry::new();
@@ -63,15 +65,62 @@ pub struct FreeDef {
     pub call: fn(&Call<'_>),
 }
 
-pub struct SetupDef {
-    pub def: Def,
-    pub site: Site,
-    pub call: fn(&mut Env) -> Result<Box<dyn Any>, String>,
+impl ClassDef {
+    /// For any other class, that of a plain `test` fixture.
+    pub(crate) const fn fixture(&self) -> &'static FixtureDef {
+        match self.def.options.fixture {
+            Some(fixture) => fixture,
+            None => &FixtureDef::PLAIN,
+        }
+    }
+}
+
+/// From the narrowest to the widest.
+#[derive(Clone, Copy, PartialEq)]
+pub enum FixtureScope {
+    Test,
+    Class,
+    Worker,
+    Run,
+}
+
+pub struct FixtureDef {
+    pub scope: FixtureScope,
+    pub is_auto: bool,
+    /// A setup is a `run` fixture that nothing can ask for, and without which no test runs.
+    pub is_setup: bool,
+    /// For a `worker` fixture.
+    pub to_send: Option<InstanceToSend>,
+    /// For one with a `#[share]` method: from the text to the `Shared`.
+    pub parse: Option<ParseShare>,
+}
+
+pub type InstanceToSend = fn(Box<dyn Any>) -> Box<dyn Any + Send>;
+pub type ParseShare = fn(&str) -> Option<Box<dyn Any>>;
+
+impl FixtureDef {
+    pub const PLAIN: Self = Self {
+        scope: FixtureScope::Test,
+        is_auto: false,
+        is_setup: false,
+        to_send: None,
+        parse: None,
+    };
+}
+
+/// A parameter that is a reference, or one of `uses`.
+pub struct Need {
+    pub(crate) fixture: Option<&'static ClassDef>,
+    pub(crate) type_id: fn() -> TypeId,
+    pub(crate) type_name: fn() -> &'static str,
+    /// Nothing if it is not borrowed.
+    pub(crate) is_mutable: Option<bool>,
 }
 
 pub struct HookDef {
     pub kind: Hook,
     pub name: &'static str,
+    pub needs: &'static [Need],
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -81,6 +130,7 @@ pub enum Hook {
     BeforeEach,
     AfterEach,
     AfterAll,
+    Share,
 }
 
 /// From the weakest to the strongest.
@@ -101,6 +151,8 @@ pub struct CasesDef {
     pub values: fn(Range<usize>) -> CaseList,
     /// If the values are `Send`.
     pub to_send: Option<ToSend>,
+    /// From `case_name`.
+    pub name: Option<fn(&dyn Case) -> String>,
 }
 
 pub type MakeInterceptor = fn() -> Box<dyn Interceptor>;
@@ -118,6 +170,8 @@ pub struct Options {
     pub runtime: Option<Flavor>,
     pub isolation: Isolation,
     pub stray_panics: bool,
+    /// What `uses` and a test's parameters ask for.
+    pub needs: &'static [Need],
     pub locks: &'static [&'static str],
     pub read_locks: &'static [&'static str],
     pub exclusive: bool,
@@ -126,6 +180,9 @@ pub struct Options {
     pub parent: Option<fn() -> TypeId>,
     pub method_order: Option<fn() -> AnyOrderer>,
     pub class_order: Option<fn() -> AnyOrderer>,
+    pub fixture: Option<&'static FixtureDef>,
+    /// Which of its `types` this class is for.
+    pub for_type: Option<&'static str>,
     pub per_method: bool,
     pub stepwise: bool,
 
@@ -156,6 +213,9 @@ pub const PLAIN: &Options = &Options {
     parent: None,
     method_order: None,
     class_order: None,
+    needs: &[],
+    fixture: None,
+    for_type: None,
     per_method: false,
     stepwise: false,
     locks: &[],

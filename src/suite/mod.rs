@@ -2,7 +2,9 @@
 
 mod build;
 mod cases;
+pub(crate) mod class_cases;
 pub(crate) mod defs;
+mod fixtures;
 mod overview;
 pub(crate) mod plain;
 
@@ -10,27 +12,30 @@ use std::cell::Cell;
 use std::cmp::Ordering;
 use std::time::Duration;
 
-pub(crate) use cases::{CaseLists, MANUAL, MOST_CASES};
-use defs::{ClassDef, Def, FreeDef, Options, SetupDef, Site};
+pub(crate) use cases::{CaseLists, CaseRef, MANUAL, MOST_CASES};
+pub(crate) use class_cases::ClassCases;
+use defs::{ClassDef, Def, FreeDef, Options, Site};
 pub(crate) use overview::Overview;
 
 use crate::base::{Tags, join_id, keep};
 
 /// Indices into a suite are the same in every process that runs the same binary.
 pub(crate) struct Suite {
-    /// In source order.
+    /// In source order, each before what is nested in it. Fixtures are among them.
     pub(crate) classes: Vec<Class>,
     /// The classes without a parent, in source order.
     pub(crate) top_level: Vec<usize>,
     /// In link order: sorting thousands is left to a plan that needs it.
     pub(crate) free: Vec<&'static FreeDef>,
-    /// In source order.
-    pub(crate) setups: Vec<&'static SetupDef>,
+    pub(crate) fixtures: fixtures::Index,
 }
 
 /// A class, with what it inherits from those around it.
 pub(crate) struct Class {
     pub(crate) table: &'static ClassDef,
+    /// The table's, or that of one type or case.
+    def: &'static Def,
+    pub(crate) case: Option<&'static CaseRef>,
     pub(crate) id: String,
     /// The classes from the top level down to this one, itself included.
     pub(crate) path: Vec<usize>,
@@ -39,21 +44,28 @@ pub(crate) struct Class {
     pub(crate) tags: Vec<&'static str>,
     pub(crate) ignore: Option<&'static str>,
     pub(crate) timeout: Option<Duration>,
+    /// The fixtures that all its tests use. For a fixture, those that it asks for.
+    pub(crate) uses: Vec<usize>,
 }
 
 impl Class {
     pub(crate) fn def(&self) -> &'static Def {
-        &self.table.def
+        self.def
     }
 
     pub(crate) fn options(&self) -> &'static Options {
-        self.table.def.options
+        self.def.options
     }
 
     /// The id without the class's own name.
     pub(crate) fn prefix(&'static self) -> &'static str {
         let outer = &self.id[..self.id.len() - self.def().name.len()];
         outer.strip_suffix("::").unwrap_or(outer)
+    }
+
+    /// The length of the id without its type or case.
+    pub(crate) fn written_length(&self) -> usize {
+        self.id.len() - self.def.name.len() + self.table.def.name.len()
     }
 
     pub(crate) fn all_tags(&'static self) -> Tags {

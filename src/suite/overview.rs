@@ -1,11 +1,14 @@
 //! What is known of a suite without the cost of collecting it.
 
-use super::defs::{ENTRIES, Entry};
+use super::defs::{ENTRIES, Entry, FixtureDef, FixtureScope};
 
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Overview {
-    pub(crate) has_setups: bool,
+    /// A setup is one.
+    pub(crate) has_run_fixtures: bool,
+    /// Of tests or of classes.
     pub(crate) has_cases: bool,
+    pub(crate) has_class_cases: bool,
 }
 
 impl Overview {
@@ -13,9 +16,17 @@ impl Overview {
         let mut overview = Self::default();
         for entry in ENTRIES.iter() {
             match entry {
-                Entry::Setup(_) => overview.has_setups = true,
                 Entry::Test(test) => overview.has_cases |= test.def.options.cases.is_some(),
                 Entry::Class(class) => {
+                    let options = class.def.options;
+                    overview.has_run_fixtures |= matches!(
+                        options.fixture,
+                        Some(FixtureDef {
+                            scope: FixtureScope::Run,
+                            ..
+                        })
+                    );
+                    overview.has_class_cases |= options.cases.is_some();
                     let mut rest = class.tests;
                     while let [test, others @ ..] = rest {
                         overview.has_cases |= test.options.cases.is_some();
@@ -24,6 +35,7 @@ impl Overview {
                 }
             }
         }
+        overview.has_cases |= overview.has_class_cases;
         overview
     }
 }

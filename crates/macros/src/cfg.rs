@@ -7,11 +7,11 @@
 use proc_macro2::{TokenStream, TokenTree};
 use quote::quote;
 
-use crate::home::Home;
 use crate::parse::{Attribute, Block, Member, Role};
 
-/// The two copies, if a condition is left that bears on a test or a hook.
-pub(crate) fn fork(home: &Home, options: &TokenStream, block: &Block) -> Option<TokenStream> {
+/// The two copies, if a condition is left that bears on a test or a hook. `attribute` is
+/// ours, as it was written.
+pub(crate) fn fork(attribute: &TokenStream, block: &Block) -> Option<TokenStream> {
     let predicate = block
         .members
         .iter()
@@ -23,7 +23,6 @@ pub(crate) fn fork(home: &Home, options: &TokenStream, block: &Block) -> Option<
         let settled = block.members.iter().filter_map(|m| settle(m, &text, holds));
         block.with_members(&block.attributes, quote!(#(#settled)*))
     };
-    let attribute = home.class_attribute(options);
     let (yes, no) = (copy(true), copy(false));
     Some(quote! {
         #[cfg(#predicate)] #attribute #yes

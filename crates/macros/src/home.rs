@@ -1,6 +1,6 @@
 //! The option `crate = PATH`, for code that cannot name `::procession`.
 
-use proc_macro2::{Group, TokenStream, TokenTree};
+use proc_macro2::{Group, Ident, Span, TokenStream, TokenTree};
 use quote::quote;
 
 use crate::parse::is_sign;
@@ -36,10 +36,11 @@ impl Home {
         others
     }
 
-    pub(crate) fn class_attribute(&self, options: &TokenStream) -> TokenStream {
+    pub(crate) fn attribute(&self, kind: &str, options: &TokenStream) -> TokenStream {
+        let kind = Ident::new(kind, Span::call_site());
         match &self.0 {
-            None => quote!(#[::procession::class(#options)]),
-            Some(path) => quote!(#[#path::class(crate = #path, #options)]),
+            None => quote!(#[::procession::#kind(#options)]),
+            Some(path) => quote!(#[#path::#kind(crate = #path, #options)]),
         }
     }
 

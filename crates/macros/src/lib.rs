@@ -17,22 +17,37 @@ use quote::quote;
 
 use errors::Errors;
 use home::Home;
-use parse::{Class, Dialect, Function, Member};
+use parse::{Class, Dialect, Function, Member, Options};
 
 #[expect(missing_docs, reason = "documented where `procession` re-exports it")]
 #[proc_macro_attribute]
 pub fn class(options: TokenStream, item: TokenStream) -> TokenStream {
+    block("class", Options::of_class, options, item)
+}
+
+#[expect(missing_docs, reason = "documented where `procession` re-exports it")]
+#[proc_macro_attribute]
+pub fn fixture(options: TokenStream, item: TokenStream) -> TokenStream {
+    block("fixture", Options::of_fixture, options, item)
+}
+
+fn block(
+    kind: &str,
+    parse_options: fn(proc_macro2::TokenStream, &mut Errors) -> Options,
+    options: TokenStream,
+    item: TokenStream,
+) -> TokenStream {
     let mut home = Home::usual();
     let options = home.take(options.into());
     let mut errors = Errors::default();
-    let block = match parse::Block::parse(item.clone().into()) {
+    let block = match parse::Block::parse(item.clone().into(), kind) {
         Ok(block) => block,
         Err(error) => return errors::beside(&error, item),
     };
-    if let Some(fork) = cfg::fork(&home, &options, &block) {
+    if let Some(fork) = cfg::fork(&home.attribute(kind, &options), &block) {
         return fork.into();
     }
-    let class = Class::parse(options, block, &mut errors);
+    let class = Class::parse(parse_options(options, &mut errors), block, &mut errors);
     let item = expand::class_item(&class);
     let registration = class.name.as_ref().map(|name| {
         validate::class(&class, &mut errors);

@@ -4,11 +4,26 @@ use proc_macro2::TokenStream;
 use syn::{GenericParam, Safety, Signature};
 
 use crate::errors::{Errors, hint};
-use crate::parse::{Class, Function, Parameter, Receiver, Role, plain};
+use crate::parse::{Class, Function, Options, Parameter, Receiver, Role, plain};
+
+const NOT_SHARED: &str = "only a fixture with `scope = run` shares a value: remove `#[share]`";
 
 pub(crate) fn class(class: &Class, errors: &mut Errors) {
     for function in class.tests.iter().chain(&class.hooks) {
         self::function(function, errors);
+        if function.role != Role::New || class.options.scope.is_some() {
+            cases(&function.options, Some(function), errors);
+        }
+    }
+    match &class.options.scope {
+        Some(scope) => fixture(class, scope == "Run", errors),
+        None => {
+            let constructor = class.hooks.iter().find(|hook| hook.role == Role::New);
+            cases(&class.options, constructor, errors);
+            for share in class.hooks.iter().filter(|hook| hook.role == Role::Share) {
+                errors.add(share.name(), NOT_SHARED);
+            }
+        }
     }
     let constructors = || class.hooks.iter().filter(|hook| hook.role == Role::New);
     if let Some(second) = constructors().nth(1) {
@@ -36,8 +51,42 @@ pub(crate) fn class(class: &Class, errors: &mut Errors) {
     dependencies(&class.tests, errors);
 }
 
+fn fixture(class: &Class, is_for_run: bool, errors: &mut Errors) {
+    let mut has_share = false;
+    for function in class.tests.iter().chain(&class.hooks) {
+        let message = match function.role {
+            Role::Test => "a fixture has no tests: move this to a `#[procession::class]`",
+            Role::BeforeAll => "a fixture has no `before_all`: do this in its `#[new]`",
+            Role::BeforeEach | Role::AfterEach if is_for_run => {
+                "a `run` fixture lives in the main process, away from the tests: \
+                move this hook to a `worker` fixture that asks for it"
+            }
+            Role::Share if !is_for_run => NOT_SHARED,
+            Role::Share if std::mem::replace(&mut has_share, true) => {
+                "a fixture has one `#[share]`: return one type that holds both values"
+            }
+            Role::Share if function.returns().is_none() => {
+                "a `#[share]` method returns what tests see: add a type that is `Display + FromStr`"
+            }
+            _ => continue,
+        };
+        errors.add(function.name(), message);
+    }
+    if let (true, Some(timeout)) = (is_for_run, &class.options.timeout) {
+        let message = "nothing can end the main process's own code, so a `run` fixture has no timeout: remove this";
+        errors.add(timeout, message);
+    }
+    if let (Some(_), Some(name)) = (&class.options.ignore, &class.name) {
+        errors.add(
+            name,
+            "a fixture cannot be ignored: put `#[ignore]` on its tests, or `skip!` in its `#[new]`",
+        );
+    }
+}
+
 pub(crate) fn free_test(test: &Function, errors: &mut Errors) {
     function(test, errors);
+    cases(&test.options, Some(test), errors);
     if let Some(receiver) = test.signature.receiver() {
         let message = "a test with `self` needs a class: put `#[procession::class]` on the `impl`";
         errors.add(receiver, message);
@@ -95,8 +144,24 @@ fn function(function: &Function, errors: &mut Errors) {
             "a `#[should_panic]` test returns `()`: remove the return type",
         );
     }
-    let mut cases = function.case_types();
+}
+
+/// `taker` is the function that must take the cases of these options.
+fn cases(options: &Options, taker: Option<&Function>, errors: &mut Errors) {
+    let is_for_class = taker.is_none_or(|taker| taker.role == Role::New);
+    if let (None, Some(name)) = (&options.cases, &options.case_name) {
+        errors.add(name, "there are no cases to name: add `cases = […]`");
+    }
+    let mut cases = taker.into_iter().flat_map(Function::case_types);
     match (&options.cases, cases.next(), cases.next()) {
+        (Some(list), None, _) if is_for_class => {
+            let message = "no constructor takes these cases: add one, as in `#[new] fn new(#[case] value: i32) -> Self`";
+            errors.add(list, message);
+        }
+        (None, Some(ty), _) if taker.is_some_and(|taker| taker.role != Role::Test) => {
+            let message = "this parameter has no cases: only a test with `cases`, or the constructor of a class with `cases`, takes one";
+            errors.add(ty, message);
+        }
         (Some(list), None, _) => {
             let message = "no parameter takes these cases: add one, as in `#[case] value: i32`";
             errors.add(list, message);
@@ -122,7 +187,7 @@ fn parameters(parameters: &[Parameter], errors: &mut Errors) {
             Parameter::Case(_) => continue,
             Parameter::Other(ty) => {
                 let message = "the harness cannot pass this: \
-                    a parameter is `&Ancestor`, `&mut Ancestor`, `&procession::Context` or a test's `#[case]`";
+                    a parameter is a `#[case]`, or `&` or `&mut` of a fixture or an enclosing class, or `&procession::Context`";
                 errors.add(ty, message);
                 continue;
             }

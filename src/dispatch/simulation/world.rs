@@ -113,7 +113,7 @@ impl<'a> World<'a> {
                 Action::Start(id, _) if self.goes_wrong(4) => replies.push((id, false)),
                 Action::Start(id, slot) => {
                     let fresh = Worker {
-                        slot,
+                        slot: slot % self.locks.len(),
                         ..Worker::default()
                     };
                     assert!(

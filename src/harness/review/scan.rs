@@ -18,6 +18,7 @@ const WRAPPERS: &[&str] = &[
 const OURS: &[&str] = &[
     "test",
     "new",
+    "share",
     "before_all",
     "before_each",
     "after_each",

@@ -13,7 +13,7 @@ use super::message::{Hello, receive};
 use crate::base::ambient::Ambient;
 use crate::base::{exit, timer};
 use crate::dispatch::{Attempt, Command, Notice};
-use crate::execute::{self, Executor, Host};
+use crate::execute::{self, Executor, Host, handover};
 use crate::os;
 use crate::suite::{CaseLists, Suite};
 
@@ -76,14 +76,18 @@ fn try_to_serve() -> Result<(), Box<dyn std::error::Error>> {
         Ambient {
             seed: hello.seed,
             params: hello.params,
+            slot: hello.slot,
             on_seed_read: || send_aside(None),
         },
         hello.rules,
         |verdict| send_aside(Some(Notice::Foretold(verdict))),
     );
 
-    let suite = Suite::collect().map_err(|refusal| refusal.to_string())?;
-    let mut executor = Executor::new(suite, hello.rules, CaseLists::default());
+    handover::get().provisions = hello.handover.provisions;
+    let mut class_cases = hello.handover.class_cases.into_iter();
+    let suite = Suite::collect(&mut |_, _| Ok(class_cases.next().unwrap_or_default()));
+    let suite = suite.map_err(|refusal| refusal.to_string())?;
+    let mut executor = Executor::new(suite, hello.rules, CaseLists::default(), hello.omission);
     let mut host = Parent(Framer::new(secret));
     loop {
         let mut attempt = inbox().attempts.pop_front();
@@ -95,18 +99,20 @@ fn try_to_serve() -> Result<(), Box<dyn std::error::Error>> {
             attempt = inbox.attempts.pop_front();
         }
         let Some(attempt) = attempt else {
-            return Ok(());
+            break;
         };
         host.notify(Notice::Began);
         executor.run(&attempt, &mut host);
         if executor.is_spent() && !attempt.continues {
             host.notify(Notice::Spent);
             host.notify(Notice::Ended);
-            host.flush();
-            return Ok(());
+            break;
         }
         host.notify(Notice::Ended);
     }
+    executor.finish(&mut host);
+    host.flush();
+    Ok(())
 }
 
 fn listen(mut control: impl Read) {

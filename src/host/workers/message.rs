@@ -12,12 +12,13 @@ use crate::base::Text;
 use crate::base::params::Params;
 use crate::dispatch::{Activity, Attempt, Command, Notice};
 use crate::event::{Code, End, Failure, NotRun, Record, Skip, Stage, Stop, Subject, Verdict};
-use crate::execute::Rules;
+use crate::execute::handover::{Handover, Provision};
+use crate::execute::{Omission, Rules};
 use crate::host::guardian::Entry;
 use crate::os::{Interrupt, Status};
-use crate::plan::{CaseRef, Task};
-use crate::suite::Test;
+use crate::plan::Task;
 use crate::suite::defs::Isolation;
+use crate::suite::{CaseRef, Test};
 
 /// What comes before the commands.
 pub(super) struct Hello {
@@ -26,6 +27,9 @@ pub(super) struct Hello {
     pub(super) seed: u64,
     pub(super) params: Params,
     pub(super) rules: Rules,
+    pub(super) slot: usize,
+    pub(super) omission: Option<Omission>,
+    pub(super) handover: Handover,
 }
 
 pub(crate) fn pack(message: &impl Wire) -> Vec<u8> {
@@ -46,12 +50,14 @@ pub(crate) fn receive<T: Wire>(channel: &mut dyn Read) -> Option<T> {
 }
 
 fields! {
-    Hello: secret seed params rules;
+    Hello: secret seed params rules slot omission handover;
+    Omission: position codes;
+    Handover: class_cases provisions;
     Rules: timeout is_debugged denies_stray_panics;
     Attempt<'_>: first_position tasks runtime isolation is_alone continues is_retry fails_fast;
     Task: test case run ignored;
     Test: class index;
-    CaseRef: index of digest text;
+    CaseRef: index of digest text name;
     Activity: subject code timeout may_yield;
     Record: subject verdict duration output remark failing_order is_collateral is_crash
         kept_its_worker context earlier;
@@ -62,11 +68,12 @@ variants! {
     Flavor: 0 MultiThread, 1 CurrentThread, 2 Paused;
     Isolation: 0 None, 1 Thread, 2 Process;
     Interrupt: 0 CtrlC, 1 Terminate;
-    Entry: 0 Evaluating(test), 1 Planned(seed), 2 SeedRead, 3 Entered(activity), 4 Result(record),
+    Entry: 0 Evaluating(owner), 1 Planned(seed), 2 SeedRead, 3 Entered(activity), 4 Result(record),
         5 Done(code);
     Notice: 0 Began, 1 Entered(activity), 2 Trying(order), 3 Tried { failed }, 4 Finished(record),
         5 Ended, 6 Recalled(count), 7 Foretold(verdict), 8 Spent,
-        9 Within(activity);
+        9 Within(activity), 10 Folder(path);
+    Provision: 0 Built(text), 1 Missing(verdict);
     Subject: 0 Test(position), 1 Class { class stage position }, 2 Setup, 3 Teardown, 4 Process;
     Stage: 0 BeforeAll, 1 AfterAll, 2 Drop;
     Verdict: 0 Passed, 1 Skipped(skip), 2 Failed(failures);
@@ -75,12 +82,13 @@ variants! {
     Stop: 0 Interrupted, 1 FailFast, 2 ProcessEnded;
     Failure: 0 Raised { code text }, 1 Ended { code end order }, 2 DidNotPanic(test),
         3 WrongPanic { test message }, 4 NotInvoked, 5 Order { order explanation },
-        6 BadOrders(refusal), 7 Interrupted, 8 NotRun(why), 9 Flaky;
+        6 BadOrders(refusal), 7 Interrupted, 8 NotRun(why), 9 Flaky, 10 Unreadable { fixture },
+        11 FolderKept(path);
     NotRun: 0 After { cause see }, 1 LostState(id), 2 SetupFailed, 3 NoWorker(error),
         4 NoThread(error), 5 NoLocks { folder error }, 6 NoRuntime(error), 7 CaseCount { was is },
         8 CaseGone(text), 9 NoResult, 10 CasesDiffer;
-    Code: 0 Test, 1 Hook { class index }, 2 Drop { class }, 3 Interceptor, 4 Cases, 5 Setup(index),
-        6 Guard(index), 7 StoppingRuntime, 8 Harness, 9 Idle, 10 Stray;
+    Code: 0 Test, 1 Hook { class index }, 2 Drop { class }, 3 Interceptor, 4 Cases, 5 Stray,
+        6 StoppingRuntime, 7 Harness, 8 Idle;
     End: 0 Status(status), 1 TimedOut(timeout), 2 Interrupted, 3 Lingered;
     Status: 0 Exited(code), 1 Aborted, 2 Segfaulted, 3 Other(how), 4 Replaced;
 }

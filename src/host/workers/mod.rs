@@ -20,7 +20,7 @@ use super::session::{Session, TICK, stall};
 use crate::base::{ambient, seed};
 use crate::dispatch::{Action, Command, Input, Notice};
 use crate::event::NotRun;
-use crate::execute::Rules;
+use crate::execute::{Omission, Rules, handover};
 use crate::os::{self, Process, Status};
 
 /// How often a dead worker's output is read at most; a child of it may print for ever.
@@ -44,6 +44,9 @@ pub(super) struct Terms<'a> {
     pub(super) variables: &'a [(&'a str, &'a OsStr)],
     /// Their output goes straight on to standard output, and into no report.
     pub(super) is_uncaptured: bool,
+    /// What `Context::slot` gives in the first slot.
+    pub(super) first_slot: usize,
+    pub(super) omission: Option<Omission>,
 }
 
 /// `spare` is a worker for the first slot that was started ahead of need.
@@ -95,7 +98,7 @@ impl Pool<'_> {
                 self.workers
                     .resize_with(self.workers.len().max(id + 1), || None);
                 let spare = self.spare.take_if(|_| slot == 0);
-                match spare.map_or_else(|| Connection::start(self.terms), Ok) {
+                match spare.map_or_else(|| Connection::start(self.terms, slot), Ok) {
                     Ok(worker) => self.workers[id] = Some(worker),
                     Err(error) => {
                         session.tell(Input::NotStarted(id, NotRun::NoWorker(error.to_string())));
@@ -144,7 +147,7 @@ impl Pool<'_> {
 }
 
 impl Connection {
-    pub(super) fn start(terms: &Terms<'_>) -> io::Result<Self> {
+    pub(super) fn start(terms: &Terms<'_>, slot: usize) -> io::Result<Self> {
         let secret = seed::random();
         let mut worker = Self {
             process: Process::start(child::MARKER, terms.variables)?,
@@ -157,6 +160,9 @@ impl Connection {
             seed: ambient::get().seed,
             params: ambient::get().params.clone(),
             rules: terms.rules,
+            slot: terms.first_slot + slot,
+            omission: terms.omission.clone(),
+            handover: handover::get().clone(),
         });
         Ok(worker)
     }

@@ -11,8 +11,8 @@ use crate::base::testing::{Chance, fuzz_rounds};
 use crate::dispatch::{Activity, Attempt, Command, Notice};
 use crate::event::{Code, Failure, Record, Stage, Subject, Verdict};
 use crate::os::ATOMIC_WRITE;
-use crate::plan::{CaseRef, Task};
-use crate::suite::Test;
+use crate::plan::Task;
+use crate::suite::{CaseRef, Test};
 
 const SECRET: u64 = 0x0102_f5f5_0506_0708;
 
@@ -128,6 +128,7 @@ fn a_damaged_message_is_refused_or_is_a_message() {
         case: Some(CaseRef {
             index: 1,
             of: 2,
+            name: None,
             digest: Some(7),
             text: "é".to_owned(),
         }),

@@ -10,6 +10,7 @@ mod capture;
 mod claims;
 mod crashes;
 mod deaths;
+mod fixtures;
 mod isolation;
 mod libtest_flags;
 mod lifecycle;

@@ -49,7 +49,7 @@ fn a_denied_stray_panic_fails_the_running_test_unless_it_is_allowed() {
 fn should_panic_accepts_no_failure_of_the_harness() {
     fixture!("doubtful", "Inner")
         .run()
-        .exits(101)
+        .exits(2)
         .says("is borrowed twice");
 }
 

@@ -1,9 +1,11 @@
-//! A class: one table, one registration, and one function that calls any of its members.
+//! A class or a fixture: one table, one registration, and one function that calls any of its members.
 
 use proc_macro2::{Ident, Literal, Span, TokenStream};
-use quote::{quote, quote_spanned};
+use quote::{ToTokens, quote, quote_spanned};
+use syn::Type;
+use syn::spanned::Spanned;
 
-use super::{at, built_in_test, harness_guard, register_tests, shim, table};
+use super::{at, built_in_test, harness_guard, needs, register, register_tests, shim, table};
 use crate::parse::{Class, Function, Receiver, Role, plain};
 
 /// The user's block, less our attributes. The allowed lints object to signatures that the user
@@ -20,8 +22,25 @@ pub(crate) fn class_item(class: &Class) -> TokenStream {
     }
 }
 
-/// An invalid class still implements the traits, so that its nested classes add no errors.
+/// An invalid class or fixture still implements the traits, so that its users add no errors.
 pub(crate) fn class(class: &Class, name: &Ident, is_valid: bool) -> TokenStream {
+    if let Some(scope) = &class.options.scope {
+        return fixture(class, name, scope, is_valid);
+    }
+    let lenses = is_valid.then(|| lenses(name, &class.tests));
+    let Some(parameter) = class.block.item.generics.type_params().next() else {
+        let class = concrete(class, name, None, is_valid);
+        return quote!(#class #lenses);
+    };
+    // With the parameter as an alias, the options and signatures mean what they do in the block.
+    let (parameter, types) = (&parameter.ident, &class.options.types);
+    let classes = types
+        .iter()
+        .map(|ty| concrete(class, name, Some(ty), is_valid));
+    quote!(#(const _: () = { type #parameter = #types; #classes };)* #lenses)
+}
+
+fn concrete(class: &Class, name: &Ident, for_type: Option<&Type>, is_valid: bool) -> TokenStream {
     let ty = &class.block.item.self_ty;
     let ancestry = class.options.parent.as_ref().map(|parent| {
         quote! {
@@ -33,14 +52,20 @@ pub(crate) fn class(class: &Class, name: &Ident, is_valid: bool) -> TokenStream 
             {}
         }
     });
-    let (def, registration) = if is_valid {
-        let registration =
-            register_tests(&quote!(Class(<#ty as ::procession::private::Class>::DEF)));
-        let lenses = lenses(name, &class.tests);
-        (def(class, name), quote!(#registration #lenses))
-    } else {
-        (quote!(::core::unreachable!()), TokenStream::new())
-    };
+    let (mut def, mut registration) = (quote!(::core::unreachable!()), None);
+    if is_valid {
+        let label = for_type.map(|ty| type_name(ty, &class.options.types));
+        let fields = label.map(|it| quote!(for_type: ::core::option::Option::Some(#it),));
+        def = self::def(
+            class,
+            name,
+            for_type.map_or(name.span(), Spanned::span),
+            fields.unwrap_or_default(),
+        );
+        registration = Some(register_tests(
+            &quote!(Class(<#ty as ::procession::private::Class>::DEF)),
+        ));
+    }
     quote! {
         impl ::procession::private::Class for #ty {
             const DEF: &'static ::procession::private::ClassDef = #def;
@@ -50,35 +75,109 @@ pub(crate) fn class(class: &Class, name: &Ident, is_valid: bool) -> TokenStream 
     }
 }
 
-fn def(class: &Class, name: &Ident) -> TokenStream {
-    let has_async_hook = class
+/// As ids have it: the last name of a path, unless that would not tell the types apart.
+fn type_name(ty: &Type, all: &[Type]) -> String {
+    let whole = |ty: &Type| ty.to_token_stream().to_string().replace(' ', "");
+    let short = |ty: &Type| {
+        let whole = whole(ty);
+        let start = whole[..whole.find(['<', '(', '[']).unwrap_or(whole.len())].rfind("::");
+        whole[start.map_or(0, |at| at + 2)..].to_owned()
+    };
+    let namesakes = all.iter().filter(|other| short(other) == short(ty)).count();
+    if namesakes > 1 { whole(ty) } else { short(ty) }.replace("r#", "")
+}
+
+fn fixture(class: &Class, name: &Ident, scope: &Ident, is_valid: bool) -> TokenStream {
+    let (ty, is_auto) = (&class.block.item.self_ty, class.options.auto);
+    let mut shares = class.hooks.iter().filter(|hook| hook.role == Role::Share);
+    let shared = shares.next().and_then(Function::returns);
+    let share = shared
+        .map(|value| quote!(impl ::procession::private::Share for #ty { type Value = #value; }));
+    let parse = shared.map(|_| quote!(parse: ::core::option::Option::Some(::procession::private::parse_share::<Self>),));
+    let to_send = (scope == "Worker").then(|| {
+        quote_spanned!(at(ty)=> to_send: ::core::option::Option::Some(::procession::private::to_send::<#ty>),)
+    });
+    let fields = quote! {
+        fixture: ::core::option::Option::Some(&::procession::private::FixtureDef {
+            scope: ::procession::private::FixtureScope::#scope,
+            is_auto: #is_auto,
+            #to_send
+            #parse
+            ..::procession::private::FixtureDef::PLAIN
+        }),
+    };
+    let (def, registration) = if is_valid {
+        let registration = register(&quote!(Class(<#ty as ::procession::private::Fixture>::DEF)));
+        (def(class, name, name.span(), fields), Some(registration))
+    } else {
+        (
+            quote!(<::procession::private::TempDir as ::procession::private::Fixture>::DEF),
+            None,
+        )
+    };
+    quote! {
+        impl ::procession::private::Fixture for #ty {
+            const DEF: &'static ::procession::private::ClassDef = #def;
+        }
+        #share
+        #registration
+    }
+}
+
+/// How long the fixtures must last that a function with this role asks for.
+fn scope(class: &Class, role: Role) -> TokenStream {
+    match (&class.options.scope, role) {
+        (Some(scope), _) => scope.to_token_stream(),
+        (None, Role::New) if !class.options.per_method => quote!(Class),
+        (None, Role::BeforeAll | Role::AfterAll) => quote!(Class),
+        (None, _) => quote!(Test),
+    }
+}
+
+/// A `ClassDef`. `fields` are options beside those that the class has written.
+fn def(class: &Class, name: &Ident, written: Span, mut fields: TokenStream) -> TokenStream {
+    let (options, owner) = (&class.options, quote!(Self));
+    fields.extend(table::fields(options));
+    fields.extend(table::needs_field(&needs::of_uses(
+        &options.uses,
+        &scope(class, Role::Test),
+    )));
+    let constructor = class.hooks.iter().find(|hook| hook.role == Role::New);
+    fields.extend(constructor.and_then(|constructor| table::cases(options, constructor)));
+    if class
         .hooks
         .iter()
-        .any(|hook| hook.signature.asyncness.is_some());
-    let def = table::class(name, &class.options, has_async_hook);
+        .any(|it| it.signature.asyncness.is_some())
+    {
+        fields.extend(quote!(is_async: true,));
+    }
+    let def = table::def_as(&plain(name), written, &fields);
     let site = table::site();
     let tests = class
         .tests
         .iter()
-        .map(|test| table::test(test, &class.tests));
+        .map(|test| table::test(test, &owner, &class.tests));
     let mut hooks = Vec::new();
     let mut arms = TokenStream::new();
     for (index, function) in class.tests.iter().chain(&class.hooks).enumerate() {
         arms.extend(arm(index, function));
-        hooks.extend(hook(function.role, &plain(function.name())));
+        if function.role != Role::Test {
+            let needs = needs::of_parameters(function, &owner, &scope(class, function.role));
+            hooks.push(hook(function.role, &plain(function.name()), &needs));
+        }
     }
     let call = shim::call();
-    if class.hooks.iter().all(|hook| hook.role != Role::New) {
+    if constructor.is_none() {
         let index = Literal::usize_unsuffixed(class.tests.len() + hooks.len());
         let made = quote_spanned!(at(name)=> #call.constructed_by_default::<Self>());
         arms.extend(quote!(#index => return #made,));
-        hooks.extend(hook(Role::New, "default"));
+        hooks.push(hook(Role::New, "default", &[]));
     }
     quote! {
         &::procession::private::ClassDef {
             def: #def,
             site: #site,
-            type_id: ::procession::private::class_id::<Self>,
+            type_id: ::core::any::TypeId::of::<Self>,
             tests: &[#(#tests),*],
             hooks: &[#(#hooks),*],
             call: |#call| #call.method::<Self>(match #call.index() {
@@ -101,22 +200,27 @@ fn arm(index: usize, function: &Function) -> TokenStream {
     if is_plain {
         return quote!(#index => Self::#name,);
     }
-    let shim = shim::invoke(function, &quote!(Self::#name), &quote!(Self));
+    let shim = shim::invoke(function, &quote!(Self::#name));
     quote!(#index => return #shim,)
 }
 
-fn hook(role: Role, name: &str) -> Option<TokenStream> {
+fn hook(role: Role, name: &str, needs: &[TokenStream]) -> TokenStream {
     let kind = match role {
-        Role::Test => return None,
+        Role::Test => unreachable!("a test is no hook"),
         Role::New => quote!(New),
         Role::BeforeAll => quote!(BeforeAll),
         Role::BeforeEach => quote!(BeforeEach),
         Role::AfterEach => quote!(AfterEach),
         Role::AfterAll => quote!(AfterAll),
+        Role::Share => quote!(Share),
     };
-    Some(
-        quote!(::procession::private::HookDef { kind: ::procession::private::Hook::#kind, name: #name }),
-    )
+    quote! {
+        ::procession::private::HookDef {
+            kind: ::procession::private::Hook::#kind,
+            name: #name,
+            needs: &[#(#needs),*],
+        }
+    }
 }
 
 /// rust-analyzer offers Run and Debug where a libtest test survives expansion. These have the

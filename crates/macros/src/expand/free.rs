@@ -9,7 +9,8 @@ use crate::parse::{Function, returned_type};
 
 pub(crate) fn free_test(test: &Function) -> TokenStream {
     let name = test.name();
-    let (def, site, call) = (table::test(test, &[]), table::site(), shim::call());
+    let owner = quote!(::procession::private::NoClass);
+    let (def, site, call) = (table::test(test, &owner, &[]), table::site(), shim::call());
     let shim = shim::invoke_free(test);
     let registration = register_tests(&quote! {
         Test(&::procession::private::FreeDef { def: #def, site: #site, call: |#call| #shim })
@@ -19,27 +20,48 @@ pub(crate) fn free_test(test: &Function) -> TokenStream {
     quote!(#registration #guard)
 }
 
+/// A setup is a `run` fixture whose constructor is the function.
 pub(crate) fn setup(signature: &Signature) -> TokenStream {
-    let name = &signature.ident;
-    let (def, site, env) = (
-        table::def(name, &TokenStream::new()),
-        table::site(),
+    let (name, call, is_async) = (
+        &signature.ident,
         shim::call(),
+        signature.asyncness.is_some(),
     );
-    let argument = signature.inputs.first().map(|_| &env);
-    let keep = match signature.asyncness {
-        Some(_) => quote!(async_guard),
-        None => quote!(guard),
-    };
+    let def = table::def(
+        name,
+        &quote! {
+            is_async: #is_async,
+            fixture: ::core::option::Option::Some(&::procession::private::FixtureDef {
+                scope: ::procession::private::FixtureScope::Run,
+                is_setup: true,
+                ..::procession::private::FixtureDef::PLAIN
+            }),
+        },
+    );
+    let argument = signature.inputs.first().map(|_| quote!(&mut *#call.env()));
     let mut result = quote_spanned!(at(name)=> #name(#argument));
-    if returned_type(signature).is_none() {
-        result = match signature.asyncness {
-            Some(_) => quote!(async { ::procession::private::infallible(#result.await) }),
-            None => quote!(::procession::private::infallible(#result)),
-        };
+    if is_async {
+        result = quote!(#call.block_on(::procession::private::Box::pin(#result)));
     }
-    let shim = quote_spanned!(at(name)=> ::procession::private::#keep(#result));
+    if returned_type(signature).is_none() {
+        result = quote!(::procession::private::infallible(#result));
+    }
+    let (site, shim) = (
+        table::site(),
+        quote_spanned!(at(name)=> #call.guarded(#result)),
+    );
     register(&quote! {
-        Setup(&::procession::private::SetupDef { def: #def, site: #site, call: |#env| #shim })
+        Class(&::procession::private::ClassDef {
+            def: #def,
+            site: #site,
+            type_id: ::core::any::TypeId::of::<()>,
+            tests: &[],
+            hooks: &[::procession::private::HookDef {
+                kind: ::procession::private::Hook::New,
+                name: "new",
+                needs: &[],
+            }],
+            call: |#call| #shim,
+        })
     })
 }

@@ -2,6 +2,7 @@
 
 mod class;
 mod free;
+mod needs;
 mod shim;
 mod table;
 

@@ -3,23 +3,20 @@
 use proc_macro2::{Ident, Literal, Span, TokenStream};
 use quote::{quote, quote_spanned};
 
-use super::at;
+use super::{at, needs};
 use crate::parse::{Function, Options, plain};
 
-/// A `Def`. `siblings` are the tests that `depends_on` may name.
-pub(super) fn test(test: &Function, siblings: &[Function]) -> TokenStream {
+/// A `Def`. `owner` is the test's class, and `siblings` are the tests that `depends_on` may name.
+pub(super) fn test(test: &Function, owner: &TokenStream, siblings: &[Function]) -> TokenStream {
     let mut fields = fields(&test.options);
-    if let (Some(cases), Some(ty)) = (&test.options.cases, test.case_types().next()) {
-        fields.extend(quote_spanned! {at(cases)=>
-            cases: ::core::option::Option::Some(::procession::private::CasesDef {
-                values: |wanted| ::procession::private::cases::<#ty, _>(wanted, #cases),
-                to_send: {
-                    #[allow(unused_imports)]
-                    use ::procession::private::NotSend as _;
-                    ::procession::private::Probe::<#ty>::TO_SEND
-                },
-            }),
-        });
+    if !test.parameters.is_empty() || !test.options.uses.is_empty() {
+        let scope = quote!(Test);
+        let (uses, taken) = (
+            needs::of_uses(&test.options.uses, &scope),
+            needs::of_parameters(test, owner, &scope),
+        );
+        fields.extend(needs_field(&[uses, taken].concat()));
+        fields.extend(cases(&test.options, test));
     }
     if !test.options.depends_on.is_empty() {
         let indices = test.options.depends_on.iter().filter_map(|name| {
@@ -34,18 +31,35 @@ pub(super) fn test(test: &Function, siblings: &[Function]) -> TokenStream {
     }
     if test.options.is_from_libtest {
         // libtest's ids keep the `r#` of a raw name.
-        return def_as(&test.name().to_string(), test.name(), &fields);
+        return def_as(&test.name().to_string(), test.name().span(), &fields);
     }
     def(test.name(), &fields)
 }
 
-/// A `Def`.
-pub(super) fn class(name: &Ident, options: &Options, has_async_hook: bool) -> TokenStream {
-    let mut fields = fields(options);
-    if has_async_hook {
-        fields.extend(quote!(is_async: true,));
-    }
-    def(name, &fields)
+/// The field for the cases of these options, which `taker` takes.
+pub(super) fn cases(options: &Options, taker: &Function) -> Option<TokenStream> {
+    let (cases, ty) = (options.cases.as_ref()?, taker.case_types().next()?);
+    let name = match &options.case_name {
+        Some(name) => quote_spanned! {at(name)=>
+            Some(|case| ::procession::private::case_name::<#ty, _>(case, #name))
+        },
+        None => quote!(None),
+    };
+    Some(quote_spanned! {at(cases)=>
+        cases: ::core::option::Option::Some(::procession::private::CasesDef {
+            values: |wanted| ::procession::private::cases::<#ty, _>(wanted, #cases),
+            to_send: {
+                #[allow(unused_imports)]
+                use ::procession::private::NotSend as _;
+                ::procession::private::Probe::<#ty>::TO_SEND
+            },
+            name: ::core::option::Option::#name,
+        }),
+    })
+}
+
+pub(super) fn needs_field(needs: &[TokenStream]) -> Option<TokenStream> {
+    (!needs.is_empty()).then(|| quote!(needs: &[#(#needs),*],))
 }
 
 /// A `Site`.
@@ -61,11 +75,11 @@ pub(super) fn site() -> TokenStream {
 }
 
 pub(super) fn def(name: &Ident, fields: &TokenStream) -> TokenStream {
-    def_as(&plain(name), name, fields)
+    def_as(&plain(name), name.span(), fields)
 }
 
-fn def_as(name: &str, written: &Ident, fields: &TokenStream) -> TokenStream {
-    let span = written.span().unwrap();
+pub(super) fn def_as(name: &str, written: Span, fields: &TokenStream) -> TokenStream {
+    let span = written.unwrap();
     let line = Literal::usize_unsuffixed(span.line());
     let column = Literal::usize_unsuffixed(span.column());
     let options = if fields.is_empty() {
@@ -77,7 +91,7 @@ fn def_as(name: &str, written: &Ident, fields: &TokenStream) -> TokenStream {
 }
 
 /// The fields of an `Options` that differ from the plain ones.
-fn fields(options: &Options) -> TokenStream {
+pub(super) fn fields(options: &Options) -> TokenStream {
     let mut fields = TokenStream::new();
     let mut optional =
         |name: &str, value: &Option<TokenStream>, wrap: fn(&TokenStream) -> TokenStream| {

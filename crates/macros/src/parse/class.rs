@@ -1,7 +1,7 @@
 //! The `impl` block of a class.
 
 use proc_macro2::{Delimiter, Group, Ident, Span, TokenStream, TokenTree};
-use quote::quote;
+use quote::{ToTokens, quote};
 use syn::{ItemImpl, Type};
 
 use super::function::ignore_reason;
@@ -19,7 +19,8 @@ pub(crate) struct Block {
 }
 
 impl Block {
-    pub(crate) fn parse(item: TokenStream) -> syn::Result<Self> {
+    /// `kind` is `class` or `fixture`.
+    pub(crate) fn parse(item: TokenStream, kind: &str) -> syn::Result<Self> {
         let Member {
             attributes,
             mut tokens,
@@ -36,7 +37,9 @@ impl Block {
             }),
             _ => Err(syn::Error::new_spanned(
                 head,
-                "`#[procession::class]` goes on an `impl` block: move it to `impl YourType { … }`",
+                format!(
+                    "`#[procession::{kind}]` goes on an `impl` block: move it to `impl YourType {{ … }}`"
+                ),
             )),
         }
     }
@@ -66,8 +69,7 @@ pub(crate) struct Class {
 }
 
 impl Class {
-    pub(crate) fn parse(options: TokenStream, mut block: Block, errors: &mut Errors) -> Self {
-        let mut options = Options::of_class(options, errors);
+    pub(crate) fn parse(mut options: Options, mut block: Block, errors: &mut Errors) -> Self {
         let is_ours = |a: &mut Attribute| a.path == "ignore" || a.path == "should_panic";
         for attribute in block.attributes.extract_if(.., is_ours) {
             if attribute.path == "ignore" {
@@ -84,7 +86,7 @@ impl Class {
         for member in &block.members {
             serial::add_from_attributes(&member.attributes, &mut options);
         }
-        let name = errors.keep(name_of(&block.item));
+        let name = errors.keep(name_of(&block.item, &options));
         Self {
             block,
             name,
@@ -95,26 +97,46 @@ impl Class {
     }
 }
 
-fn name_of(item: &ItemImpl) -> syn::Result<Ident> {
-    const GENERIC: &str = "a class cannot be generic, since the harness constructs it: \
-        name a concrete type, through an alias if need be (`type SqliteStore = Store<Sqlite>;`)";
+fn name_of(item: &ItemImpl, options: &Options) -> syn::Result<Ident> {
+    let (kind, cure) = match options.scope {
+        None => (
+            "class",
+            "list the types to run it for, as in `types = [Memory, Disk]`, or ",
+        ),
+        Some(_) => ("fixture", ""),
+    };
+    let refuse = |at: &dyn ToTokens, message: &str| Err(syn::Error::new_spanned(at, message));
+    let generic = &format!(
+        "a {kind} cannot be generic, since the harness constructs it: {cure}\
+        name a concrete type, through an alias if need be (`type SqliteStore = Store<Sqlite>;`)"
+    );
     if let Some((path, _)) = &item.trait_ {
-        let message = "a trait `impl` cannot be a class: move the tests to `impl YourType { … }`";
-        return Err(syn::Error::new_spanned(path, message));
+        let message =
+            format!("a trait `impl` cannot be a {kind}: move the tests to `impl YourType {{ … }}`");
+        return refuse(path, &message);
     }
-    if !item.generics.params.is_empty() {
-        return Err(syn::Error::new_spanned(&item.generics, GENERIC));
+    let parameters = &item.generics.params;
+    match options.types.first() {
+        None if !parameters.is_empty() => return refuse(&item.generics, generic),
+        Some(first) if parameters.len() != 1 || item.generics.type_params().count() != 1 => {
+            let message =
+                "`types` needs a class with one type parameter, as in `impl<S: Store> Contract<S>`";
+            return refuse(first, message);
+        }
+        _ => {}
     }
     let last = match ungroup(&item.self_ty) {
         Type::Path(ty) => ty.path.segments.last(),
         _ => None,
     };
     match last {
-        Some(last) if last.arguments.is_none() => Ok(last.ident.clone()),
-        Some(last) => Err(syn::Error::new_spanned(&last.arguments, GENERIC)),
-        None => Err(syn::Error::new_spanned(
+        Some(last) if last.arguments.is_none() || !options.types.is_empty() => {
+            Ok(last.ident.clone())
+        }
+        Some(last) => refuse(&last.arguments, generic),
+        None => refuse(
             &item.self_ty,
-            "a class is a named type: write `impl YourType { … }`",
-        )),
+            &format!("a {kind} is a named type: write `impl YourType {{ … }}`"),
+        ),
     }
 }

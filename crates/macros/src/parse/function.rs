@@ -16,6 +16,7 @@ pub(crate) enum Role {
     BeforeEach,
     AfterEach,
     AfterAll,
+    Share,
 }
 
 impl Role {
@@ -27,6 +28,7 @@ impl Role {
             "before_each" => Self::BeforeEach,
             "after_each" => Self::AfterEach,
             "after_all" => Self::AfterAll,
+            "share" => Self::Share,
             _ => return None,
         })
     }

@@ -16,6 +16,9 @@ const SHARED: &[&str] = &[
     "tags = [\"db\"]",
     "intercept = [MyInterceptor]",
     "stray_panics",
+    "uses = [Database]",
+    "cases = [1, 2, 3]",
+    "case_name = |value| value.to_string()",
 ];
 /// What holds for a whole top-level class, so that a test has it only outside any class.
 const WHOLE: &[&str] = &[
@@ -32,10 +35,16 @@ const CLASS: &[&str] = &[
     "class_order = procession::order::ClassName",
     "lifecycle = per_method",
     "stepwise",
+    "types = [Memory, Disk]",
+];
+const FIXTURE: &[&str] = &[
+    "scope = worker",
+    "auto",
+    "uses = [Database]",
+    "timeout = \"30s\"",
 ];
 const TEST: &[&str] = &[
     "depends_on = [create]",
-    "cases = [1, 2, 3]",
     "repeat = 5",
     "orders = Orders::all(3)",
 ];
@@ -63,6 +72,12 @@ pub(crate) struct Options {
     pub(crate) retries: Option<TokenStream>,
     pub(crate) depends_on: Vec<Ident>,
     pub(crate) cases: Option<TokenStream>,
+    pub(crate) case_name: Option<TokenStream>,
+    pub(crate) uses: Vec<syn::Type>,
+    pub(crate) types: Vec<syn::Type>,
+    /// Only a fixture has one. It is the name of a variant.
+    pub(crate) scope: Option<Ident>,
+    pub(crate) auto: bool,
     pub(crate) repeat: Option<TokenStream>,
     pub(crate) orders: Option<TokenStream>,
     pub(crate) is_from_libtest: bool,
@@ -76,16 +91,25 @@ impl Options {
     pub(crate) fn of_class(tokens: TokenStream, errors: &mut Errors) -> Self {
         Self::parse(
             tokens,
-            ("class", &[CLASS, WHOLE]),
+            ("class", &[SHARED, CLASS, WHOLE]),
             ("test", &[TEST]),
             errors,
         )
     }
 
+    pub(crate) fn of_fixture(tokens: TokenStream, errors: &mut Errors) -> Self {
+        let others: &[&[&str]] = &[SHARED, CLASS, WHOLE];
+        let mut options = Self::parse(tokens, ("fixture", &[FIXTURE]), ("class", others), errors);
+        options
+            .scope
+            .get_or_insert_with(|| Ident::new("Test", proc_macro2::Span::call_site()));
+        options
+    }
+
     pub(crate) fn of_test(tokens: TokenStream, errors: &mut Errors) -> Self {
         Self::parse(
             tokens,
-            ("test", &[TEST]),
+            ("test", &[SHARED, TEST]),
             ("class", &[CLASS, WHOLE]),
             errors,
         )
@@ -94,7 +118,7 @@ impl Options {
     pub(crate) fn of_free_test(tokens: TokenStream, errors: &mut Errors) -> Self {
         Self::parse(
             tokens,
-            ("test", &[TEST, WHOLE]),
+            ("test", &[SHARED, TEST, WHOLE]),
             ("class", &[CLASS]),
             errors,
         )
@@ -118,7 +142,7 @@ impl Options {
                 })?;
                 let key = ident.to_string();
                 let refuse = |message: String| Err(syn::Error::new(ident.span(), message));
-                let known = || SHARED.iter().copied().chain(own.concat());
+                let known = || own.concat().into_iter();
                 let Some(usage) = known().find(|usage| key_of(usage) == key) else {
                     return refuse(
                         if others.concat().iter().any(|usage| key_of(usage) == key) {
@@ -188,6 +212,25 @@ impl Options {
             "retries" => self.retries = Some(expression()?),
             "depends_on" => self.depends_on = list(input, usage)?,
             "cases" => self.cases = Some(expression()?),
+            "case_name" => self.case_name = Some(expression()?),
+            "uses" => self.uses = list(input, usage)?,
+            "types"
+                if input
+                    .fork()
+                    .parse::<syn::ExprArray>()
+                    .is_ok_and(|it| it.elems.is_empty()) =>
+            {
+                return Err(input.error("this list is empty, so the class would test nothing"));
+            }
+            "types" => self.types = list(input, usage)?,
+            "scope" => {
+                self.scope = Some(one_of(
+                    "scope",
+                    &["test", "class", "worker", "run"],
+                    &expression()?,
+                )?)
+            }
+            "auto" => self.auto = true,
             "repeat" => self.repeat = Some(expression()?),
             "orders" => self.orders = Some(expression()?),
             _ => unreachable!("`{key}` has a usage and no field"),

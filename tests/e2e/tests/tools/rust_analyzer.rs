@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 
 use super::language_server::LanguageServer;
 use super::line_of;
-use crate::support::{Cmd, Output, Scratch, skip_without};
+use crate::support::{Cmd, Output, Scratch, checkout, skip_without};
 
 struct File {
     path: &'static str,
@@ -31,9 +31,7 @@ struct Editor {
 }
 
 impl Editor {
-    fn open(root: &Path) -> Self {
-        let scratch = Scratch::new("edited", 2024, &[("suite", MAIN.text)]);
-        scratch.write(AUDIT.path, AUDIT.text);
+    fn open(root: &Path, scratch: Scratch) -> Self {
         let libraries = root.join(format!("usr/lib/{}-linux-gnu", std::env::consts::ARCH));
         let mut command = scratch
             .enter(Cmd::new(root.join("usr/bin/rust-analyzer")))
@@ -124,7 +122,9 @@ fn each_lens_runs_exactly_its_tests_and_only_real_errors_are_shown() {
     if skip_without("rust-analyzer (RUST_ANALYZER_ROOT)", root.is_some()) {
         return;
     }
-    let mut editor = Editor::open(&root.unwrap());
+    let scratch = Scratch::new("edited", 2024, &[("suite", MAIN.text)]);
+    scratch.write(AUDIT.path, AUDIT.text);
+    let mut editor = Editor::open(&root.unwrap(), scratch);
     let audit = ["Users::Audit::saw_ada", "Users::Audit::saw_ada_once"];
     let users = ["Users::create", "Users::create_again", audit[0], audit[1]];
 
@@ -169,4 +169,50 @@ fn each_lens_runs_exactly_its_tests_and_only_real_errors_are_shown() {
         [line_of(MAIN.text, "self.names.len()")],
         "{errors:#?}"
     );
+}
+
+const MOVED: File = File {
+    path: "src/lib.rs",
+    text: "#[cfg(test)]
+#[macro_use(test)]
+extern crate procession_compat as core;
+#[cfg(test)]
+procession_compat::main!();
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn plain() {}
+
+    #[test]
+    #[should_panic]
+    fn panics() {
+        assert_eq!(core::cmp::max(1, 2), 1);
+    }
+
+    #[::core::prelude::v1::test]
+    fn wrapped() {}
+}
+",
+};
+
+#[test]
+fn a_moved_test_keeps_its_lens() {
+    let root = std::env::var_os("RUST_ANALYZER_ROOT").map(PathBuf::from);
+    if skip_without("rust-analyzer (RUST_ANALYZER_ROOT)", root.is_some()) {
+        return;
+    }
+    let scratch = Scratch::new("edited-moved", 2024, &[]);
+    let compat = checkout().join("crates/compat");
+    scratch.edit("Cargo.toml", |manifest| {
+        format!("{manifest}procession-compat = {{ path = {compat:?} }}\n[lib]\nharness = false\n")
+    });
+    scratch.write(MOVED.path, MOVED.text);
+    let mut editor = Editor::open(&root.unwrap(), scratch);
+    let all = ["tests::panics", "tests::plain", "tests::wrapped"];
+    for (text, id) in ["fn panics(", "fn plain(", "fn wrapped("].iter().zip(all) {
+        editor.assert_runs(&MOVED, text, &[id]);
+    }
+    editor.assert_runs(&MOVED, "mod tests", &all);
+    assert_eq!(editor.errors(&MOVED), [] as [Value; 0]);
 }

@@ -1,0 +1,66 @@
+//! What makes a type a fixture, and what a test sees of one that lives in the main process.
+
+use std::fmt::{self, Debug, Display};
+use std::ops::Deref;
+use std::str::FromStr;
+
+/// A `run` fixture with a `#[share]` method.
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` shares nothing",
+    label = "this takes a fixture with `scope = run` and a `#[share]` method"
+)]
+pub trait Share: 'static {
+    /// What that method returns.
+    type Value: Display + FromStr;
+}
+
+/// What the `#[share]` method of the `run` [fixture](macro@crate::fixture) `F` returned.
+///
+/// The fixture itself stays in the main process. The value reaches the tests as text, through its
+/// `Display` and `FromStr`.
+///
+/// ```
+/// use std::net::{SocketAddr, TcpListener, TcpStream};
+///
+/// struct Server(TcpListener);
+///
+/// #[procession::fixture(scope = run)]
+/// impl Server {
+///     #[new]
+///     fn start() -> std::io::Result<Self> {
+///         TcpListener::bind("127.0.0.1:0").map(Self)
+///     }
+///
+///     #[share]
+///     fn address(&self) -> SocketAddr {
+///         self.0.local_addr().unwrap()
+///     }
+/// }
+///
+/// #[procession::test]
+/// fn connects(address: &procession::Shared<Server>) {
+///     TcpStream::connect(**address).unwrap();
+/// }
+/// # fn main() {}
+/// ```
+pub struct Shared<F: Share>(pub(crate) F::Value);
+
+impl<F: Share> Deref for Shared<F> {
+    type Target = F::Value;
+
+    fn deref(&self) -> &F::Value {
+        &self.0
+    }
+}
+
+impl<F: Share> Display for Shared<F> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        Display::fmt(&self.0, formatter)
+    }
+}
+
+impl<F: Share<Value: Debug>> Debug for Shared<F> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        Debug::fmt(&self.0, formatter)
+    }
+}

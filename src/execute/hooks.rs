@@ -1,0 +1,197 @@
+//! The constructors, hooks and drops of classes and fixtures, each as a step.
+
+use super::cases::Owner;
+use super::guard::{self, guarded};
+use super::handover::{self, Provision};
+use super::step::{Lifecycle, outcome, returned_error};
+use crate::api::{Context, Flavor, Instance, Returned, Runtime};
+use crate::dispatch::{Activity, Notice};
+use crate::event::{Code, NotRun, Subject, Verdict};
+use crate::os;
+use crate::suite::defs::{FixtureDef, FixtureScope, Hook};
+
+impl Lifecycle<'_> {
+    /// What the functions of a class or a fixture see outside any test.
+    pub(super) fn context_of(&self, class: usize) -> Context {
+        let class = &self.suite.classes[class];
+        let def = class.def();
+        Context::new(
+            class.prefix(),
+            def.name,
+            def.display_name(),
+            class.all_tags(),
+        )
+    }
+
+    /// An async fixture that outlasts the attempt cannot use the attempt's runtime.
+    fn has_own_runtime(&self, class: usize) -> bool {
+        let options = self.suite.classes[class].options();
+        options.is_async
+            && matches!(
+                options.fixture,
+                Some(FixtureDef {
+                    scope: FixtureScope::Worker | FixtureScope::Run,
+                    ..
+                })
+            )
+    }
+
+    fn own_runtime(&self, class: usize) -> Option<&Runtime> {
+        self.state
+            .runtime
+            .as_ref()
+            .filter(|_| self.has_own_runtime(class))
+    }
+
+    /// Runs one hook, and keeps what it gives.
+    fn hook(&mut self, class: usize, index: usize, subject: Subject, context: &Context) -> Verdict {
+        let (entry, code) = (&self.suite.classes[class], Code::Hook { class, index });
+        let is_constructor = matches!(entry.table.hooks[index].kind, Hook::New);
+        if self.is_omitted(code, subject) {
+            if is_constructor {
+                self.instances
+                    .push(Instance::new(class, false, Box::new(())));
+            }
+            return Verdict::Passed;
+        } else if self.state.runtime.is_none() && self.has_own_runtime(class) {
+            match Runtime::start(Flavor::MultiThread) {
+                Ok(runtime) => self.state.runtime = Some(runtime),
+                Err(error) => return NotRun::NoRuntime(error.to_string()).into(),
+            }
+        }
+        let mut case = None;
+        if let (true, Some(planned)) = (is_constructor, entry.case) {
+            let owner = (Owner::Class((entry.table.type_id)()), entry.options());
+            let entered = || Notice::Entered(Activity::untimed(subject, Code::Cases));
+            match (self.cases).take(owner, planned, &mut || {
+                self.host.borrow_mut().notify(entered())
+            }) {
+                Ok(value) => case = Some(value),
+                Err(verdict) => return verdict,
+            }
+        }
+        let entered = self.enter(subject, code, entry.timeout);
+        let mut call = self.call(entry.table.tests.len() + index, context, &entered);
+        let own_runtime = self.own_runtime(class);
+        (call.runtime, call.case) = (own_runtime.or(call.runtime), case.into());
+        let unwound = {
+            let _entered = own_runtime.map(Runtime::enter);
+            guarded(&mut || (entry.table.call)(&call))
+        };
+        let (env, mut verdict) = (call.env.into_inner(), Verdict::Passed);
+        match (unwound, call.returned.into_inner()) {
+            (Err(unwound), _) => verdict = unwound.into_verdict(code),
+            // Nothing is captured there, so the report alone shows it.
+            (_, Returned::Error(error)) if subject.position().is_none() => {
+                verdict = guard::raised(code, error)
+            }
+            (_, Returned::Error(error)) => verdict = returned_error(code, error),
+            (_, Returned::Nothing) => {}
+            (_, Returned::Text(text)) => handover::get()
+                .provisions
+                .push((class, Provision::Built(Some(text)))),
+            (_, Returned::Instance(value, needs_drop)) => {
+                let instance = Instance::new(class, needs_drop, value);
+                match entry.options().fixture {
+                    Some(_) => self.fixtures.instances.push(instance),
+                    None => self.instances.push(instance),
+                }
+                for (name, value) in &env.0 {
+                    os::set_variable(name, Some(value));
+                }
+            }
+        }
+        self.leave(entered, verdict)
+    }
+
+    /// Runs a class's hooks of one kind in source order, until one does not pass.
+    pub(super) fn set_up(
+        &mut self,
+        class: usize,
+        kind: Hook,
+        subject: Subject,
+        context: &Context,
+    ) -> Verdict {
+        let (hooks, mut index) = (self.suite.classes[class].table.hooks, 0);
+        while index < hooks.len() {
+            if hooks[index].kind as u8 == kind as u8 {
+                let verdict = self.hook(class, index, subject, context);
+                if !verdict.is_passed() {
+                    return verdict;
+                }
+            }
+            index += 1;
+        }
+        Verdict::Passed
+    }
+
+    /// Runs all of a class's hooks of one kind, last first, adding what happens to `verdict`.
+    pub(super) fn tear_down(
+        &mut self,
+        class: usize,
+        kind: Hook,
+        subject: Subject,
+        context: &mut Context,
+        verdict: &mut Verdict,
+    ) {
+        let mut hooks = self.suite.classes[class].table.hooks;
+        while let [earlier @ .., hook] = hooks {
+            if hook.kind as u8 == kind as u8 {
+                context.outcome = (kind == Hook::AfterEach).then(|| outcome(verdict, self.suite));
+                verdict.absorb(self.hook(class, earlier.len(), subject, context));
+                context.outcome = None;
+            }
+            hooks = earlier;
+        }
+    }
+
+    /// Constructs the levels that have no instance, outermost first.
+    pub(super) fn construct(&mut self, subject: Subject, context: &Context) -> Verdict {
+        let mut verdict = Verdict::Passed;
+        while verdict.is_passed() && self.instances.len() < self.levels.len() {
+            let class = self.levels[self.instances.len()].class;
+            verdict = self.set_up(class, Hook::New, subject, context);
+        }
+        verdict
+    }
+
+    /// Drops instances of classes, innermost first, until `keep` are left.
+    pub(super) fn drop_instances(&mut self, keep: usize, subject: Subject, verdict: &mut Verdict) {
+        while self.instances.len() > keep {
+            let instance = self.instances.pop();
+            verdict.absorb(self.drop_instance(instance, subject));
+        }
+    }
+
+    pub(super) fn drop_instance(
+        &mut self,
+        mut instance: Option<Instance>,
+        subject: Subject,
+    ) -> Verdict {
+        let Some(Instance {
+            class,
+            needs_drop: true,
+            ..
+        }) = instance
+        else {
+            return Verdict::Passed;
+        };
+        if self.is_omitted(Code::Drop { class }, subject) {
+            std::mem::forget(instance);
+            return Verdict::Passed;
+        }
+        self.dropping(class, subject, &mut || drop(instance.take()))
+    }
+
+    pub(super) fn dropping(
+        &self,
+        class: usize,
+        subject: Subject,
+        drop: &mut dyn FnMut(),
+    ) -> Verdict {
+        let code = Code::Drop { class };
+        let entered = self.enter(subject, code, self.suite.classes[class].timeout);
+        let _entered = self.own_runtime(class).map(Runtime::enter);
+        self.leave(entered, guard::verdict_of(code, drop))
+    }
+}

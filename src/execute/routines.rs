@@ -1,0 +1,111 @@
+//! The constructors, hooks and drops around a test, which a search can leave out to learn which of
+//! them pollutes.
+
+use super::step::Lifecycle;
+use crate::event::{Code, Subject};
+use crate::suite::defs::{FixtureScope, Hook};
+use crate::suite::{Suite, Test};
+
+pub(crate) struct Routine {
+    pub(crate) code: Code,
+    /// It runs once for several tests.
+    pub(crate) is_shared: bool,
+    pub(crate) is_constructor: bool,
+}
+
+/// Leaves out the body of the test at this position, which then passes, and these routines around it.
+#[derive(Clone)]
+pub(crate) struct Omission {
+    pub(crate) position: usize,
+    pub(crate) codes: Vec<Code>,
+}
+
+/// In the order in which they run. What runs in the main process, or after every test, is no part.
+pub(crate) fn routines(suite: &'static Suite, test: Test) -> Vec<Routine> {
+    let used = suite.fixtures_of(test);
+    let scoped = |scope| -> Vec<usize> {
+        let fixtures = used.iter().copied();
+        fixtures
+            .filter(|&it| suite.fixture(it).scope == scope)
+            .collect()
+    };
+    let (of_class, of_test) = (scoped(FixtureScope::Class), scoped(FixtureScope::Test));
+    let (path, mut all) = (suite.path(test), Vec::new());
+    let mut add = |class: usize, kind: Option<Hook>, is_shared| {
+        let hooks = suite.classes[class].table.hooks.iter().enumerate();
+        let hooks = hooks.filter(|(_, hook)| Some(hook.kind) == kind);
+        let mut codes: Vec<Code> = hooks
+            .map(|(index, _)| Code::Hook { class, index })
+            .collect();
+        match kind {
+            None => codes.push(Code::Drop { class }),
+            Some(Hook::AfterEach | Hook::AfterAll) => codes.reverse(),
+            Some(_) => {}
+        }
+        let is_constructor = kind == Some(Hook::New);
+        all.extend(codes.into_iter().map(|code| Routine {
+            code,
+            is_shared,
+            is_constructor,
+        }));
+    };
+    let is_per_method = |class: &&usize| suite.classes[**class].options().per_method;
+    let (lasting, fresh) =
+        path.split_at(path.len() - path.iter().rev().take_while(is_per_method).count());
+    for fixture in [scoped(FixtureScope::Worker), of_class.clone()].concat() {
+        add(fixture, Some(Hook::New), true);
+    }
+    for &class in path {
+        if lasting.contains(&class) {
+            add(class, Some(Hook::New), true);
+        }
+        add(class, Some(Hook::BeforeAll), true);
+    }
+    let (for_test, around) = ([&of_test, fresh].concat(), [&used, path].concat());
+    for_test
+        .iter()
+        .for_each(|&it| add(it, Some(Hook::New), false));
+    around
+        .iter()
+        .for_each(|&it| add(it, Some(Hook::BeforeEach), false));
+    around
+        .iter()
+        .rev()
+        .for_each(|&it| add(it, Some(Hook::AfterEach), false));
+    for &class in for_test.iter().rev() {
+        if of_test.contains(&class) {
+            add(class, Some(Hook::AfterAll), false);
+        }
+        add(class, None, false);
+    }
+    for &class in path.iter().rev().chain(of_class.iter().rev()) {
+        add(class, Some(Hook::AfterAll), true);
+        if !fresh.contains(&class) {
+            add(class, None, true);
+        }
+    }
+    all
+}
+
+impl Lifecycle<'_> {
+    pub(super) fn is_omitted(&self, code: Code, subject: Subject) -> bool {
+        let Some(Omission { position, codes }) = &self.state.omission else {
+            return false;
+        };
+        let is_around = match subject {
+            Subject::Test(own) => own == *position,
+            // A trial opens a class once, so these codes run around no other test.
+            _ => (position.checked_sub(self.attempt.first_position))
+                .and_then(|at| self.attempt.tasks.get(at))
+                .is_some_and(|task| match subject {
+                    Subject::Class { class, .. }
+                        if self.suite.classes[class].options().fixture.is_none() =>
+                    {
+                        self.suite.path(task.test).contains(&class)
+                    }
+                    _ => true,
+                }),
+        };
+        is_around && (code == Code::Test || codes.contains(&code))
+    }
+}

@@ -1,0 +1,30 @@
+//! The values of a class's `cases = …`, as they are at start-up.
+
+use super::cases::list;
+use super::defs::ClassDef;
+use super::{CaseRef, place};
+use crate::base::Refusal;
+
+/// It is empty if the list of an ignored or `manual` class could not be made.
+pub(crate) type ClassCases = Vec<CaseRef>;
+
+pub(crate) fn evaluate(table: &ClassDef, runs_on_request: bool) -> Result<ClassCases, Refusal> {
+    let describe = || {
+        let list = list(table.def.options.cases?, runs_on_request);
+        Some(list.map(|list| {
+            (0..list.values.len())
+                .map(|index| list.case(index))
+                .collect()
+        }))
+    };
+    let described = std::panic::catch_unwind(std::panic::AssertUnwindSafe(describe));
+    let panicked = || Some(Err("has a case whose `Debug` panicked".to_owned()));
+    match described.unwrap_or_else(|_| panicked()) {
+        Some(Ok(cases)) => Ok(cases),
+        Some(Err(why)) if !runs_on_request => {
+            Err(Refusal::new(format!("{} {why}", table.def.name))
+                .at(place(&table.site, &table.def)))
+        }
+        _ => Ok(Vec::new()),
+    }
+}

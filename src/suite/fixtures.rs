@@ -1,0 +1,125 @@
+//! Which fixtures a class or a test uses.
+//!
+//! A fixture is a class without tests that lies outside the tree, so it is known by its index among
+//! the classes. Every list here has each fixture once, after those that it asks for.
+
+use std::any::TypeId;
+
+use super::defs::{ClassDef, FixtureDef, FixtureScope, Hook, Need};
+use super::{Suite, Test, place};
+use crate::base::{Refusal, refuse};
+
+#[derive(Default)]
+pub(crate) struct Index {
+    by_type: Vec<(TypeId, usize)>,
+    /// What every test uses.
+    auto: Vec<usize>,
+    /// In source order.
+    pub(crate) setups: Vec<usize>,
+}
+
+impl Suite {
+    /// For any other class, that of a plain `test` fixture.
+    pub(crate) fn fixture(&self, class: usize) -> &'static FixtureDef {
+        self.classes[class].table.fixture()
+    }
+
+    pub(crate) fn fixture_indices(&self) -> impl Iterator<Item = usize> {
+        self.fixtures.by_type.iter().map(|entry| entry.1)
+    }
+
+    /// All that this test uses, by itself, through its classes, or through other fixtures.
+    pub(crate) fn fixtures_of(&self, test: Test) -> Vec<usize> {
+        let inherited = match test.class {
+            Some(class) => &self.classes[class].uses,
+            None => &self.fixtures.auto,
+        };
+        let needs = self.def(test).options.needs;
+        if let ([], []) = (&**inherited, needs) {
+            return Vec::new();
+        }
+        let mut used = inherited.clone();
+        self.add_needs(needs, &mut used);
+        used
+    }
+
+    fn add_needs(&self, mut needs: &[Need], used: &mut Vec<usize>) {
+        while let [need, others @ ..] = needs {
+            if let Some(table) = need.fixture {
+                self.add_fixture(table, used);
+            }
+            needs = others;
+        }
+    }
+
+    fn add_fixture(&self, table: &ClassDef, used: &mut Vec<usize>) {
+        let (type_id, mut known) = ((table.type_id)(), &*self.fixtures.by_type);
+        while let [(other, index), others @ ..] = known {
+            if *other == type_id && !used.contains(index) {
+                self.add_all_needs(table, used);
+                return used.push(*index);
+            }
+            known = others;
+        }
+    }
+
+    fn add_all_needs(&self, table: &ClassDef, used: &mut Vec<usize>) {
+        self.add_needs(table.def.options.needs, used);
+        let mut hooks = table.hooks;
+        while let [hook, others @ ..] = hooks {
+            self.add_needs(hook.needs, used);
+            hooks = others;
+        }
+    }
+
+    pub(super) fn connect_fixtures(&mut self, fixtures: &[usize]) -> Result<(), Refusal> {
+        for &index in fixtures {
+            let table = self.classes[index].table;
+            if table.fixture().is_setup {
+                self.fixtures.setups.push(index);
+            } else {
+                self.fixtures.by_type.push(((table.type_id)(), index));
+            }
+        }
+        let mut auto = Vec::new();
+        for &index in fixtures.iter().filter(|&&it| self.fixture(it).is_auto) {
+            self.add_fixture(self.classes[index].table, &mut auto);
+        }
+        for index in 0..self.classes.len() {
+            let class = &self.classes[index];
+            let mut uses = match class.path[..] {
+                [.., parent, _] => self.classes[parent].uses.clone(),
+                _ if class.options().fixture.is_some() => Vec::new(),
+                _ => auto.clone(),
+            };
+            self.add_all_needs(class.table, &mut uses);
+            if !uses.is_empty() {
+                self.refuse_early_need(index)?;
+            }
+            self.classes[index].uses = uses;
+        }
+        self.fixtures.auto = auto;
+        Ok(())
+    }
+
+    /// A `per_method` class is constructed once more for each `per_class` one in it, outside any
+    /// test. The macros see only one class at a time.
+    fn refuse_early_need(&self, inner: usize) -> Result<(), Refusal> {
+        let inner = &self.classes[inner];
+        let outers = inner.path.iter().rev().skip(1).map(|&it| &self.classes[it]);
+        for outer in outers.take_while(|it| it.options().per_method && !inner.options().per_method)
+        {
+            let constructors = outer.table.hooks.iter().filter(|it| it.kind == Hook::New);
+            let mut asked = constructors
+                .flat_map(|it| it.needs)
+                .filter_map(|it| it.fixture);
+            if let Some(asked) = asked.find(|it| it.fixture().scope == FixtureScope::Test) {
+                refuse!(
+                    place(&inner.table.site, inner.def) => "{} is `per_class`, so {} is constructed outside any test, and cannot have the `test` fixture {}\n  write `lifecycle = per_method` here, or widen the fixture's `scope`",
+                    inner.id, outer.id, asked.def.name,
+                );
+            }
+        }
+        Ok(())
+    }
+}
