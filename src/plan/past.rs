@@ -69,7 +69,7 @@ impl Plan {
         if cases.total > functions {
             self.suite.for_each_test(&mut |test, options| {
                 if let Some(list) = options.cases.and_then(|_| cases.of(test)) {
-                    self.past.lists.push((test, list.len()));
+                    self.past.lists.push((test, list.values.len()));
                 }
             });
         }
@@ -138,7 +138,7 @@ pub(super) fn standing(request: Request<'_>, siblings: Siblings, index: usize) -
 
 fn of_test(request: Request<'_>, test: Test) -> Standing {
     let (suite, records, mut worst) = (request.suite, request.history.records(), Standing::Fine);
-    let cases = request.cases.of(test).map(Vec::len);
+    let cases = request.cases.of(test).map(|list| list.values.len());
     Keys::new(suite).each(test, cases, &mut |key| {
         worst = worst.min(records.get(key).standing());
     });
