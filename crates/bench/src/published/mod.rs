@@ -16,20 +16,22 @@ struct Published {
     style: &'static str,
     /// Dev-dependencies that only its benchmarks and examples use.
     unneeded: &'static [&'static str],
+    /// For a suite that takes minutes. All its tests are still listed and compared.
+    filters: &'static [&'static str],
 }
 
 #[rustfmt::skip]
 const CRATES: &[Published] = &[
-    Published { name: "heck", version: "0.5.0", style: "macro-made tests, `no_std`", unneeded: &[] },
-    Published { name: "either", version: "1.15.0", style: "tests at the root, `no_std`", unneeded: &[] },
-    Published { name: "arrayvec", version: "0.7.6", style: "`should_panic`, several targets", unneeded: &["bencher"] },
-    Published { name: "byteorder", version: "1.5.0", style: "quickcheck, macro-made tests", unneeded: &[] },
-    Published { name: "unarray", version: "0.1.4", style: "proptest, test-strategy", unneeded: &[] },
-    Published { name: "tokio-io-timeout", version: "1.2.1", style: "tokio", unneeded: &[] },
-    Published { name: "signal-hook", version: "0.3.18", style: "serial_test, signals", unneeded: &[] },
-    Published { name: "app_dirs2", version: "2.5.5", style: "test-case", unneeded: &[] },
-    Published { name: "similar", version: "2.7.0", style: "insta", unneeded: &["console"] },
-    Published { name: "base64", version: "0.22.1", style: "rstest, rstest_reuse", unneeded: &["criterion", "clap"] },
+    Published { name: "heck", version: "0.5.0", style: "macro-made tests, `no_std`", unneeded: &[], filters: &[] },
+    Published { name: "either", version: "1.15.0", style: "tests at the root, `no_std`", unneeded: &[], filters: &[] },
+    Published { name: "arrayvec", version: "0.7.6", style: "`should_panic`, several targets", unneeded: &["bencher"], filters: &[] },
+    Published { name: "byteorder", version: "1.5.0", style: "quickcheck, macro-made tests", unneeded: &[], filters: &[] },
+    Published { name: "console", version: "0.16.8", style: "proptest", unneeded: &[], filters: &[] },
+    Published { name: "tokio-io-timeout", version: "1.2.1", style: "tokio", unneeded: &[], filters: &[] },
+    Published { name: "signal-hook", version: "0.3.18", style: "serial_test, signals", unneeded: &[], filters: &[] },
+    Published { name: "app_dirs2", version: "2.5.5", style: "test-case", unneeded: &[], filters: &[] },
+    Published { name: "similar", version: "2.7.0", style: "insta", unneeded: &["console"], filters: &[] },
+    Published { name: "base64", version: "0.22.1", style: "rstest, rstest_reuse", unneeded: &["criterion", "clap"], filters: &["malleability", "rfc_", "pad_mode", "alphabet"] },
 ];
 
 /// So that one slow crate does not hold up the table.
@@ -115,22 +117,31 @@ fn compare(published: &Published) -> Result<Comparison> {
     let copy = Package::fetch(published)?;
     let mut comparison = Comparison::default();
     let mut expected = Vec::new();
-    let targets = copy.build()?;
-    for target in &targets {
-        expected.push(results(&copy, target, &mut comparison.times[0])?);
+    let mut targets = Vec::new();
+    for target in copy.build()? {
+        let theirs = results(&copy, &target, published.filters, &mut comparison.times[0])?;
+        // A `#![cfg]` that empties a target would take our `main` with it.
+        if !theirs.listed.is_empty() {
+            expected.push(theirs);
+            targets.push(target);
+        }
     }
     copy.move_over(&targets)?;
     let moved = copy.build()?;
     for (target, theirs) in targets.iter().zip(expected) {
         let target = (moved.iter().find(|it| it.root == target.root))
             .ok_or_else(|| format!("the target {} is gone", target.name))?;
-        let ours = results(&copy, target, &mut comparison.times[1])?;
+        let ours = results(&copy, target, published.filters, &mut comparison.times[1])?;
         comparison.tests += theirs.verdicts.len();
         let named = |line| format!("{}: {line}", target.name);
         comparison
             .differences
             .extend(differences(&theirs, &ours).into_iter().map(named));
-        let (code, report) = copy.run(target, &SEARCH, &mut comparison.times[2])?;
+        let (code, report) = copy.run(
+            target,
+            &[&SEARCH, published.filters].concat(),
+            &mut comparison.times[2],
+        )?;
         if code != Some(0) {
             comparison.findings.push(named(report));
         }
@@ -141,10 +152,15 @@ fn compare(published: &Published) -> Result<Comparison> {
     Ok(comparison)
 }
 
-fn results(copy: &Package, target: &Target, time: &mut Duration) -> Result<Results> {
+fn results(
+    copy: &Package,
+    target: &Target,
+    filters: &[&str],
+    time: &mut Duration,
+) -> Result<Results> {
     let (_, list) = copy.run(target, &["--list"], &mut Duration::default())?;
     let listed = list.lines().filter(|line| line.ends_with(": test"));
-    let (code, report) = copy.run(target, &[], time)?;
+    let (code, report) = copy.run(target, filters, time)?;
     let is_verdict = |line: &&str| line.starts_with("test ") && line.contains(" ... ");
     let mut verdicts: Vec<String> = report
         .lines()
