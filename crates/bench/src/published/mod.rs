@@ -14,7 +14,7 @@ struct Published {
     /// Pinned, so that tables from different days compare.
     version: &'static str,
     style: &'static str,
-    /// Dev-dependencies that only its benchmarks and examples use.
+    /// Dev-dependencies that the compared tests do not use.
     unneeded: &'static [&'static str],
     /// For a suite that takes minutes. All its tests are still listed and compared.
     filters: &'static [&'static str],
@@ -26,7 +26,7 @@ const CRATES: &[Published] = &[
     Published { name: "either", version: "1.15.0", style: "tests at the root, `no_std`", unneeded: &[], filters: &[] },
     Published { name: "arrayvec", version: "0.7.6", style: "`should_panic`, several targets", unneeded: &["bencher"], filters: &[] },
     Published { name: "byteorder", version: "1.5.0", style: "quickcheck, macro-made tests", unneeded: &[], filters: &[] },
-    Published { name: "console", version: "0.16.8", style: "proptest", unneeded: &[], filters: &[] },
+    Published { name: "console", version: "0.16.8", style: "proptest", unneeded: &["windows-bindgen"], filters: &[] },
     Published { name: "tokio-io-timeout", version: "1.2.1", style: "tokio", unneeded: &[], filters: &[] },
     Published { name: "signal-hook", version: "0.3.18", style: "serial_test, signals", unneeded: &[], filters: &[] },
     Published { name: "app_dirs2", version: "2.5.5", style: "test-case", unneeded: &[], filters: &[] },

@@ -49,8 +49,7 @@ impl Package {
         // Keeps the checkout's own settings, such as its random order, away.
         scratch::write(&copy.0.join("harness.toml"), "")?;
         copy.edit_tables(|tables| {
-            let is_for =
-                |table: &str, name| table.starts_with(&format!("[dev-dependencies.{name}]"));
+            let is_for = |table: &str, name| table.contains(&format!("dev-dependencies.{name}]"));
             tables.retain(|table| !published.unneeded.iter().any(|name| is_for(table, name)));
             let compat = scratch::checkout().join("crates/compat");
             tables.push(format!(
