@@ -68,7 +68,9 @@ pub(crate) fn search(
         names: Names {
             plan,
             positions: layout.positions,
-            routines: Vec::new(),
+            routines: (seen.codes.take().iter())
+                .map(|code| code.id(plan.suite))
+                .collect(),
         },
         teardowns: seen.teardowns,
         teardowns_in_overlap: seen.teardowns_in_overlap,

@@ -4,7 +4,8 @@ use std::time::{Duration, Instant};
 
 use super::search::{Observation, Trial};
 use crate::base::Refusal;
-use crate::event::{Event, Observer, Subject, Verdict};
+use crate::event::{Code, Event, Observer, Subject, Verdict};
+use crate::execute::Omission;
 use crate::host::TrialHost;
 use crate::plan::Plan;
 
@@ -23,12 +24,12 @@ struct Reader<'a> {
     has_crashed: bool,
 }
 
-/// `positions` has the position of each test of the search.
+/// `positions` has the position of each test of the search, and `codes` the code of each routine.
 pub(super) fn of(
     trial: &Trial,
-    positions: &[usize],
+    (positions, codes): (&[usize], &[Code]),
     host: &TrialHost<'_>,
-    slot: usize,
+    job: usize,
 ) -> Result<Outcome, Refusal> {
     let start = Instant::now();
     let order: Vec<usize> = trial.order.iter().map(|&test| positions[test]).collect();
@@ -43,7 +44,13 @@ pub(super) fn of(
         },
         has_crashed: false,
     };
-    host.run(&plan, slot, &mut reader)?;
+    let omission = trial.omission.as_ref().and_then(|omission| {
+        Some(Omission {
+            position: trial.order.iter().position(|&test| test == omission.test)?,
+            codes: omission.routines.iter().map(|&id| codes[id]).collect(),
+        })
+    });
+    host.run(&plan, omission, job, &mut reader)?;
     reader.outcome.duration = start.elapsed();
     Ok(reader.outcome)
 }

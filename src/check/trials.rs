@@ -1,13 +1,16 @@
 //! Runs the search's batches: each trial on a fresh worker, and on a thread if there are several.
 
+use std::cell::RefCell;
 use std::thread;
 use std::time::Instant;
 
 use super::outcome::{self, Outcome};
 use super::pace::Pace;
-use super::search::{Observation, Trial, Trials};
+use super::search::{Observation, Routine, Trial, Trials};
 use super::{Progress, Teardown};
 use crate::base::{Refusal, interrupts, refuse};
+use crate::event::Code;
+use crate::execute;
 use crate::host::TrialHost;
 use crate::plan::Plan;
 
@@ -34,6 +37,8 @@ pub(super) struct Seen {
     pub(super) own_trials: usize,
     pub(super) obstacle: Option<Refusal>,
     pub(super) pace: Pace,
+    /// The routines that the search has asked about. An id is an index here.
+    pub(super) codes: RefCell<Vec<Code>>,
 }
 
 impl<'a> OnWorkers<'a> {
@@ -54,19 +59,21 @@ impl<'a> OnWorkers<'a> {
         }
     }
 
-    /// Nothing if the search is to end. Each trial's slot is its place in the batch.
+    /// Nothing if the search is to end. Each trial's job is its place in the batch.
     fn run_all(&mut self, batch: &[Trial]) -> Option<Vec<Outcome>> {
         if interrupts::get().is_some() {
             return None;
         }
-        let (positions, host) = (self.positions, self.host);
-        let run = &|slot: usize| outcome::of(&batch[slot], positions, host, slot);
+        let (meanings, host) = ((self.positions, &**self.seen.codes.get_mut()), self.host);
+        let run = &|job: usize| outcome::of(&batch[job], meanings, host, job);
         let outcomes = thread::scope(|scope| {
             let mut threads = Vec::new();
-            for slot in 1..batch.len() {
-                match thread::Builder::new().spawn_scoped(scope, move || run(slot)) {
+            for job in 1..batch.len() {
+                match thread::Builder::new().spawn_scoped(scope, move || run(job)) {
                     Ok(thread) => threads.push(thread),
-                    Err(error) => refuse!("--order-jobs: no thread for trial {slot}: {error}"),
+                    Err(error) => {
+                        refuse!("--order-jobs: no thread could be started for job {job}: {error}")
+                    }
                 }
             }
             let mut outcomes = vec![run(0)?];
@@ -140,6 +147,21 @@ impl Trials for OnWorkers<'_> {
             observed.push(outcome.observed);
         }
         Some(observed)
+    }
+
+    fn routines(&self, test: usize) -> Vec<Routine> {
+        let test = self.plan.tasks[self.positions[test]].test;
+        let (mut codes, mut routines) = (self.seen.codes.borrow_mut(), Vec::new());
+        for routine in execute::routines(self.plan.suite, test) {
+            let known = codes.iter().position(|&code| code == routine.code);
+            routines.push(Routine {
+                id: known.unwrap_or(codes.len()),
+                is_shared: routine.is_shared,
+                is_constructor: routine.is_constructor,
+            });
+            codes.extend(known.is_none().then_some(routine.code));
+        }
+        routines
     }
 
     fn may_start_round(&mut self) -> bool {

@@ -64,7 +64,14 @@ impl<'a> Dispatcher<'a> {
                 let held = slot.claims.take();
                 self.actions.extend(held.map(|_| Action::Unlock(at)));
             } else if slot.waiting.is_none() {
-                self.send(at);
+                let claims = &self.results.plan.roots[slot.todo[0]].claims;
+                if slot.claims == Some(claims) {
+                    self.send(at);
+                } else {
+                    // Only the roots of a search's trial differ in this.
+                    (slot.claims, slot.waiting) = (Some(claims), Some(Since::new(self.now)));
+                    (self.actions).extend([Action::Unlock(at), Action::Lock(at, claims)]);
+                }
             }
         }
         for at in 0..self.slots.len() {
@@ -130,6 +137,7 @@ impl<'a> Dispatcher<'a> {
         while let Some(&next) = slot.todo.get(count)
             && !is_single(first)
             && !is_single(next)
+            && (!slot.has_long_unit || plan.roots[next].claims == plan.roots[first].claims)
             && self.results.is_closed(next) == is_repeat
             && (is_repeat || plan.roots[slot.todo[count - 1]].retries == 0)
         {

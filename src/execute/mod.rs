@@ -24,7 +24,7 @@ use cases::Cases;
 use fixtures::Fixtures;
 pub(crate) use guard::{end_if_forked, skip};
 use procession_ops::seam;
-pub(crate) use routines::{Omission, Routine, routines};
+pub(crate) use routines::{Omission, routines};
 pub(crate) use setup::Setups;
 use step::Lifecycle;
 pub(crate) use threads::{run_with_enough_stack, spawn};

@@ -97,6 +97,7 @@ impl Runner {
             guardian::is_attached() && (is_in_process || !plan.run_fixtures().is_empty());
         let (setups, verdict) = Setups::start(plan, plan.runs_anything(), guardian::announce);
         session.setups = setups;
+        let (_folder, verdict) = self.stage_trial(plan, verdict);
         session.tell(Input::SetUp(verdict));
         if is_in_process {
             return in_process::run(session, plan, self.rules, cases);

@@ -2,6 +2,7 @@
 
 use std::fs::File;
 use std::io::Read;
+use std::ops::Range;
 use std::path::Path;
 
 use super::Runner;
@@ -13,9 +14,11 @@ use super::workers::{self, Terms};
 use crate::base::{Refusal, exit, interrupts};
 use crate::dispatch::Policy;
 use crate::event::{Code, Failure, Observer, Verdict};
+use crate::execute::Omission;
 use crate::os;
-use crate::plan::{Claims, Plan};
+use crate::plan::{Claims, Plan, Root};
 use crate::settings::{Settings, least_isolation};
+use crate::suite::defs::Isolation;
 
 /// The first line of an order file that is to run as a trial does.
 pub(crate) const TRIAL_MARK: &str = "#! trial";
@@ -25,6 +28,8 @@ pub(crate) struct TrialHost<'a> {
     whole: &'a Plan,
     settings: &'a Settings,
     terms: Terms<'a>,
+    /// A root with a process of its own has a second slot, beside that of the trial's worker.
+    slots_each: usize,
     reset: Option<Reset<'a>>,
     /// What the reset holds, so that it pulls nothing from under a test of another run.
     reset_claims: Claims,
@@ -33,10 +38,12 @@ pub(crate) struct TrialHost<'a> {
 impl Runner {
     pub(crate) fn trials<'a>(&self, whole: &'a Plan) -> TrialHost<'a> {
         let reset = self.settings.searching.reset.as_deref().map(Reset);
+        let is_isolated = |root: &Root| root.isolation == Isolation::Process;
         TrialHost {
             whole,
             settings: self.settings,
             terms: self.terms(),
+            slots_each: 1 + usize::from(whole.roots.iter().any(is_isolated)),
             reset,
             reset_claims: match reset {
                 Some(reset) if !reset.is_per_slot() => whole.claims_to_write(),
@@ -103,23 +110,27 @@ impl TrialHost<'_> {
     /// These positions in this order. It ignores the setting `isolate`, which would hide what a
     /// search looks for.
     pub(crate) fn plan(&self, positions: &[usize]) -> Plan {
-        (self.whole).trial(positions, least_isolation(&self.settings.launch))
+        let mut plan = (self.whole).trial(positions, least_isolation(&self.settings.launch));
+        plan.narrow_claims(self.whole, positions);
+        plan
     }
 
-    /// Runs the plan on one fresh worker. No other running trial may have this slot.
+    /// Runs the plan on one fresh worker. No other running trial may be of this job.
     pub(crate) fn run(
         &self,
         plan: &Plan,
-        slot: usize,
+        omission: Option<Omission>,
+        job: usize,
         observer: &mut dyn Observer,
     ) -> Result<(), Refusal> {
-        let folder = self.stage(slot)?;
+        let folder = self.stage(job)?;
         let lock_dir = &self.settings.running.lock_dir;
         let mut session = Session::open(plan, Policy::default(), lock_dir, observer);
         let terms = Terms {
             variables: &folder.variables(),
             is_uncaptured: false,
-            omission: None,
+            first_slot: self.slots(job).start,
+            omission,
             ..self.terms
         };
         workers::run(&mut session, &terms, None);
@@ -127,14 +138,26 @@ impl TrialHost<'_> {
         Ok(())
     }
 
-    fn stage(&self, slot: usize) -> Result<TempFolder, Refusal> {
+    fn slots(&self, job: usize) -> Range<usize> {
+        let first = self.terms.first_slot + job * self.slots_each;
+        first..first + self.slots_each
+    }
+
+    fn stage(&self, job: usize) -> Result<TempFolder, Refusal> {
         let folder = TempFolder::new()?;
         if let Some(reset) = self.reset {
             // Where the locks cannot be had at all, the tests that need them will say so.
             let _held = (!self.reset_claims.is_empty())
                 .then(|| Hold::wait_for(&self.reset_claims, &self.settings.running.lock_dir));
-            if interrupts::get().is_none() {
-                reset.run(slot, &folder)?;
+            let times = if reset.is_per_slot() {
+                self.slots_each
+            } else {
+                1
+            };
+            for slot in self.slots(job).take(times) {
+                if interrupts::get().is_none() {
+                    reset.run(slot, &folder)?;
+                }
             }
         }
         Ok(folder)

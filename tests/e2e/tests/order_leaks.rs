@@ -82,6 +82,14 @@ fn with_a_reset_its_writer_is_named_and_the_replay_resets_too() {
     let replay = output.replay_after(NEEDY).env("PLANT", "here,wanted");
     let replay = replay.file("left", "").run();
     replay.exits(101).gives("wants_one:FAILED");
+
+    leaky("", "--order-file order.txt --order-reset")
+        .arg("exit 3")
+        .file("order.txt", "#! trial\nlitters")
+        .run()
+        .exits(101)
+        .says("--order-reset failed")
+        .called("");
 }
 
 #[test]
@@ -153,13 +161,7 @@ fn the_findings_are_the_same_for_any_number_of_jobs() {
 }
 
 #[test]
-fn trials_overlap_and_keep_to_locks() {
-    leaky(
-        "meet",
-        "jobs::meets jobs::clashes Disk --order-check --order-jobs 2",
-    )
-    .run()
-    .exits(0);
+fn trials_that_overlap_keep_to_locks() {
     leaky("", "jobs:: --order-check --order-jobs 8")
         .run()
         .exits(0)
@@ -168,11 +170,71 @@ fn trials_overlap_and_keep_to_locks() {
 }
 
 #[test]
-fn a_failure_that_only_overlap_showed_is_a_note() {
-    leaky("clash", "jobs:: --order-check --order-jobs 2")
+fn a_trial_holds_no_lock_before_or_after_the_tests_that_name_it() {
+    // The two trials that meet would otherwise wait for each other's `port`.
+    leaky(
+        "meet",
+        "jobs::meets jobs::listens Disk::writes --exact --order-check --order-jobs 2",
+    )
+    .run()
+    .exits(0)
+    .never_says("overlap");
+}
+
+#[test]
+fn no_two_workers_of_running_trials_share_a_slot() {
+    leaky("meet", "slots:: --order-check --order-jobs 4")
         .run()
         .exits(0)
-        .says("needs a `lock`: jobs::clashes\n");
+        .says("100% of the free pairs")
+        .never_says("overlap");
+}
+
+#[test]
+fn a_reset_for_each_slot_lets_trials_overlap() {
+    let remove = match cfg!(windows) {
+        true => "if exist left-{slot} del left-{slot}",
+        false => "slot=left-{slot}; rm -f ${slot}",
+    };
+    let output = leaky("slot,file,wanted", "Disk --order-check --order-jobs 3")
+        .arg("--order-reset")
+        .arg(remove)
+        .run()
+        .exits(101)
+        .never_says("note:");
+    assert_eq!(findings(&output), [POLLUTED, NEEDY]);
+    assert!(output.path("left-2").exists());
+}
+
+#[test]
+fn a_constructor_hook_drop_or_fixture_that_pollutes_is_named_as_such() {
+    for (fault, culprit) in [
+        ("new", "Hooked::[new]"),
+        ("before_all", "Hooked::[before_all]"),
+        ("before_each", "Hooked::[before_each]"),
+        ("body", "Hooked::innocent"),
+        ("after_each", "Hooked::[after_each]"),
+        ("after_all", "Hooked::[after_all]"),
+        ("drop", "Hooked::[drop]"),
+        ("tool_new", "Tool::[new]"),
+        ("tool_after_each", "Tool::[after_each]"),
+        ("tool_drop", "Tool::[drop]"),
+        ("user", "hooked_user"),
+    ] {
+        let output = leaky(fault, "ooked --order-check").run().exits(101);
+        let expected = format!("order-dependent: hooked_victim fails after {culprit}");
+        assert_eq!(findings(&output), [expected]);
+    }
+}
+
+#[test]
+fn a_failure_that_only_overlap_showed_is_a_note() {
+    for (fault, id) in [("clash", "clashes"), ("late_clash", "[after_all]")] {
+        leaky(fault, "jobs:: --order-check --order-jobs 2")
+            .run()
+            .exits(0)
+            .says(&format!("needs a `lock`: jobs::Rival::{id}\n"));
+    }
 }
 
 #[test]
