@@ -1,6 +1,5 @@
 //! How a fixture talks to the test that runs it: through files in that test's own folder.
 
-#[cfg(unix)]
 pub mod deaths;
 
 use std::fmt::Display;

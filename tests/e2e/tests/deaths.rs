@@ -5,6 +5,9 @@ use std::time::Duration;
 
 use crate::support::{Output, fixture};
 
+#[cfg(windows)]
+const WAYS: [&str; 6] = ["panic", "exit", "_exit", "abort", "sigsegv", "hang"];
+#[cfg(unix)]
 const WAYS: [&str; 9] = [
     "panic", "exit", "_exit", "abort", "sigterm", "sigsegv", "exec", "hang", "fork",
 ];
