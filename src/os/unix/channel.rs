@@ -22,6 +22,10 @@ impl Write for &Outlet {
             match (&self.0).write(bytes) {
                 Err(error) if error.kind() == io::ErrorKind::WouldBlock => {
                     poll(&[self.0.as_fd()], libc::POLLOUT, Duration::from_secs(1));
+                    if cfg!(target_os = "macos") {
+                        // There `poll` does not support a terminal, and returns at once.
+                        std::thread::sleep(Duration::from_millis(1));
+                    }
                 }
                 result => return result,
             }

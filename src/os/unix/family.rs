@@ -1,8 +1,8 @@
 //! Finds and kills what a process's tests have started.
 
-use std::fs;
-use std::io;
 use std::sync::OnceLock;
+
+use super::census::{environment, processes};
 
 /// Tests inherit this variable, with a random value for each process that runs them. So a daemon
 /// that has left both its parent and its session can still be told from a stranger.
@@ -70,13 +70,12 @@ impl Family {
         }
     }
 
-    /// Kills them all, and last the leader if it is a worker. Without Linux's `/proc`, only a
+    /// Kills them all, and last the leader if it is a worker. Beyond Linux and macOS, only a
     /// worker's process group is found.
     pub(crate) fn kill(&self) {
         let variable = format!("{MARK}={}", self.mark);
         let is_marked = |id: u32| {
-            let environment = fs::read(format!("/proc/{id}/environ")).unwrap_or_default();
-            environment
+            environment(id)
                 .split(|&byte| byte == 0)
                 .any(|entry| entry == variable.as_bytes())
         };
@@ -104,30 +103,6 @@ impl Family {
     }
 }
 
-struct Process {
-    id: u32,
-    parent: u32,
-    session: u32,
-}
-
-fn processes() -> Vec<Process> {
-    let read = |entry: io::Result<fs::DirEntry>| {
-        let entry = entry.ok()?;
-        let id = entry.file_name().to_str()?.parse().ok()?;
-        let stat = fs::read(entry.path().join("stat")).ok()?;
-        // The fields follow the command's name, which may hold anything.
-        let stat = String::from_utf8_lossy(&stat);
-        let mut fields = stat.rsplit_once(')')?.1.split_whitespace();
-        let (parent, session) = (fields.nth(1)?.parse().ok()?, fields.nth(1)?.parse().ok()?);
-        Some(Process {
-            id,
-            parent,
-            session,
-        })
-    };
-    fs::read_dir("/proc").map_or_else(|_| Vec::new(), |entries| entries.filter_map(read).collect())
-}
-
 /// Sends SIGKILL to a process, or to a group if the id is negative.
 fn kill(id: i32) {
     // SAFETY: `kill` touches no memory.
@@ -140,7 +115,9 @@ pub(super) fn has_ended(kind: libc::idtype_t, id: u32) -> Option<bool> {
     unsafe {
         let mut info: libc::siginfo_t = std::mem::zeroed();
         let options = libc::WEXITED | libc::WNOHANG | libc::WNOWAIT;
-        (libc::waitid(kind, id as libc::id_t, &mut info, options) == 0)
-            .then_some(info.si_signo != 0)
+        let is_child = libc::waitid(kind, id as libc::id_t, &mut info, options) == 0;
+        // macOS answers for a child that is only stopped, too.
+        let ends = [libc::CLD_EXITED, libc::CLD_KILLED, libc::CLD_DUMPED];
+        is_child.then(|| info.si_signo != 0 && ends.contains(&info.si_code))
     }
 }

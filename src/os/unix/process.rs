@@ -10,7 +10,7 @@ use std::time::{Duration, Instant};
 
 use super::channel::{readable, set_inherited};
 use super::family::{Family, MARK, has_ended};
-use super::{signals, watchers};
+use super::{census, signals};
 use crate::os::Status;
 
 /// How often the system is asked about a worker whose socket is open, as a forked child may keep it.
@@ -68,9 +68,7 @@ impl Process {
         let (control, their_control) = UnixStream::pair()?;
         let (output, their_output) = io::pipe()?;
         let theirs: [OwnedFd; 2] = [their_control.into(), their_output.into()];
-        // If cargo has replaced the file meanwhile, Linux still has the one that is running.
-        let executable = Some(std::env::current_exe()?).filter(|path| path.exists());
-        let mut command = Command::new(executable.unwrap_or_else(|| "/proc/self/exe".into()));
+        let mut command = Command::new(census::own_executable()?);
         let (mark, mut arguments) = (Family::new_mark(), std::env::args_os());
         command.arg0(arguments.next().unwrap_or_default());
         connect(
@@ -121,7 +119,7 @@ impl Process {
 
     /// Whether what traces this process traces that one too.
     pub(crate) fn is_traced(&self) -> bool {
-        watchers::tracer(&self.child.id().to_string()).is_some()
+        census::tracer(Some(self.child.id())).is_some()
     }
 
     /// Kills it and all that it started.
