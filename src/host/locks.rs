@@ -82,7 +82,8 @@ impl<'a> Hold<'a> {
             }
             self.files.push(file);
             if at == 1 {
-                self.files[0].unlock().map_err(TryLockError::Error)?;
+                // Wine reports a failure where there is none, and a shut gate only makes others wait.
+                let _ = self.files[0].unlock();
             }
         }
         Ok(())

@@ -1,11 +1,11 @@
 //! Exits and crashes: those of this process, and what another's exit code says.
 
-use std::ffi::{c_int, c_void};
+use std::ffi::c_int;
 use std::sync::OnceLock;
-use std::sync::atomic::{AtomicBool, AtomicPtr, Ordering::SeqCst};
+use std::sync::atomic::{AtomicPtr, Ordering::SeqCst};
 
 use windows_sys::Win32::System::Diagnostics::Debug::{
-    EXCEPTION_CONTINUE_SEARCH, EXCEPTION_POINTERS, GetErrorMode, LPTOP_LEVEL_EXCEPTION_FILTER,
+    EXCEPTION_CONTINUE_EXECUTION, EXCEPTION_POINTERS, GetErrorMode, LPTOP_LEVEL_EXCEPTION_FILTER,
     SEM_FAILCRITICALERRORS, SEM_NOGPFAULTERRORBOX, SetErrorMode, SetUnhandledExceptionFilter,
 };
 use windows_sys::Win32::System::Threading::{GetCurrentProcess, TerminateProcess};
@@ -37,17 +37,12 @@ pub(super) fn status(code: u32) -> Status {
     Status::Other(format!("{what} ({code:#x})"))
 }
 
-/// A dialogue that offers to debug would turn a crash into a hang.
-pub(super) fn crash_without_dialogue() {
-    // SAFETY: Neither call touches memory.
-    unsafe { SetErrorMode(GetErrorMode() | SEM_FAILCRITICALERRORS | SEM_NOGPFAULTERRORBOX) };
-}
-
 static EARLIER_FILTER: OnceLock<LPTOP_LEVEL_EXCEPTION_FILTER> = OnceLock::new();
 static BLAMED: AtomicPtr<String> = AtomicPtr::new(std::ptr::null_mut());
 
-/// Makes a crash of this process say what was running, and then take its usual course. Rust's
-/// `abort` passes every handler by.
+/// Makes a crash of this process say what was running, and end it at once: a dialogue that offers to
+/// debug would turn a crash into a hang. Under a debugger no filter is called, and Rust's `abort`
+/// passes every handler by.
 pub(crate) fn name_fatal_signals() {
     fn name() {
         // SAFETY: `BLAMED` is null or comes from a `&'static String`.
@@ -58,11 +53,20 @@ pub(crate) fn name_fatal_signals() {
         }
     }
     unsafe extern "system" fn on_exception(exception: *const EXCEPTION_POINTERS) -> i32 {
-        name();
-        match EARLIER_FILTER.get() {
-            // SAFETY: It is given what the system would have given it.
-            Some(Some(earlier)) => unsafe { earlier(exception) },
-            _ => EXCEPTION_CONTINUE_SEARCH,
+        // SAFETY: The system gives a valid record, and the earlier filter expects just that.
+        unsafe {
+            // A sanitizer may want its say, and a virtual machine may mend the fault.
+            if let Some(Some(earlier)) = EARLIER_FILTER.get()
+                && earlier(exception) == EXCEPTION_CONTINUE_EXECUTION
+            {
+                return EXCEPTION_CONTINUE_EXECUTION;
+            }
+            name();
+            terminate(
+                (*(*exception).ExceptionRecord)
+                    .ExceptionCode
+                    .cast_unsigned(),
+            )
         }
     }
     /// Some C runtimes would go on to `exit(3)`, which reads as something else.
@@ -73,7 +77,10 @@ pub(crate) fn name_fatal_signals() {
     EARLIER_FILTER.get_or_init(|| {
         crt::on_abort(on_abort);
         // SAFETY: The filter is a plain function, which lives as long as the process.
-        unsafe { SetUnhandledExceptionFilter(Some(on_exception)) }
+        unsafe {
+            SetErrorMode(GetErrorMode() | SEM_FAILCRITICALERRORS | SEM_NOGPFAULTERRORBOX);
+            SetUnhandledExceptionFilter(Some(on_exception))
+        }
     });
 }
 
@@ -81,37 +88,13 @@ pub(crate) fn blame_fatal_signals_on(id: &'static String) {
     BLAMED.store(std::ptr::from_ref(id).cast_mut(), SeqCst);
 }
 
-pub(super) static HAS_GUARDIAN: AtomicBool = AtomicBool::new(false);
-static EXIT_HANDLER: OnceLock<extern "C" fn()> = OnceLock::new();
-
-/// Has `exit` call this, whoever calls `exit`.
-///
-/// Rust's `exit` is seen only once the other threads are dead, with whatever locks they held. So
-/// where a guardian can finish the reports, that one is left to it.
-pub(crate) fn at_exit(handler: extern "C" fn()) {
-    unsafe extern "C" {
-        /// The loader finds the callbacks through this, and a linker leaves it out unless it is used.
-        static _tls_used: u8;
-    }
-    #[used]
-    #[unsafe(link_section = ".CRT$XLP")]
-    static CALLBACK: extern "system" fn(*mut c_void, u32, *mut c_void) = on_loader_event;
-    extern "system" fn on_loader_event(_: *mut c_void, event: u32, _: *mut c_void) {
-        const PROCESS_DETACH: u32 = 0;
-        if let (PROCESS_DETACH, Some(handler)) = (event, EXIT_HANDLER.get()) {
-            handler();
-        }
-    }
-    std::hint::black_box((&raw const _tls_used, &CALLBACK));
-    crt::on_exit(handler);
-    if !HAS_GUARDIAN.load(SeqCst) {
-        EXIT_HANDLER.get_or_init(|| handler);
-    }
-}
-
 /// Ends the process without running exit handlers, so that one of them may call it.
 pub(crate) fn exit_now(code: u8) -> ! {
+    terminate(code.into())
+}
+
+fn terminate(code: u32) -> ! {
     // SAFETY: Neither call has a precondition.
-    unsafe { TerminateProcess(GetCurrentProcess(), code.into()) };
+    unsafe { TerminateProcess(GetCurrentProcess(), code) };
     std::process::abort()
 }

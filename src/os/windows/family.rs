@@ -16,7 +16,7 @@ use windows_sys::Win32::System::Threading::{
     PROCESS_TERMINATE, TerminateProcess, WaitForSingleObject,
 };
 
-use super::ending::{self, KILLED};
+use super::ending::KILLED;
 use super::{interrupts, own};
 
 /// How long the killed may take to let go of their files and ports, which the next test may want.
@@ -40,7 +40,6 @@ impl Family {
     /// In a worker: leaves interrupts to the parent, whose end is the end of this family too.
     pub(crate) fn lead_session() -> Self {
         interrupts::leave_to_parent();
-        ending::crash_without_dialogue();
         Self {
             job: None,
             has_this_process: true,

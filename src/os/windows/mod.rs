@@ -2,6 +2,7 @@
 
 mod crt;
 mod ending;
+mod exit_hook;
 mod family;
 mod interrupts;
 mod pipe;
@@ -15,7 +16,8 @@ use windows_sys::Win32::Foundation::{HANDLE, INVALID_HANDLE_VALUE};
 use windows_sys::Win32::System::Diagnostics::Debug::IsDebuggerPresent;
 
 pub(crate) use crt::find_byte;
-pub(crate) use ending::{at_exit, blame_fatal_signals_on, exit_now, name_fatal_signals};
+pub(crate) use ending::{blame_fatal_signals_on, exit_now, name_fatal_signals};
+pub(crate) use exit_hook::at_exit;
 pub(crate) use family::Family;
 pub(crate) use interrupts::{catch_interrupts, interrupts};
 pub(crate) use pipe::{ATOMIC_WRITE, Outlet};

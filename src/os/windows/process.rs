@@ -6,7 +6,6 @@ use std::io::{self, Read, Write};
 use std::os::windows::io::{AsHandle, AsRawHandle, FromRawHandle, OwnedHandle};
 use std::os::windows::process::CommandExt;
 use std::process::{Child, Command};
-use std::sync::atomic::Ordering::SeqCst;
 use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
 
@@ -197,8 +196,7 @@ pub(crate) fn take_guardian_channels(value: &OsStr) -> Option<(u32, File, Outlet
     };
     let (mut control, journal) = (take()?, take()?);
     control.read_exact(&mut [0]).ok()?;
-    ending::HAS_GUARDIAN.store(true, SeqCst);
-    ending::crash_without_dialogue();
+    ending::name_fatal_signals();
     Some((guardian, control, journal))
 }
 

@@ -25,7 +25,8 @@ pub fn reach(place: &str) {
             "sigsegv" => std::ptr::without_provenance_mut::<u8>(1).write_volatile(0),
             "hang" => {
                 crate::signal("hanging");
-                return crate::hang();
+                crate::hang();
+                Default::default()
             }
             // As a daemon starts: the child goes on, and the parent leaves.
             #[cfg(unix)]

@@ -101,7 +101,13 @@ fn in_process_exit_zero_is_red_and_the_reports_are_finished() {
 
 #[test]
 fn unguarded_a_fatal_signal_names_the_test_and_leaves_no_old_report() {
-    for by in ["abort", "segfault", "overflow"] {
+    // On Windows no handler sees Rust's `abort`.
+    for by in [
+        #[cfg(unix)]
+        "abort",
+        "segfault",
+        "overflow",
+    ] {
         let command = fixture!(
             "hostile",
             format!("Doomed --force-run-in-process --param by={by} --junit out.xml")
@@ -111,7 +117,8 @@ fn unguarded_a_fatal_signal_names_the_test_and_leaves_no_old_report() {
             .run()
             .says("error: the process crashed in Doomed::dies")
             .gives("before:ok");
-        assert_eq!(output.code, None);
+        // On Windows the code is that of the exception.
+        assert!(output.code.is_none_or(|code| cfg!(windows) && code < 0));
         assert!(!output.path("out.xml").exists());
     }
 }

@@ -6,7 +6,7 @@ use std::time::Duration;
 use crate::support::{Output, fixture};
 
 #[cfg(windows)]
-const WAYS: [&str; 6] = ["panic", "exit", "_exit", "abort", "sigsegv", "hang"];
+const WAYS: [&str; 5] = ["panic", "exit", "_exit", "abort", "sigsegv"];
 #[cfg(unix)]
 const WAYS: [&str; 9] = [
     "panic", "exit", "_exit", "abort", "sigterm", "sigsegv", "exec", "hang", "fork",

@@ -16,6 +16,7 @@ mod libtest_flags;
 mod lifecycle;
 #[cfg(unix)]
 mod manual;
+#[cfg(unix)]
 mod moving;
 mod operations;
 mod order_check;

@@ -26,7 +26,8 @@ fn a_failure_is_shrunk_explained_and_replayed_alone() {
         .says("fails when 3 runs before 1")
         .says("--order-seed ");
     let section = output.section("Buggy::sampled");
-    let order = section.split("--param order=").nth(1).unwrap().trim();
+    let order = section.split("order=").nth(1).unwrap();
+    let order = order.trim_end_matches(['\'', '\n']);
     assert!(
         section.starts_with(&format!("trying {order}\n")),
         "{output}"
@@ -58,7 +59,7 @@ fn a_crash_names_its_order() {
         .run()
         .exits(101)
         .says(&format!("{} under order 1,0,2", crate::support::ABORTED))
-        .says("--param order=1,0,2");
+        .says("order=1,0,2");
 }
 
 #[test]

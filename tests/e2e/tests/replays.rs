@@ -65,7 +65,8 @@ fn an_order_that_needs_the_tests_before_it_fails_again() {
         .run()
         .gives("soils:ok tries:FAILED");
     assert!(
-        line(&output, "that order alone").contains(" Ordered::tries --exact --param order=2,"),
+        (line(&output, "that order alone").replace('\'', ""))
+            .contains(" Ordered::tries --exact --param order=2,"),
         "{output}"
     );
 }

@@ -9,6 +9,7 @@ const WOUND_DOWN: &str = "new Outer, before_all Outer, before_each Outer, one, a
 fn an_interrupt_lets_the_test_end_tears_down_and_writes_the_reports() {
     for (signal, host) in [
         (libc::SIGINT, "--test-threads 1"),
+        #[cfg(unix)]
         (libc::SIGTERM, "--test-threads 1"),
         (libc::SIGINT, "--nocapture"),
     ] {

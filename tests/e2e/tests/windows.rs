@@ -58,7 +58,9 @@ fn no_way_to_end_the_process_is_green() {
             .words(host)
             .run()
         };
-        let mut ends = vec![("exit", "called exit"), ("c-exit", "called exit")];
+        let mut ends = ["exit", "exit-of-thread", "c-exit"]
+            .map(|by| (by, "called exit"))
+            .to_vec();
         // Only another process can see these.
         if host != "--force-run-in-process" {
             ends.extend([("terminate", "called exit"), ("c-abort", "aborted")]);
@@ -129,6 +131,6 @@ fn files_may_have_windows_line_ends_and_paths() {
 
 #[test]
 fn more_workers_than_one_wait_can_hold_are_all_served() {
-    let output = fixture!("on_windows", "meets_the_others --test-threads 66").run();
+    let output = fixture!("on_windows", "crowd --test-threads 66").run();
     output.exits(0).says("66 passed");
 }

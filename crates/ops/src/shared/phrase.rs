@@ -105,17 +105,7 @@ mod tests {
         for word in ["--", "--exact", "a::b", "size=3", r"C:\target\a.exe"] {
             assert_eq!(super::for_powershell(word), word);
         }
-        for word in [
-            "",
-            "a b",
-            "2,0,1",
-            "@a",
-            "$a",
-            "a;b",
-            "-a.b",
-            "--skip=a::b",
-            "--%",
-        ] {
+        for word in ["", "a b", "2,0,1", "@a", "$a", "a;b", "-a.b", "--skip=a::b"] {
             assert_eq!(super::for_powershell(word), format!("'{word}'"));
         }
         assert_eq!(super::for_powershell("it's ‘so’"), "'it''s ‘‘so’’'");

@@ -49,15 +49,11 @@ pub fn prepare_for_signals(command: &mut Command) {
     command.creation_flags(CREATE_NO_WINDOW);
 }
 
-/// Presses Ctrl-C for SIGINT, and Ctrl-Break for SIGTERM.
+/// Presses Ctrl-C. Ctrl-Break would do for SIGTERM, but Wine 8 cannot send it.
 pub fn signal(child: &Child, signal: i32) {
-    let key = match signal {
-        libc::SIGINT => "c",
-        libc::SIGTERM => "break",
-        _ => panic!("Windows has nothing like signal {signal}"),
-    };
+    assert_eq!(signal, libc::SIGINT);
     let pressed = Command::new(env!("CARGO_BIN_EXE_errand"))
-        .args(["press", key, &child.id().to_string()])
+        .args(["interrupt", &child.id().to_string()])
         .creation_flags(DETACHED_PROCESS)
         .output()
         .unwrap();
