@@ -3,7 +3,7 @@
 use std::fs::{self, File};
 use std::io;
 use std::path::Path;
-use std::process::{Command, ExitStatus, Stdio};
+use std::process::{ExitStatus, Stdio};
 use std::time::{Duration, Instant};
 
 use super::temp_folder::TempFolder;
@@ -61,13 +61,8 @@ impl Reset<'_> {
 
 /// The output goes to a file, since a server that the command starts would keep a pipe open.
 fn run_in_shell(command: &str, folder: &TempFolder, log: &Path) -> io::Result<ExitStatus> {
-    let (shell, flag) = match cfg!(windows) {
-        true => ("cmd", "/C"),
-        false => ("sh", "-c"),
-    };
     let log = File::create(log)?;
-    let mut child = Command::new(shell)
-        .args([flag, command])
+    let mut child = crate::os::shell(command)
         .envs(folder.variables())
         .stdin(Stdio::null())
         .stdout(log.try_clone()?)

@@ -25,6 +25,7 @@ mod portable;
 pub(crate) use portable::*;
 
 use std::ffi::OsStr;
+use std::process::Command;
 
 pub(crate) use status::{Interrupt, Status};
 
@@ -34,6 +35,17 @@ pub(crate) const ABORTED: &str = if cfg!(unix) {
 } else {
     "aborted"
 };
+
+/// What runs a line in the system's shell.
+pub(crate) fn shell(line: &str) -> Command {
+    let mut command = Command::new(if cfg!(windows) { "cmd" } else { "sh" });
+    // `cmd` would not undo the usual quoting. It drops the outer quotes, and keeps the rest.
+    #[cfg(windows)]
+    std::os::windows::process::CommandExt::raw_arg(&mut command, format!("/S /C \"{line}\""));
+    #[cfg(not(windows))]
+    command.args(["-c", line]);
+    command
+}
 
 /// Sets a variable of this process, or removes it. Call it only before the first test.
 pub(crate) fn set_variable(name: impl AsRef<OsStr>, value: Option<&OsStr>) {

@@ -134,3 +134,11 @@ fn more_workers_than_one_wait_can_hold_are_all_served() {
     let output = fixture!("on_windows", "crowd --test-threads 66").run();
     output.exits(0).says("66 passed");
 }
+
+#[test]
+fn a_reset_reaches_cmd_with_its_quotes() {
+    let output = fixture!("on_windows", "named --order-check --order-reset")
+        .arg(r#"echo again>"a b.txt""#)
+        .run();
+    assert_eq!(output.exits(0).read("a b.txt"), "again\r\n");
+}
