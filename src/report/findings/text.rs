@@ -86,12 +86,13 @@ pub(super) fn summary(conclusion: &Conclusion, settings: &Settings) -> String {
     if is_check && !report.is_complete && report.rounds > 0 {
         let searching = &settings.searching;
         let how = match (searching.budget, searching.rounds) {
-            (None, _) => "--order-rounds all",
-            (Some(_), None | Some(usize::MAX)) => "a larger --order-budget",
-            (Some(_), Some(_)) => "--order-rounds all and enough --order-budget",
+            _ if report.is_interrupted => "",
+            (None, _) => ": ask for it with --order-rounds all",
+            (Some(_), None | Some(usize::MAX)) => ": ask for it with a larger --order-budget",
+            (Some(_), Some(_)) => ": ask for it with --order-rounds all and enough --order-budget",
         };
         text += &format!(
-            "\nnote: full cover takes {} or more, and about {}: ask for it with {how}",
+            "\nnote: full cover takes {} or more, and about {}{how}",
             counted(report.full_cover.rounds, "round"),
             roughly(conclusion.time_for_full_cover)
         );
