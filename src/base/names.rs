@@ -19,11 +19,9 @@ impl Tags {
 
 /// The id of `name` inside the module or class `prefix`, which is empty at the crate's root.
 pub(crate) fn join_id(prefix: &str, name: &str) -> String {
-    let mut id = String::with_capacity(prefix.len() + 2 + name.len());
-    if !prefix.is_empty() {
-        id.push_str(prefix);
-        id.push_str("::");
+    // Formatting is compiled with the standard library, and so optimised where `push_str` is not.
+    match prefix.len() {
+        0 => String::from(name),
+        _ => format!("{prefix}::{name}"),
     }
-    id.push_str(name);
-    id
 }

@@ -155,6 +155,27 @@ impl<'a> Dispatcher<'a> {
             .min()
     }
 
+    /// How many tests the worker with the least has been sent and has not finished. For that long
+    /// no news of any can call for an action, if none crashes.
+    pub(crate) fn backlog(&self) -> usize {
+        let (plan, mut least) = (self.results.plan, None);
+        for worker in self
+            .slots
+            .iter()
+            .filter_map(|slot| self.workers[slot.worker?].as_ref())
+        {
+            let at = worker
+                .activity
+                .and_then(|(activity, _)| activity.subject.position());
+            let last = worker.sent.back().copied().or(worker.root);
+            let left = at.zip(last).map_or(0, |(at, last)| {
+                plan.roots[last].positions.end.saturating_sub(at)
+            });
+            least = Some(left.min(least.unwrap_or(left)));
+        }
+        least.unwrap_or(0)
+    }
+
     /// How many tests have had a first try.
     pub(crate) fn finished(&self) -> usize {
         self.results.finished

@@ -56,7 +56,7 @@ impl Keys {
     }
 }
 
-fn hash(mut state: u64, text: &str) -> u64 {
+pub(crate) fn hash(mut state: u64, text: &str) -> u64 {
     let (mut rest, mut tail) = (text.as_bytes(), 1);
     while let [a, b, c, d, e, f, g, h, others @ ..] = rest {
         state = (state ^ u64::from_le_bytes([*a, *b, *c, *d, *e, *f, *g, *h])).wrapping_mul(SPREAD);

@@ -11,7 +11,7 @@ mod tests;
 
 use std::sync::OnceLock;
 
-pub(crate) use key::Keys;
+pub(crate) use key::{Keys, hash};
 pub(crate) use memory::{Ending, Memory, Standing};
 pub(crate) use records::Records;
 pub(crate) use store::{Census, News, Store};

@@ -5,10 +5,9 @@ use std::panic::catch_unwind;
 use procession_ops::seam;
 
 use super::{Past, Request, past};
-use crate::base::sort;
 use crate::order::{self, AnyOrderer, Item, Kind, OrderAnnotation, Orderer, Scope, Source};
 use crate::settings::{DefaultOrderer, Ordering};
-use crate::suite::{Suite, Test, by_source};
+use crate::suite::{Suite, Test, source_order};
 
 /// A list that one orderer arranges: what a class holds, or the binary's top level.
 #[derive(Clone, Copy)]
@@ -217,9 +216,7 @@ impl<'a> Arranger<'a> {
             Siblings::Tests(Some(class)) => (0..suite.classes[class].table.tests.len()).collect(),
             Siblings::Tests(None) => {
                 let free = &*suite.free;
-                sort::indices(free.len(), &|a, b| {
-                    by_source((&free[a].site, &free[a].def), (&free[b].site, &free[b].def))
-                })
+                source_order(free.len(), &|at| (&free[at].site, &free[at].def))
             }
         }
     }

@@ -16,6 +16,7 @@ pub(crate) mod past_properties;
 mod pattern;
 #[cfg(test)]
 pub(crate) mod properties;
+mod repeats;
 mod roots;
 mod run_fixtures;
 mod select;
@@ -23,8 +24,6 @@ mod task;
 mod trial_claims;
 mod units;
 mod walk;
-
-use std::collections::HashSet;
 
 pub(crate) use arrange::Siblings;
 pub(crate) use claims::Claims;
@@ -160,8 +159,7 @@ impl Plan {
     }
 
     fn refuse_duplicates(&self) -> Result<(), Refusal> {
-        let mut seen = HashSet::with_capacity(self.ids.len());
-        let Some(id) = self.ids.iter().find(|id| !seen.insert(id.as_str())) else {
+        let Some(id) = repeats::first(&self.ids) else {
             return Ok(());
         };
         let namesakes = self

@@ -63,7 +63,10 @@ impl<'a> Narrowed<'a> {
     /// outermost class's id.
     pub(super) fn new(patterns: &'a [Pattern], prefix: &str, top_level: Option<usize>) -> Self {
         let mut narrowed = Self::default();
-        if patterns.is_empty() {
+        // Running one test, this is all that is done for every other class.
+        let is_elsewhere = matches!(patterns, [Pattern::Exact(id)]
+            if !is_at(id.as_bytes(), 0, prefix.as_bytes()) && !is_at(prefix.as_bytes(), 0, id.as_bytes()));
+        if patterns.is_empty() || is_elsewhere {
             return narrowed;
         }
         let lead = join_id(prefix, "");

@@ -89,6 +89,7 @@ pub(super) fn entries(chance: &mut Chance) -> Vec<&'static Entry> {
             order: chance.pick(&[None, None, Some(1), Some(2)]),
             method_order: chance.pick(&ORDERERS),
             class_order: chance.pick(&ORDERERS),
+            has_lists: true,
             stepwise: chance.below(4) == 0,
             ..*PLAIN
         };

@@ -1,15 +1,17 @@
 //! Writes XML that every reader takes, whatever the tests printed.
+//!
+//! It is a few lines here, and two seconds of every cold build as a crate.
 
 use std::borrow::Cow;
-
-use quick_xml::Writer;
-use quick_xml::events::{BytesDecl, BytesEnd, BytesStart, BytesText, Event};
+use std::fmt::Write;
 
 use super::sink::Sink;
 use crate::base::phrase::escape;
 
 pub(super) struct Xml<'a> {
-    writer: Writer<Vec<u8>>,
+    depth: usize,
+    /// White space would now become part of a text.
+    is_in_text: bool,
     out: &'a mut dyn Sink,
 }
 
@@ -17,15 +19,18 @@ type Attributes<'a> = &'a [(&'a str, &'a str)];
 
 impl<'a> Xml<'a> {
     pub(super) fn begin(out: &'a mut dyn Sink) -> Self {
-        let writer = Writer::new_with_indent(Vec::new(), b' ', 2);
-        let mut xml = Self { writer, out };
-        xml.write(Event::Decl(BytesDecl::new("1.0", Some("UTF-8"), None)));
-        xml
+        out.text()
+            .push_str("<?xml version=\"1.0\" encoding=\"UTF-8\"?>");
+        Self {
+            depth: 0,
+            is_in_text: false,
+            out,
+        }
     }
 
     pub(super) fn leaf(&mut self, name: &str, attributes: Attributes<'_>, text: &str) {
         if text.is_empty() {
-            return self.write(Event::Empty(tag(name, attributes)));
+            return self.tag("<", name, attributes, "/>");
         }
         self.open(name, attributes);
         self.text(text);
@@ -33,34 +38,54 @@ impl<'a> Xml<'a> {
     }
 
     pub(super) fn open(&mut self, name: &str, attributes: Attributes<'_>) {
-        self.write(Event::Start(tag(name, attributes)));
+        self.tag("<", name, attributes, ">");
+        self.depth += 1;
     }
 
     pub(super) fn text(&mut self, text: &str) {
-        let text = without_styles(text);
-        self.write(Event::Text(BytesText::new(&escape(&text, is_illegal))));
+        self.is_in_text = true;
+        push_escaped(text, &['&', '<', '>', '\r'], self.out.text());
+        self.out.spill();
     }
 
     pub(super) fn close(&mut self, name: &str) {
-        self.write(Event::End(BytesEnd::new(name)));
+        self.depth -= 1;
+        self.tag("</", name, &[], ">");
     }
 
-    fn write(&mut self, event: Event<'_>) {
-        let written = self.writer.write_event(event);
-        written.expect("writing to memory cannot fail");
-        let bytes = self.writer.get_mut();
-        self.out.text().push_str(&String::from_utf8_lossy(bytes));
-        bytes.clear();
+    fn tag(&mut self, start: &str, name: &str, attributes: Attributes<'_>, end: &str) {
+        let out = self.out.text();
+        if !std::mem::take(&mut self.is_in_text) {
+            let _ = write!(out, "\n{:1$}", "", 2 * self.depth);
+        }
+        let _ = write!(out, "{start}{name}");
+        for (key, value) in attributes {
+            let _ = write!(out, " {key}=\"");
+            // A reader would turn a line break or a tab here into a space.
+            push_escaped(value, &['&', '<', '>', '"', '\r', '\n', '\t'], out);
+            out.push('"');
+        }
+        out.push_str(end);
         self.out.spill();
     }
 }
 
-fn tag<'a>(name: &'a str, attributes: Attributes<'_>) -> BytesStart<'a> {
-    let mut tag = BytesStart::new(name);
-    for (key, value) in attributes {
-        tag.push_attribute((*key, &*escape(&without_styles(value), is_illegal)));
+fn push_escaped(text: &str, special: &[char], out: &mut String) {
+    let plain = without_styles(text);
+    let legal = escape(&plain, is_illegal);
+    let mut rest = &*legal;
+    while let Some(at) = rest.find(special) {
+        out.push_str(&rest[..at]);
+        match rest.as_bytes()[at] {
+            b'&' => out.push_str("&amp;"),
+            b'<' => out.push_str("&lt;"),
+            b'>' => out.push_str("&gt;"),
+            b'"' => out.push_str("&quot;"),
+            other => *out += &format!("&#{other};"),
+        }
+        rest = &rest[at + 1..];
     }
-    tag
+    out.push_str(rest);
 }
 
 /// XML 1.0 cannot hold these, not even as references.

@@ -14,7 +14,7 @@ pub(crate) struct Flags {
     pub(super) filters: Vec<String>,
     pub(super) layer: Layer,
     /// For the flags of libtest's that `Arguments` lacks.
-    matches: ArgMatches,
+    matches: Option<ArgMatches>,
 }
 
 impl Flags {
@@ -22,6 +22,14 @@ impl Flags {
     pub(crate) fn parse(
         arguments: impl IntoIterator<Item = OsString>,
     ) -> Result<Self, clap::Error> {
+        let arguments: Vec<OsString> = arguments.into_iter().collect();
+        match super::quick::parse(arguments.get(1..).unwrap_or_default()) {
+            Some(flags) => Ok(flags),
+            None => Self::parse_fully(arguments),
+        }
+    }
+
+    pub(super) fn parse_fully(arguments: Vec<OsString>) -> Result<Self, clap::Error> {
         let mut command = command();
         let mut matches = command.try_get_matches_from_mut(arguments)?;
         let mut layer = Layer::default();
@@ -51,22 +59,31 @@ impl Flags {
         let filters = matches.remove_many("filter");
         let filters = filters.into_iter().flatten().collect();
         let libtest = Arguments::from_arg_matches_mut(&mut matches)?;
+        Ok(Self::new(libtest, filters, layer, Some(matches)))
+    }
+
+    pub(super) fn new(
+        libtest: Arguments,
+        filters: Vec<String>,
+        mut layer: Layer,
+        matches: Option<ArgMatches>,
+    ) -> Self {
         if libtest.quiet {
             layer.suggest("format", "terse", "--quiet");
         }
         if let Some(threads) = libtest.test_threads {
             layer.set("test-threads", threads.to_string(), "--test-threads");
         }
-        Ok(Self {
+        Self {
             libtest,
             filters,
             layer,
             matches,
-        })
+        }
     }
 
     pub(super) fn is_set(&self, flag: &str) -> bool {
-        self.matches.get_flag(flag)
+        self.matches.as_ref().is_some_and(|it| it.get_flag(flag))
     }
 }
 

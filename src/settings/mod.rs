@@ -5,6 +5,7 @@ mod environment;
 mod file;
 mod flags;
 mod layer;
+mod quick;
 mod resolve;
 pub(crate) mod salvage;
 mod table;

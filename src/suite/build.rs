@@ -3,8 +3,8 @@
 use std::collections::HashMap;
 
 use super::defs::{ClassDef, Def, ENTRIES, Entry, Options};
-use super::{CaseRef, Class, ClassCases, Suite, by_source, fixtures, module_id, place, plain};
-use crate::base::{Refusal, join_id, keep, refuse, sort};
+use super::{CaseRef, Class, ClassCases, Suite, fixtures, module_id, place, plain, source_order};
+use crate::base::{Refusal, join_id, keep, refuse};
 
 /// Gives the cases of a class with `cases`, and is told whether that class runs only on request.
 pub(crate) type ListCases<'a> =
@@ -31,9 +31,9 @@ impl Suite {
                 Entry::Test(test) => free.push(test),
             }
         }
-        sort::by(&mut tables, |a, b| {
-            by_source((&a.site, &a.def), (&b.site, &b.def))
-        });
+        let linked: &[&'static ClassDef] = &tables;
+        let order = source_order(linked.len(), &|at| (&linked[at].site, &linked[at].def));
+        let tables: Vec<_> = order.into_iter().map(|at| linked[at]).collect();
         let mut builder = Builder {
             nested: nested(&tables)?,
             cases: vec![None; tables.len()],

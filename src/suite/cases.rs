@@ -111,10 +111,32 @@ impl CaseLists {
     ) -> Result<Self, Refusal> {
         let mut cases = Self::default();
         let mut multiplied = Vec::new();
-        suite.for_each_test(&mut |test, options| match (options.cases, options.repeat) {
-            (None, None) => cases.total += 1,
-            _ => multiplied.push(test),
-        });
+        let (free, mut index) = (&*suite.free, 0);
+        while index < free.len() {
+            if let (Some(_), _) | (_, Some(_)) = (
+                &free[index].def.options.cases,
+                free[index].def.options.repeat,
+            ) {
+                multiplied.push(Test { class: None, index });
+            }
+            index += 1;
+        }
+        cases.total = free.len();
+        for (class, entry) in suite.classes.iter().enumerate() {
+            let tests = entry.table.tests;
+            cases.total += tests.len();
+            if entry.options().has_lists {
+                let has_list = |&at: &usize| {
+                    tests[at].options.cases.is_some() || tests[at].options.repeat.is_some()
+                };
+                multiplied.extend(
+                    (0..tests.len())
+                        .filter(has_list)
+                        .map(|at| Test::of(class, at)),
+                );
+            }
+        }
+        cases.total -= multiplied.len();
         for test in multiplied {
             // Such a list may need what only some machines have.
             let runs_on_request = suite.ignore(test).is_some() || suite.tags(test).has(MANUAL);

@@ -183,6 +183,8 @@ pub struct Options {
     pub fixture: Option<&'static FixtureDef>,
     /// Which of its `types` this class is for.
     pub for_type: Option<&'static str>,
+    /// One of its tests has `cases` or `repeat`, so counting them takes a look at each.
+    pub has_lists: bool,
     pub per_method: bool,
     pub stepwise: bool,
 
@@ -216,6 +218,7 @@ pub const PLAIN: &Options = &Options {
     needs: &[],
     fixture: None,
     for_type: None,
+    has_lists: false,
     per_method: false,
     stepwise: false,
     locks: &[],

@@ -17,7 +17,7 @@ pub(crate) use class_cases::ClassCases;
 use defs::{ClassDef, Def, FreeDef, Options, Site};
 pub(crate) use overview::Overview;
 
-use crate::base::{Tags, join_id, keep};
+use crate::base::{Tags, join_id, keep, sort};
 
 /// Indices into a suite are the same in every process that runs the same binary.
 pub(crate) struct Suite {
@@ -200,17 +200,45 @@ pub(crate) fn place(site: &Site, def: &Def) -> String {
     format!("{}:{}", site.file, def.line)
 }
 
-/// Source order. Items from one macro call differ in where their names stand, or failing that in
-/// their modules, so link order never shows. Tests written for libtest come first, in its order.
-pub(crate) fn by_source(a: (&Site, &Def), b: (&Site, &Def)) -> Ordering {
+/// `0..len` in source order. Tests written for libtest come first, in its order.
+pub(crate) fn source_order(
+    len: usize,
+    item: &dyn Fn(usize) -> (&'static Site, &'static Def),
+) -> Vec<usize> {
+    // Nearly all are told apart by a number made of the file and the line.
+    let (mut numbers, mut files, mut file) = (vec![0; len], Vec::new(), ("", 0));
+    let (all, mut at) = (&mut *numbers, 0);
+    while at < len {
+        let (site, def) = item(at);
+        if !def.options.is_from_libtest {
+            if site.file != file.0 {
+                let known = files.iter().position(|known| *known == site.file);
+                files.extend(known.is_none().then_some(site.file));
+                file = (site.file, known.map_or(files.len(), |at| at + 1) as u64);
+            }
+            all[at] = file.1 << 32 | site.line as u64;
+        }
+        at += 1;
+    }
+    let mut ranks = vec![0; files.len() + 1];
+    for (rank, file) in (1..).zip(sort::indices(files.len(), &|a, b| files[a].cmp(files[b]))) {
+        ranks[file + 1] = rank;
+    }
+    let (ranks, mut at): (&[u64], _) = (&ranks, 0);
+    while at < len {
+        all[at] = ranks[(all[at] >> 32) as usize] << 32 | all[at] as u32 as u64;
+        at += 1;
+    }
+    sort::by_numbers(all, &|a, b| by_source(item(a), item(b)))
+}
+
+/// Items from one macro call differ in where their names stand, or failing that in their modules,
+/// so link order never shows.
+fn by_source(a: (&Site, &Def), b: (&Site, &Def)) -> Ordering {
     match (a.1.options.is_from_libtest, b.1.options.is_from_libtest) {
         (false, false) => {}
         (true, true) => return plain::by_id(a, b),
         (a, b) => return b.cmp(&a),
-    }
-    // Nearly every pair is settled here, at a fraction of the cost in an unoptimised build.
-    if a.0.line != b.0.line && a.0.file == b.0.file {
-        return a.0.line.cmp(&b.0.line);
     }
     let key = |(site, def): (&Site, &Def)| {
         let place = (site.file, site.line, site.column, def.line, def.column);

@@ -27,7 +27,7 @@ impl Overview {
                         })
                     );
                     overview.has_class_cases |= options.cases.is_some();
-                    let mut rest = class.tests;
+                    let mut rest = if options.has_lists { class.tests } else { &[] };
                     while let [test, others @ ..] = rest {
                         overview.has_cases |= test.options.cases.is_some();
                         rest = others;

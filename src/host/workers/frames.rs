@@ -7,6 +7,7 @@
 
 use std::io::{self, Write};
 
+use super::message::{get_notice, put_notice};
 use super::wire::Wire;
 use crate::dispatch::Notice;
 use crate::os::{ATOMIC_WRITE, find_byte};
@@ -47,7 +48,7 @@ impl Framer {
     }
 
     pub(super) fn push(&mut self, notice: &Notice) {
-        notice.put(&mut self.buffer);
+        put_notice(notice, &mut self.buffer);
     }
 
     pub(super) fn flush(&mut self, pipe: &mut impl Write) -> io::Result<()> {
@@ -159,7 +160,7 @@ impl Splitter {
         }
         while !rest.is_empty() {
             let mut unread = rest;
-            let Some(notice) = Notice::get(&mut unread) else {
+            let Some(notice) = get_notice(&mut unread) else {
                 return self.partial.extend_from_slice(rest);
             };
             take(Piece::Notice(notice));

@@ -3,6 +3,8 @@
 //! Commands go down a channel of their own, each after its length. Notices come up in frames, in
 //! the pipe that carries the worker's output.
 
+#![allow(clippy::question_mark, reason = "this runs for each test, unoptimised")]
+
 use std::borrow::Cow;
 use std::io::Read;
 
@@ -47,6 +49,51 @@ pub(crate) fn receive<T: Wire>(channel: &mut dyn Read) -> Option<T> {
     let mut message = channel.take(u64::from_le_bytes(length));
     message.read_to_end(&mut bytes).ok()?;
     T::get(&mut &*bytes)
+}
+
+/// The two notices of every plain test have short forms, under tags that no variant has.
+const ENTERED_TEST: u8 = 100;
+const PASSED: u8 = 101;
+
+pub(super) fn put_notice(notice: &Notice, out: &mut Vec<u8>) {
+    match notice {
+        Notice::Entered(Activity {
+            subject: Subject::Test(at),
+            code: Code::Test,
+            timeout: None,
+            may_yield: false,
+        }) => {
+            out.push(ENTERED_TEST);
+            at.put(out);
+        }
+        // The other fields are not the executor's to fill.
+        Notice::Finished(Record {
+            subject: Subject::Test(at),
+            verdict: Verdict::Passed,
+            remark: None,
+            duration,
+            ..
+        }) => {
+            out.push(PASSED);
+            at.put(out);
+            duration.put(out);
+        }
+        other => other.put(out),
+    }
+}
+
+pub(super) fn get_notice(bytes: &mut &[u8]) -> Option<Notice> {
+    let [tag @ (ENTERED_TEST | PASSED), rest @ ..] = *bytes else {
+        return Notice::get(bytes);
+    };
+    *bytes = rest;
+    let subject = Subject::Test(usize::get(bytes)?);
+    if *tag == ENTERED_TEST {
+        return Some(Notice::Entered(Activity::untimed(subject, Code::Test)));
+    }
+    let mut record = Record::new(subject, Verdict::Passed);
+    record.duration = Wire::get(bytes)?;
+    Some(Notice::Finished(record))
 }
 
 fields! {

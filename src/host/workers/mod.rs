@@ -57,7 +57,7 @@ pub(super) fn run(session: &mut Session<'_>, terms: &Terms<'_>, spare: Option<Co
         terms,
         buffer: vec![0; 64 << 10],
     };
-    let (mut heard_until, mut redrawn) = (session.now(), Duration::ZERO);
+    let (mut heard_until, mut redrawn, mut most_read) = (session.now(), Duration::ZERO, 0);
     loop {
         let actions = session.tick(heard_until);
         if !actions.is_empty() {
@@ -74,12 +74,18 @@ pub(super) fn run(session: &mut Session<'_>, terms: &Terms<'_>, spare: Option<Co
             redrawn = heard_until;
         }
         session.show(redraws);
+        // A reader that waits on the pipe is woken for each test, which costs both ends more than
+        // a quick test does. So while there is little to read and much to run, let notices gather.
+        let backlog = session.dispatcher.backlog();
+        if backlog >= 32 && most_read < FULL_PIPE {
+            std::thread::sleep(Duration::from_micros(2 * backlog.min(250) as u64));
+        }
         let workers = pool.workers.iter_mut().flatten();
         let mut processes: Vec<_> = workers.map(|worker| &mut worker.process).collect();
         os::wait_for_news(&mut processes, session.patience());
         // Taken before reading: a step that ended by this time has its notice in the pipe.
         let before = std::mem::replace(&mut heard_until, session.now());
-        pool.listen(stall(heard_until - before), session);
+        most_read = pool.listen(stall(heard_until - before), session);
     }
 }
 
@@ -116,13 +122,15 @@ impl Pool<'_> {
         }
     }
 
-    /// `stall` is how long this process has not been reading.
-    fn listen(&mut self, stall: Option<Duration>, session: &mut Session<'_>) {
+    /// `stall` is how long this process has not been reading. Gives the size of the largest read.
+    fn listen(&mut self, stall: Option<Duration>, session: &mut Session<'_>) -> usize {
+        let mut most = 0;
         for id in 0..self.workers.len() {
             let Some(worker) = &mut self.workers[id] else {
                 continue;
             };
             let count = worker.read(id, &mut self.buffer, session);
+            most = most.max(count);
             if let (Some(time), FULL_PIPE..) = (stall, count) {
                 session.tell(Input::Stalled(id, time));
             }
@@ -133,6 +141,7 @@ impl Pool<'_> {
                 (true, false) => self.bury(id, |process| process.end(true), session),
             }
         }
+        most
     }
 
     fn bury(&mut self, id: usize, end: fn(&mut Process) -> Status, session: &mut Session<'_>) {

@@ -29,7 +29,12 @@ fn notice(chance: &mut Chance) -> Notice {
     let text = chance
         .text(&["é", "\0", "ab"], 3)
         .repeat(chance.pick(&[1, 1, 1, 2000]));
-    match chance.below(5) {
+    match chance.below(7) {
+        5 => Notice::Entered(Activity::untimed(subject, Code::Test)),
+        6 => Notice::Finished(Record {
+            duration: Duration::from_nanos(number as u64),
+            ..Record::new(subject, Verdict::Passed)
+        }),
         0 => Notice::Recalled(number),
         1 => Notice::Entered(Activity {
             subject,

@@ -1,5 +1,11 @@
 //! Values as bytes. Both ends are the same binary, so the encoding needs no version.
 
+#![allow(
+    clippy::question_mark,
+    clippy::manual_map,
+    reason = "this runs for each test, unoptimised"
+)]
+
 use std::time::Duration;
 
 /// A value that can cross to another process. Reading takes any bytes without a panic, and
@@ -42,7 +48,10 @@ macro_rules! as_u64 {
             }
 
             fn get(bytes: &mut &[u8]) -> Option<Self> {
-                u64::get(bytes).map(|value| value as Self)
+                match u64::get(bytes) {
+                    Some(value) => Some(value as Self),
+                    None => None,
+                }
             }
         }
     )*};
@@ -76,7 +85,10 @@ impl Wire for bool {
     }
 
     fn get(bytes: &mut &[u8]) -> Option<Self> {
-        Some(tag(bytes)? != 0)
+        match tag(bytes) {
+            Some(tag) => Some(tag != 0),
+            None => None,
+        }
     }
 }
 
@@ -176,7 +188,9 @@ macro_rules! fields {
             }
 
             fn get(bytes: &mut &[u8]) -> Option<Self> {
-                Some(Self { $($field: Wire::get(bytes)?),* })
+                // Unoptimised, each `?` is two calls.
+                $(let Some($field) = Wire::get(bytes) else { return None };)*
+                Some(Self { $($field),* })
             }
         }
     )*};
@@ -198,10 +212,10 @@ macro_rules! variants {
             }
 
             fn get(bytes: &mut &[u8]) -> Option<Self> {
-                match tag(bytes)? {
-                    $($tag => {
-                        $(let $value = Wire::get(bytes)?;)?
-                        $($(let $field = Wire::get(bytes)?;)*)?
+                match tag(bytes) {
+                    $(Some($tag) => {
+                        $(let Some($value) = Wire::get(bytes) else { return None };)?
+                        $($(let Some($field) = Wire::get(bytes) else { return None };)*)?
                         Some(Self::$variant $(($value))? $({ $($field),* })?)
                     })*
                     _ => None,

@@ -151,6 +151,10 @@ fn def(class: &Class, name: &Ident, written: Span, mut fields: TokenStream) -> T
     {
         fields.extend(quote!(is_async: true,));
     }
+    let mut of_tests = class.tests.iter().map(|test| &test.options);
+    if of_tests.any(|it| it.cases.is_some() || it.repeat.is_some()) {
+        fields.extend(quote!(has_lists: true,));
+    }
     let def = table::def_as(&plain(name), written, &fields);
     let site = table::site();
     let tests = class

@@ -1,7 +1,8 @@
 //! Stable sorting that is compiled once.
 //!
 //! The standard library's sort is compiled anew for each element type and each comparison, which
-//! at our twenty calls adds about a second to every user's cold build.
+//! at our twenty calls adds about a second to every user's cold build. Unoptimised it is also
+//! several times slower than this plain merge sort.
 
 use std::cmp::Ordering;
 
@@ -16,8 +17,48 @@ pub fn by_key<T, K: Ord>(items: &mut [T], key: impl Fn(&T) -> K) {
 
 /// `0..len`, sorted.
 pub fn indices(len: usize, compare: &dyn Fn(usize, usize) -> Ordering) -> Vec<usize> {
-    let mut order: Vec<usize> = (0..len).collect();
-    order.sort_by(|&a, &b| compare(a, b));
+    by_numbers(&vec![0; len], compare)
+}
+
+/// The indices of `numbers`, lowest number first. `tie` is asked only about equal numbers.
+pub fn by_numbers(numbers: &[u64], tie: &dyn Fn(usize, usize) -> Ordering) -> Vec<usize> {
+    let (len, mut width, mut at) = (numbers.len(), 1, 0);
+    let (mut order, mut merged) = (vec![0; len], vec![0; len]);
+    let first = &mut *order;
+    while at < len {
+        first[at] = at;
+        at += 1;
+    }
+    while width < len {
+        let (from, to, mut at) = (&*order, &mut *merged, 0);
+        while at < len {
+            let middle = if at + width < len { at + width } else { len };
+            let end = if middle + width < len {
+                middle + width
+            } else {
+                len
+            };
+            let (mut left, mut right) = (at, middle);
+            // Runs that are in order already cost one comparison.
+            let is_sorted = middle == end || {
+                let (a, b) = (from[middle - 1], from[middle]);
+                numbers[a] < numbers[b] || (numbers[a] == numbers[b] && tie(a, b) as i8 <= 0)
+            };
+            while at < end {
+                let takes_left = left < middle
+                    && (is_sorted || right == end || {
+                        let (a, b) = (from[left], from[right]);
+                        numbers[a] < numbers[b]
+                            || (numbers[a] == numbers[b] && tie(a, b) as i8 <= 0)
+                    });
+                let next = if takes_left { &mut left } else { &mut right };
+                to[at] = from[*next];
+                (*next, at) = (*next + 1, at + 1);
+            }
+        }
+        std::mem::swap(&mut order, &mut merged);
+        width *= 2;
+    }
     order
 }
 
