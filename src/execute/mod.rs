@@ -218,8 +218,11 @@ impl Executor {
         }
         let mut travelling = Some(values.fixtures.pack(suite));
         let apart = threads::run_apart(name, &mut || {
-            let mut own = Values::default();
-            own.fixtures = travelling.take().map(Fixtures::unpack).unwrap_or_default();
+            let fixtures = travelling.take().map(Fixtures::unpack).unwrap_or_default();
+            let mut own = Values {
+                cases: Cases::default(),
+                fixtures,
+            };
             own.cases.given = given.take().map(|value| value as _);
             own.cases.takes_one = first.test.class.is_none()
                 || suite.classes[suite.path(first.test)[0]].case.is_some();

@@ -88,7 +88,8 @@ pub(super) fn isolation(text: &str) -> Result<Isolation, Refusal> {
 
 /// `none` is there so that a flag can take back what the file denies.
 pub(super) fn deny(text: &str) -> Result<Deny, Refusal> {
-    let known: [(&str, fn(&mut Deny)); 4] = [
+    type Add = fn(&mut Deny);
+    let known: [(&str, Add); 4] = [
         ("flaky", |deny| deny.flaky = true),
         ("empty", |deny| deny.empty = true),
         ("stray-panics", |deny| deny.stray_panics = true),
