@@ -11,6 +11,7 @@ mod claims;
 mod crashes;
 mod deaths;
 mod fixtures;
+mod history;
 mod isolation;
 mod libtest_flags;
 mod lifecycle;

@@ -5,7 +5,7 @@ use std::io::Read;
 use std::os::fd::{FromRawFd, OwnedFd};
 use std::ptr::null_mut;
 
-use crate::support::{Cmd, fixture};
+use crate::support::{Cmd, Remembered, fixture};
 
 const ERASE: &str = "\r\x1b[K";
 
@@ -133,4 +133,29 @@ fn the_live_line_names_what_runs_fits_the_width_and_goes_away() {
         screen(&text).iter().all(|line| !line.contains("/2]")),
         "{text:?}"
     );
+}
+
+#[test]
+fn a_test_that_passed_last_time_is_marked_as_newly_failed() {
+    let target = Remembered::after("one");
+    let command = target.command("one two").env("FAIL", "one,two");
+    let text = on_terminal(command.env("NO_COLOR", "1"), 100, |_, _| {});
+    let lines = screen(&text);
+    let marked: Vec<_> = lines.iter().filter(|it| it.contains("newly")).collect();
+    assert!(
+        matches!(*marked, [line] if line.starts_with("✗ two") && line.ends_with("  newly failed")),
+        "{text}"
+    );
+}
+
+#[test]
+fn the_live_line_shows_the_time_left_once_there_is_a_history() {
+    let target = Remembered::new();
+    let run = || {
+        let command = target.command("Fresh").env("SLOW", "d,e,f");
+        on_terminal(command.env("NO_COLOR", "1"), 100, |_, _| {})
+    };
+    let (first, second) = (run(), run());
+    assert!(first.contains("/3] ") && !first.contains("left"), "{first}");
+    assert!(second.contains("s left] Fresh::"), "{second}");
 }

@@ -2,6 +2,7 @@
 
 mod command;
 mod output;
+mod remembered;
 mod scratch;
 #[cfg_attr(unix, path = "unix.rs")]
 #[cfg_attr(windows, path = "windows.rs")]
@@ -9,6 +10,7 @@ mod system;
 
 pub use command::Cmd;
 pub use output::Output;
+pub use remembered::Remembered;
 pub use scratch::{Scratch, checkout, skip_without};
 pub use system::{is_alive, shell};
 
