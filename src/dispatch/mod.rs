@@ -78,7 +78,7 @@ impl<'a> Dispatcher<'a> {
             policy,
             now: Duration::ZERO,
             results: Results::new(plan, policy),
-            queue: Queue::new(plan),
+            queue: Queue::new(plan, policy.slots),
             slots: (0..policy.slots).map(|_| Slot::default()).collect(),
             workers: (0..2 * policy.slots).map(|_| None).collect(),
             has_told_stop: false,

@@ -17,24 +17,25 @@ pub(super) struct Queue<'a> {
     plan: &'a Plan,
     /// Each as the range of its roots.
     units: VecDeque<Range<usize>>,
-    /// By first root: the turn of a unit that was brought forward. Empty until some may have been.
+    /// By first root: the turn of a unit that was brought forward. Empty if none can be.
     turns: Vec<usize>,
 }
 
 impl<'a> Queue<'a> {
-    pub(super) fn new(plan: &'a Plan) -> Self {
+    pub(super) fn new(plan: &'a Plan, slots: usize) -> Self {
         let units = plan.units.iter().map(|unit| unit.roots.clone()).collect();
         let turns = Vec::new();
-        Self { plan, units, turns }
+        let mut queue = Self { plan, units, turns };
+        if slots > 1 && !plan.past.memories.is_empty() {
+            queue.put_slow_first();
+        }
+        queue
     }
 
-    /// For several slots, before the first unit is taken: brings forward what `failed-first` asks
-    /// for, and then what was slow last time, so that no slot is left with a long unit at the end.
-    pub(super) fn put_slow_first(&mut self) {
+    /// Brings forward what `failed-first` asks for, and then what was slow last time, so that no
+    /// slot is left with a long unit at the end.
+    fn put_slow_first(&mut self) {
         let plan = self.plan;
-        if plan.past.memories.is_empty() || !self.turns.is_empty() {
-            return;
-        }
         let (mut early, mut rest) = (Vec::new(), VecDeque::new());
         let (roots, heeds_failures) = (&*plan.roots, plan.starts_failed_first());
         for unit in std::mem::take(&mut self.units) {

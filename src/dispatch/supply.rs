@@ -42,9 +42,6 @@ impl<'a> Dispatcher<'a> {
     /// Keeps every slot busy, and tells the workers to quit when nothing is left.
     pub(super) fn supply(&mut self) {
         let is_stopped = self.results.is_stopped();
-        if self.slots.len() > 1 {
-            self.queue.put_slow_first();
-        }
         for at in 0..self.slots.len() {
             let slot = &mut self.slots[at];
             if let Some((id, Some(worker))) = slot.worker.map(|id| (id, &mut self.workers[id])) {

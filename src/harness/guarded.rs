@@ -35,9 +35,11 @@ pub(super) fn conclude(fate: Fate, mut settings: Settings) -> Result<u8, Refusal
         Fate::Died {
             seed,
             seed_was_read,
+            history,
             remains,
         } => {
             settings.ordering.seed = seed;
+            super::history::assume(&settings, &history);
             finish_reports(keep(settings), seed_was_read, remains)?;
         }
     }
@@ -59,7 +61,7 @@ fn say_unplanned(owner: Option<(String, String)>, end: End) {
     ));
 }
 
-/// The same settings and seed give the same plan again.
+/// The same settings, seed and history give the same plan again.
 fn finish_reports(
     settings: &'static Settings,
     seed_was_read: bool,

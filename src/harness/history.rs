@@ -2,7 +2,8 @@
 
 use std::sync::OnceLock;
 
-use crate::history::{History, Store};
+use crate::history::{History, Records, Store};
+use crate::host::guardian::{self, Entry};
 use crate::plan::Plan;
 use crate::settings::{Format, Mode, Place, Settings};
 use crate::suite::CaseLists;
@@ -18,12 +19,20 @@ pub(super) fn of(settings: &Settings) -> &'static History {
     })
 }
 
+/// For the guardian, which must plan from what its copy read.
+pub(super) fn assume(settings: &Settings, bytes: &[u8]) {
+    of(settings).assume(Records::of_bytes(bytes));
+}
+
 /// Readies a plan that is about to run.
 pub(super) fn attach(plan: &mut Plan, cases: &CaseLists, settings: &Settings) {
     let history = of(settings);
     let (Some(store), Mode::Run) = (&history.store, settings.mode) else {
         return;
     };
+    if plan.past.is_consulted && guardian::is_attached() {
+        guardian::note(&Entry::History(history.records().bytes().to_vec()));
+    }
     plan.keep_history(store, cases);
     let running = &settings.running;
     // Each worker starts at once, so up to one unit for each needs no order.

@@ -3,6 +3,7 @@
 //! It is part of the file's format. It is made for each test of a run, unoptimised, so it takes
 //! eight bytes at a time and reads a class's id only once.
 
+use super::Memory;
 use crate::suite::{Suite, Test};
 
 /// 2^64 divided by the golden ratio.
@@ -24,7 +25,7 @@ impl Keys {
         let prefix = match test.class {
             Some(class) if class == self.last.0 => self.last.1,
             Some(class) => {
-                self.last = (class, hash(0, self.suite.prefix(test)));
+                self.last = (class, self.of_class(test));
                 self.last.1
             }
             None => hash(0, self.suite.prefix(test)),
@@ -32,26 +33,48 @@ impl Keys {
         hash(prefix, self.suite.def(test).name)
     }
 
-    /// That of a case or a repetition, given its test's.
-    pub(crate) fn of_part(key: u64, case: Option<usize>, run: Option<usize>) -> u64 {
-        let number = |index: Option<usize>| index.map_or(0, |index| index as u64 + 1);
-        key.wrapping_add((number(run) << 32 | number(case)).wrapping_mul(SPREAD))
+    /// A class with cases is another class once another value stands at its place in the list.
+    fn of_class(&self, test: Test) -> u64 {
+        let mut state = 0;
+        for &class in self.suite.path(test) {
+            if let Some(case) = self.suite.classes[class].case {
+                state = hash(state ^ Memory::NONE.of_case(&case.text).0, "");
+            }
+        }
+        hash(state, self.suite.prefix(test))
     }
 
-    /// Those of all cases and repetitions of a test whose list, if it has one, is this long.
-    pub(crate) fn each(&mut self, test: Test, cases: Option<usize>, visit: &mut dyn FnMut(u64)) {
-        let (key, repeat) = (self.of(test), self.suite.def(test).options.repeat);
-        if let (None, None) = (cases, repeat) {
-            return visit(key);
+    /// That of a case, given its test's. One with a name keeps its key when the list changes.
+    pub(crate) fn of_case(key: u64, index: usize, name: Option<&String>) -> u64 {
+        match name {
+            Some(name) => hash(key, name),
+            None => key.wrapping_add((index as u64 + 1).wrapping_mul(SPREAD)),
         }
-        for case in 0..cases.unwrap_or(1) {
-            for run in 0..repeat.unwrap_or(1) {
-                visit(Self::of_part(
-                    key,
-                    cases.and(Some(case)),
-                    repeat.and(Some(run)),
-                ));
-            }
+    }
+
+    /// That of a repetition, given its test's or its case's.
+    pub(crate) fn of_run(key: u64, run: usize) -> u64 {
+        key.wrapping_add(((run as u64 + 1) << 32).wrapping_mul(SPREAD))
+    }
+
+    /// Those of all cases and repetitions of a test. `list` is the length of its list of cases,
+    /// and their names if they have any.
+    pub(crate) fn each(
+        &mut self,
+        test: Test,
+        list: Option<(usize, &[String])>,
+        visit: &mut dyn FnMut(u64),
+    ) {
+        let (key, repeat) = (self.of(test), self.suite.def(test).options.repeat);
+        let mut with_runs = |key| match repeat {
+            None => visit(key),
+            Some(runs) => (0..runs).for_each(|run| visit(Self::of_run(key, run))),
+        };
+        let Some((length, names)) = list else {
+            return with_runs(key);
+        };
+        for index in 0..length {
+            with_runs(Self::of_case(key, index, names.get(index)));
         }
     }
 }

@@ -28,6 +28,8 @@ pub(crate) enum Entry {
     Evaluating(Option<(String, String)>),
     /// With the seed.
     Planned(u64),
+    /// The bytes of the history, if it shaped the plan: the file changes as the run goes on.
+    History(Vec<u8>),
     SeedRead,
     Entered(Activity),
     Result(Record),
@@ -43,6 +45,7 @@ pub(crate) enum Fate {
     Died {
         seed: u64,
         seed_was_read: bool,
+        history: Vec<u8>,
         remains: Remains,
     },
 }
@@ -132,10 +135,12 @@ pub(crate) fn watch() -> Option<Fate> {
 
 fn read(mut journal: &[u8], mut remains: Remains) -> Fate {
     let (mut evaluating, mut seed, mut seed_was_read) = (None, None, false);
+    let mut history = Vec::new();
     while let Some(entry) = receive(&mut journal) {
         match entry {
             Entry::Evaluating(owner) => evaluating = owner,
             Entry::Planned(of_run) => seed = Some(of_run),
+            Entry::History(bytes) => history = bytes,
             Entry::SeedRead => seed_was_read = true,
             Entry::Entered(activity) => remains.activity = activity,
             Entry::Result(record) => {
@@ -152,6 +157,7 @@ fn read(mut journal: &[u8], mut remains: Remains) -> Fate {
         Some(seed) => Fate::Died {
             seed,
             seed_was_read,
+            history,
             remains,
         },
     }

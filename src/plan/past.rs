@@ -14,8 +14,8 @@ pub(crate) struct Past {
     pub(crate) keys: Box<[u64]>,
     /// By position, or empty if nothing has a use for them.
     pub(crate) memories: Box<[Memory]>,
-    /// The lengths of the suite's lists of cases, sorted by test. One that is missing is 1.
-    pub(crate) lists: Vec<(Test, usize)>,
+    /// The length and the names of each list of cases in the suite, sorted by test.
+    pub(crate) lists: Vec<(Test, usize, Vec<String>)>,
     /// Another history might have given another plan.
     pub(crate) is_consulted: bool,
     /// Without a history the plan would differ.
@@ -38,9 +38,13 @@ impl Past {
 
 impl Task {
     pub(super) fn key(&self, keys: &mut Keys) -> u64 {
-        match (&self.case, self.run) {
-            (None, None) => keys.of(self.test),
-            (case, run) => Keys::of_part(keys.of(self.test), case.as_ref().map(|it| it.index), run),
+        let mut key = keys.of(self.test);
+        if let Some(case) = &self.case {
+            key = Keys::of_case(key, case.index, case.name.as_ref());
+        }
+        match self.run {
+            None => key,
+            Some(run) => Keys::of_run(key, run),
         }
     }
 
@@ -63,15 +67,9 @@ impl Plan {
             at += 1;
         }
         (self.past.store, self.past.keys) = (Some(store), all);
-        // Looking at every test would show in a run of one, so it is left to suites that have lists.
-        let classes = self.suite.classes.iter();
-        let functions = classes.fold(self.suite.free.len(), |sum, it| sum + it.table.tests.len());
-        if cases.total > functions {
-            self.suite.for_each_test(&mut |test, options| {
-                if let Some(list) = options.cases.and_then(|_| cases.of(test)) {
-                    self.past.lists.push((test, list.values.len()));
-                }
-            });
+        for (test, list) in cases.all() {
+            let names = list.names.clone();
+            self.past.lists.push((*test, list.values.len(), names));
         }
     }
 
@@ -138,7 +136,10 @@ pub(super) fn standing(request: Request<'_>, siblings: Siblings, index: usize) -
 
 fn of_test(request: Request<'_>, test: Test) -> Standing {
     let (suite, records, mut worst) = (request.suite, request.history.records(), Standing::Fine);
-    let cases = request.cases.of(test).map(|list| list.values.len());
+    let cases = request
+        .cases
+        .of(test)
+        .map(|list| (list.values.len(), &*list.names));
     Keys::new(suite).each(test, cases, &mut |key| {
         worst = worst.min(records.get(key).standing());
     });

@@ -101,9 +101,9 @@ impl Recorder {
         let each = |visit: &mut dyn FnMut(u64)| {
             let mut keys = Keys::new(suite);
             suite.for_each_test(&mut |test, options| {
-                let list = options.cases.map(|_| {
+                let list = options.cases.and_then(|_| {
                     let at = lists.binary_search_by_key(&test, |list| list.0);
-                    at.map_or(1, |at| lists[at].1)
+                    at.ok().map(|at| (lists[at].1, &*lists[at].2))
                 });
                 keys.each(test, list, visit);
             });

@@ -54,7 +54,7 @@ fn push_name(id: &mut String, index: usize, name: Option<&str>) {
 pub(crate) struct List {
     pub(crate) values: CaseList,
     /// It is empty without `case_name`.
-    names: Vec<String>,
+    pub(crate) names: Vec<String>,
 }
 
 impl List {
@@ -86,6 +86,11 @@ pub(crate) struct CaseLists {
 impl CaseLists {
     pub(crate) fn of(&self, test: Test) -> Option<&List> {
         self.place(test).map(|at| &self.lists[at].1)
+    }
+
+    /// Sorted by test.
+    pub(crate) fn all(&self) -> &[(Test, List)] {
+        &self.lists
     }
 
     /// Leaves an empty list behind.

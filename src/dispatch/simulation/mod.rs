@@ -116,8 +116,7 @@ fn slow_units_go_first_and_keep_their_turns_when_they_are_given_back() {
     let mut plan = five_planned();
     let took = |micros| Memory::NONE.ended(Ending::Passed).longer_by(micros);
     plan.past.memories = [10, 5000, 900, 80_000, 20].map(took).into();
-    let mut queue = Queue::new(&plan);
-    queue.put_slow_first();
+    let mut queue = Queue::new(&plan, 2);
     let mut batch = queue.take(3, &[]).unwrap();
     assert_eq!(batch, [3, 1, 0]);
     queue.give_back(batch.split_off(1));

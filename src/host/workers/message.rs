@@ -116,7 +116,7 @@ variants! {
     Isolation: 0 None, 1 Thread, 2 Process;
     Interrupt: 0 CtrlC, 1 Terminate;
     Entry: 0 Evaluating(owner), 1 Planned(seed), 2 SeedRead, 3 Entered(activity), 4 Result(record),
-        5 Done(code);
+        5 Done(code), 6 History(bytes);
     Notice: 0 Began, 1 Entered(activity), 2 Trying(order), 3 Tried { failed }, 4 Finished(record),
         5 Ended, 6 Recalled(count), 7 Foretold(verdict), 8 Spent,
         9 Within(activity), 10 Folder(path);

@@ -39,7 +39,7 @@ fn a_failed_run_ends_with_the_command_that_runs_its_failures() {
         .exits(0)
         .gives("a:ok b:ok")
         .says("note: --last-failed selects 1 that failed, 1 that must run first")
-        .says("21 filtered out")
+        .says("23 filtered out")
         .never_says("to run what failed");
     (target.failing("", "--last-failed").gives("two:ok")).says("selects 1 new");
     let all = target.failing("", "--last-failed --deny empty").exits(0);
@@ -80,6 +80,14 @@ fn a_case_with_another_value_is_new_and_one_that_is_gone_is_forgotten() {
         run("x", arguments).exits(0);
         run("x,y,z", "--last-failed").called("y, z");
     }
+}
+
+#[test]
+fn a_case_with_a_name_keeps_its_record_when_rows_are_added() {
+    let target = Remembered::new();
+    target.failing("y", "called --tags manual").exits(101);
+    let again = target.command("called --tags manual --last-failed");
+    again.env("VALUES", "w,y,x").run().called("w, y");
 }
 
 #[test]
