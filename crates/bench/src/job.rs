@@ -14,6 +14,13 @@ pub enum Work {
     RunExact,
     RunFiltered,
     RunOnThreads(usize),
+    /// On this many workers, after a run that is not timed.
+    RunAgain(usize),
+    /// One test or all, after a run of all that is not timed.
+    RunWithHistory {
+        is_one: bool,
+        is_kept: bool,
+    },
     RunIsolated(&'static str),
     RunUnderNextest,
     /// With this many jobs.
@@ -50,6 +57,18 @@ impl Job {
                 let threads = threads.to_string();
                 runs(suite, &["--test-threads", &threads], suite.tests())
             }
+            Work::RunAgain(threads) => {
+                let threads = threads.to_string();
+                let mut sampler = runs(suite, &["--test-threads", &threads], suite.tests())?;
+                sampler().map(|_| sampler)
+            }
+            Work::RunWithHistory { is_one, is_kept } => {
+                runs(suite, &[], suite.tests())?()?;
+                let id = source::test_id(suite.harness(), middle);
+                let mut arguments = if is_one { vec!["--exact", &id] } else { vec![] };
+                arguments.extend((!is_kept).then_some("--no-history"));
+                runs(suite, &arguments, if is_one { 1 } else { suite.tests() })
+            }
             Work::RunIsolated(level) => runs(suite, &["--isolate", level], suite.tests()),
             Work::CheckOrder(jobs) => checks(suite, jobs),
             Work::EditAndRun => edits(suite, middle),
@@ -74,6 +93,15 @@ impl fmt::Display for Job {
             Work::RunExact => f.write_str("run with --exact"),
             Work::RunFiltered => f.write_str("run with a filter"),
             Work::RunOnThreads(threads) => write!(f, "run with --test-threads {threads}"),
+            Work::RunAgain(threads) => write!(f, "run again with --test-threads {threads}"),
+            Work::RunWithHistory { is_one, is_kept } => {
+                let how = if is_kept {
+                    "its history"
+                } else {
+                    "--no-history"
+                };
+                write!(f, "run {} with {how}", if is_one { "one" } else { "all" })
+            }
             Work::RunIsolated(level) => write!(f, "run with --isolate {level}"),
             Work::CheckOrder(jobs) => write!(f, "check with --order-jobs {jobs}"),
             Work::EditAndRun => f.write_str("edit, rebuild and run one test"),

@@ -1,9 +1,12 @@
 //! What is compared with what, and the ratios to reach and to aim for.
 
+use std::time::Duration;
+
 use crate::job::{Job, Work};
 use crate::options::Options;
+use crate::probe::Sample;
 use crate::race::Race;
-use crate::source::SLEEP_MS;
+use crate::source::{SLEEP_MS, unequal_ms};
 use crate::suite::Harness::{Compat, Floor, Libtest, Procession, Rstest, TestR};
 use crate::suite::{Harness, Suite, TESTS_PER_CLASS};
 use crate::table::{Goal, Line, Ratio, thousands};
@@ -28,6 +31,7 @@ pub const ROWS: &[Row] = &[
     Row { name: "edit", measure: edit, help: "Edit one body, rebuild incrementally and run that test, beside libtest" },
     Row { name: "scale", measure: scale, help: "Run ten times as many tests, as cases" },
     Row { name: "threads", measure: threads, help: "Run classes that sleep, on 1 to 32 workers" },
+    Row { name: "history", measure: history, help: "Run unequal classes again, beside the shortest time possible; run with and without history" },
     Row { name: "order", measure: order, help: "Check the order of classes that sleep, with 8 jobs beside one" },
     Row { name: "peers", measure: peers, help: "Build and run under rstest, test-r and nextest, once each" },
 ];
@@ -43,6 +47,7 @@ const ONE: Goal = Goal::new(1.2, 1.0);
 const EDIT: Goal = Goal::new(0.8, 0.5);
 const EDIT_SMALL: Goal = Goal::new(1.5, 1.0);
 const SCALE: Goal = Goal::new(12.0, 10.0);
+const HISTORY: Goal = Goal::new(1.1, 1.05);
 const ORDER_JOBS: Goal = Goal::new(0.25, 0.2);
 
 const SMALL_CLASSES: usize = 4;
@@ -182,6 +187,53 @@ fn order(race: &mut Race, options: &Options) -> Vec<Line> {
         ratio: Ratio::Time,
         goal: Some(ORDER_JOBS),
     }]
+}
+
+fn history(race: &mut Race, options: &Options) -> Vec<Line> {
+    const WORKERS: usize = 8;
+    let count = options.classes;
+    let times = || (0..count).map(|index| Duration::from_millis(unequal_ms(index, count)));
+    let least = times().fold(times().sum::<Duration>() / WORKERS as u32, Duration::max);
+    let job = Job {
+        work: Work::RunAgain(WORKERS),
+        suite: Suite::Unequal(count),
+    };
+    let [again] = race.in_turns([job], options.runs);
+    let mut lines = vec![Line {
+        work: format!(
+            "second run of {count} classes with very unequal times, on {WORKERS} workers"
+        ),
+        names: [
+            runner(job),
+            format!("the larger of the slowest class and total ÷ {WORKERS}"),
+        ],
+        figures: [
+            again,
+            Some(Sample {
+                time: least,
+                memory: None,
+            }),
+        ],
+        ratio: Ratio::Time,
+        goal: Some(HISTORY),
+    }];
+    for (is_one, what, rounds) in [
+        (false, "all", options.runs),
+        (true, "one of", options.short_runs()),
+    ] {
+        let job = |is_kept| {
+            classes(
+                Work::RunWithHistory { is_one, is_kept },
+                Procession,
+                options,
+            )
+        };
+        let work = format!("run {what} {} tests, with history", size(options));
+        let mut line = duel(race, &work, [job(true), job(false)], rounds, HISTORY);
+        line.names[1] = "`--no-history`".to_owned();
+        lines.push(line);
+    }
+    lines
 }
 
 fn peers(race: &mut Race, options: &Options) -> Vec<Line> {

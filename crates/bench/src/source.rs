@@ -45,7 +45,10 @@ pub fn of(suite: Suite) -> String {
             "#[case] n: usize",
             "assert_eq!(crate::double(n), n + n);",
         ),
-        Suite::Sleepers(classes) => (0..classes).map(sleeper).collect(),
+        Suite::Sleepers(classes) => (0..classes).map(|index| sleeper(index, SLEEP_MS)).collect(),
+        Suite::Unequal(classes) => (0..classes)
+            .map(|index| sleeper(index, unequal_ms(index, classes)))
+            .collect(),
     };
     let main = match harness {
         Harness::Procession => "procession::main!();\n",
@@ -118,9 +121,14 @@ fn module(index: usize, harness: Harness) -> String {
     format!("\nmod {} {{\n{tests}}}\n", module_name(index))
 }
 
-fn sleeper(index: usize) -> String {
+/// The last class takes a second, the one before it half of that, the next a third, and so on.
+pub fn unequal_ms(index: usize, classes: usize) -> u64 {
+    1000_u64.div_ceil((classes - index) as u64)
+}
+
+fn sleeper(index: usize, milliseconds: u64) -> String {
     let body = format!(
-        "std::thread::sleep(std::time::Duration::from_millis({SLEEP_MS})); {}",
+        "std::thread::sleep(std::time::Duration::from_millis({milliseconds})); {}",
         assertion(index)
     );
     class(index, &function(index, "test", "&mut self", &body))

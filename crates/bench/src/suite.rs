@@ -41,13 +41,17 @@ pub enum Suite {
     Cases(usize),
     /// This many classes, each with one test that sleeps.
     Sleepers(usize),
+    /// The same with very unequal times, the longest last.
+    Unequal(usize),
 }
 
 impl Suite {
     pub fn harness(self) -> Harness {
         match self {
             Self::Classes(harness, _) | Self::Edited(harness, _) | Self::Single(harness) => harness,
-            Self::Free(_) | Self::Cases(_) | Self::Sleepers(_) => Harness::Procession,
+            Self::Free(_) | Self::Cases(_) | Self::Sleepers(_) | Self::Unequal(_) => {
+                Harness::Procession
+            }
         }
     }
 
@@ -57,7 +61,7 @@ impl Suite {
                 groups * TESTS_PER_CLASS
             }
             Self::Single(_) => 1,
-            Self::Cases(tests) | Self::Sleepers(tests) => tests,
+            Self::Cases(tests) | Self::Sleepers(tests) | Self::Unequal(tests) => tests,
         }
     }
 
@@ -70,6 +74,7 @@ impl Suite {
             Self::Free(_) => "free",
             Self::Cases(_) => "cases",
             Self::Sleepers(_) => "sleepers",
+            Self::Unequal(_) => "unequal",
         };
         format!("{}-{shape}-{}", self.harness().name(), self.tests())
     }
