@@ -31,8 +31,8 @@ pub use crate::suite::defs::{
     Isolation, Options, PLAIN, Site,
 };
 pub use needs::{
-    Fixture, Here, Inside, NoClass, There, WithOrder, borrows, borrows_mut, parse_share, to_send,
-    uses,
+    Fixture, Here, Inside, NoClass, Owned, There, WithOrder, borrows, borrows_mut, parse_share,
+    to_send, uses,
 };
 
 /// A type with a `#[procession::class]` block.

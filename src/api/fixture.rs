@@ -10,14 +10,15 @@ use std::str::FromStr;
     label = "this takes a fixture with `scope = run` and a `#[share]` method"
 )]
 pub trait Share: 'static {
-    /// What that method returns.
+    /// What that method returns; for a reference, its owned form.
     type Value: Display + FromStr;
 }
 
 /// What the `#[share]` method of the `run` [fixture](macro@crate::fixture) `F` returned.
 ///
 /// The fixture itself stays in the main process. The value reaches the tests as text, through its
-/// `Display` and `FromStr`.
+/// `Display` and `FromStr`. If the method returns a reference, they see its owned form, such as a
+/// `String` for `&str`.
 ///
 /// ```
 /// use std::net::{SocketAddr, TcpListener, TcpStream};

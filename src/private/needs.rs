@@ -141,6 +141,9 @@ pub fn to_send<F: Any + Send>(instance: Box<dyn Any>) -> Box<dyn Any + Send> {
         .expect("it is this fixture's instance")
 }
 
+/// What tests see of a `#[share]` method that returns `&T`.
+pub type Owned<T> = <T as ToOwned>::Owned;
+
 /// Reads what a `run` fixture has shared.
 pub fn parse_share<F: Share>(text: &str) -> Option<Box<dyn Any>> {
     Some(Box::new(Shared::<F>(text.parse().ok()?)))

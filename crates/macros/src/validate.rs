@@ -1,7 +1,8 @@
 //! The rules that can be checked on tokens. Those that need types are traits in `procession::private`.
 
 use proc_macro2::TokenStream;
-use syn::{GenericParam, Safety, Signature};
+use quote::ToTokens;
+use syn::{GenericParam, Safety, Signature, Type};
 
 use crate::errors::{Errors, hint};
 use crate::parse::{Class, Function, Options, Parameter, Receiver, Role, plain};
@@ -68,6 +69,12 @@ fn fixture(class: &Class, is_for_run: bool, errors: &mut Errors) {
             Role::Share if function.returns().is_none() => {
                 "a `#[share]` method returns what tests see: add a type that is `Display + FromStr`"
             }
+            Role::Share => {
+                if let Some(message) = function.shares().and_then(|(ty, _)| unshareable(ty)) {
+                    errors.add(function.returns(), message);
+                }
+                continue;
+            }
             _ => continue,
         };
         errors.add(function.name(), message);
@@ -81,6 +88,23 @@ fn fixture(class: &Class, is_for_run: bool, errors: &mut Errors) {
             name,
             "a fixture cannot be ignored: put `#[ignore]` on its tests, or `skip!` in its `#[new]`",
         );
+    }
+}
+
+/// Why no text can be read back as this type, where its spelling shows that.
+pub(crate) fn unshareable(ty: &Type) -> Option<&'static str> {
+    let text = ty.to_token_stream().to_string().replace("'static", "");
+    let is_result = |path: &syn::Path| path.segments.last().is_some_and(|it| it.ident == "Result");
+    match ty {
+        Type::Path(ty) if is_result(&ty.path) => Some(
+            "a `#[share]` method cannot fail: do what may fail in the `#[new]`, and return the value alone",
+        ),
+        _ if matches!(ty, Type::ImplTrait(_) | Type::TraitObject(_)) || text.contains('\'') => {
+            Some(
+                "tests read this value back from text: name an owned type that is `Display + FromStr`, such as `String`",
+            )
+        }
+        _ => None,
     }
 }
 

@@ -7,6 +7,7 @@ use syn::spanned::Spanned;
 
 use super::{at, built_in_test, harness_guard, needs, register, register_tests, shim, table};
 use crate::parse::{Class, Function, Receiver, Role, plain};
+use crate::validate::unshareable;
 
 /// The user's block, less our attributes. The allowed lints object to signatures that the user
 /// chose for the harness's sake.
@@ -77,7 +78,7 @@ fn concrete(class: &Class, name: &Ident, for_type: Option<&Type>, is_valid: bool
 
 /// As ids have it: the last name of a path, unless that would not tell the types apart.
 fn type_name(ty: &Type, all: &[Type]) -> String {
-    let whole = |ty: &Type| ty.to_token_stream().to_string().replace(' ', "");
+    let whole = |ty: &Type| without_spaces(&ty.to_token_stream().to_string());
     let short = |ty: &Type| {
         let whole = whole(ty);
         let start = whole[..whole.find(['<', '(', '[']).unwrap_or(whole.len())].rfind("::");
@@ -87,11 +88,24 @@ fn type_name(ty: &Type, all: &[Type]) -> String {
     if namesakes > 1 { whole(ty) } else { short(ty) }.replace("r#", "")
 }
 
+/// Two words that only a space keeps apart, as in `dyn Store`, get a `_` between them.
+fn without_spaces(text: &str) -> String {
+    let (mut joined, is_of_word) = (String::new(), |it: char| it.is_alphanumeric() || it == '_');
+    for piece in text.split_whitespace() {
+        if joined.ends_with(is_of_word) && piece.starts_with(is_of_word) {
+            joined.push('_');
+        }
+        joined.push_str(piece);
+    }
+    joined
+}
+
 fn fixture(class: &Class, name: &Ident, scope: &Ident, is_valid: bool) -> TokenStream {
     let (ty, is_auto) = (&class.block.item.self_ty, class.options.auto);
     let mut shares = class.hooks.iter().filter(|hook| hook.role == Role::Share);
-    let shared = shares.next().and_then(Function::returns);
+    let shared = shares.next().and_then(shared_type);
     let share = shared
+        .as_ref()
         .map(|value| quote!(impl ::procession::private::Share for #ty { type Value = #value; }));
     let parse = shared.map(|_| quote!(parse: ::core::option::Option::Some(::procession::private::parse_share::<Self>),));
     let to_send = (scope == "Worker").then(|| {
@@ -122,6 +136,15 @@ fn fixture(class: &Class, name: &Ident, scope: &Ident, is_valid: bool) -> TokenS
         #share
         #registration
     }
+}
+
+/// What `Shared` derefs to. After an error in the method's type it is `String`, which adds no more.
+fn shared_type(method: &Function) -> Option<TokenStream> {
+    Some(match method.shares()? {
+        (ty, _) if unshareable(ty).is_some() => quote!(::procession::private::Owned<str>),
+        (ty, true) => quote_spanned!(at(ty)=> ::procession::private::Owned<#ty>),
+        (ty, false) => ty.to_token_stream(),
+    })
 }
 
 /// How long the fixtures must last that a function with this role asks for.

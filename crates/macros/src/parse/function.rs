@@ -162,6 +162,14 @@ impl Function {
         returned_type(&self.signature)
     }
 
+    /// Of a `#[share]` method: the type that it gives, and whether it only lends it.
+    pub(crate) fn shares(&self) -> Option<(&Type, bool)> {
+        Some(match self.returns()? {
+            Type::Reference(reference) => (ungroup(&reference.elem), true),
+            ty => (ty, false),
+        })
+    }
+
     /// The types of the `#[case]` parameters, of which a valid test has at most one.
     pub(crate) fn case_types(&self) -> impl Iterator<Item = &TokenStream> {
         self.parameters
