@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use crate::support::{Cmd, fixture};
+use crate::support::{Cmd, Scratch, checkout, fixture, skip_without};
 
 fn provided(arguments: &str) -> Cmd {
     fixture!("provided", "--test-threads 1").words(arguments)
@@ -177,8 +177,10 @@ fn an_async_worker_fixture_keeps_its_tasks_from_unit_to_unit() {
 
 #[test]
 fn a_temp_dir_is_kept_and_named_only_after_a_failure() {
-    let output = provided("writes").run().exits(0);
-    assert!(!Path::new(&output.read("folder")).exists());
+    for skipped in ["", "writes"] {
+        let output = provided("writes").env("SKIP", skipped).run().exits(0);
+        assert!(!Path::new(&output.read("folder")).exists());
+    }
     for way in ["FAIL", "ABORT"] {
         let output = provided("writes").env(way, "writes").run().exits(101);
         let folder = output.read("folder");
@@ -273,6 +275,8 @@ fn each_case_of_a_class_is_a_unit_that_crashes_and_replays_alone() {
             "parses",
             "Cache::case_1",
             "Cache::case_2",
+            "Shelved::&'static_str::case_1",
+            "Shelved::[u8;2]::case_1",
             "Contract::Memory",
             "Contract::Disk"
         ]
@@ -306,4 +310,85 @@ fn case_names_make_ids_and_two_alike_are_refused() {
         .called("en-US");
     let refused = fixture!("variants").env("NAMES", "twins").run().exits(2);
     refused.says("gives cases 1 and 2 one name, `a_b`");
+}
+
+#[test]
+fn a_borrowed_share_arrives_owned_and_whole() {
+    for how in ["", "--force-run-in-process"] {
+        provided("reads").words(how).run().gives("reads:ok");
+    }
+}
+
+#[test]
+fn each_repetition_and_order_has_its_own_test_fixture_outside_the_interceptors() {
+    provided("again::")
+        .run()
+        .exits(0)
+        .called("unwrap, tally 1, unwrap, tally 1, tally 2, tally 2");
+}
+
+#[test]
+fn a_failed_step_stops_only_its_own_case() {
+    fixture!("variants", "Cook --tags manual")
+        .env("BURN", "1")
+        .run()
+        .gives("stirs:FAILED serves:ignored stirs:ok serves:ok");
+}
+
+#[test]
+fn ignore_covers_every_type_and_case() {
+    let shelved = || fixture!("variants", "Shelved");
+    shelved().run().gives("is_empty:ignored is_empty:ignored");
+    let asked_for = shelved().words("--ignored").run();
+    asked_for.gives("is_empty:ok is_empty:ok");
+}
+
+#[test]
+fn a_shuffled_list_of_types_and_cases_is_an_order_file() {
+    let list = fixture!("variants", "--list -q --order random --order-seed 3").run();
+    assert_ne!(list.listed(), fixture!("variants", "--list").run().listed());
+    let output = fixture!("variants", "--order-file order.txt")
+        .file("order.txt", &list.stdout)
+        .run()
+        .exits(0);
+    assert_eq!(output.ids(), list.listed());
+}
+
+#[test]
+fn the_order_check_finds_a_case_that_leaks_through_a_worker_fixture() {
+    let output = fixture!("variants", "--order-check --tags manual")
+        .run()
+        .exits(101)
+        .says("tastes fails after Cook::case_2::stirs");
+    let replay = output.replay_after("tastes fails after").run().exits(101);
+    assert_eq!(replay.results().last(), Some(&("tastes", "FAILED")));
+}
+
+#[cfg(unix)]
+#[test]
+fn another_crates_fixtures_serve_a_moved_suite_under_cargo_and_nextest() {
+    let scratch = Scratch::empty();
+    let (ours, compat) = (checkout(), checkout().join("crates/compat"));
+    let manifest = format!(
+        "[workspace]\nresolver = \"3\"\n[package]\nname = \"kit\"\nedition = \"2021\"\n\
+         [lib]\ntest = false\ndoctest = false\n[[test]]\nname = \"moved\"\nharness = false\n\
+         [dependencies]\nprocession = {{ path = {ours:?} }}\nprocession-compat = {{ path = {compat:?} }}\n"
+    );
+    scratch.write("Cargo.toml", &manifest);
+    scratch.write("src/lib.rs", include_str!("kit/lib.rs"));
+    scratch.write("tests/moved.rs", include_str!("kit/moved.rs"));
+    let output = scratch.cargo("test -- --test-threads 1").run().exits(0);
+    output.called("start, plain, takes, Holder::u8::holds, Holder::Vec<u8>::holds, stop");
+
+    let has_nextest = scratch.cargo("nextest --version").run().code == Some(0);
+    if !skip_without("cargo-nextest", has_nextest) {
+        let output = scratch.cargo("nextest run --test-threads 1").run().exits(0);
+        let units = [
+            "Holder::Vec<u8>::holds",
+            "Holder::u8::holds",
+            "plain",
+            "takes",
+        ];
+        output.called(&units.map(|it| format!("start, {it}, stop")).join(", "));
+    }
 }
