@@ -44,19 +44,30 @@ pub use procession::{self as __procession, __plain_test};
 /// `#[test(timeout = "5s")]`.
 pub use procession::private::compat::test;
 
-macro_rules! preludes {
-    ($($name:ident)*) => {
-        #[doc(hidden)]
-        pub mod prelude {
-            $(pub mod $name {
-                pub use ::core::prelude::$name::*;
-                pub use crate::test;
-            })*
-        }
-    };
+// Written out, since Rust 1.89 lets no import from a macro shadow a glob's `test`.
+#[doc(hidden)]
+pub mod prelude {
+    pub mod v1 {
+        pub use crate::test;
+        pub use ::core::prelude::v1::*;
+    }
+    pub mod rust_2015 {
+        pub use crate::test;
+        pub use ::core::prelude::rust_2015::*;
+    }
+    pub mod rust_2018 {
+        pub use crate::test;
+        pub use ::core::prelude::rust_2018::*;
+    }
+    pub mod rust_2021 {
+        pub use crate::test;
+        pub use ::core::prelude::rust_2021::*;
+    }
+    pub mod rust_2024 {
+        pub use crate::test;
+        pub use ::core::prelude::rust_2024::*;
+    }
 }
-
-preludes!(v1 rust_2015 rust_2018 rust_2021 rust_2024);
 
 /// Starts the harness in a `harness = false` target. Call it once, in the root file.
 ///
