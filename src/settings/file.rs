@@ -58,7 +58,12 @@ pub(super) fn parse(path: &Path, text: &str) -> Result<Layer, Refusal> {
         layer: Layer::default(),
     };
     let document = toml::from_str(text).or_else(|error| {
-        let place = file.place(error.span().map_or(0, |span| span.start));
+        let start = error.span().map_or(0, |span| span.start);
+        let (place, mut lines) = (file.place(start), text.lines());
+        let line = lines.nth(text_file::line_at(text, start) - 1);
+        if let Some((character, name, plain)) = line.and_then(look_alike) {
+            refuse!(place => "this line has {name} (U+{:04X}), which TOML does not take: {plain}", character as u32);
+        }
         if error.message().contains("recurs") {
             refuse!(place => "this is nested deeper than the limit of 80 levels");
         }
@@ -120,8 +125,15 @@ impl File<'_> {
         if self.layer.has(setting.flag) {
             refuse!(place => "`{name}` is given twice: remove one");
         }
+        // Quotes leave the meaning of a switch, or of a number, plain.
+        let value = match (setting.kind, value) {
+            (Type::Switch | Type::OffSwitch, Node::Text(text)) => {
+                text.trim().to_lowercase().parse().map_or(Node::Text(text), Node::Boolean)
+            }
+            (_, value) => value,
+        };
         let text = match (setting.kind, value) {
-            (Type::Text | Type::Seed | Type::Limit | Type::List, Node::Text(text)) => text,
+            (Type::Text | Type::Integer | Type::Limit | Type::List, Node::Text(text)) => text,
             (Type::List, Node::List(items)) => {
                 let word = |item: Node| match item {
                     Node::Text(word) => Ok(word + ","),
@@ -138,13 +150,13 @@ impl File<'_> {
                 .join(path)
                 .display()
                 .to_string(),
-            (Type::Integer | Type::Seed | Type::Limit, Node::Integer(number)) => number.to_string(),
+            (Type::Integer | Type::Limit, Node::Integer(number)) => number.to_string(),
             (Type::Switch, Node::Boolean(is_on)) => is_on.to_string(),
             (Type::OffSwitch, Node::Boolean(is_on)) => (!is_on).to_string(),
             (kind, value) => {
                 let wanted = match kind {
                     Type::Text | Type::Path => "a string in quotes",
-                    Type::Integer | Type::Seed => "an integer",
+                    Type::Integer => "an integer",
                     Type::List => "a list of strings",
                     Type::Limit => "an integer or \"all\"",
                     Type::Switch | Type::OffSwitch => "true or false",
@@ -177,6 +189,33 @@ impl File<'_> {
         }
         Ok(())
     }
+}
+
+/// The first character outside strings and comments that a word processor or a web page put in
+/// place of a plain one, with its name and the cure.
+fn look_alike(line: &str) -> Option<(char, &'static str, &'static str)> {
+    let mut quote = None;
+    for character in line.chars() {
+        let (name, cure) = match (character, quote) {
+            ('"' | '\'', None) => {
+                quote = Some(character);
+                continue;
+            }
+            (_, Some(open)) => {
+                quote = quote.filter(|_| character != open);
+                continue;
+            }
+            ('#', _) => return None,
+            ('\u{a0}' | '\u{202f}', _) => ("a no-break space", "write a plain space"),
+            ('\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{feff}', _) => ("an invisible character", "remove it"),
+            ('‘'..='„', _) => ("a typographic quotation mark", "write \""),
+            ('‐'..='—' | '−', _) => ("a typographic dash", "write -"),
+            _ if character.is_whitespace() && !character.is_ascii() => ("a special space", "write a plain space"),
+            _ => continue,
+        };
+        return Some((character, name, cure));
+    }
+    None
 }
 
 fn fold(key: &str) -> String {

@@ -31,6 +31,9 @@ impl Flags {
 
     pub(super) fn parse_fully(arguments: Vec<OsString>) -> Result<Self, clap::Error> {
         let mut command = command();
+if arguments.iter().any(|word| word == "--help" || word == "-h") {
+command = super::help::grouped(command);
+}
         let mut matches = command.try_get_matches_from_mut(arguments)?;
         let mut layer = Layer::default();
         for setting in SETTINGS {
@@ -87,13 +90,6 @@ impl Flags {
     }
 }
 
-const AFTER_HELP: &str = "\
-Each option under Settings has a variable, such as PROCESSION_ORDER_SEED for --order-seed and
-PROCESSION_PARAM_KEY for --param KEY=VALUE, and most have a key in harness.toml. A flag outranks
-a variable, which outranks the file.
-
-Exit code: 0 if all passed, 101 after a failure, 2 for a bad setting, 128 + N after signal N.";
-
 fn command() -> Command {
     let switch = |name: &'static str, help: &'static str| {
         Arg::new(name)
@@ -110,15 +106,11 @@ fn command() -> Command {
     };
     let mut command = Arguments::command()
         .name("procession")
-        .about("Runs this binary's tests with the procession harness")
-        .long_about(None)
-        .help_template("{about}\n\n{usage-heading} {usage}\n\n{all-args}{after-help}")
-        .after_help(AFTER_HELP)
         .args_override_self(true)
         .mut_args(as_in_libtest)
         .args([
             switch("exclude-should-panic", "Leave out the tests marked #[should_panic]"),
-            switch("force-run-in-process", "Use no workers, as with --nocapture"),
+            switch("force-run-in-process", "Use just one process, for a tool that must see the tests"),
             switch("report-time", "Show the time of each test"),
             switch("ensure-time", "Use libtest's critical time as the default timeout: 1s, or from RUST_TEST_TIME_INTEGRATION"),
             switch("shuffle", "The same as --order random"),
@@ -132,7 +124,6 @@ fn command() -> Command {
             }
             _ => valued(setting.flag, setting.value_name, setting.help),
         };
-        let argument = argument.help_heading("Settings");
         command = match setting.flag {
             "format" => command.mut_arg("format", |_| argument),
             _ => command.arg(argument),
@@ -143,12 +134,7 @@ fn command() -> Command {
         "KEY=VALUE",
         "A parameter for tests and orderers; may be repeated",
     );
-    command.arg(
-        param
-            .action(ArgAction::Append)
-            .value_parser(key_and_value)
-            .help_heading("Settings"),
-    )
+    command.arg(param.action(ArgAction::Append).value_parser(key_and_value))
 }
 
 /// libtest-mimic takes one filter, refuses pairs of flags that libtest takes, and describes a
@@ -161,7 +147,7 @@ fn as_in_libtest(argument: Arg) -> Arg {
             .help("Run the tests whose id contains any of these"),
         "nocapture" => argument
             .visible_alias("no-capture")
-            .help("Run in this process, one unit at a time, without capturing output"),
+            .help("Run one unit at a time, without workers and without capturing output"),
         "quiet" | "test" => argument.conflicts_with(Resettable::Reset),
         "bench" => argument.help("Run benchmarks, of which there are none: every test is ignored"),
         "ignored" => argument

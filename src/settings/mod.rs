@@ -4,6 +4,7 @@ mod document;
 mod environment;
 mod file;
 mod flags;
+mod help;
 mod layer;
 mod quick;
 mod resolve;

@@ -7,8 +7,6 @@ pub(super) enum Type {
     /// Text that the file's own folder is the base of.
     Path,
     Integer,
-    /// An integer, or one in quotes.
-    Seed,
     /// An integer, or `all`.
     Limit,
     /// Words with commas between them, or a list of strings.
@@ -53,7 +51,7 @@ pub(super) const SETTINGS: &[Setting] = &[
         "Default orderer of tests"),
     setting("class-order", "NAME", Some(("order", "classes")), Type::Text,
         "Default orderer of classes"),
-    setting("order-seed", "N", Some(("order", "seed")), Type::Seed,
+    setting("order-seed", "N", Some(("order", "seed")), Type::Integer,
         "Seed of the run, any 64-bit integer; implies --order random if nothing else would use it"),
     setting("order-file", "PATH", None, Type::Path,
         "Run exactly the ids in this file, in its order"),
