@@ -127,9 +127,11 @@ impl File<'_> {
         }
         // Quotes leave the meaning of a switch, or of a number, plain.
         let value = match (setting.kind, value) {
-            (Type::Switch | Type::OffSwitch, Node::Text(text)) => {
-                text.trim().to_lowercase().parse().map_or(Node::Text(text), Node::Boolean)
-            }
+            (Type::Switch | Type::OffSwitch, Node::Text(text)) => text
+                .trim()
+                .to_lowercase()
+                .parse()
+                .map_or(Node::Text(text), Node::Boolean),
             (_, value) => value,
         };
         let text = match (setting.kind, value) {
@@ -207,10 +209,14 @@ fn look_alike(line: &str) -> Option<(char, &'static str, &'static str)> {
             }
             ('#', _) => return None,
             ('\u{a0}' | '\u{202f}', _) => ("a no-break space", "write a plain space"),
-            ('\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{feff}', _) => ("an invisible character", "remove it"),
+            ('\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{feff}', _) => {
+                ("an invisible character", "remove it")
+            }
             ('‘'..='„', _) => ("a typographic quotation mark", "write \""),
             ('‐'..='—' | '−', _) => ("a typographic dash", "write -"),
-            _ if character.is_whitespace() && !character.is_ascii() => ("a special space", "write a plain space"),
+            _ if character.is_whitespace() && !character.is_ascii() => {
+                ("a special space", "write a plain space")
+            }
             _ => continue,
         };
         return Some((character, name, cure));

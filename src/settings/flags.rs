@@ -31,9 +31,12 @@ impl Flags {
 
     pub(super) fn parse_fully(arguments: Vec<OsString>) -> Result<Self, clap::Error> {
         let mut command = command();
-if arguments.iter().any(|word| word == "--help" || word == "-h") {
-command = super::help::grouped(command);
-}
+        if arguments
+            .iter()
+            .any(|word| word == "--help" || word == "-h")
+        {
+            command = super::help::grouped(command);
+        }
         let mut matches = command.try_get_matches_from_mut(arguments)?;
         let mut layer = Layer::default();
         for setting in SETTINGS {

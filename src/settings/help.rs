@@ -1,6 +1,6 @@
 //! `--help`, grouped by what the reader wants to do.
 
-use clap::Command;
+use clap::{Arg, Command};
 
 /// Each heading with its flags, in the order in which they are shown. `Z` has no long name.
 #[rustfmt::skip]
@@ -27,8 +27,8 @@ Exit code: 0 if all passed, 101 after a failure, 2 for a bad setting, 128 + N af
 pub(super) fn grouped(mut command: Command) -> Command {
     for &(heading, flags) in TASKS {
         for (place, &flag) in flags.iter().enumerate() {
-            let mut arguments = command.get_arguments();
-            let found = arguments.find(|it| it.get_long().unwrap_or("Z") == flag && !it.is_positional());
+            let is_it = |it: &&Arg| it.get_long().unwrap_or("Z") == flag && !it.is_positional();
+            let found = command.get_arguments().find(is_it);
             if let Some(id) = found.map(|argument| argument.get_id().clone()) {
                 // This also moves it to the end, and headings come in the order of their flags.
                 command = command.mut_arg(id, |it| it.help_heading(heading).display_order(place));

@@ -25,6 +25,7 @@ mod order_file;
 mod order_leaks;
 mod ordering;
 mod parallel;
+mod promises;
 mod replays;
 mod reports;
 mod resources;

@@ -108,6 +108,22 @@ fn a_bad_file_is_refused_with_its_line_and_the_nearest_spelling() {
         ),
         ("[run]\nformat = 'prety'", "did you mean \"pretty\"?"),
         ("[params]\na = [1]", "harness.toml:2: `a` is a list"),
+        (
+            "[run]\nretries\u{a0}= 1",
+            "harness.toml:2: this line has a no-break space (U+00A0)",
+        ),
+        (
+            "[run]\ntimeout = “1s”",
+            "harness.toml:2: this line has a typographic quotation mark",
+        ),
+        (
+            "[run]\ntags = '\u{a0}' x",
+            "harness.toml:2: this is not valid TOML",
+        ),
+        (
+            "[run]\nretries = 'one'",
+            "harness.toml:2: \"one\" is no count",
+        ),
         ("# fine\n[order\n", "harness.toml:2: this is not valid TOML"),
     ];
     for (file, message) in cases {
@@ -231,4 +247,22 @@ fn a_huge_or_deep_file_is_refused() {
             .exits(2)
             .says("harness.toml:1: this is nested deeper than the limit of 80 levels");
     }
+}
+
+#[test]
+fn a_number_or_a_switch_may_be_in_quotes() {
+    fixture!("released", "warms_up --param first-item=tea")
+        .config("[run]\nretries = \"1\"\nfail-fast = 'True'")
+        .run()
+        .exits(0);
+}
+
+#[test]
+fn every_flag_has_a_task_in_the_help() {
+    plain()
+        .words("--help")
+        .run()
+        .exits(0)
+        .says("Set their order:\n")
+        .says("Options:\n  -h, --help  Print help\n\nChoose tests:");
 }

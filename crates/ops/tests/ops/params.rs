@@ -128,7 +128,6 @@ fn a_bad_value_fails_before_any_order_runs() {
     let run = subject(Orders::all(3).before(0, 1), |_| false);
     for (setting, message) in [
         ("ORDER=0,1", "it has 2 operations, and the test has 3"),
-        ("ORDER=", "it has 0 operations"),
         ("ORDER=1,0,2", "the test needs 0 to run before 1"),
         ("ORDER=0,1,1", "1 appears twice"),
         ("ORDER=a,b", "\"a,b\" is not an order"),
@@ -140,4 +139,6 @@ fn a_bad_value_fails_before_any_order_runs() {
         assert!(!run.passed && run.ran.is_empty(), "{setting}");
         assert_says(&run.text, message);
     }
+    // An empty variable counts as not set.
+    assert!(run("PARAM_ORDER=").passed);
 }
