@@ -6,7 +6,7 @@ use std::{fmt, fs};
 
 use crate::probe::{self, Sample};
 use crate::suite::{Harness, Suite};
-use crate::{Result, cargo, scratch, source, tally};
+use crate::{Result, cargo, fixtures, scratch, source, tally};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Work {
@@ -23,6 +23,8 @@ pub enum Work {
     },
     RunIsolated(&'static str),
     RunUnderNextest,
+    /// On two threads or workers, against a server whose start is not timed.
+    RunOnPostgres,
     /// With this many jobs.
     CheckOrder(usize),
     EditAndRun,
@@ -70,6 +72,7 @@ impl Job {
                 runs(suite, &arguments, if is_one { 1 } else { suite.tests() })
             }
             Work::RunIsolated(level) => runs(suite, &["--isolate", level], suite.tests()),
+            Work::RunOnPostgres => runs_on_postgres(suite),
             Work::CheckOrder(jobs) => checks(suite, jobs),
             Work::EditAndRun => edits(suite, middle),
             Work::RunUnderNextest => {
@@ -106,6 +109,7 @@ impl fmt::Display for Job {
             Work::CheckOrder(jobs) => write!(f, "check with --order-jobs {jobs}"),
             Work::EditAndRun => f.write_str("edit, rebuild and run one test"),
             Work::RunUnderNextest => f.write_str("run under nextest"),
+            Work::RunOnPostgres => f.write_str("run against PostgreSQL"),
             Work::Compile => f.write_str("compile"),
             Work::ColdBuild => f.write_str("cold build"),
         }
@@ -122,6 +126,19 @@ fn runs(suite: Suite, arguments: &[&str], expected: usize) -> Result<Sampler> {
     let mut command = Command::new(binary(suite)?);
     command.args(arguments);
     Ok(Box::new(move || run(suite, &command, expected)))
+}
+
+fn runs_on_postgres(suite: Suite) -> Result<Sampler> {
+    let mut command = Command::new(binary(suite)?);
+    command.args(["--test-threads", "2"]);
+    let server = fixtures::start_postgres()?;
+    Ok(Box::new(move || {
+        run(
+            suite,
+            command.env("DATABASE_URL", server.url()),
+            suite.tests(),
+        )
+    }))
 }
 
 fn checks(suite: Suite, jobs: usize) -> Result<Sampler> {

@@ -2,6 +2,7 @@
 
 mod cargo;
 mod environment;
+mod fixtures;
 mod job;
 mod memory;
 mod options;

@@ -69,7 +69,7 @@ Rows (all, if none is named):
 Options:
   --classes N  Size of the suite, in classes of {TESTS_PER_CLASS} tests [{FULL_SIZE}]
   --runs N     Repetitions of each run; `one` does {SHORT_RUNS_PER_RUN} times as many [{RUNS}]
-  --builds N   Repetitions of each build in `compile`, `cold` and `compat` [{BUILDS}]
+  --builds N   Repetitions of each build in `compile`, `cold`, `compat` and `fixtures` [{BUILDS}]
 
 Exit code: 0 if all was measured, misses included; 1 if not; 2 for a bad argument.
 "

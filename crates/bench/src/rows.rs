@@ -27,6 +27,8 @@ pub const ROWS: &[Row] = &[
     Row { name: "free", measure: free, help: "Run them as free tests in modules, beside libtest" },
     Row { name: "isolate", measure: isolate, help: "Run those on a thread or in a process each, beside libtest and nextest" },
     Row { name: "compat", measure: compat, help: "Compile and run libtest's own suite through procession-compat" },
+    Row { name: "fixtures", measure: fixtures, help: "Compile tests that take two fixtures, beside rstest; run them, beside tests without" },
+    Row { name: "postgres", measure: postgres, help: "Run tests against PostgreSQL, beside a new database for each under libtest" },
     Row { name: "one", measure: one, help: "Run one of them, by id and by filter, beside libtest" },
     Row { name: "edit", measure: edit, help: "Edit one body, rebuild incrementally and run that test, beside libtest" },
     Row { name: "scale", measure: scale, help: "Run ten times as many tests, as cases" },
@@ -43,6 +45,9 @@ const FREE: Goal = Goal::new(0.2, 0.05);
 const ON_THREADS: Goal = Goal::new(1.0, 0.7);
 const IN_PROCESSES: Goal = Goal::new(0.5, 0.25);
 const COMPAT: Goal = Goal::new(1.0, 0.7);
+const COMPILE_FIXTURES: Goal = Goal::new(0.8, 0.5);
+const RUN_FIXTURES: Goal = Goal::new(1.5, 1.2);
+const POSTGRES: Goal = Goal::new(0.2, 0.1);
 const ONE: Goal = Goal::new(1.2, 1.0);
 const EDIT: Goal = Goal::new(0.8, 0.5);
 const EDIT_SMALL: Goal = Goal::new(1.5, 1.0);
@@ -115,6 +120,59 @@ fn compat(race: &mut Race, options: &Options) -> Vec<Line> {
         duel(race, &work, jobs, rounds, COMPAT)
     })
     .into()
+}
+
+fn fixtures(race: &mut Race, options: &Options) -> Vec<Line> {
+    let count = options.classes;
+    let [in_classes, rstests] =
+        [Procession, Rstest].map(|it| Suite::ClassesWithFixtures(it, count));
+    let free = Suite::FreeWithFixtures(count);
+    let jobs = [in_classes, free, rstests].map(|suite| Job {
+        work: Work::Compile,
+        suite,
+    });
+    let compiled = race.in_turns(jobs, options.builds);
+    let shapes = [
+        ("tests in classes", Suite::Classes(Procession, count)),
+        ("free tests", Suite::Free(count)),
+    ];
+    let mut lines = Vec::new();
+    for (index, (shape, without)) in shapes.into_iter().enumerate() {
+        let what = format!("{} {shape} that each take two fixtures", size(options));
+        lines.push(Line {
+            work: format!("compile {what}"),
+            names: [jobs[index], jobs[2]].map(runner),
+            figures: [compiled[index], compiled[2]],
+            ratio: Ratio::Time,
+            goal: Some(COMPILE_FIXTURES),
+        });
+        let runs = [jobs[index].suite, without].map(run_all);
+        let mut line = duel(
+            race,
+            &format!("run {what}"),
+            runs,
+            options.runs,
+            RUN_FIXTURES,
+        );
+        line.names[1] = "the same without".to_owned();
+        lines.push(line);
+    }
+    lines
+}
+
+fn postgres(race: &mut Race, options: &Options) -> Vec<Line> {
+    if !crate::fixtures::has_postgres() {
+        println!("The row `postgres` is skipped: PostgreSQL is not installed.\n");
+        return Vec::new();
+    }
+    let jobs = [Procession, Libtest].map(|harness| Job {
+        work: Work::RunOnPostgres,
+        suite: Suite::Postgres(harness, options.classes),
+    });
+    let work = format!("run {} PostgreSQL tests, two at a time", options.classes);
+    let mut line = duel(race, &work, jobs, options.runs, POSTGRES);
+    line.names[1] += ", a new database for each";
+    vec![line]
 }
 
 fn one(race: &mut Race, options: &Options) -> Vec<Line> {

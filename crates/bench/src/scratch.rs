@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::{fs, io};
 
 use crate::suite::{Harness, Suite};
-use crate::{Result, source};
+use crate::{Result, fixtures, source};
 
 /// With the features that procession asks for.
 const REQUIRED: &str = r#"inventory = { version = "0.3", default-features = false }
@@ -67,6 +67,10 @@ fn manifest(suite: Suite) -> String {
         Harness::Rstest => (r#"rstest = "=0.29.1""#, true),
         Harness::TestR => (r#"test-r = "=3.0.13""#, false),
     };
+    let more = match suite {
+        Suite::Postgres(..) => fixtures::POSTGRES_DEPENDENCIES,
+        _ => "",
+    };
     format!(
         r#"[workspace]
 
@@ -84,6 +88,7 @@ harness = {uses_libtest}
 
 [dependencies]
 {dependency}
+{more}
 "#
     )
 }

@@ -1,5 +1,6 @@
 //! The text of a suite's test file.
 
+use crate::fixtures;
 use crate::suite::{Harness, Suite, TESTS_PER_CLASS};
 
 pub const SLEEP_MS: u64 = 10;
@@ -32,6 +33,13 @@ pub fn of(suite: Suite) -> String {
     let harness = suite.harness();
     let tests: String = match suite {
         Suite::Edited(_, classes) => return of(Suite::Classes(harness, classes)),
+        Suite::ClassesWithFixtures(_, classes) => {
+            return fixtures::added_to(&of(Suite::Classes(harness, classes)), harness);
+        }
+        Suite::FreeWithFixtures(modules) => {
+            return fixtures::added_to(&of(Suite::Free(modules)), harness);
+        }
+        Suite::Postgres(_, tests) => fixtures::on_postgres(harness, tests),
         Suite::Classes(Harness::Procession, classes) => (0..classes)
             .map(|index| class(index, &members(index, "test", "&mut self")))
             .collect(),

@@ -37,6 +37,11 @@ pub enum Suite {
     Single(Harness),
     /// This many modules of procession's free tests.
     Free(usize),
+    /// As `Classes` and `Free`, where each test takes two fixtures.
+    ClassesWithFixtures(Harness, usize),
+    FreeWithFixtures(usize),
+    /// This many tests that each need empty tables.
+    Postgres(Harness, usize),
     /// One test of procession's, with this many cases.
     Cases(usize),
     /// This many classes, each with one test that sleeps.
@@ -49,6 +54,8 @@ impl Suite {
     pub fn harness(self) -> Harness {
         match self {
             Self::Classes(harness, _) | Self::Edited(harness, _) | Self::Single(harness) => harness,
+            Self::ClassesWithFixtures(harness, _) | Self::Postgres(harness, _) => harness,
+            Self::FreeWithFixtures(_) => Harness::Procession,
             Self::Free(_) | Self::Cases(_) | Self::Sleepers(_) | Self::Unequal(_) => {
                 Harness::Procession
             }
@@ -57,11 +64,16 @@ impl Suite {
 
     pub fn tests(self) -> usize {
         match self {
-            Self::Classes(_, groups) | Self::Edited(_, groups) | Self::Free(groups) => {
-                groups * TESTS_PER_CLASS
-            }
+            Self::Classes(_, groups)
+            | Self::Edited(_, groups)
+            | Self::Free(groups)
+            | Self::ClassesWithFixtures(_, groups)
+            | Self::FreeWithFixtures(groups) => groups * TESTS_PER_CLASS,
             Self::Single(_) => 1,
-            Self::Cases(tests) | Self::Sleepers(tests) | Self::Unequal(tests) => tests,
+            Self::Postgres(_, tests)
+            | Self::Cases(tests)
+            | Self::Sleepers(tests)
+            | Self::Unequal(tests) => tests,
         }
     }
 
@@ -72,6 +84,9 @@ impl Suite {
             Self::Edited(..) => "edited",
             Self::Single(_) => "single",
             Self::Free(_) => "free",
+            Self::ClassesWithFixtures(..) => "classes-with-fixtures",
+            Self::FreeWithFixtures(_) => "free-with-fixtures",
+            Self::Postgres(..) => "postgres",
             Self::Cases(_) => "cases",
             Self::Sleepers(_) => "sleepers",
             Self::Unequal(_) => "unequal",
