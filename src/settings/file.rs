@@ -208,6 +208,7 @@ fn look_alike(line: &str) -> Option<(char, &'static str, &'static str)> {
                 continue;
             }
             ('#', _) => return None,
+            ('`', _) => ("a backtick", "remove any Markdown around the settings"),
             ('\u{a0}' | '\u{202f}', _) => ("a no-break space", "write a plain space"),
             ('\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{feff}', _) => {
                 ("an invisible character", "remove it")

@@ -109,6 +109,10 @@ fn a_bad_file_is_refused_with_its_line_and_the_nearest_spelling() {
         ("[run]\nformat = 'prety'", "did you mean \"pretty\"?"),
         ("[params]\na = [1]", "harness.toml:2: `a` is a list"),
         (
+            "```toml\n[run]\n```",
+            "harness.toml:1: this line has a backtick",
+        ),
+        (
             "[run]\nretries\u{a0}= 1",
             "harness.toml:2: this line has a no-break space (U+00A0)",
         ),
