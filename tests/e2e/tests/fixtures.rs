@@ -392,3 +392,14 @@ fn another_crates_fixtures_serve_a_moved_suite_under_cargo_and_nextest() {
         output.called(&units.map(|it| format!("start, {it}, stop")).join(", "));
     }
 }
+
+#[test]
+fn tests_with_one_signature_each_run_their_own_body() {
+    provided("Alike")
+        .run()
+        .gives("first:ok errs:FAILED second:ok succeeds:ok third:ok")
+        .called(&format!(
+            "new Server, new Pool, begin, first, end, begin, second, end, \
+             new Schema, begin, third, end, drop Schema, {END}"
+        ));
+}

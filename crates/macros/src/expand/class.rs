@@ -5,7 +5,9 @@ use quote::{ToTokens, quote, quote_spanned};
 use syn::Type;
 use syn::spanned::Spanned;
 
-use super::{at, built_in_test, harness_guard, needs, register, register_tests, shim, table};
+use super::{
+    alike, at, built_in_test, harness_guard, needs, register, register_tests, shim, table,
+};
 use crate::parse::{Class, Function, Receiver, Role, plain};
 use crate::validate::unshareable;
 
@@ -180,14 +182,24 @@ fn def(class: &Class, name: &Ident, written: Span, mut fields: TokenStream) -> T
     }
     let def = table::def_as(&plain(name), written, &fields);
     let site = table::site();
-    let tests = class
-        .tests
-        .iter()
-        .map(|test| table::test(test, &owner, &class.tests));
+    let (mut arms, mut lists) = (TokenStream::new(), TokenStream::new());
+    let mut list_of = vec![None; class.tests.len() + class.hooks.len()];
+    for group in alike::groups(&class.tests) {
+        let list = Ident::new(&format!("__needs_{}", group[0]), Span::mixed_site());
+        let needs = needs::of_parameters(&class.tests[group[0]], &owner, &quote!(Test));
+        lists.extend(quote!(let #list: &'static [_] = const { &[#(#needs),*] };));
+        arms.extend(shared_arm(&group, &class.tests));
+        for index in group {
+            list_of[index] = Some(list.clone());
+        }
+    }
+    let tests = class.tests.iter().zip(&list_of);
+    let tests = tests.map(|(test, list)| table::test(test, &owner, &class.tests, list.as_ref()));
     let mut hooks = Vec::new();
-    let mut arms = TokenStream::new();
     for (index, function) in class.tests.iter().chain(&class.hooks).enumerate() {
-        arms.extend(arm(index, function));
+        if list_of[index].is_none() {
+            arms.extend(arm(index, function));
+        }
         if function.role != Role::Test {
             let needs = needs::of_parameters(function, &owner, &scope(class, function.role));
             hooks.push(hook(function.role, &plain(function.name()), &needs));
@@ -200,7 +212,7 @@ fn def(class: &Class, name: &Ident, written: Span, mut fields: TokenStream) -> T
         arms.extend(quote!(#index => return #made,));
         hooks.push(hook(Role::New, "default", &[]));
     }
-    quote! {
+    let table = quote! {
         &::procession::private::ClassDef {
             def: #def,
             site: #site,
@@ -212,7 +224,25 @@ fn def(class: &Class, name: &Ident, written: Span, mut fields: TokenStream) -> T
                 _ => ::procession::private::no_such_member,
             }),
         }
+    };
+    if lists.is_empty() {
+        table
+    } else {
+        quote!({ #lists #table })
     }
+}
+
+fn shared_arm(group: &[usize], tests: &[Function]) -> TokenStream {
+    let indices: Vec<_> = group
+        .iter()
+        .map(|&it| Literal::usize_unsuffixed(it))
+        .collect();
+    let (call, names) = (shim::call(), group[1..].iter().map(|&it| tests[it].name()));
+    let (first, others) = (&tests[group[0]], &indices[1..]);
+    let name = first.name();
+    let chosen = quote!((match #call.index() { #(#others => Self::#names,)* _ => Self::#name }));
+    let shim = shim::invoke(first, &chosen);
+    quote!(#(#indices)|* => return #shim,)
 }
 
 /// The commonest signature needs no shim: its arm is the function itself.

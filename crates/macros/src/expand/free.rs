@@ -10,7 +10,11 @@ use crate::parse::{Function, returned_type};
 pub(crate) fn free_test(test: &Function) -> TokenStream {
     let name = test.name();
     let owner = quote!(::procession::private::NoClass);
-    let (def, site, call) = (table::test(test, &owner, &[]), table::site(), shim::call());
+    let (def, site, call) = (
+        table::test(test, &owner, &[], None),
+        table::site(),
+        shim::call(),
+    );
     let shim = shim::invoke_free(test);
     let registration = register_tests(&quote! {
         Test(&::procession::private::FreeDef { def: #def, site: #site, call: |#call| #shim })

@@ -1,5 +1,6 @@
 //! Parsed items to static tables and thin shims, which name nothing but `procession::private`.
 
+mod alike;
 mod class;
 mod free;
 mod needs;

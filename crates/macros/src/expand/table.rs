@@ -7,9 +7,17 @@ use super::{at, needs};
 use crate::parse::{Function, Options, plain};
 
 /// A `Def`. `owner` is the test's class, and `siblings` are the tests that `depends_on` may name.
-pub(super) fn test(test: &Function, owner: &TokenStream, siblings: &[Function]) -> TokenStream {
+/// `shared_needs` is a variable that holds its needs already.
+pub(super) fn test(
+    test: &Function,
+    owner: &TokenStream,
+    siblings: &[Function],
+    shared_needs: Option<&Ident>,
+) -> TokenStream {
     let mut fields = fields(&test.options);
-    if !test.parameters.is_empty() || !test.options.uses.is_empty() {
+    if let Some(needs) = shared_needs {
+        fields.extend(quote!(needs: #needs,));
+    } else if !test.parameters.is_empty() || !test.options.uses.is_empty() {
         let scope = quote!(Test);
         let (uses, taken) = (
             needs::of_uses(&test.options.uses, &scope),

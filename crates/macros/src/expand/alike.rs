@@ -1,0 +1,47 @@
+//! Tests of one class that have the same signature. They share a shim and a list of needs, which
+//! are most of what a test with parameters costs to compile.
+
+use quote::ToTokens;
+
+use crate::parse::{Function, Parameter};
+
+/// The indices of each two or more tests that are alike.
+pub(super) fn groups(tests: &[Function]) -> Vec<Vec<usize>> {
+    let mut groups: Vec<(String, Vec<usize>)> = Vec::new();
+    for (index, test) in tests.iter().enumerate() {
+        let Some(key) = key(test) else { continue };
+        match groups.iter_mut().find(|group| group.0 == key) {
+            Some(group) => group.1.push(index),
+            None => groups.push((key, vec![index])),
+        }
+    }
+    let groups = groups.into_iter().map(|group| group.1);
+    groups.filter(|group| group.len() > 1).collect()
+}
+
+/// Tests with equal keys coerce to one type of function pointer, and ask for the same.
+fn key(test: &Function) -> Option<String> {
+    let (signature, options) = (&test.signature, &test.options);
+    if test.parameters.is_empty()
+        || signature.asyncness.is_some()
+        || signature.abi.is_some()
+        || !signature.generics.params.is_empty()
+        || !options.uses.is_empty()
+        || options.orders.is_some()
+    {
+        return None;
+    }
+    let mut key = test.returns().to_token_stream().to_string();
+    if key.contains("impl") {
+        return None;
+    }
+    key += &format!(";{:?}", test.receiver.map(|it| it as u8));
+    for parameter in &test.parameters {
+        key += &match parameter {
+            Parameter::Shared(ty) => format!(";&{ty}"),
+            Parameter::Mutable(ty) => format!(";&mut {ty}"),
+            Parameter::Case(_) | Parameter::Other(_) => return None,
+        };
+    }
+    Some(key)
+}
