@@ -43,10 +43,11 @@
 //! `cargo test --test cart -- --help` lists the settings.
 //!
 //! - [`class`] and [`macro@test`] list every option.
+//! - A [`macro@fixture`] is a value that tests ask for by its type, such as a [`TempDir`].
 //! - [`order`] has the orderers.
 //! - [`ops`] runs one test under many orders of its operations.
 //! - The crate `procession-compat` runs tests that were written for the built-in harness.
-//! - The manual is in the `docs` folder of this package.
+//! - The manual is in the `docs` folder of this package. Start with `docs/tutorial.md`.
 
 #![allow(
     unexpected_cfgs,
@@ -79,6 +80,28 @@ pub use api::{Context, Env, Interceptor, Invocation, Outcome, Shared, TempDir};
 
 /// Makes an `impl` block a class: tests that share the type's state, with hooks around them.
 ///
+/// ```no_run
+/// struct Stack(Vec<u32>);
+///
+/// #[procession::class]
+/// impl Stack {
+///     #[new]
+///     fn with_one_item() -> Self {
+///         Self(vec![1])
+///     }
+///
+///     #[test(order = 1)]
+///     fn pushes(&mut self) {
+///         self.0.push(2);
+///     }
+///
+///     #[test(order = 2)]
+///     fn pops_what_was_pushed(&mut self) {
+///         assert_eq!(self.0.pop(), Some(2));
+///     }
+/// }
+/// ```
+///
 /// | Marker on a function | Makes it |
 /// |---|---|
 /// | `#[test]`, `#[test(…)]` | a test, with the options of [`macro@test`] |
@@ -87,7 +110,8 @@ pub use api::{Context, Env, Interceptor, Invocation, Outcome, Shared, TempDir};
 /// | `#[before_each]`, `#[after_each]` | a hook around each test, those of nested classes too |
 ///
 /// After an optional `&self` or `&mut self`, each may take `&Ancestor` or `&mut Ancestor` for any
-/// enclosing class, the same for any [fixture](macro@fixture), and [`&Context`](Context). Tests and hooks return `()` or `Result<(), E>`.
+/// enclosing class, the same for any [fixture](macro@fixture), and [`&Context`](Context). Tests and
+/// hooks return `()` or `Result<(), E>`.
 ///
 /// | Option | Meaning |
 /// |---|---|
@@ -117,6 +141,13 @@ pub use api::{Context, Env, Interceptor, Invocation, Outcome, Shared, TempDir};
 pub use procession_macros::class;
 
 /// Makes a function outside any class a test. Inside a [`class`], write plain `#[test]`.
+///
+/// ```no_run
+/// #[procession::test(cases = [("1", 1), ("-7", -7)], timeout = "5s")]
+/// fn parses(#[case] (text, number): (&str, i32)) {
+///     assert_eq!(text.parse(), Ok(number));
+/// }
+/// ```
 ///
 /// | Option | Meaning |
 /// |---|---|
@@ -204,7 +235,8 @@ pub use procession_macros::fixture;
 /// ```
 pub use procession_macros::setup;
 
-/// Defines `main` for a `harness = false` target. Call it once, at the root of the file.
+/// Defines `main` for a `harness = false` target. Call it once, at the root of the file, as the
+/// [first example](crate) does.
 ///
 /// It also makes a bare `#[test]` outside a class a compile error, where rustc would drop the
 /// test without a word. Write `#[procession::test]`, or `use procession::test;`.
@@ -277,7 +309,8 @@ macro_rules! skip {
     };
 }
 
-/// Gives an [`Orderer`](order::Orderer) a name for `--order` and `harness.toml`.
+/// Gives an [`Orderer`](order::Orderer) a name for `--order` and `harness.toml`. That trait has an
+/// example.
 #[macro_export]
 macro_rules! register_orderer {
     ($name:expr, $orderer:expr $(,)?) => {

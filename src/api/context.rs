@@ -12,6 +12,29 @@ use crate::base::{Tags, ambient, join_id};
 /// It describes the test, except in `before_all`, `after_all` and the constructor of a
 /// `per_class` class, where it describes the class. In those of a fixture that outlasts a test, it
 /// describes the fixture.
+///
+/// ```no_run
+/// use procession::{Context, Outcome};
+///
+/// #[derive(Default)]
+/// struct Server;
+///
+/// #[procession::class]
+/// impl Server {
+///     #[test]
+///     fn listens(context: &Context) {
+///         let host = context.param("host").unwrap_or("localhost");
+///         println!("trying {host}:{}", 8000 + context.slot());
+///     }
+///
+///     #[after_each]
+///     fn explain(context: &Context) {
+///         if context.outcome().is_some_and(Outcome::is_failed) {
+///             println!("see the server's log for {}", context.id());
+///         }
+///     }
+/// }
+/// ```
 pub struct Context {
     prefix: &'static str,
     name: &'static str,

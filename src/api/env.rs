@@ -3,6 +3,8 @@
 use std::ffi::{OsStr, OsString};
 
 /// The environment variables that a [`setup`](crate::setup) function hands to every test.
+///
+/// That attribute has an example.
 #[derive(Debug)]
 pub struct Env(pub(crate) Vec<(OsString, OsString)>);
 

@@ -2,6 +2,8 @@
 
 /// How a test fared, as [`Context::outcome`](crate::Context::outcome) and
 /// [`Invocation::run`](crate::Invocation::run) tell it.
+///
+/// [`Context`](crate::Context) has an example.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Outcome {

@@ -2,6 +2,22 @@
 //!
 //! Name one on a class with `method_order = …` or `class_order = …`, or for the whole run with
 //! `--order NAME`. To write your own, implement [`Orderer`].
+//!
+//! ```no_run
+//! use procession::order::{MethodName, Random};
+//!
+//! #[derive(Default)]
+//! struct Api;
+//!
+//! #[procession::class(method_order = MethodName, class_order = Random::seeded(7))]
+//! impl Api {
+//!     #[test]
+//!     fn runs_second() {}
+//!
+//!     #[test]
+//!     fn runs_first() {}
+//! }
+//! ```
 
 mod builtin;
 mod item;
