@@ -77,21 +77,18 @@ impl Example {
     }
 
     fn check(&self, scratch: &Scratch) {
-        let code = if self.language == "rust,should_fail" {
-            101
-        } else {
-            0
-        };
-        if !(self.sessions.iter()).any(|session| session.arguments.is_empty()) {
-            self.run(scratch, "").exits(code);
+        let should_fail = self.language == "rust,should_fail";
+        if should_fail {
+            assert!(!self.sessions.is_empty(), "{} shows no failure", self.name);
+        } else if !(self.sessions.iter()).any(|session| session.arguments.is_empty()) {
+            self.run(scratch, "").exits(0);
         }
         for session in &self.sessions {
-            let output = self.run(scratch, &session.arguments);
-            let output = match session.arguments.is_empty() {
-                true => output.exits(code),
-                false if session.shown.contains("FAILED") => output.exits(101),
-                false => output.exits(0),
-            };
+            let is_red =
+                should_fail || (!session.arguments.is_empty() && session.shown.contains("FAILED"));
+            let output = self
+                .run(scratch, &session.arguments)
+                .exits(if is_red { 101 } else { 0 });
             let as_on_the_page = |text: &str| {
                 text.replace(&format!("{}::", self.name), "")
                     .replace(
