@@ -1,6 +1,7 @@
 //! The lifecycle of fixtures. Their constructors, hooks and drops are steps, as a class's are.
 
 use std::any::Any;
+use std::path::PathBuf;
 use std::time::Instant;
 
 use super::guard;
@@ -19,6 +20,8 @@ pub(super) struct Fixtures {
     pub(super) instances: Vec<Instance>,
     /// By class: how building it went, for as long as that holds.
     built: Vec<Option<Verdict>>,
+    /// The `TempDir` that a failure left last.
+    pub(super) kept: Option<PathBuf>,
 }
 
 /// The `worker` fixtures, on their way to another thread.
@@ -166,7 +169,9 @@ impl Lifecycle<'_> {
                 .as_mut()
                 .and_then(|it| it.value().downcast_ref::<TempDir>())
             {
-                Some(_) if verdict.is_failed() => {}
+                Some(folder) if verdict.is_failed() => {
+                    self.fixtures.kept = Some(folder.to_path_buf())
+                }
                 Some(folder) => {
                     if let Err(error) = folder.remove() {
                         verdict.absorb(guard::raised(

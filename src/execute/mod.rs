@@ -236,9 +236,8 @@ impl Executor {
 
 /// It is a step of its own, so that its time does not count against the step before it.
 fn stop(runtime: Option<Runtime>, host: &mut dyn Host) {
-    if runtime.is_some() {
+    if let Some(_dropped_after_the_notice) = runtime {
         let activity = Activity::untimed(Subject::Process, Code::StoppingRuntime);
         host.notify(Notice::Entered(activity));
     }
-    drop(runtime);
 }

@@ -1,6 +1,7 @@
 //! A test under many orders of its operations.
 
 use std::cell::Cell;
+use std::mem::replace;
 
 use procession_ops::seam::{self, Answer};
 
@@ -37,6 +38,8 @@ impl Lifecycle<'_> {
     ) {
         let subject = record.subject;
         let (mut cut_short, mut failures, mut result) = (None, Vec::new(), None);
+        let mut kept = None;
+        self.fixtures.kept = None;
         self.enter_test(task.test, subject);
         record.verdict = verdict_of(Code::Test, &mut || {
             result = Some(seam::explore(
@@ -60,6 +63,10 @@ impl Lifecycle<'_> {
                             Answer::Stop
                         }
                         Verdict::Failed(_) => {
+                            // The report names the folder of the last failing order alone.
+                            if let Some(earlier) = replace(&mut kept, self.fixtures.kept.take()) {
+                                _ = std::fs::remove_dir_all(earlier);
+                            }
                             let message = verdict.message(self.suite);
                             failures.push((order.clone(), verdict));
                             Answer::Failed(message)

@@ -11,7 +11,7 @@ use super::{Interrupt, Status};
 pub(crate) const ATOMIC_WRITE: usize = 512;
 
 /// Tests stay on the main thread, since there may be no other.
-pub(crate) const MAIN_STACK: usize = usize::MAX;
+pub(crate) const MAIN_STACK: usize = usize::MAX / 2;
 
 pub(crate) type Outlet = File;
 

@@ -191,6 +191,16 @@ fn a_temp_dir_is_kept_and_named_only_after_a_failure() {
 }
 
 #[test]
+fn of_many_failing_orders_only_the_named_one_keeps_its_folder() {
+    let output = provided("litters --tags manual").run().exits(101);
+    let mut kept = output.calls();
+    kept.retain(|folder| Path::new(folder).exists());
+    assert_eq!(kept.len(), 1, "{output}");
+    output.says(&format!("its TempDir is kept: {}", kept[0]));
+    std::fs::remove_dir_all(&kept[0]).unwrap();
+}
+
+#[test]
 fn tests_that_run_at_once_have_the_slots_from_zero_or_nextests() {
     for level in ["none", "process"] {
         fixture!("provided", "meets --test-threads 3 --isolate")

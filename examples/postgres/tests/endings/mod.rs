@@ -93,7 +93,16 @@ impl Run {
             fs::set_permissions(folder, fs::Permissions::from_mode(0o755))?;
         }
         let output = File::create(notes.join("output"))?;
-        let process = Command::new(env::current_exe()?)
+        let mut command = Command::new(env::current_exe()?);
+        // A shell starts a job in the background with Ctrl-C ignored, and children inherit that.
+        // SAFETY: `signal` may be called between `fork` and `exec`.
+        unsafe {
+            command.pre_exec(|| {
+                libc::signal(libc::SIGINT, libc::SIG_DFL);
+                Ok(())
+            })
+        };
+        let process = command
             .args(["--tags", "manual", "--test-threads", "1"])
             .args(["--method-order", "source"])
             .args(arguments)

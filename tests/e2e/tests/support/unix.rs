@@ -19,7 +19,19 @@ pub fn is_alive(id: &str) -> bool {
     !matches!(state.trim_ascii(), [] | [b'Z', ..])
 }
 
-pub fn prepare_for_signals(_: &mut Command) {}
+/// A shell starts a job in the background with Ctrl-C ignored, and children inherit that. They do
+/// not inherit a handler.
+pub fn prepare_for_signals(_: &mut Command) {
+    extern "C" fn nothing(_: i32) {}
+    // SAFETY: All zeros is a valid `sigaction`, and the handler does nothing.
+    unsafe {
+        let mut action: libc::sigaction = std::mem::zeroed();
+        libc::sigaction(libc::SIGINT, std::ptr::null(), &mut action);
+        if action.sa_sigaction == libc::SIG_IGN {
+            libc::signal(libc::SIGINT, nothing as extern "C" fn(i32) as usize);
+        }
+    }
+}
 
 pub fn signal(child: &Child, signal: i32) {
     // SAFETY: `kill` touches no memory, and the child has not been waited for.
