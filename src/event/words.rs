@@ -62,7 +62,7 @@ impl Failure {
             Self::Raised { code, .. } if *code == Code::Test => String::new(),
             Self::Raised {
                 code: Code::Stray, ..
-            } => "another thread or task panicked, and `stray-panics` is denied; if that is meant, give the test the option `stray_panics`".to_owned(),
+            } => "another thread or task panicked, and `stray-panics` is denied\nif the test means to do that, give it the option `stray_panics`".to_owned(),
             Self::Raised { code, .. } => format!("{} failed", code.name(suite)),
             Self::Ended { code, end, order } => {
                 let when = match order {
