@@ -49,7 +49,11 @@ impl Fixtures {
         let unpack =
             |(class, needs_drop, value)| Instance::new(class, needs_drop, value as Box<dyn Any>);
         let instances = instances.into_iter().map(unpack).collect();
-        Self { instances, built }
+        Self {
+            instances,
+            built,
+            kept: None,
+        }
     }
 
     /// A retry gives a failed constructor another try too.

@@ -95,8 +95,9 @@ pub(crate) fn announce(activity: Activity) {
 
 /// Has a copy of this process do the work. Nothing if none can be started.
 pub(crate) fn watch() -> Option<Fate> {
-    let (start, mut copy) = (Instant::now(), Process::start_in_our_place(MARKER).ok()?);
+    // First, since the copy may be in the user's code before this process runs again.
     interrupts::catch();
+    let (start, mut copy) = (Instant::now(), Process::start_in_our_place(MARKER).ok()?);
     let (mut journal, mut buffer, mut relayed) = (Vec::new(), vec![0; 64 << 10], None);
     loop {
         let has_ended = copy.has_ended();

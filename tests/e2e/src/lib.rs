@@ -1,7 +1,5 @@
 //! How a fixture talks to the test that runs it: through files in that test's own folder.
 
-pub mod deaths;
-
 use std::fmt::Display;
 use std::fs::File;
 use std::io::Write;
