@@ -176,7 +176,8 @@ fn command(id: &str, verdict: &str, order: &[&str], run: &Run) -> String {
         return command;
     }
     let reset = settings.searching.reset.clone().unwrap_or_default();
-    format!("{command} --order-reset {}", shell_command(&[reset]))
+    let flag = shell_command(&["--order-reset".to_owned(), reset]);
+    format!("{command} {flag}")
 }
 
 pub(super) fn some_of(ids: &[&str]) -> String {
