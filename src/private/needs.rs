@@ -24,7 +24,7 @@ pub trait Inside<A, Path> {}
 
 /// The functions of `Self` may take a `&T`.
 #[diagnostic::on_unimplemented(
-    message = "`{T}` is neither a fixture nor a class that encloses `{Self}`",
+    message = "`{T}` is neither a fixture nor an enclosing class",
     label = "the harness has no such value to pass",
     note = "a parameter is a type with a `#[procession::fixture]` block, `Shared<Fixture>`, an enclosing class (`parent = …`), `procession::Context`, or `Order` in a test with `orders = …`"
 )]
@@ -37,9 +37,10 @@ pub trait Offers<T, Path> {
 
 /// The functions of `Self` may take a `&mut T`.
 #[diagnostic::on_unimplemented(
-    message = "`{T}` is neither a fixture nor a class that encloses `{Self}`",
+    message = "`{T}` is neither a fixture nor an enclosing class",
     label = "the harness has no such instance to lend mutably",
-    note = "give `{T}` a `#[procession::fixture]` block, nest the class with `parent = {T}`, or take the class's own state as `&mut self`"
+    note = "give `{T}` a `#[procession::fixture]` block, nest the class with `parent = {T}`, or take the class's own state as `&mut self`",
+    note = "`Shared<…>`, `Context` and `Order` are taken as `&`"
 )]
 pub trait OffersMut<T, Path> {
     /// What must be built first.

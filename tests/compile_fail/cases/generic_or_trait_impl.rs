@@ -17,3 +17,8 @@ impl Drop for Users {
 
 #[procession::class]
 struct NotAnImpl;
+
+struct Twice<T>(T);
+
+#[procession::class(types = [u8, u16, u8])]
+impl<T> Twice<T> {}

@@ -70,6 +70,8 @@ pub(crate) struct Class {
 
 impl Class {
     pub(crate) fn parse(mut options: Options, mut block: Block, errors: &mut Errors) -> Self {
+        // Options that could not be read may have held the types.
+        let may_lack_types = !errors.is_empty() && !block.item.generics.params.is_empty();
         let is_ours = |a: &mut Attribute| a.path == "ignore" || a.path == "should_panic";
         for attribute in block.attributes.extract_if(.., is_ours) {
             if attribute.path == "ignore" {
@@ -86,7 +88,10 @@ impl Class {
         for member in &block.members {
             serial::add_from_attributes(&member.attributes, &mut options);
         }
-        let name = errors.keep(name_of(&block.item, &options));
+        let name = match name_of(&block.item, &options) {
+            Err(_) if may_lack_types => None,
+            name => errors.keep(name),
+        };
         Self {
             block,
             name,

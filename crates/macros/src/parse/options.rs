@@ -214,15 +214,7 @@ impl Options {
             "cases" => self.cases = Some(expression()?),
             "case_name" => self.case_name = Some(expression()?),
             "uses" => self.uses = list(input, usage)?,
-            "types"
-                if input
-                    .fork()
-                    .parse::<syn::ExprArray>()
-                    .is_ok_and(|it| it.elems.is_empty()) =>
-            {
-                return Err(input.error("this list is empty, so the class would test nothing"));
-            }
-            "types" => self.types = list(input, usage)?,
+            "types" => self.types = types(input, usage)?,
             "scope" => {
                 self.scope = Some(one_of(
                     "scope",
@@ -253,6 +245,24 @@ fn list<T: Parse>(input: ParseStream<'_>, usage: &str) -> syn::Result<Vec<T>> {
         .parse_terminated(T::parse, Token![,])?
         .into_iter()
         .collect())
+}
+
+fn types(input: ParseStream<'_>, usage: &str) -> syn::Result<Vec<syn::Type>> {
+    let if_empty = input.error("this list is empty, so the class would test nothing");
+    let (types, mut seen) = (list::<syn::Type>(input, usage)?, Vec::new());
+    for ty in &types {
+        let text = ty.to_token_stream().to_string();
+        if seen.contains(&text) {
+            let message = "this type is listed twice: remove one";
+            return Err(syn::Error::new_spanned(ty, message));
+        }
+        seen.push(text);
+    }
+    if types.is_empty() {
+        Err(if_empty)
+    } else {
+        Ok(types)
+    }
 }
 
 /// The word in the case of a variant's name.
