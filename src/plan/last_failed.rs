@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 
 use super::{Past, Request, Task};
+use crate::base::phrase::counted;
 use crate::history::{Keys, Standing};
 use crate::suite::{Suite, Test};
 
@@ -51,7 +52,11 @@ pub(super) fn narrow(
     ];
     let parts = parts.iter().filter(|part| part.0 > 0);
     let parts: Vec<String> = parts.map(|(count, how)| format!("{count} {how}")).collect();
-    let note = format!("--last-failed selects {}", parts.join(", "));
+    let note = format!(
+        "--last-failed selects {}: {}",
+        counted(running, "test"),
+        parts.join(", ")
+    );
     (Some(stays), note)
 }
 

@@ -38,10 +38,10 @@ fn a_failed_run_ends_with_the_command_that_runs_its_failures() {
     (pasted(&first, "to run what failed: ").run())
         .exits(0)
         .gives("a:ok b:ok")
-        .says("note: --last-failed selects 1 that failed, 1 that must run first")
+        .says("note: --last-failed selects 2 tests: 1 that failed, 1 that must run first")
         .says("23 filtered out")
         .never_says("to run what failed");
-    (target.failing("", "--last-failed").gives("two:ok")).says("selects 1 new");
+    (target.failing("", "--last-failed").gives("two:ok")).says("selects 1 test: 1 new");
     let all = target.failing("", "--last-failed --deny empty").exits(0);
     assert_eq!(all.says("nothing failed last time").ids().len(), 14);
 }
