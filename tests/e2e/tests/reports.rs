@@ -288,7 +288,7 @@ fn a_retry_that_kept_its_worker_says_so() {
 }
 
 #[test]
-#[cfg(unix)]
+#[cfg(target_os = "linux")]
 fn the_output_of_passed_tests_is_never_all_in_memory() {
     const PRINTED: u64 = 300 * 400_000;
     for arguments in [
