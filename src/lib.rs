@@ -255,7 +255,7 @@ macro_rules! main {
         $crate::__has_main!();
 
         fn main() -> $crate::private::ExitCode {
-            $crate::private::main($crate::__binary!())
+            $crate::private::main($crate::__binary!(), $crate::__linked_tests!())
         }
     };
 }

@@ -14,13 +14,13 @@ pub use inventory;
 pub use std::boxed::Box;
 pub use std::process::ExitCode;
 
+pub use crate::__free_test as free_test;
 pub use crate::__libtest_is_in_charge as libtest_is_in_charge;
 pub use crate::__submit as submit;
-pub use crate::api::Flavor;
 pub use crate::api::signature::{AnyEnding, Ending};
+pub use crate::api::{Body, Flavor};
 use crate::api::{Case, Interceptor};
 pub use crate::api::{Share, TempDir};
-pub use crate::harness::main;
 pub use crate::launch::Binary;
 use crate::order::Orderer;
 pub use crate::order::named::{AnyOrderer, NamedOrderer, ORDERERS};
@@ -59,6 +59,12 @@ pub const fn needs_main<Root>()
 where
     Binary: HasMain<Root>,
 {
+}
+
+/// What `main!` calls.
+pub fn main(binary: Binary, linked: &'static [FreeDef]) -> ExitCode {
+    crate::suite::free::install(linked, false);
+    crate::harness::main(binary)
 }
 
 /// How a nested class names its parent.

@@ -1,5 +1,6 @@
 //! What a user's tests and hooks are handed, and the seam through which the harness calls them.
 
+mod body;
 mod call;
 mod context;
 mod env;
@@ -11,6 +12,7 @@ mod runtime;
 pub(crate) mod signature;
 mod temp_dir;
 
+pub use body::Body;
 pub(crate) use call::{Abandoned, Instance, Returned};
 pub use call::{Call, Case};
 pub use context::Context;

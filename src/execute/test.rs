@@ -5,7 +5,7 @@ use std::time::Instant;
 use super::cases::Owner;
 use super::guard::{EXPECTED, Unwound, guarded};
 use super::step::{Entered, Lifecycle, returned_error};
-use crate::api::{Case, Context, Returned};
+use crate::api::{Body, Case, Context, Returned};
 use crate::dispatch::{Activity, Notice};
 use crate::event::{Code, Failure, Record, Skip, Subject, Verdict};
 use crate::ops::Order;
@@ -159,9 +159,9 @@ impl Lifecycle<'_> {
         order: Option<&Order>,
         step: &Entered,
     ) -> Verdict {
-        let function = match test.class {
-            Some(class) => self.suite.classes[class].table.call,
-            None => self.suite.free[test.index].call,
+        let body = match test.class {
+            Some(class) => Body::Shim(self.suite.classes[class].table.call),
+            None => self.suite.free[test.index].body,
         };
         let mut call = self.call(test.index, context, step);
         call.order = order;
@@ -170,7 +170,7 @@ impl Lifecycle<'_> {
         if cfg!(panic = "abort") {
             EXPECTED.set(expected);
         }
-        let unwound = guarded(&mut || function(&call));
+        let unwound = guarded(&mut || body.call(&call));
         match (unwound, expected) {
             (Ok(()), None) => match call.returned.into_inner() {
                 Returned::Error(error) => returned_error(Code::Test, error),

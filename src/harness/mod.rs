@@ -21,8 +21,7 @@ use crate::report::{self, Out, Reports};
 use crate::settings::{self, Flags, Ignored, Mode, Place, Selection, Settings};
 use crate::suite::{self, CaseLists, Overview, Suite};
 
-/// What `main!` calls.
-pub fn main(binary: Binary) -> ExitCode {
+pub(crate) fn main(binary: Binary) -> ExitCode {
     let is_worker = host::workers::take_marker();
     if !is_worker {
         guardian::attach();

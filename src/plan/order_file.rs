@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 use super::{Past, Plan, Request, Task, last_failed};
 use crate::base::{Refusal, refuse, suggest};
 use crate::settings::{Ignored, Selection};
-use crate::suite::plain::has_libtest_ids;
+use crate::suite::free::has_libtest_ids;
 
 pub(crate) struct OrderFile<'a> {
     /// As errors name it.

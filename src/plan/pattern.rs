@@ -8,7 +8,7 @@ use super::units::{EVERYTHING, FREE_TESTS, IGNORED_SUFFIX};
 use crate::base::join_id;
 use crate::settings::Selection;
 use crate::suite::Suite;
-use crate::suite::plain::has_libtest_ids;
+use crate::suite::free::has_libtest_ids;
 
 pub(super) enum Pattern {
     /// The whole id of a test, a class, or a test with cases.

@@ -4,6 +4,7 @@ use std::any::TypeId;
 use std::collections::BTreeMap;
 
 use super::{Defaults, OrderFile, Plan, Request};
+use crate::api::Body;
 use crate::base::params::Params;
 use crate::base::testing::Chance;
 use crate::history::History;
@@ -80,7 +81,7 @@ pub(super) fn entries(chance: &mut Chance) -> Vec<&'static Entry> {
         entries.push(leak(Entry::Test(leak(FreeDef {
             def,
             site: site(chance, line),
-            call: |_| {},
+            body: Body::Plain(|| {}),
         }))));
     }
     for class in 0..chance.below(CLASSES.len() + 1) {
@@ -278,7 +279,7 @@ fn five_tests() -> Vec<&'static Entry> {
         leak(Entry::Test(leak(FreeDef {
             def: def(name, Options { ..*PLAIN }),
             site,
-            call: |_| {},
+            body: Body::Plain(|| {}),
         })))
     };
     (1..).zip(["a", "b", "c", "d", "e"]).map(entry).collect()

@@ -7,9 +7,10 @@ pub use procession_macros::compat_test as test;
 use crate::launch::Binary;
 #[allow(unused_imports, reason = "it is empty on most platforms")]
 pub use crate::os::own_main::*;
-pub use crate::suite::plain::{FROM_LIBTEST, PlainDef};
+use crate::suite::defs::FreeDef;
+pub use crate::suite::free::FROM_LIBTEST;
 
-/// As [`HasMain`](super::HasMain), for the one `main` that finds plain tests.
+/// As [`HasMain`](super::HasMain), for the `main` that gives libtest's ids.
 #[diagnostic::on_unimplemented(
     message = "this target has tests, and no `main` that runs them",
     label = "this would never run",
@@ -43,10 +44,35 @@ pub mod probes {
 }
 
 /// What the `main!` of `procession-compat` calls.
-pub fn main(binary: Binary, tests: &'static [PlainDef]) -> ExitCode {
-    crate::suite::plain::install(tests);
+pub fn main(binary: Binary, linked: &'static [FreeDef]) -> ExitCode {
+    crate::suite::free::install(linked, true);
     crate::harness::main(Binary {
         wants_threads: true,
         ..binary
     })
+}
+
+/// Registers `fn $name()`. The namesake, which rustc drops, is where an editor puts Run and Debug.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __libtest_test {
+    ($name:ident $entry:ident $id:tt $line:tt $column:tt) => {
+        $crate::__free_test! {
+            $entry
+            {
+                #[cfg(test)]
+                $crate::private::compat::needs_main();
+                $crate::private::FreeDef::new(
+                    $crate::private::core::module_path!(),
+                    $id,
+                    $line,
+                    $column,
+                    $crate::private::compat::FROM_LIBTEST,
+                    $crate::private::Body::Plain($name),
+                )
+            }
+        }
+        #[$crate::private::core::prelude::v1::test]
+        fn $name() {}
+    };
 }

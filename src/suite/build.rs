@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::defs::{ClassDef, Def, ENTRIES, Entry, Options};
-use super::{CaseRef, Class, ClassCases, Suite, fixtures, module_id, place, plain, source_order};
+use super::{CaseRef, Class, ClassCases, Suite, fixtures, free, module_id, place, source_order};
 use crate::base::{Refusal, join_id, keep, refuse};
 
 /// Gives the cases of a class with `cases`, and is told whether that class runs only on request.
@@ -21,10 +21,7 @@ impl Suite {
         list_cases: ListCases<'_>,
     ) -> Result<&'static Self, Refusal> {
         let (mut tables, mut free) = (Vec::new(), Vec::new());
-        // These come first, since each finds its body by its index.
-        for test in plain::all() {
-            free.push(&test.free);
-        }
+        free.extend(free::linked());
         for entry in entries {
             match *entry {
                 Entry::Class(class) => tables.push(class),

@@ -9,7 +9,7 @@ use std::any::{Any, TypeId};
 use std::ops::Range;
 use std::time::Duration;
 
-use crate::api::{Call, Case, Flavor, Interceptor};
+use crate::api::{Body, Call, Case, Flavor, Interceptor};
 use crate::ops::Orders;
 use crate::order::AnyOrderer;
 use crate::os::registry::Registry;
@@ -62,7 +62,7 @@ pub struct ClassDef {
 pub struct FreeDef {
     pub def: Def,
     pub site: Site,
-    pub call: fn(&Call<'_>),
+    pub body: Body,
 }
 
 impl ClassDef {

@@ -5,8 +5,8 @@ mod cases;
 pub(crate) mod class_cases;
 pub(crate) mod defs;
 mod fixtures;
+pub(crate) mod free;
 mod overview;
-pub(crate) mod plain;
 
 use std::cell::Cell;
 use std::cmp::Ordering;
@@ -187,7 +187,7 @@ pub(crate) fn module_id(site: &Site) -> &'static str {
     }
     let id = match site.module.split_once("::") {
         None => "",
-        Some((_, inner)) if inner.contains('#') && !plain::has_libtest_ids() => {
+        Some((_, inner)) if inner.contains('#') && !free::has_libtest_ids() => {
             keep(inner.replace("r#", ""))
         }
         Some((_, inner)) => inner,
@@ -237,7 +237,7 @@ pub(crate) fn source_order(
 fn by_source(a: (&Site, &Def), b: (&Site, &Def)) -> Ordering {
     match (a.1.options.is_from_libtest, b.1.options.is_from_libtest) {
         (false, false) => {}
-        (true, true) => return plain::by_id(a, b),
+        (true, true) => return free::by_id(a, b),
         (a, b) => return b.cmp(&a),
     }
     let key = |(site, def): (&Site, &Def)| {

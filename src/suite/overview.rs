@@ -1,6 +1,6 @@
 //! What is known of a suite without the cost of collecting it.
 
-use super::defs::{ENTRIES, Entry, FixtureDef, FixtureScope};
+use super::defs::{CasesDef, ENTRIES, Entry, FixtureDef, FixtureScope};
 
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Overview {
@@ -14,6 +14,11 @@ pub(crate) struct Overview {
 impl Overview {
     pub(crate) fn of_binary() -> Self {
         let mut overview = Self::default();
+        let mut linked = super::free::linked();
+        while let [test, others @ ..] = linked {
+            overview.has_cases |= matches!(test.def.options.cases, Some(CasesDef { .. }));
+            linked = others;
+        }
         for entry in ENTRIES.iter() {
             match entry {
                 Entry::Test(test) => overview.has_cases |= test.def.options.cases.is_some(),

@@ -38,7 +38,7 @@
 pub use ::core::*;
 
 #[doc(hidden)]
-pub use procession::{self as __procession, __plain_test};
+pub use procession::{self as __procession, __libtest_test};
 
 /// The built-in `#[test]`, for `procession`. It also takes every option of a free test, as in
 /// `#[test(timeout = "5s")]`.
@@ -105,7 +105,7 @@ macro_rules! main {
             pub(crate) fn main() -> private::ExitCode {
                 private::compat::main(
                     $crate::__procession::__binary!(),
-                    $crate::__procession::__plain_tests!(),
+                    $crate::__procession::__linked_tests!(),
                 )
             }
         }

@@ -12,10 +12,9 @@ use crate::stack;
 pub(crate) fn registration(item: &TokenStream) -> Option<TokenStream> {
     let name = name(item)?;
     let (span, text, here) = (name.span(), name.to_string(), Span::call_site());
-    let entry = format!("__procession_test_{}", text.trim_start_matches("r#"));
     let arguments: [TokenTree; 5] = [
         name.into(),
-        Ident::new(&entry, here).into(),
+        Ident::new(&entry_name(&text), here).into(),
         Literal::string(&text).into(),
         Literal::usize_unsuffixed(span.line()).into(),
         Literal::usize_unsuffixed(span.column()).into(),
@@ -26,11 +25,16 @@ pub(crate) fn registration(item: &TokenStream) -> Option<TokenStream> {
         Ident::new("core", here).into(),
         Punct::new(':', Spacing::Joint).into(),
         Punct::new(':', Spacing::Alone).into(),
-        Ident::new("__plain_test", here).into(),
+        Ident::new("__libtest_test", here).into(),
         Punct::new('!', Spacing::Alone).into(),
         Group::new(Delimiter::Brace, TokenStream::from_iter(arguments)).into(),
     ];
     Some(TokenStream::from_iter(call))
+}
+
+/// What the static of a free test is called.
+pub(crate) fn entry_name(test: &str) -> String {
+    format!("__procession_test_{}", test.trim_start_matches("r#"))
 }
 
 fn name(item: &TokenStream) -> Option<Ident> {

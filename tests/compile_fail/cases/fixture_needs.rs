@@ -47,3 +47,6 @@ fn shares_nothing(_server: &Shared<Server>) {}
 
 #[procession::test]
 fn twice(_a: &mut TempDir, _b: &mut TempDir) {}
+
+#[procession::test]
+fn context_mutably(_context: &mut procession::Context) {}

@@ -83,6 +83,16 @@ fn ids_verdicts_and_lists_are_libtests() {
     ] {
         assert_agree(cargo, arguments);
     }
+
+    let ours = |arguments: &str| {
+        let command = cargo("test --test moved --").words(arguments);
+        command.env("PROCESSION_NO_HISTORY", "").run()
+    };
+    let ids = ["plain::fails", "plain::a::r#loop::r#match"];
+    scratch.write("order", &ids.join("\n"));
+    assert_eq!(ours("--order-file order").exits(101).ids(), ids);
+    let again = ours("--order-file order --last-failed");
+    assert_eq!(again.exits(101).ids(), ids[..1]);
 }
 
 #[test]

@@ -3,7 +3,7 @@
 use crate::support::{Scratch, fixture};
 
 const UNUSUAL: &str = include_str!("../fixtures/unusual.rs");
-const RESULTS: &str = "imported:ok match:ok zulu:ok alpha:ok free_and_ignored:ignored case_1:ok whole_item:ok fragment:ok \
+const RESULTS: &str = "imported:ok match:ok zulu:ok alpha:ok borrows:ok free_and_ignored:ignored case_1:ok whole_item:ok fragment:ok \
     fn:ok full_path:ok either:ok marked_by_cfg_attr:ok ignored_by_cfg_attr:ignored run_1:ok run_2:ok run_1:ok run_2:ok ordered:ok shadowed:ok";
 
 #[test]
@@ -21,7 +21,8 @@ fn odd_but_legal_usage_runs() {
 
 #[test]
 fn generated_code_passes_the_strictest_lints_in_both_editions() {
-    let lints = "#![deny(warnings, unused_qualifications, unused_results, clippy::pedantic)]\n#![forbid(unsafe_code)]\n";
+    let lints = "#![deny(warnings, trivial_casts, unused_qualifications, unused_results)]
+        #![deny(clippy::as_conversions, clippy::pedantic)]\n#![forbid(unsafe_code)]\n";
     let source = format!(
         "{lints}{}",
         UNUSUAL.replace("test.run();", "let _outcome = test.run();")
@@ -38,6 +39,31 @@ fn generated_code_passes_the_strictest_lints_in_both_editions() {
             .exits(0)
             .never_says("warning");
     }
+}
+
+#[test]
+fn a_free_test_gets_its_fixtures_however_it_borrows_them() {
+    let mut source = String::from("procession::main!();\n");
+    for n in 0..4 {
+        source += &format!(
+            "struct F{n}(usize); #[procession::fixture] impl F{n} {{ #[new] fn new() -> Self {{ Self({n}) }} }}\n"
+        );
+    }
+    // Below its leading 1, each bit of the number is a parameter, and says whether that is mutable.
+    for shape in 1..32_u32 {
+        let (mut parameters, mut body) = (String::new(), format!("println!(\"ran {shape}.\");"));
+        for n in 0..shape.ilog2() {
+            let how = if shape >> n & 1 == 1 { "mut" } else { "" };
+            parameters += &format!("f{n}: &{how} F{n}, ");
+            body += &format!("assert_eq!(f{n}.0, {n});");
+        }
+        source += &format!("#[procession::test] fn t{shape}({parameters}) {{ {body} }}\n");
+    }
+    let scratch = Scratch::new("borrowers", 2024, &[("borrowers", &source)]);
+    let output = scratch.cargo("test -- --show-output").run().exits(0);
+    (1..32).fold(output, |output, shape| {
+        output.says(&format!("ran {shape}."))
+    });
 }
 
 #[test]
@@ -162,6 +188,7 @@ fn a_renamed_dependency_and_tests_from_a_library_work() {
         #[derive(Default)] struct A;
         #[harness::class(order = 1, crate = harness)]
         impl A { #[test] #[cfg(test)] fn member() -> Result<(), u8> { Ok(()) } }
+        #[harness::test(crate = harness)] fn own() {}
         #[harness::setup(crate = ::harness)] fn start() {}";
     let scratch = Scratch::new("renamed", 2021, &[("suite", suite)]);
     scratch.write(
@@ -175,5 +202,6 @@ fn a_renamed_dependency_and_tests_from_a_library_work() {
     let run = scratch.cargo("test --test suite").run();
     run.exits(0)
         .says("test shared::run_1 ... ok")
+        .says("test own ... ok")
         .says("test A::member ... ok");
 }

@@ -1,27 +1,60 @@
 //! Functions outside a class: tests and setups.
 
-use proc_macro2::TokenStream;
+use proc_macro2::{Ident, Span, TokenStream};
 use quote::{quote, quote_spanned};
 use syn::Signature;
 
-use super::{at, harness_guard, register, register_tests, shim, table};
-use crate::parse::{Function, returned_type};
+use super::{at, harness_guard, register, shim, table};
+use crate::parse::{Function, Parameter, returned_type};
+use crate::plain::entry_name;
 
 pub(crate) fn free_test(test: &Function) -> TokenStream {
     let name = test.name();
     let owner = quote!(::procession::private::NoClass);
-    let (def, site, call) = (
+    let (def, site, body) = (
         table::test(test, &owner, &[], None),
         table::site(),
-        shim::call(),
+        body(test),
     );
-    let shim = shim::invoke_free(test);
-    let registration = register_tests(&quote! {
-        Test(&::procession::private::FreeDef { def: #def, site: #site, call: |#call| #shim })
-    });
+    let entry = Ident::new(&entry_name(&name.to_string()), Span::call_site());
+    let registration = quote! {
+        ::procession::private::free_test! {
+            #entry
+            {
+                #[cfg(test)]
+                ::procession::private::needs_main();
+                ::procession::private::FreeDef { def: #def, site: #site, body: ::procession::private::Body::#body }
+            }
+        }
+    };
     let guard = harness_guard(name);
     // The namesake is also where rust-analyzer puts Run and Debug.
     quote!(#registration #guard)
+}
+
+/// A variant of `Body`.
+fn body(test: &Function) -> TokenStream {
+    const MOST_BORROWED: usize = 3;
+    let (name, signature) = (test.name(), &test.signature);
+    let is_pointer = test.returns().is_none()
+        && !test.is_wrapped
+        && signature.asyncness.is_none()
+        && signature.abi.is_none()
+        && signature.generics.params.is_empty();
+    let reference = |parameter: &Parameter| match parameter {
+        Parameter::Shared(_) => Some(quote!(&_)),
+        Parameter::Mutable(_) => Some(quote!(&mut _)),
+        Parameter::Case(_) | Parameter::Other(_) => None,
+    };
+    let references: Option<Vec<_>> = test.parameters.iter().map(reference).collect();
+    match references.filter(|_| is_pointer) {
+        Some(all) if all.is_empty() => quote!(Plain(#name)),
+        Some(all) if all.len() <= MOST_BORROWED => quote!(Borrowing(&(#name as fn(#(#all),*)))),
+        _ => {
+            let (call, shim) = (shim::call(), shim::invoke_free(test));
+            quote!(Shim(|#call| #shim))
+        }
+    }
 }
 
 /// A setup is a `run` fixture whose constructor is the function.

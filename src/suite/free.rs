@@ -1,44 +1,39 @@
-//! The plain tests of `procession-compat`, each of which is one static and no code.
+//! Free tests: those that the linker gathers, and those that were written for libtest.
 
 use std::cmp::Ordering;
 use std::panic::Location;
 use std::sync::OnceLock;
 
 use super::defs::{Def, FreeDef, Options, PLAIN, Site};
-use crate::api::Call;
+use crate::api::Body;
 
-/// A `fn name()` without options.
-pub struct PlainDef {
-    pub(super) free: FreeDef,
-    body: fn(),
-}
-
-/// Set by the `main` of `procession-compat`, in every process.
-static LINKED: OnceLock<&'static [PlainDef]> = OnceLock::new();
+/// Set by `main`, in every process: the tests, and whether it is that of `procession-compat`.
+static LINKED: OnceLock<(&'static [FreeDef], bool)> = OnceLock::new();
 
 /// No option, for a test that was written for libtest.
-pub static FROM_LIBTEST: Options = Options {
+pub const FROM_LIBTEST: &Options = &Options {
     is_from_libtest: true,
     ..*PLAIN
 };
 
-impl PlainDef {
-    /// The site is that of the call.
+impl FreeDef {
+    /// The site is that of the call, which is quicker to compile than `file!()` and its kin.
     #[track_caller]
     pub const fn new(
         module: &'static str,
         name: &'static str,
         line: u32,
         column: u32,
-        body: fn(),
+        options: &'static Options,
+        body: Body,
     ) -> Self {
         let caller = Location::caller();
-        let free = FreeDef {
+        Self {
             def: Def {
                 name,
                 line,
                 column,
-                options: &FROM_LIBTEST,
+                options,
             },
             site: Site {
                 module,
@@ -46,27 +41,23 @@ impl PlainDef {
                 line: caller.line(),
                 column: caller.column(),
             },
-            call,
-        };
-        Self { free, body }
+            body,
+        }
     }
 }
 
-fn call(call: &Call<'_>) {
-    (all()[call.index()].body)();
+pub(crate) fn install(linked: &'static [FreeDef], has_libtest_ids: bool) {
+    LINKED.get_or_init(|| (linked, has_libtest_ids));
 }
 
-pub(crate) fn install(tests: &'static [PlainDef]) {
-    LINKED.get_or_init(|| tests);
-}
-
-pub(super) fn all() -> &'static [PlainDef] {
-    LINKED.get().copied().unwrap_or_default()
+/// The others are among the `ENTRIES`.
+pub(super) fn linked() -> &'static [FreeDef] {
+    LINKED.get().map_or(&[], |linked| linked.0)
 }
 
 /// libtest's ids keep the `r#` of a raw name.
 pub(crate) fn has_libtest_ids() -> bool {
-    LINKED.get().is_some()
+    LINKED.get().is_some_and(|linked| linked.1)
 }
 
 /// The order in which libtest lists and starts its tests.
