@@ -63,8 +63,8 @@ pub(crate) struct Dispatcher<'a> {
     now: Duration,
     results: Results<'a>,
     queue: Queue<'a>,
-    slots: Vec<Slot<'a>>,
-    workers: Vec<Option<Worker>>,
+    slots: Box<[Slot<'a>]>,
+    workers: Box<[Option<Worker>]>,
     has_told_stop: bool,
     /// When SIGTERM came.
     terminated: Option<Duration>,

@@ -23,7 +23,7 @@ pub(super) struct Results<'a> {
     policy: Policy,
     /// How many failures have been given their context.
     contexts: usize,
-    roots: Vec<Tries>,
+    roots: Box<[Tries]>,
     /// The first root whose results have not all been passed on.
     head: usize,
     /// Failures that belong to no root.

@@ -7,6 +7,7 @@
 mod linked;
 pub(crate) mod own_main;
 pub(crate) mod registry;
+mod search;
 mod status;
 
 #[cfg(unix)]
@@ -27,6 +28,7 @@ pub(crate) use portable::*;
 use std::ffi::OsStr;
 use std::process::Command;
 
+pub(crate) use search::occurrences;
 pub(crate) use status::{Interrupt, Status};
 
 /// What a process did that ended as [`Status::Aborted`].

@@ -58,7 +58,7 @@ pub(crate) struct Request<'a> {
 /// The selected tests in run order. A test's place in that order is its *position*.
 pub(crate) struct Plan {
     pub(crate) suite: &'static Suite,
-    pub(crate) tasks: Vec<Task>,
+    pub(crate) tasks: Box<[Task]>,
     /// By position.
     pub(crate) ids: Vec<String>,
     pub(crate) roots: Vec<Root>,
@@ -147,7 +147,7 @@ impl Plan {
             suite,
             ids: tasks.iter().map(|task| task.id(suite)).collect(),
             roots: roots::cut(suite, &tasks, defaults),
-            tasks,
+            tasks: tasks.into(),
             units: Vec::new(),
             filtered_out: 0,
             ordering: Ordering::default(),

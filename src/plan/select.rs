@@ -163,7 +163,7 @@ impl<'a> Selector<'a> {
                 }
                 push_run(&mut name, run);
                 if includes(&name) {
-                    let case = list.map(|list| list.case(index));
+                    let case = list.map(|list| Box::new(list.case(index)));
                     tasks.push(Task {
                         test,
                         case,

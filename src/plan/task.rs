@@ -8,7 +8,8 @@ use crate::suite::{CaseRef, Suite, Test};
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Task {
     pub(crate) test: Test,
-    pub(crate) case: Option<CaseRef>,
+    /// Boxed, since a plan is mostly tasks, and each page of it is a fault.
+    pub(crate) case: Option<Box<CaseRef>>,
     /// Which repetition, from 0.
     pub(crate) run: Option<usize>,
     /// Why it is only reported; the reason may be empty.

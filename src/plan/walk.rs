@@ -21,8 +21,8 @@ pub(super) fn tasks(
         arranger,
         notes: Vec::new(),
     };
-    let mut tasks = planner.free_tests();
-    tasks.append(&mut planner.classes(None)?);
+    let free = planner.free_tests();
+    let tasks = planner.classes(None, free)?;
     Ok((tasks, planner.notes))
 }
 
@@ -53,20 +53,26 @@ impl Planner<'_, '_> {
         in_order(tasks, &order)
     }
 
-    fn classes(&mut self, parent: Option<usize>) -> Result<Vec<Task>, Refusal> {
+    /// Adds theirs to `tasks`.
+    fn classes(
+        &mut self,
+        parent: Option<usize>,
+        mut tasks: Vec<Task>,
+    ) -> Result<Vec<Task>, Refusal> {
         let suite = self.request.suite;
         let members = parent.map_or(&suite.top_level, |parent| &suite.classes[parent].nested);
-        let mut selected = Vec::new();
+        let (mut selected, mut count) = (Vec::new(), 0);
         for &class in members {
-            let tasks = self.class(class)?;
-            if !tasks.is_empty() {
-                selected.push((class, tasks));
+            let own = self.class(class)?;
+            if !own.is_empty() {
+                count += own.len();
+                selected.push((class, own));
             }
         }
-        let mut tasks = Vec::new();
         if selected.is_empty() {
             return Ok(tasks);
         }
+        tasks.reserve_exact(count);
         let has_rivals = selected.len() > 1;
         for class in self
             .arranger
@@ -92,7 +98,7 @@ impl Planner<'_, '_> {
                     .select(Test::of(class, index), def, &names, &mut tasks);
             }
         }
-        let mut nested = self.classes(Some(class))?;
+        let mut nested = self.classes(Some(class), Vec::new())?;
         if tasks.is_empty() && (nested.is_empty() || !entry.options().stepwise) {
             return Ok(nested);
         }

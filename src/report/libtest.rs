@@ -30,20 +30,27 @@ impl Formatter for Pretty {
                 }
                 other => out.push_str(&other.id(run.plan)),
             }
+            let reporting = &run.settings.reporting;
+            // Unoptimised, each piece costs more than the rest of a plain test's report.
+            if let (Verdict::Passed, None, []) = (&record.verdict, &record.remark, &*record.earlier)
+                && !(reporting.color || reporting.report_time)
+            {
+                out.push_str(" ... ok\n");
+                return self.0.write(event, run, sink);
+            }
             out.push_str(" ... ");
             let word = match record.verdict {
                 Verdict::Passed => "ok",
                 Verdict::Skipped(_) => "ignored",
                 Verdict::Failed(_) => "FAILED",
             };
-            Style::of(record).paint(word, run.settings.reporting.color, out);
+            Style::of(record).paint(word, reporting.color, out);
             match (skip_reason(record, run.plan.suite), remark(record)) {
                 (Some(reason), _) => *out += &format!(", {reason}"),
                 (_, Some(remark)) => *out += &format!(" ({remark})"),
                 _ => {}
             }
-            if run.settings.reporting.report_time && !matches!(record.verdict, Verdict::Skipped(_))
-            {
+            if reporting.report_time && !matches!(record.verdict, Verdict::Skipped(_)) {
                 let _ = write!(out, " <{:.3}s>", record.duration.as_secs_f64());
             }
             out.push('\n');

@@ -47,9 +47,9 @@ impl Suite {
             }
         }
         let mut suite = Self {
-            classes: builder.classes,
+            classes: builder.classes.into(),
             top_level,
-            free,
+            free: free.into(),
             fixtures: fixtures::Index::default(),
         };
         suite.connect_fixtures(&fixtures)?;

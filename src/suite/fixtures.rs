@@ -55,7 +55,7 @@ impl Suite {
     fn add_fixture(&self, table: &ClassDef, used: &mut Vec<usize>) {
         let (type_id, mut known) = ((table.type_id)(), &*self.fixtures.by_type);
         while let [(other, index), others @ ..] = known {
-            if *other == type_id && !used.contains(index) {
+            if *other == type_id && !has(used, *index) {
                 self.add_all_needs(table, used);
                 return used.push(*index);
             }
@@ -122,4 +122,15 @@ impl Suite {
         }
         Ok(())
     }
+}
+
+/// Unoptimised, `contains` takes ten times as long over so few.
+fn has(mut used: &[usize], fixture: usize) -> bool {
+    while let [first, others @ ..] = used {
+        if *first == fixture {
+            return true;
+        }
+        used = others;
+    }
+    false
 }

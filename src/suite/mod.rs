@@ -19,14 +19,15 @@ pub(crate) use overview::Overview;
 
 use crate::base::{Tags, join_id, keep, sort};
 
-/// Indices into a suite are the same in every process that runs the same binary.
+/// Indices into a suite are the same in every process that runs the same binary. Unoptimised, a
+/// boxed slice is indexed without a call, and a `Vec` with two.
 pub(crate) struct Suite {
     /// In source order, each before what is nested in it. Fixtures are among them.
-    pub(crate) classes: Vec<Class>,
+    pub(crate) classes: Box<[Class]>,
     /// The classes without a parent, in source order.
     pub(crate) top_level: Vec<usize>,
     /// In link order: sorting thousands is left to a plan that needs it.
-    pub(crate) free: Vec<&'static FreeDef>,
+    pub(crate) free: Box<[&'static FreeDef]>,
     pub(crate) fixtures: fixtures::Index,
 }
 

@@ -1,7 +1,11 @@
 //! Finds attributes in Rust source, outside comments and literals.
 //!
 //! It runs unoptimised over every byte of a target, so it is one plain loop that passes over the
-//! commonest attributes at a glance.
+//! commonest attributes at a glance, and a file without any telling word is not read at all.
+
+use std::ffi::{CStr, CString};
+
+use crate::os;
 
 /// Attributes that make tests, other than those called `test`.
 const WRAPPERS: &[&str] = &[
@@ -55,6 +59,20 @@ struct Scanner<'a> {
 }
 
 pub(super) fn scan(text: &[u8]) -> Found {
+    if CString::new(text).is_ok_and(|text| has_no_telling_word(&text)) {
+        return Found::default();
+    }
+    scan_whole(text)
+}
+
+fn has_no_telling_word(text: &CStr) -> bool {
+    let count = |word| os::occurrences(text, word);
+    let others = ["bench", "serial", "parallel", "include_"];
+    (WRAPPERS.iter().chain(&others)).all(|word| count(word) == Some(0))
+        && count(":test") == count("procession::test")
+}
+
+fn scan_whole(text: &[u8]) -> Found {
     let mut scanner = Scanner {
         text,
         at: 0,
@@ -297,7 +315,8 @@ fn block_comment(text: &[u8]) -> usize {
 
 #[cfg(test)]
 mod tests {
-    use super::scan;
+    use super::{scan, scan_whole};
+    use crate::base::testing::Chance;
 
     fn wrapped(source: &str) -> Vec<String> {
         let found = scan(source.as_bytes()).wrapped.into_iter();
@@ -338,6 +357,36 @@ use test_log::test;
     fn a_file_may_end_anywhere() {
         for end in 0..ODD.len() {
             assert!(scan(&ODD.as_bytes()[..end]).wrapped.len() <= 5);
+        }
+    }
+
+    #[test]
+    fn no_file_that_holds_something_is_passed_over() {
+        let mut pieces = vec![
+            "#[test] fn a() {}",
+            "#[procession::test] fn b() {}",
+            "#[tokio::test] fn c() {}",
+            "use tokio::test as wrap; #[wrap] fn d() {}",
+            "#[bench] fn e() {}",
+            "#[serial] fn f() {}",
+            "#[parallel] fn g() {}",
+            "use serial_test::parallel as beside;",
+            "include_str!(\"a.rs\")",
+            "include_bytes!(\"a.rs\")",
+            "\0",
+        ];
+        let wrapped = super::WRAPPERS
+            .iter()
+            .map(|it| format!("#[{it}] fn h() {{}}"));
+        let wrapped: Vec<String> = wrapped.collect();
+        pieces.extend(wrapped.iter().map(String::as_str));
+        for seed in 0..1000 {
+            let text = Chance::new(seed).text(&pieces, 3);
+            let [quick, whole] = [scan, scan_whole].map(|scan| {
+                let found = scan(text.as_bytes());
+                (found.wrapped.len(), found.hidden_serial, found.quoted_files)
+            });
+            assert_eq!(quick, whole, "{text}");
         }
     }
 

@@ -102,19 +102,21 @@ impl Splitter {
             rest = &joined;
         }
         loop {
-            let (output, frame) = rest.split_at(self.next_frame(rest));
-            if !output.is_empty() {
+            let mut frame = rest;
+            if let start @ 1.. = self.next_frame(rest) {
+                let output;
+                (output, frame) = rest.split_at(start);
                 take(Piece::Output(output));
             }
-            let length = match frame {
-                [_, _, _, _, _, _, _, _, _, low, high, ..] => *low as usize | (*high as usize) << 8,
-                _ => 0,
+            let [_, _, _, _, _, _, _, _, _, low, high, body @ ..] = frame else {
+                return self.held.extend_from_slice(frame);
             };
+            let length = *low as usize | (*high as usize) << 8;
             let (is_aside, length) = (length & ASIDE != 0, length & !ASIDE);
-            if frame.len() < HEADER + length {
+            if body.len() < length {
                 return self.held.extend_from_slice(frame);
             }
-            let (content, after) = frame.split_at(HEADER).1.split_at(length);
+            let (content, after) = body.split_at(length);
             if is_aside {
                 let notice = Wire::get(&mut { content }).flatten();
                 take(notice.map_or(Piece::SeedRead, Piece::Notice));
@@ -132,6 +134,11 @@ impl Splitter {
 
     /// Where a marker starts, or as much of one as the bytes hold; else their length.
     fn next_frame(&self, bytes: &[u8]) -> usize {
+        if let [a, b, c, d, e, f, g, h, i, ..] = *bytes
+            && [a, b, c, d, e, f, g, h, i] == self.marker
+        {
+            return 0;
+        }
         let mut from = 0;
         while let Some(offset) = find_byte(bytes.split_at(from).1, self.marker[0]) {
             from += offset;

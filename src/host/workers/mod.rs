@@ -3,6 +3,7 @@
 mod child;
 mod frames;
 pub(super) mod message;
+mod pace;
 #[cfg(test)]
 mod properties;
 mod wire;
@@ -14,6 +15,7 @@ use std::time::Duration;
 pub(crate) use child::{serve, take_marker};
 use frames::{Piece, Splitter};
 use message::Hello;
+use pace::Pace;
 use wire::Wire;
 
 use super::session::{Session, TICK, stall};
@@ -58,6 +60,7 @@ pub(super) fn run(session: &mut Session<'_>, terms: &Terms<'_>, spare: Option<Co
         buffer: vec![0; 64 << 10],
     };
     let (mut heard_until, mut redrawn, mut most_read) = (session.now(), Duration::ZERO, 0);
+    let mut pace = Pace::default();
     loop {
         let actions = session.tick(heard_until);
         if !actions.is_empty() {
@@ -74,11 +77,9 @@ pub(super) fn run(session: &mut Session<'_>, terms: &Terms<'_>, spare: Option<Co
             redrawn = heard_until;
         }
         session.show(redraws);
-        // A reader that waits on the pipe is woken for each test, which costs both ends more than
-        // a quick test does. So while there is little to read and much to run, let notices gather.
-        let backlog = session.dispatcher.backlog();
-        if backlog >= 32 && most_read < FULL_PIPE {
-            std::thread::sleep(Duration::from_micros(2 * backlog.min(250) as u64));
+        let nap = pace.nap(heard_until, &session.dispatcher);
+        if most_read < FULL_PIPE {
+            std::thread::sleep(nap);
         }
         let workers = pool.workers.iter_mut().flatten();
         let mut processes: Vec<_> = workers.map(|worker| &mut worker.process).collect();

@@ -130,13 +130,13 @@ fn a_damaged_message_is_refused_or_is_a_message() {
             class: Some(300),
             index: 2,
         },
-        case: Some(CaseRef {
+        case: Some(Box::new(CaseRef {
             index: 1,
             of: 2,
             name: None,
             digest: Some(7),
             text: "é".to_owned(),
-        }),
+        })),
         run: None,
         ignored: Some(String::new()),
     };
