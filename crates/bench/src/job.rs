@@ -51,7 +51,7 @@ impl Job {
         match self.work {
             Work::RunAll => runs(suite, &[], suite.tests()),
             Work::RunExact => {
-                let id = source::test_id(suite.harness(), middle);
+                let id = source::test_id(suite, middle);
                 runs(suite, &["--exact", &id], 1)
             }
             Work::RunFiltered => runs(suite, &[&source::test_name(middle)], 1),
@@ -66,7 +66,7 @@ impl Job {
             }
             Work::RunWithHistory { is_one, is_kept } => {
                 runs(suite, &[], suite.tests())?()?;
-                let id = source::test_id(suite.harness(), middle);
+                let id = source::test_id(suite, middle);
                 let mut arguments = if is_one { vec!["--exact", &id] } else { vec![] };
                 arguments.extend((!is_kept).then_some("--no-history"));
                 runs(suite, &arguments, if is_one { 1 } else { suite.tests() })
@@ -158,7 +158,7 @@ fn checks(suite: Suite, jobs: usize) -> Result<Sampler> {
 }
 
 fn edits(suite: Suite, test: usize) -> Result<Sampler> {
-    let command = cargo::test_incrementally(suite, &source::test_id(suite.harness(), test));
+    let command = cargo::test_incrementally(suite, &source::test_id(suite, test));
     let file = scratch::folder(suite).join("tests/suite.rs");
     run(suite, &command, 1)?;
     let mut edits = 0;

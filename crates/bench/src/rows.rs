@@ -195,6 +195,13 @@ fn edit(race: &mut Race, options: &Options) -> Vec<Line> {
         let tests = thousands(classes * TESTS_PER_CLASS);
         let work = format!("edit one body of {tests}, rebuild, run that test");
         lines.extend(with_floor(race, &work, jobs, options.runs, goal));
+        if classes == options.classes {
+            let suite = Suite::EditedInModules(classes);
+            let jobs = [Job { suite, ..jobs[0] }, jobs[2]];
+            let mut line = duel(race, &work, jobs, options.runs, goal);
+            line.names[0] += ", a module for each class";
+            lines.push(line);
+        }
     }
     lines
 }

@@ -43,6 +43,12 @@ pub fn of(suite: Suite) -> String {
         Suite::Classes(Harness::Procession, classes) => (0..classes)
             .map(|index| class(index, &members(index, "test", "&mut self")))
             .collect(),
+        Suite::EditedInModules(classes) => (0..classes)
+            .map(|index| {
+                let class = class(index, &members(index, "test", "&mut self"));
+                format!("\nmod {} {{{class}}}\n", module_name(index))
+            })
+            .collect(),
         Suite::Classes(_, modules) | Suite::Free(modules) => {
             (0..modules).map(|index| module(index, harness)).collect()
         }
@@ -77,7 +83,7 @@ fn floor_main(suite: Suite) -> String {
     let entry = |test| {
         let id = match suite {
             Suite::Single(_) => test_name(test),
-            _ => test_id(Harness::Floor, test),
+            _ => test_id(suite, test),
         };
         format!("    ({id:?}, {id}),\n")
     };
@@ -90,13 +96,15 @@ pub fn test_name(test: usize) -> String {
     format!("test_{test:07}")
 }
 
-/// The id of a test in [`Suite::Classes`].
-pub fn test_id(harness: Harness, test: usize) -> String {
-    let group = match harness {
-        Harness::Procession => class_name,
-        _ => module_name,
-    };
-    format!("{}::{}", group(test / TESTS_PER_CLASS), test_name(test))
+/// The id of a test in a suite of classes or modules.
+pub fn test_id(suite: Suite, test: usize) -> String {
+    let (group, name) = (test / TESTS_PER_CLASS, test_name(test));
+    let (module, class) = (module_name(group), class_name(group));
+    match (suite, suite.harness()) {
+        (Suite::EditedInModules(_), _) => format!("{module}::{class}::{name}"),
+        (_, Harness::Procession) => format!("{class}::{name}"),
+        _ => format!("{module}::{name}"),
+    }
 }
 
 fn class_name(index: usize) -> String {

@@ -34,6 +34,8 @@ pub enum Suite {
     Classes(Harness, usize),
     /// The same, in a folder of its own, since its file changes.
     Edited(Harness, usize),
+    /// As `Edited`, with each class in a module of its own.
+    EditedInModules(usize),
     Single(Harness),
     /// This many modules of procession's free tests.
     Free(usize),
@@ -55,7 +57,7 @@ impl Suite {
         match self {
             Self::Classes(harness, _) | Self::Edited(harness, _) | Self::Single(harness) => harness,
             Self::ClassesWithFixtures(harness, _) | Self::Postgres(harness, _) => harness,
-            Self::FreeWithFixtures(_) => Harness::Procession,
+            Self::FreeWithFixtures(_) | Self::EditedInModules(_) => Harness::Procession,
             Self::Free(_) | Self::Cases(_) | Self::Sleepers(_) | Self::Unequal(_) => {
                 Harness::Procession
             }
@@ -66,6 +68,7 @@ impl Suite {
         match self {
             Self::Classes(_, groups)
             | Self::Edited(_, groups)
+            | Self::EditedInModules(groups)
             | Self::Free(groups)
             | Self::ClassesWithFixtures(_, groups)
             | Self::FreeWithFixtures(groups) => groups * TESTS_PER_CLASS,
@@ -82,6 +85,7 @@ impl Suite {
         let shape = match self {
             Self::Classes(..) => "classes",
             Self::Edited(..) => "edited",
+            Self::EditedInModules(_) => "edited-in-modules",
             Self::Single(_) => "single",
             Self::Free(_) => "free",
             Self::ClassesWithFixtures(..) => "classes-with-fixtures",
