@@ -9,11 +9,8 @@ impl Plan {
     pub(crate) fn refuse_clashing_borrows(&self) -> Result<(), Refusal> {
         let (suite, mut last_class) = (self.suite, None);
         for task in &self.tasks {
-            let options = suite.def(task.test).options;
-            if let ([_, _, ..], None) = (options.needs, &task.ignored) {
-                check(options.needs, &|| {
-                    (suite.place(task.test), suite.id(task.test))
-                })?;
+            if let (needs @ [_, _, ..], None) = (suite.needs(task.test), &task.ignored) {
+                check(needs, &|| (suite.place(task.test), suite.id(task.test)))?;
             }
             if let Some(class) = task.test.class
                 && task.runs()

@@ -81,6 +81,7 @@ pub(super) fn entries(chance: &mut Chance) -> Vec<&'static Entry> {
         entries.push(leak(Entry::Test(leak(FreeDef {
             def,
             site: site(chance, line),
+            needs: &[],
             body: Body::Plain(|| {}),
         }))));
     }
@@ -279,6 +280,7 @@ fn five_tests() -> Vec<&'static Entry> {
         leak(Entry::Test(leak(FreeDef {
             def: def(name, Options { ..*PLAIN }),
             site,
+            needs: &[],
             body: Body::Plain(|| {}),
         })))
     };

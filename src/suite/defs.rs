@@ -62,6 +62,8 @@ pub struct ClassDef {
 pub struct FreeDef {
     pub def: Def,
     pub site: Site,
+    /// Not among its options, so that most tests can share those.
+    pub needs: &'static [Need],
     pub body: Body,
 }
 
@@ -170,7 +172,7 @@ pub struct Options {
     pub runtime: Option<Flavor>,
     pub isolation: Isolation,
     pub stray_panics: bool,
-    /// What `uses` and a test's parameters ask for.
+    /// What `uses` and the parameters of a class's test ask for.
     pub needs: &'static [Need],
     pub locks: &'static [&'static str],
     pub read_locks: &'static [&'static str],

@@ -28,13 +28,21 @@ impl Suite {
         self.fixtures.by_type.iter().map(|entry| entry.1)
     }
 
+    /// What this test asks for itself.
+    pub(crate) fn needs(&self, test: Test) -> &'static [Need] {
+        match test.class {
+            Some(class) => self.classes[class].table.tests[test.index].options.needs,
+            None => self.free[test.index].needs,
+        }
+    }
+
     /// All that this test uses, by itself, through its classes, or through other fixtures.
     pub(crate) fn fixtures_of(&self, test: Test) -> Vec<usize> {
         let inherited = match test.class {
             Some(class) => &self.classes[class].uses,
             None => &self.fixtures.auto,
         };
-        let needs = self.def(test).options.needs;
+        let needs = self.needs(test);
         if let ([], []) = (&**inherited, needs) {
             return Vec::new();
         }

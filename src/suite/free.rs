@@ -41,6 +41,7 @@ impl FreeDef {
                 line: caller.line(),
                 column: caller.column(),
             },
+            needs: &[],
             body,
         }
     }

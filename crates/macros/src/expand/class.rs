@@ -186,7 +186,7 @@ fn def(class: &Class, name: &Ident, written: Span, mut fields: TokenStream) -> T
     let mut list_of = vec![None; class.tests.len() + class.hooks.len()];
     for group in alike::groups(&class.tests) {
         let list = Ident::new(&format!("__needs_{}", group[0]), Span::mixed_site());
-        let needs = needs::of_parameters(&class.tests[group[0]], &owner, &quote!(Test));
+        let needs = needs::of_test(&class.tests[group[0]], &owner);
         lists.extend(quote!(let #list: &'static [_] = const { &[#(#needs),*] };));
         arms.extend(shared_arm(&group, &class.tests));
         for index in group {
@@ -194,7 +194,13 @@ fn def(class: &Class, name: &Ident, written: Span, mut fields: TokenStream) -> T
         }
     }
     let tests = class.tests.iter().zip(&list_of);
-    let tests = tests.map(|(test, list)| table::test(test, &owner, &class.tests, list.as_ref()));
+    let tests = tests.map(|(test, list)| {
+        let needs = match list {
+            Some(list) => Some(quote!(needs: #list,)),
+            None => table::needs_field(&needs::of_test(test, &owner)),
+        };
+        table::test(test, &class.tests, needs)
+    });
     let mut hooks = Vec::new();
     for (index, function) in class.tests.iter().chain(&class.hooks).enumerate() {
         if list_of[index].is_none() {

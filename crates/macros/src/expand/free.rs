@@ -4,18 +4,18 @@ use proc_macro2::{Ident, Span, TokenStream};
 use quote::{quote, quote_spanned};
 use syn::Signature;
 
-use super::{at, harness_guard, register, shim, table};
+use super::{at, harness_guard, needs, register, shim, table};
 use crate::parse::{Function, Parameter, returned_type};
 use crate::plain::entry_name;
 
 pub(crate) fn free_test(test: &Function) -> TokenStream {
     let name = test.name();
-    let owner = quote!(::procession::private::NoClass);
-    let (def, site, body) = (
-        table::test(test, &owner, &[], None),
-        table::site(),
-        body(test),
-    );
+    let needs = match &needs::of_test(test, &quote!(::procession::private::NoClass))[..] {
+        // Even an empty list would be a constant of its own to compile.
+        [] => quote!(::procession::private::PLAIN.needs),
+        needs => quote!(&[#(#needs),*]),
+    };
+    let (def, site, body) = (table::test(test, &[], None), table::site(), body(test));
     let entry = Ident::new(&entry_name(&name.to_string()), Span::call_site());
     let registration = quote! {
         ::procession::private::free_test! {
@@ -23,7 +23,12 @@ pub(crate) fn free_test(test: &Function) -> TokenStream {
             {
                 #[cfg(test)]
                 ::procession::private::needs_main();
-                ::procession::private::FreeDef { def: #def, site: #site, body: ::procession::private::Body::#body }
+                ::procession::private::FreeDef {
+                    def: #def,
+                    site: #site,
+                    needs: #needs,
+                    body: ::procession::private::Body::#body,
+                }
             }
         }
     };

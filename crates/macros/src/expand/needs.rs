@@ -6,6 +6,17 @@ use quote::{quote, quote_spanned};
 use super::at;
 use crate::parse::{Function, Parameter};
 
+/// All that a test asks for. `owner` is its class.
+pub(super) fn of_test(test: &Function, owner: &TokenStream) -> Vec<TokenStream> {
+    if test.parameters.is_empty() && test.options.uses.is_empty() {
+        return Vec::new();
+    }
+    let scope = quote!(Test);
+    let mut needs = of_uses(&test.options.uses, &scope);
+    needs.append(&mut of_parameters(test, owner, &scope));
+    needs
+}
+
 /// A `Need` for each parameter that is a reference. `owner` is the type whose ancestors the
 /// function may ask for, and `scope` names how long what it is given must last.
 pub(super) fn of_parameters(

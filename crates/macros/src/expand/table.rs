@@ -3,29 +3,18 @@
 use proc_macro2::{Ident, Literal, Span, TokenStream};
 use quote::{quote, quote_spanned};
 
-use super::{at, needs};
+use super::at;
 use crate::parse::{Function, Options, plain};
 
-/// A `Def`. `owner` is the test's class, and `siblings` are the tests that `depends_on` may name.
-/// `shared_needs` is a variable that holds its needs already.
+/// A `Def`. `siblings` are the tests that `depends_on` may name, and `needs` is that field.
 pub(super) fn test(
     test: &Function,
-    owner: &TokenStream,
     siblings: &[Function],
-    shared_needs: Option<&Ident>,
+    needs: Option<TokenStream>,
 ) -> TokenStream {
     let mut fields = fields(&test.options);
-    if let Some(needs) = shared_needs {
-        fields.extend(quote!(needs: #needs,));
-    } else if !test.parameters.is_empty() || !test.options.uses.is_empty() {
-        let scope = quote!(Test);
-        let (uses, taken) = (
-            needs::of_uses(&test.options.uses, &scope),
-            needs::of_parameters(test, owner, &scope),
-        );
-        fields.extend(needs_field(&[uses, taken].concat()));
-        fields.extend(cases(&test.options, test));
-    }
+    fields.extend(needs);
+    fields.extend(cases(&test.options, test));
     if !test.options.depends_on.is_empty() {
         let indices = test.options.depends_on.iter().filter_map(|name| {
             siblings
