@@ -31,8 +31,11 @@ pub(super) struct Travelling(
 );
 
 impl Fixtures {
-    /// Between two attempts, when no others are alive.
-    pub(super) fn pack(&mut self, suite: &Suite) -> Travelling {
+    /// Between two attempts, when no others are alive. Nothing if none was ever built.
+    pub(super) fn pack(&mut self, suite: &Suite) -> Option<Travelling> {
+        if self.built.is_empty() {
+            return None;
+        }
         let pack = |instance: Instance| {
             let to_send = suite.fixture(instance.class).to_send?;
             Some((
@@ -42,7 +45,7 @@ impl Fixtures {
             ))
         };
         let instances = self.instances.drain(..).filter_map(pack).collect();
-        Travelling(instances, std::mem::take(&mut self.built))
+        Some(Travelling(instances, std::mem::take(&mut self.built)))
     }
 
     pub(super) fn unpack(Travelling(instances, built): Travelling) -> Self {

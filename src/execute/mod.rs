@@ -216,7 +216,7 @@ impl Executor {
                 .case(0)?
                 .map(to_send);
         }
-        let mut travelling = Some(values.fixtures.pack(suite));
+        let mut travelling = values.fixtures.pack(suite);
         let apart = threads::run_apart(name, &mut || {
             let fixtures = travelling.take().map(Fixtures::unpack).unwrap_or_default();
             let mut own = Values {
@@ -227,7 +227,7 @@ impl Executor {
             own.cases.takes_one = first.test.class.is_none()
                 || suite.classes[suite.path(first.test)[0]].case.is_some();
             Lifecycle::new(state, &mut own, attempt, host, runtime).run();
-            travelling = Some(own.fixtures.pack(suite));
+            travelling = own.fixtures.pack(suite);
         });
         values.fixtures = travelling.map(Fixtures::unpack).unwrap_or_default();
         apart.map_err(|error| NotRun::NoThread(error.to_string()).into())
