@@ -77,11 +77,9 @@ impl Runner {
     ) -> Summary {
         let (running, reporting) = (&self.settings.running, &self.settings.reporting);
         let is_in_process = !plan.runs_anything() || !self.uses_workers(plan);
-        let cores = || std::thread::available_parallelism().map_or(1, usize::from);
         let policy = Policy {
             slots: match plan.units.len() {
-                _ if is_in_process || running.place != Place::Workers => 1,
-                units @ 2.. => units.min(running.workers.unwrap_or_else(cores)),
+                units @ 2.. if !is_in_process => units.min(running.most_at_once()),
                 _ => 1,
             },
             fail_fast: running.fail_fast,

@@ -40,13 +40,8 @@ impl Forecast {
                 }
             }
         }
-        let cores = || std::thread::available_parallelism().map_or(1, usize::from);
-        let workers = match settings.running.place {
-            crate::settings::Place::Workers => settings.running.workers.unwrap_or_else(cores),
-            _ => 1,
-        };
         // A test without a time counts as an average one.
-        let spread = shared / known * running / workers as u64;
+        let spread = shared / known * running / settings.running.most_at_once() as u64;
         let chain = by_lock.iter().fold(longest, |most, held| most.max(held.1));
         Some(Self {
             start: Instant::now(),

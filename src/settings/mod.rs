@@ -121,6 +121,17 @@ pub(crate) struct Running {
     pub(crate) keeps_history: bool,
 }
 
+impl Running {
+    /// How many tests may run at once.
+    pub(crate) fn most_at_once(&self) -> usize {
+        let cores = || std::thread::available_parallelism().map_or(1, usize::from);
+        match self.place {
+            Place::Workers => self.workers.unwrap_or_else(cores),
+            _ => 1,
+        }
+    }
+}
+
 /// For `--order-check` and `--order-bisect`.
 pub(crate) struct Searching {
     /// `usize::MAX` stands for all that there are.
