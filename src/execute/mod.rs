@@ -22,6 +22,7 @@ use std::time::Duration;
 
 use cases::Cases;
 use fixtures::Fixtures;
+pub(crate) use flush::dismiss_helper;
 pub(crate) use guard::{end_if_forked, skip};
 use procession_ops::seam;
 pub(crate) use routines::{Omission, routines};

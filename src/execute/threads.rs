@@ -5,6 +5,7 @@ use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::thread::{self, Builder, JoinHandle};
 
+use crate::base::keep;
 use crate::os;
 
 /// Ours that are running, the main thread included.
@@ -41,6 +42,8 @@ pub(super) fn run_apart(name: String, work: &mut (dyn FnMut() + Send)) -> io::Re
 
 /// Runs `work` on the main thread, or in its name on one with the stack that the main thread lacks.
 pub(crate) fn run_with_enough_stack(work: &mut (dyn FnMut() + Send)) {
+    // `std` points only to the inside of this handle, which a leak checker takes for a loss.
+    keep(thread::current());
     if stack_size() <= os::MAIN_STACK || run_apart("main".to_owned(), work).is_err() {
         work();
     }

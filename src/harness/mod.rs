@@ -34,6 +34,7 @@ pub(crate) fn main(binary: Binary) -> ExitCode {
             lead(binary)
         };
     });
+    execute::dismiss_helper();
     guardian::note(&Entry::Done(code));
     code.into()
 }

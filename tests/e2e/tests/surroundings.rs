@@ -30,11 +30,16 @@ fn valgrind_sees_the_tests_and_no_leak_of_ours() {
     }
     let run = |test: &str| {
         let valgrind = Cmd::new("valgrind").words("-q --leak-check=full --error-exitcode=9");
-        valgrind.arg(env!("CARGO_BIN_EXE_unsound")).arg(test).run()
+        valgrind
+            .arg(env!("CARGO_BIN_EXE_unsound"))
+            .words(test)
+            .run()
     };
     let output = run("reads_freed").exits(9);
     assert_eq!(output.stderr.matches("would escape valgrind").count(), 1);
     run("Sound").exits(0).gives("case_1:ok case_2:ok");
+    run("Threaded").exits(0).gives("joins:ok");
+    run("Sound --isolate thread").exits(0);
 }
 
 #[test]
