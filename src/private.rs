@@ -21,6 +21,7 @@ pub use crate::api::signature::{AnyEnding, Ending};
 pub use crate::api::{Body, Flavor};
 use crate::api::{Case, Interceptor};
 pub use crate::api::{Share, TempDir};
+pub use crate::harness::main;
 pub use crate::launch::Binary;
 use crate::order::Orderer;
 pub use crate::order::named::{AnyOrderer, NamedOrderer, ORDERERS};
@@ -59,12 +60,6 @@ pub const fn needs_main<Root>()
 where
     Binary: HasMain<Root>,
 {
-}
-
-/// What `main!` calls.
-pub fn main(binary: Binary, linked: &'static [FreeDef]) -> ExitCode {
-    crate::suite::free::install(linked, false);
-    crate::harness::main(binary)
 }
 
 /// How a nested class names its parent.

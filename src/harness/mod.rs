@@ -19,9 +19,12 @@ use crate::launch::{Binary, Launch};
 use crate::plan::{Defaults, OrderFile, Plan, Request};
 use crate::report::{self, Out, Reports};
 use crate::settings::{self, Flags, Ignored, Mode, Place, Selection, Settings};
+use crate::suite::defs::FreeDef;
 use crate::suite::{self, CaseLists, Overview, Suite};
 
-pub(crate) fn main(binary: Binary) -> ExitCode {
+/// What `main!` calls.
+pub fn main(binary: Binary, linked: &'static [FreeDef]) -> ExitCode {
+    suite::free::install(linked, binary.wants_threads);
     let is_worker = host::workers::take_marker();
     if !is_worker {
         guardian::attach();

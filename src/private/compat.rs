@@ -8,7 +8,6 @@ use crate::launch::Binary;
 #[allow(unused_imports, reason = "it is empty on most platforms")]
 pub use crate::os::own_main::*;
 use crate::suite::defs::FreeDef;
-pub use crate::suite::free::FROM_LIBTEST;
 
 /// As [`HasMain`](super::HasMain), for the `main` that gives libtest's ids.
 #[diagnostic::on_unimplemented(
@@ -45,11 +44,11 @@ pub mod probes {
 
 /// What the `main!` of `procession-compat` calls.
 pub fn main(binary: Binary, linked: &'static [FreeDef]) -> ExitCode {
-    crate::suite::free::install(linked, true);
-    crate::harness::main(Binary {
+    let binary = Binary {
         wants_threads: true,
         ..binary
-    })
+    };
+    crate::harness::main(binary, linked)
 }
 
 /// Registers `fn $name()`. The namesake, which rustc drops, is where an editor puts Run and Debug.
@@ -62,13 +61,12 @@ macro_rules! __libtest_test {
             {
                 #[cfg(test)]
                 $crate::private::compat::needs_main();
-                $crate::private::FreeDef::new(
+                $crate::private::FreeDef::from_libtest(
                     $crate::private::core::module_path!(),
                     $id,
                     $line,
                     $column,
-                    $crate::private::compat::FROM_LIBTEST,
-                    $crate::private::Body::Plain($name),
+                    $name,
                 )
             }
         }

@@ -132,7 +132,7 @@ impl Suite {
     }
 }
 
-/// Unoptimised, `contains` takes ten times as long over so few.
+/// Unoptimised, `contains` is a chain of calls, and this runs for each test.
 fn has(mut used: &[usize], fixture: usize) -> bool {
     while let [first, others @ ..] = used {
         if *first == fixture {

@@ -11,21 +11,20 @@ use crate::api::Body;
 static LINKED: OnceLock<(&'static [FreeDef], bool)> = OnceLock::new();
 
 /// No option, for a test that was written for libtest.
-pub const FROM_LIBTEST: &Options = &Options {
+const FROM_LIBTEST: &Options = &Options {
     is_from_libtest: true,
     ..*PLAIN
 };
 
 impl FreeDef {
-    /// The site is that of the call, which is quicker to compile than `file!()` and its kin.
+    /// A `fn name()` without options. The site is that of the call.
     #[track_caller]
-    pub const fn new(
+    pub const fn from_libtest(
         module: &'static str,
         name: &'static str,
         line: u32,
         column: u32,
-        options: &'static Options,
-        body: Body,
+        body: fn(),
     ) -> Self {
         let caller = Location::caller();
         Self {
@@ -33,7 +32,7 @@ impl FreeDef {
                 name,
                 line,
                 column,
-                options,
+                options: FROM_LIBTEST,
             },
             site: Site {
                 module,
@@ -42,7 +41,7 @@ impl FreeDef {
                 column: caller.column(),
             },
             needs: &[],
-            body,
+            body: Body::Plain(body),
         }
     }
 }

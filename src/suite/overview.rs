@@ -1,6 +1,6 @@
 //! What is known of a suite without the cost of collecting it.
 
-use super::defs::{CasesDef, ENTRIES, Entry, FixtureDef, FixtureScope};
+use super::defs::{ENTRIES, Entry, FixtureDef, FixtureScope};
 
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Overview {
@@ -16,7 +16,7 @@ impl Overview {
         let mut overview = Self::default();
         let mut linked = super::free::linked();
         while let [test, others @ ..] = linked {
-            overview.has_cases |= matches!(test.def.options.cases, Some(CasesDef { .. }));
+            overview.has_cases |= test.def.options.cases.is_some();
             linked = others;
         }
         for entry in ENTRIES.iter() {

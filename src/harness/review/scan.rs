@@ -1,7 +1,7 @@
 //! Finds attributes in Rust source, outside comments and literals.
 //!
 //! It runs unoptimised over every byte of a target, so it is one plain loop that passes over the
-//! commonest attributes at a glance, and a file without any telling word is not read at all.
+//! commonest attributes at a glance, and a file without any telling word is passed over whole.
 
 use std::ffi::{CStr, CString};
 

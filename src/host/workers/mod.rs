@@ -3,7 +3,7 @@
 mod child;
 mod frames;
 pub(super) mod message;
-mod pace;
+mod naps;
 #[cfg(test)]
 mod properties;
 mod wire;
@@ -15,7 +15,7 @@ use std::time::Duration;
 pub(crate) use child::{serve, take_marker};
 use frames::{Piece, Splitter};
 use message::Hello;
-use pace::Pace;
+use naps::Naps;
 use wire::Wire;
 
 use super::session::{Session, TICK, stall};
@@ -60,7 +60,7 @@ pub(super) fn run(session: &mut Session<'_>, terms: &Terms<'_>, spare: Option<Co
         buffer: vec![0; 64 << 10],
     };
     let (mut heard_until, mut redrawn, mut most_read) = (session.now(), Duration::ZERO, 0);
-    let mut pace = Pace::default();
+    let mut naps = Naps::default();
     loop {
         let actions = session.tick(heard_until);
         if !actions.is_empty() {
@@ -77,7 +77,7 @@ pub(super) fn run(session: &mut Session<'_>, terms: &Terms<'_>, spare: Option<Co
             redrawn = heard_until;
         }
         session.show(redraws);
-        let nap = pace.nap(heard_until, &session.dispatcher);
+        let nap = naps.next(heard_until, &session.dispatcher);
         if most_read < FULL_PIPE {
             std::thread::sleep(nap);
         }

@@ -13,15 +13,15 @@ const LONGEST_NAP: Duration = Duration::from_millis(2);
 const QUICK_TEST: Duration = Duration::from_micros(500);
 
 #[derive(Default)]
-pub(super) struct Pace {
+pub(super) struct Naps {
     /// How many tests had finished when that last changed, and when that was.
     last: (usize, Duration),
     /// Between two results of any workers, which is at most what one test takes.
     gap: Duration,
 }
 
-impl Pace {
-    pub(super) fn nap(&mut self, now: Duration, dispatcher: &Dispatcher<'_>) -> Duration {
+impl Naps {
+    pub(super) fn next(&mut self, now: Duration, dispatcher: &Dispatcher<'_>) -> Duration {
         let (finished, (before, then)) = (dispatcher.finished(), self.last);
         if finished > before {
             self.gap = (now - then) / (finished - before) as u32;
