@@ -53,9 +53,7 @@ impl Mailbox {
         }));
     }
 
-    fn wait_for_verdict(&self) -> Verdict {
-        // SIGTERM is what began a teardown that comes after it, and is no reason to cut that short.
-        let was_interrupted = interrupts::get().is_some();
+    fn wait_for_verdict(&self, heeds_terminate: bool) -> Verdict {
         let (mut message, mut since) = (self.lock(), [None; 2]);
         loop {
             if let Some(Message::Verdict(verdict)) =
@@ -68,7 +66,7 @@ impl Mailbox {
             if match interrupts::get() {
                 Some((_, true)) => has_waited(0, LAST_CHANCE),
                 Some((Interrupt::Terminate, _)) => {
-                    !was_interrupted && has_waited(1, TERMINATE_GRACE)
+                    heeds_terminate && has_waited(1, TERMINATE_GRACE)
                 }
                 _ => false,
             } {
@@ -103,7 +101,7 @@ impl Setups {
         ) {
             return (Self(None), NotRun::NoThread(error.to_string()).into());
         }
-        let verdict = mailbox.wait_for_verdict();
+        let verdict = mailbox.wait_for_verdict(true);
         // A setup that hangs cannot be followed by any drop.
         let hangs = matches!(verdict.failures(), [Failure::Ended { .. }]);
         (Self((!hangs).then_some(mailbox)), verdict)
@@ -112,8 +110,11 @@ impl Setups {
     /// Drops the guards, last first, unless that has been done.
     pub(crate) fn undo(&mut self) -> Verdict {
         self.0.take().map_or(Verdict::Passed, |mailbox| {
+            // A SIGTERM that began the teardown is no reason to cut it short. This is asked before
+            // the other thread can start, or one that came during a drop might pass for such.
+            let heeds_terminate = interrupts::get().is_none();
             mailbox.send(Message::Undo);
-            mailbox.wait_for_verdict()
+            mailbox.wait_for_verdict(heeds_terminate)
         })
     }
 }
