@@ -3,7 +3,7 @@
 use std::time::{Duration, Instant};
 
 use super::search::{Observation, Trial};
-use crate::base::Refusal;
+use crate::base::{Refusal, refuse};
 use crate::event::{Code, Event, Observer, Subject, Verdict};
 use crate::execute::Omission;
 use crate::host::TrialHost;
@@ -22,6 +22,8 @@ struct Reader<'a> {
     plan: &'a Plan,
     outcome: Outcome,
     has_crashed: bool,
+    /// The id and the message of the first test that could not be tried.
+    untried: Option<(String, String)>,
 }
 
 /// `positions` has the position of each test of the search, and `codes` the code of each routine.
@@ -43,6 +45,7 @@ pub(super) fn of(
             duration: Duration::ZERO,
         },
         has_crashed: false,
+        untried: None,
     };
     let omission = trial.omission.as_ref().and_then(|omission| {
         Some(Omission {
@@ -51,6 +54,9 @@ pub(super) fn of(
         })
     });
     host.run(&plan, omission, job, &mut reader)?;
+    if let Some((id, message)) = reader.untried {
+        refuse!("the search cannot go on, since {id} was {message}");
+    }
     reader.outcome.duration = start.elapsed();
     Ok(reader.outcome)
 }
@@ -66,6 +72,9 @@ impl Observer for Reader<'_> {
         outcome.busy += record.duration;
         self.has_crashed = record.is_crash;
         match (record.subject, &record.verdict) {
+            (subject, verdict) if verdict.is_refused_by_machine() => {
+                (self.untried).get_or_insert_with(|| (subject.id(self.plan), message()));
+            }
             (Subject::Test(at), Verdict::Passed) => outcome.observed[at] = Observation::Passed,
             (Subject::Test(at), Verdict::Failed(_)) if record.is_crash => {
                 outcome.observed[at] = Observation::Crashed(message());

@@ -181,6 +181,16 @@ impl Verdict {
         }
     }
 
+    /// Whether the machine refused the harness something, which says nothing of the test.
+    pub(crate) fn is_refused_by_machine(&self) -> bool {
+        matches!(
+            self.failures(),
+            [Failure::NotRun(
+                NotRun::NoWorker(_) | NotRun::NoThread(_) | NotRun::NoLocks { .. }
+            )]
+        )
+    }
+
     /// Adds what happened next. A failure outranks a skip, which outranks a pass, and no failure
     /// hides another.
     pub(crate) fn absorb(&mut self, next: Self) {

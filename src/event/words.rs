@@ -121,9 +121,7 @@ impl NotRun {
                 format!("its unit lost its state when the process ended in {id}")
             }
             Self::SetupFailed => "a setup failed; see [setup]".to_owned(),
-            Self::NoWorker(error) => {
-                format!("no worker could be started: {error}; try --nocapture")
-            }
+            Self::NoWorker(error) => format!("no worker could be started: {error}"),
             Self::NoThread(error) => format!("no thread could be started: {error}"),
             Self::NoLocks { folder, error } => format!(
                 "cannot take its locks in {folder}: {error}; name another folder with --lock-dir"

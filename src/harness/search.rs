@@ -31,7 +31,7 @@ pub(super) fn run(
             return Ok(exit::FAILED);
         }
     };
-    // What was found before a reset failed is still worth having.
+    // What was found before a trial could not run is still worth having.
     let is_empty = conclusion.obstacle.is_some() && conclusion.report.trials == 0;
     let (is_delivered, code) = (
         is_empty || findings.conclude(&conclusion),

@@ -120,6 +120,39 @@ fn a_failed_reset_stops_the_search_with_its_output() {
         .says("order check: interrupted. 0 findings in 4 tests");
 }
 
+#[test]
+fn a_lock_that_cannot_be_taken_stops_the_search_and_is_no_finding() {
+    let output = leaky("", "--order-check --lock-dir taken/locks")
+        .file("taken", "")
+        .run()
+        .exits(2)
+        .says("error: the search cannot go on, since ")
+        .says(" was not run: cannot take its locks in ");
+    assert_eq!(findings(&output), [""; 0]);
+}
+
+#[test]
+#[cfg(unix)]
+fn a_worker_that_cannot_start_stops_the_search_and_is_no_finding() {
+    let folder = tempfile::tempdir().unwrap();
+    let copy = folder.path().join("leaky");
+    // A handle of this process could leak into another test's child, and keep the copy from running.
+    Cmd::new("cp")
+        .arg(env!("CARGO_BIN_EXE_leaky"))
+        .arg(&copy)
+        .run()
+        .exits(0);
+    let output = Cmd::new(&copy)
+        .words("Disk --order-check --order-reset")
+        .arg(r#"mkdir once || chmod a-x "$COPY""#)
+        .env("COPY", &copy)
+        .run()
+        .exits(2)
+        .says("order check: interrupted. 0 findings in 4 tests")
+        .says(" was not run: no worker could be started: Permission denied");
+    assert_eq!(findings(&output), [""; 0]);
+}
+
 #[track_caller]
 fn assert_folders_differed_and_are_gone(output: &Output, trials: usize) {
     let folders: HashSet<String> = output.calls().into_iter().collect();
