@@ -24,14 +24,19 @@ impl Launch {
             let Some(package) = self.binary.package else {
                 return self.binary.name.to_owned();
             };
-            let name = format!("{package}.{}", self.binary.name);
-            match &*self.namesakes() {
-                [first, _, ..] => match self.target() {
-                    Some(own) if own.kind != first.kind => format!("{name}-{}", own.kind),
-                    _ => name,
-                },
-                _ => name,
+            let (namesakes, mut name) = (self.namesakes(), self.binary.name.to_owned());
+            if let [first, _, ..] = &*namesakes
+                && let Some(own) = self.target()
+            {
+                // `a-b` and `a_b` are one name to the compiler.
+                if (namesakes.iter()).any(|it| it.kind == own.kind && it.name != own.name) {
+                    name = own.name;
+                }
+                if own.kind != first.kind {
+                    name = format!("{name}-{}", own.kind);
+                }
             }
+            format!("{package}.{name}")
         })
     }
 
@@ -41,8 +46,8 @@ impl Launch {
         let (layout, target) = (self.layout.as_ref(), self.target());
         let parts = [
             self.binary.package,
-            Some(self.binary.name),
-            target.map(|target| target.kind),
+            Some(target.as_ref().map_or(self.binary.name, |it| &it.name)),
+            target.as_ref().map(|target| target.kind),
             layout.and_then(|layout| layout.platform.as_deref()),
             layout.and_then(|layout| layout::name(&layout.profile_dir)),
         ];

@@ -58,6 +58,23 @@ fn namesakes_get_a_report_and_a_replay_each() {
 }
 
 #[test]
+fn targets_that_differ_only_in_a_hyphen_get_a_report_and_a_history_each() {
+    let source = |test| format!("procession::main!(); #[procession::test] fn {test}() {{}}");
+    let targets = [("a-b", &*source("hyphen")), ("a_b", &*source("underscore"))];
+    let scratch = Scratch::new("spellings", 2024, &targets);
+    let run = |arguments| scratch.cargo(arguments).env("PROCESSION_NO_HISTORY", "0");
+    run("test -- --junit reports/").run().exits(0);
+    for (target, test) in [("a-b", "hyphen"), ("a_b", "underscore")] {
+        let path = scratch
+            .path()
+            .join(format!("reports/spellings.{target}.xml"));
+        assert!(fs::read_to_string(path).unwrap().contains(test));
+        let history = format!("procession/history/spellings.{target}.test.debug");
+        assert!(Scratch::target_dir().join(history).is_file());
+    }
+}
+
+#[test]
 fn a_replay_tells_the_package_from_a_dependency_of_its_name() {
     let scratch = twins("namesake", &KINDS[2..3]);
     // It is outside the workspace, which cannot have two members of one name.
