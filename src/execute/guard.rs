@@ -6,6 +6,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, OnceLock, PoisonError};
 
 use super::flush::flush;
+use super::note::Note;
 use crate::api::{Abandoned, Runtime};
 use crate::base::exit;
 use crate::base::unwind::{self, panic_text};
@@ -18,18 +19,19 @@ const LONGEST_TEXT: usize = 64 << 10;
 thread_local! {
     static IS_GUARDED: Cell<bool> = const { Cell::new(false) };
     static IS_QUIET: Cell<bool> = const { Cell::new(false) };
-    static PANICKED_AT: Cell<Option<String>> = const { Cell::new(None) };
+    static PLACE: Cell<Option<String>> = const { Cell::new(None) };
     /// While a `should_panic` test runs: the text that it expects.
     pub(super) static EXPECTED: Cell<Option<&'static str>> = const { Cell::new(None) };
 }
 
+static PANICKED_AT: Note = Note::new(&PLACE);
 static WATCH: OnceLock<Watch> = OnceLock::new();
 /// The first panic of another thread or task since the last step ended.
 static STRAY: Mutex<Option<String>> = Mutex::new(None);
 static HAS_STRAY: AtomicBool = AtomicBool::new(false);
 
 struct Watch {
-    process: u32,
+    origin: os::Origin,
     foretell: fn(Verdict),
 }
 
@@ -45,12 +47,12 @@ pub(super) enum Unwound {
 
 /// Notes where each panic happens. The hook before this one still prints it.
 pub(super) fn watch_panics(denies_strays: bool, foretell: fn(Verdict)) {
-    let process = std::process::id();
-    WATCH.get_or_init(|| Watch { process, foretell });
+    let origin = os::Origin::here();
+    WATCH.get_or_init(|| Watch { origin, foretell });
     let earlier = panic::take_hook();
     panic::set_hook(Box::new(move |info| {
         if IS_GUARDED.get() && !Runtime::is_in_task() {
-            let _ = PANICKED_AT.try_with(|at| at.set(info.location().map(ToString::to_string)));
+            PANICKED_AT.leave(info.location().map(ToString::to_string));
             // An unfinished line belongs before the panic's message.
             flush();
             let message = panic_text(info.payload()).unwrap_or("");
@@ -128,9 +130,7 @@ fn __rust_begin_short_backtrace(code: &mut dyn FnMut()) {
 }
 
 pub(super) fn is_forked() -> bool {
-    WATCH
-        .get()
-        .is_some_and(|watch| watch.process != std::process::id())
+    matches!(WATCH.get(), Some(watch) if watch.origin.is_left())
 }
 
 /// A child that the user's code forked may come back from that code. It must not run the suite too.

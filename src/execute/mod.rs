@@ -10,6 +10,7 @@ pub(crate) mod handover;
 mod hooks;
 mod intercept;
 mod matching;
+mod note;
 mod orders;
 mod routines;
 mod setup;

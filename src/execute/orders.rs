@@ -6,6 +6,7 @@ use std::mem::replace;
 use procession_ops::seam::{self, Answer};
 
 use super::guard::verdict_of;
+use super::note::Note;
 use super::step::Lifecycle;
 use crate::api::Context;
 use crate::base::ambient;
@@ -14,13 +15,12 @@ use crate::event::{Code, Failure, Record, Skip, Verdict};
 use crate::ops::{Order, Orders};
 use crate::plan::Task;
 
-thread_local! {
-    /// The order under which an `Orders::check` in the current test has failed.
-    static FAILED_CHECK: Cell<Option<String>> = const { Cell::new(None) };
-}
+thread_local!(static ORDER: Cell<Option<String>> = const { Cell::new(None) });
+/// The order under which an `Orders::check` in the current test has failed.
+static FAILED_CHECK: Note = Note::new(&ORDER);
 
 pub(super) fn note_failed_check(order: &Order) {
-    FAILED_CHECK.set(Some(order.to_string()));
+    FAILED_CHECK.leave(Some(order.to_string()));
 }
 
 pub(super) fn take_failed_check() -> Option<String> {

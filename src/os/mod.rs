@@ -5,6 +5,7 @@
 #![allow(unsafe_code)]
 
 mod linked;
+mod origin;
 pub(crate) mod own_main;
 pub(crate) mod registry;
 mod search;
@@ -28,6 +29,7 @@ pub(crate) use portable::*;
 use std::ffi::OsStr;
 use std::process::Command;
 
+pub(crate) use origin::Origin;
 pub(crate) use search::occurrences;
 pub(crate) use status::{Interrupt, Status};
 

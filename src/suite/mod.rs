@@ -18,6 +18,7 @@ use defs::{ClassDef, Def, FreeDef, Options, Site};
 pub(crate) use overview::Overview;
 
 use crate::base::{Tags, join_id, keep, sort};
+use crate::os::find_byte;
 
 /// Indices into a suite are the same in every process that runs the same binary. Unoptimised, a
 /// boxed slice is indexed without a call, and a `Vec` with two.
@@ -186,12 +187,12 @@ pub(crate) fn module_id(site: &Site) -> &'static str {
     if module == site.module {
         return id;
     }
-    let id = match site.module.split_once("::") {
-        None => "",
-        Some((_, inner)) if inner.contains('#') && !free::has_libtest_ids() => {
-            keep(inner.replace("r#", ""))
-        }
-        Some((_, inner)) => inner,
+    // A test on a thread of its own always gets here, and `str`'s searches are slow unoptimised.
+    let path = site.module.as_bytes();
+    let inner = find_byte(path, b':').map_or("", |colon| site.module.split_at(colon + 2).1);
+    let id = match find_byte(path, b'#') {
+        Some(_) if !free::has_libtest_ids() => keep(inner.replace("r#", "")),
+        _ => inner,
     };
     LAST.set((site.module, id));
     id

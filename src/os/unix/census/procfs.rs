@@ -5,6 +5,7 @@ use std::io;
 use std::os::unix::fs::MetadataExt;
 use std::path::PathBuf;
 use std::sync::OnceLock;
+use std::sync::atomic::{AtomicU32, Ordering};
 
 use super::{Listed, Tracer};
 
@@ -45,11 +46,28 @@ pub(in crate::os::unix) fn tracer(process: Option<u32>) -> Option<Tracer> {
 
 /// How many threads this process has, where that is cheap to learn.
 pub(crate) fn thread_count() -> Option<usize> {
+    static BY_LIBRARY: OnceLock<Option<&AtomicU32>> = OnceLock::new();
+    if let Some(count) = BY_LIBRARY.get_or_init(count_of_library) {
+        return Some(count.load(Ordering::SeqCst) as usize);
+    }
     static TASKS: OnceLock<Option<File>> = OnceLock::new();
     let tasks = TASKS.get_or_init(|| File::open("/proc/self/task").ok());
     // A folder has two links, and one for each folder in it.
     let links = tasks.as_ref()?.metadata().ok()?.nlink();
     (links as usize).checked_sub(2).filter(|&count| count > 0)
+}
+
+/// glibc keeps a count for debuggers, which spares a system call after each test. It promises that
+/// to no one else, so the name is looked up, and may be missing.
+fn count_of_library() -> Option<&'static AtomicU32> {
+    #[cfg(all(target_env = "gnu", not(target_feature = "crt-static")))]
+    // SAFETY: The name is that of a static `unsigned int`, which glibc changes atomically.
+    return unsafe {
+        let count = libc::dlsym(libc::RTLD_DEFAULT, c"__nptl_nthreads".as_ptr());
+        count.cast::<AtomicU32>().as_ref()
+    };
+    #[cfg(not(all(target_env = "gnu", not(target_feature = "crt-static"))))]
+    None
 }
 
 /// A path to the binary that is running, even if cargo has replaced the file meanwhile.
