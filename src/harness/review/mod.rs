@@ -23,10 +23,10 @@ pub(super) fn apply(plan: &mut Plan, settings: &Settings) {
         return;
     }
     let has_compat = settings.launch.binary.wants_threads;
-    let mut sources = Vec::new();
-    for (name, text) in files::read(&settings.launch, plan.suite) {
-        sources.push((name, scan::scan(&text)));
-    }
+    let files = files::read(&settings.launch, plan.suite);
+    let texts: Vec<&[u8]> = files.iter().map(|(_, text)| &**text).collect();
+    let names = files.iter().map(|(name, _)| name);
+    let mut sources: Vec<_> = names.zip(scan::scan(&texts)).collect();
     let quoted: Vec<String> = (sources.iter_mut())
         .flat_map(|(_, found)| found.quoted_files.drain(..))
         .collect();
@@ -39,7 +39,8 @@ pub(super) fn apply(plan: &mut Plan, settings: &Settings) {
             let is_doubtful = has_compat && (test.may_be_left_out || test.name.is_empty());
             if seeks_lost
                 && !is_doubtful
-                && !known.get_or_insert_with(|| Known::of(plan.suite)).has(test)
+                && let known = known.get_or_insert_with(|| Known::of(plan.suite))
+                && !(known.has(test) || has_compat && known.has_rows_of(test))
             {
                 let (line, attribute) = (test.line, &test.attribute);
                 let entry = format!("{name}:{line}: #[{attribute}] {}", test.name);
@@ -85,8 +86,18 @@ impl Known {
     fn has(&self, test: &Wrapped) -> bool {
         let name = test.name.trim_start_matches("r#");
         self.functions.contains(&(name, test.line))
-            || (!test.attribute.ends_with("::test") && self.modules.contains(&*test.name))
+            || (may_be_table(test) && self.modules.contains(&*test.name))
     }
+
+    /// Some macros make a function for each row, and add the row to its name.
+    fn has_rows_of(&self, test: &Wrapped) -> bool {
+        let start = format!("{}_", test.name);
+        may_be_table(test) && self.functions.iter().any(|it| it.0.starts_with(&start))
+    }
+}
+
+fn may_be_table(test: &Wrapped) -> bool {
+    !test.attribute.ends_with("::test") && test.attribute != "bench"
 }
 
 fn lost_tests(lost: &[String], has_compat: bool) -> String {

@@ -154,6 +154,8 @@ fn stacked_attributes_make_one_test_and_classes_work_beside_them() {
         #[derive(Default)] struct Class;
         #[procession::class] impl Class { #[test] fn member(&mut self) {} }
         #[::std::prelude::v1::test] fn bypasses() {}
+        macro_rules! as_ntest_and_rstest_reuse_do { ($($it:item)*) => { #[test] fn table_1() {} } }
+        as_ntest_and_rstest_reuse_do! { #[test_case(1)] fn table() {} #[template] #[rstest] fn rows() {} }
     "#;
     let rest = format!(
         "{WRAPPERS}procession = {{ path = {:?} }}\n[lib]\nharness = false\n",
@@ -162,8 +164,9 @@ fn stacked_attributes_make_one_test_and_classes_work_beside_them() {
     let root = format!("{STAND_IN}{MAIN}{source}");
     let scratch = package("moved-stacked", 2024, &rest, &[("src/lib.rs", &root)]);
     let chosen = "options_above:ok options_below:ok options_last:ok";
-    let all =
-        format!("inner:ok {chosen} outer:ok twice:ok with_the_built_in:ok native:ok member:ok");
+    let all = format!(
+        "inner:ok {chosen} outer:ok table_1:ok twice:ok with_the_built_in:ok native:ok member:ok"
+    );
     let run = scratch.cargo("test --lib").run().exits(0).gives(&all);
     run.says("never run:\n    src/lib.rs:13: #[::std::prelude::v1::test] bypasses\n  their");
     scratch
@@ -289,10 +292,16 @@ fn half_an_edit_does_not_compile() {
 fn without_the_stand_in_a_dropped_test_is_named() {
     let root = r#"procession::main!();
         mod only_wrapped;
+        use tokio::{test as renamed};
         #[procession::test] fn kept() { let _ = include_str!("quoted/mod.rs"); }
         #[tokio::test] #[procession::test] async fn kept_too() {}
         // #[tokio::test] async fn in_a_comment() {}"#;
-    let wrapped = "#[tokio::test]\nasync fn kept() { panic!() }\n#[test_case::test_case(1)] fn table(_: u8) {}";
+    let wrapped = "#[tokio::test]
+        async fn kept() { panic!() }
+        #[test_case::test_case(1)] fn table(_: u8) {}
+        #[crate::renamed] async fn by_another_name() {}
+        #[cfg_attr(test, tokio::test)] async fn on_a_condition() {}
+        mod group { use tokio::{test, time as _}; #[test] async fn in_braces() {} }";
     let rest = format!(
         "{WRAPPERS}procession = {{ path = {:?} }}\n[[test]]\nname = \"suite\"\nharness = false\n",
         checkout()
@@ -307,6 +316,9 @@ fn without_the_stand_in_a_dropped_test_is_named() {
     let named = "never run:
     tests/only_wrapped/mod.rs:2: #[tokio::test] kept
     tests/only_wrapped/mod.rs:3: #[test_case::test_case] table
+    tests/only_wrapped/mod.rs:4: #[crate::renamed] by_another_name
+    tests/only_wrapped/mod.rs:5: #[tokio::test] on_a_condition
+    tests/only_wrapped/mod.rs:6: #[test] in_braces
   add `procession-compat`";
     let run = |arguments| {
         scratch

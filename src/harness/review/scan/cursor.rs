@@ -1,0 +1,126 @@
+//! A place in Rust source, which moves by words, comments, literals and brackets.
+
+pub(super) struct Cursor<'a> {
+    pub(super) text: &'a [u8],
+    pub(super) at: usize,
+    pub(super) line: u32,
+    /// The last part of each path given to `include_str!` so far.
+    pub(super) quoted_files: Vec<String>,
+}
+
+impl<'a> Cursor<'a> {
+    pub(super) fn new(text: &'a [u8]) -> Self {
+        Self {
+            text,
+            at: 0,
+            line: 1,
+            quoted_files: Vec::new(),
+        }
+    }
+
+    pub(super) fn rest(&self) -> &'a [u8] {
+        &self.text[self.at..]
+    }
+
+    /// Passes one comment, literal or other byte.
+    pub(super) fn step(&mut self) {
+        let (start, rest) = (self.at, self.rest());
+        let length = match rest {
+            [b'/', b'/', ..] => until(rest, 2, b"\n") - 1,
+            [b'/', b'*', ..] => block_comment(rest),
+            [b'"', ..] => self.string(),
+            [b'\'', b'\\', ..] => until(rest, 3, b"'"),
+            [b'\'', _, b'\'', ..] => 3,
+            _ => 1,
+        };
+        let end = self.text.len().min(start + length);
+        while self.at < end {
+            self.line += u32::from(self.text[self.at] == b'\n');
+            self.at += 1;
+        }
+    }
+
+    /// The length of the string that starts here.
+    fn string(&mut self) -> usize {
+        let (mut before, rest) = self.text.split_at(self.at);
+        let mut closing = vec![b'"'];
+        while let [earlier @ .., b'#'] = before {
+            closing.push(b'#');
+            before = earlier;
+        }
+        if let [.., b'r'] = before {
+            return until(rest, 1, &closing);
+        }
+        let mut end = 1;
+        while end < rest.len() && rest[end] != b'"' {
+            end += if rest[end] == b'\\' { 2 } else { 1 };
+        }
+        let before = before.trim_ascii_end();
+        if before.ends_with(b"include_str!(") || before.ends_with(b"include_bytes!(") {
+            let path = String::from_utf8_lossy(&rest[1..end.min(rest.len())]);
+            let file = path.rsplit("../").next().unwrap_or_default();
+            self.quoted_files
+                .push(file.trim_start_matches("./").to_owned());
+        }
+        end + 1
+    }
+
+    pub(super) fn skip_blanks(&mut self) {
+        while let [b' ' | b'\t' | b'\r' | b'\n', ..] | [b'/', b'/' | b'*', ..] = self.rest() {
+            self.step();
+        }
+    }
+
+    /// Passes what is left of one item in brackets, and its end. Says whether that was a comma.
+    pub(super) fn pass_item(&mut self) -> bool {
+        let mut depth = 1;
+        while let (1.., &[next, ..]) = (depth, self.rest()) {
+            self.step();
+            match next {
+                b'(' | b'[' | b'{' => depth += 1,
+                b')' | b']' | b'}' => depth -= 1,
+                b',' if depth == 1 => return true,
+                _ => {}
+            }
+        }
+        false
+    }
+
+    /// A name or a path, which may be empty.
+    pub(super) fn word(&mut self) -> &'a str {
+        self.skip_blanks();
+        let start = self.at;
+        while let [
+            b'a'..=b'z' | b'A'..=b'Z' | b'0'..=b'9' | b'_' | b':' | 128..,
+            ..,
+        ]
+        | [b'#', b'a'..=b'z', ..] = self.rest()
+        {
+            self.at += 1;
+        }
+        str::from_utf8(&self.text[start..self.at]).unwrap_or_default()
+    }
+}
+
+/// The length up to and including the first `end` at or after `from`. It is past the end of the
+/// text if there is none.
+fn until(text: &[u8], mut from: usize, end: &[u8]) -> usize {
+    while from < text.len() && !(text[from] == end[0] && text[from..].starts_with(end)) {
+        from += 1;
+    }
+    from + end.len()
+}
+
+fn block_comment(text: &[u8]) -> usize {
+    let (mut at, mut depth) = (2, 1);
+    while depth > 0 && at < text.len() {
+        let change = match text[at..] {
+            [b'/', b'*', ..] => 1,
+            [b'*', b'/', ..] => -1,
+            _ => 0,
+        };
+        depth += change;
+        at += if change == 0 { 1 } else { 2 };
+    }
+    at
+}
