@@ -18,7 +18,7 @@ pub use crate::__free_test as free_test;
 pub use crate::__libtest_is_in_charge as libtest_is_in_charge;
 pub use crate::__submit as submit;
 pub use crate::api::signature::{AnyEnding, Ending};
-pub use crate::api::{Body, Flavor};
+pub use crate::api::{Body, Call, Flavor};
 use crate::api::{Case, Interceptor};
 pub use crate::api::{Share, TempDir};
 pub use crate::harness::main;
@@ -44,6 +44,9 @@ pub use needs::{
 pub trait Class: 'static {
     /// Its table.
     const DEF: &'static ClassDef;
+
+    /// Calls the test or hook that is asked for.
+    fn call(call: &Call<'_>);
 }
 
 /// `main!` implements this for [`Binary`], with a type of the user's crate as `Root`.

@@ -48,10 +48,11 @@ fn block(
         return fork.into();
     }
     let class = Class::parse(parse_options(options, &mut errors), block, &mut errors);
-    let item = expand::class_item(&class);
+    let calls = expand::Calls::of(&class);
+    let item = expand::class_item(&class, &calls);
     let registration = class.name.as_ref().map(|name| {
         validate::class(&class, &mut errors);
-        home.apply(expand::class(&class, name, errors.is_empty()))
+        home.apply(expand::class(&class, &calls, name, errors.is_empty()))
     });
     quote!(#item #registration #errors).into()
 }

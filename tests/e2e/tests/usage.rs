@@ -67,6 +67,35 @@ fn a_free_test_gets_its_fixtures_however_it_borrows_them() {
 }
 
 #[test]
+fn tests_of_one_signature_keep_their_own_verdicts_and_stack_frames() {
+    let mut members = String::from(
+        "#[test] #[inline(never)] fn own_attribute(&mut self) {}
+        #[test] fn opaque_a(&self) -> opaque!() { Ok::<(), u8>(()) }
+        #[test] fn opaque_b(&self) -> opaque!() { Ok::<(), String>(()) }
+        #[test] fn panics(&mut self) { panic!() }\n",
+    );
+    let mut expected = String::from("own_attribute:ok opaque_a:ok opaque_b:ok panics:FAILED");
+    // Together, the arrays of either signature would overflow the stack.
+    let large = "let large = [0_u8; 1 << 20]; std::hint::black_box(&large);";
+    for n in 0..12 {
+        members += &format!(
+            "#[test] fn plain_{n}(&mut self) {{ {large} }}
+            #[test] fn result_{n}(&self) -> Result<(), u8> {{ {large} if {n} == 7 {{ Err({n}) }} else {{ Ok(()) }} }}\n"
+        );
+        let verdict = if n == 7 { "FAILED" } else { "ok" };
+        expected += &format!(" plain_{n}:ok result_{n}:{verdict}");
+    }
+    let source = format!(
+        "#![deny(warnings)] procession::main!();
+        macro_rules! opaque {{ () => {{ Result<(), impl std::fmt::Debug> }} }}
+        #[derive(Default)] struct Alike; #[procession::class] impl Alike {{ {members} }}"
+    );
+    let scratch = Scratch::new("alike", 2021, &[("alike", &source)]);
+    let run = scratch.cargo("test").env("RUST_BACKTRACE", "1").run();
+    run.exits(101).gives(&expected).says("Alike::panics\n");
+}
+
+#[test]
 fn a_release_build_registers_every_test_and_replays_as_release() {
     let failing = "#[procession::test] fn fails() { assert!(cfg!(debug_assertions)); }";
     let scratch = Scratch::new(

@@ -1,5 +1,5 @@
 //! Tests of one class that have the same signature. They share a shim and a list of needs, which
-//! are most of what a test with parameters costs to compile.
+//! are most of what a test with parameters or a result costs to compile.
 
 use quote::ToTokens;
 
@@ -22,7 +22,8 @@ pub(super) fn groups(tests: &[Function]) -> Vec<Vec<usize>> {
 /// Tests with equal keys coerce to one type of function pointer, and ask for the same.
 fn key(test: &Function) -> Option<String> {
     let (signature, options) = (&test.signature, &test.options);
-    if test.parameters.is_empty()
+    if test.is_plain_method()
+        || test.is_wrapped
         || signature.asyncness.is_some()
         || signature.abi.is_some()
         || !signature.generics.params.is_empty()
@@ -32,7 +33,8 @@ fn key(test: &Function) -> Option<String> {
         return None;
     }
     let mut key = test.returns().to_token_stream().to_string();
-    if key.contains("impl") {
+    // A macro may stand for an `impl Trait`.
+    if key.contains("impl") || key.contains('!') {
         return None;
     }
     key += &format!(";{:?}", test.receiver.map(|it| it as u8));

@@ -1,49 +1,52 @@
-//! A class or a fixture: one table, one registration, and one function that calls any of its members.
+//! A class or a fixture: one table and one registration.
 
-use proc_macro2::{Ident, Literal, Span, TokenStream};
+use proc_macro2::{Ident, Span, TokenStream};
 use quote::{ToTokens, quote, quote_spanned};
 use syn::Type;
 use syn::spanned::Spanned;
 
 use super::{
-    alike, at, built_in_test, harness_guard, needs, register, register_tests, shim, table,
+    Calls, at, built_in_test, harness_guard, needs, register, register_tests, shim, table,
 };
-use crate::parse::{Class, Function, Receiver, Role, plain};
+use crate::parse::{Class, Function, Role, plain};
 use crate::validate::unshareable;
 
 /// The user's block, less our attributes. The allowed lints object to signatures that the user
-/// chose for the harness's sake.
-pub(crate) fn class_item(class: &Class) -> TokenStream {
-    let members = &class.block.members;
-    let block = class
-        .block
-        .with_members(&class.block.attributes, quote!(#(#members)*));
+/// chose for the harness's sake, and to the attribute that [`Calls`] adds.
+pub(crate) fn class_item(class: &Class, calls: &Calls) -> TokenStream {
+    let block = (class.block).with_members(&class.block.attributes, calls.members(class));
     quote! {
-        #[allow(clippy::unused_self, clippy::unused_async)]
+        #[allow(clippy::unused_self, clippy::unused_async, clippy::inline_always)]
         #[allow(clippy::unnecessary_wraps, clippy::needless_pass_by_value)]
         #block
     }
 }
 
 /// An invalid class or fixture still implements the traits, so that its users add no errors.
-pub(crate) fn class(class: &Class, name: &Ident, is_valid: bool) -> TokenStream {
+pub(crate) fn class(class: &Class, calls: &Calls, name: &Ident, is_valid: bool) -> TokenStream {
     if let Some(scope) = &class.options.scope {
-        return fixture(class, name, scope, is_valid);
+        return fixture(class, calls, name, scope, is_valid);
     }
-    let lenses = is_valid.then(|| lenses(name, &class.tests));
+    let module = is_valid.then(|| module(name, &class.tests));
     let Some(parameter) = class.block.item.generics.type_params().next() else {
-        let class = concrete(class, name, None, is_valid);
-        return quote!(#class #lenses);
+        let class = concrete(class, calls, name, None, is_valid);
+        return quote!(#class #module);
     };
     // With the parameter as an alias, the options and signatures mean what they do in the block.
     let (parameter, types) = (&parameter.ident, &class.options.types);
     let classes = types
         .iter()
-        .map(|ty| concrete(class, name, Some(ty), is_valid));
-    quote!(#(const _: () = { type #parameter = #types; #classes };)* #lenses)
+        .map(|ty| concrete(class, calls, name, Some(ty), is_valid));
+    quote!(#(const _: () = { type #parameter = #types; #classes };)* #module)
 }
 
-fn concrete(class: &Class, name: &Ident, for_type: Option<&Type>, is_valid: bool) -> TokenStream {
+fn concrete(
+    class: &Class,
+    calls: &Calls,
+    name: &Ident,
+    for_type: Option<&Type>,
+    is_valid: bool,
+) -> TokenStream {
     let ty = &class.block.item.self_ty;
     let ancestry = class.options.parent.as_ref().map(|parent| {
         quote! {
@@ -55,23 +58,29 @@ fn concrete(class: &Class, name: &Ident, for_type: Option<&Type>, is_valid: bool
             {}
         }
     });
-    let (mut def, mut registration) = (quote!(::core::unreachable!()), None);
+    let (mut def, mut registration, mut body) = (quote!(::core::unreachable!()), None, None);
     if is_valid {
         let label = for_type.map(|ty| type_name(ty, &class.options.types));
         let fields = label.map(|it| quote!(for_type: ::core::option::Option::Some(#it),));
         def = self::def(
             class,
+            calls,
             name,
             for_type.map_or(name.span(), Spanned::span),
             fields.unwrap_or_default(),
         );
+        body = Some(calls.body(class, name));
         registration = Some(register_tests(
             &quote!(Class(<#ty as ::procession::private::Class>::DEF)),
         ));
     }
+    let call = shim::call();
     quote! {
         impl ::procession::private::Class for #ty {
             const DEF: &'static ::procession::private::ClassDef = #def;
+            #[inline(always)]
+            #[allow(clippy::inline_always)]
+            fn call(#call: &::procession::private::Call<'_>) { #body }
         }
         #ancestry
         #registration
@@ -102,7 +111,13 @@ fn without_spaces(text: &str) -> String {
     joined
 }
 
-fn fixture(class: &Class, name: &Ident, scope: &Ident, is_valid: bool) -> TokenStream {
+fn fixture(
+    class: &Class,
+    calls: &Calls,
+    name: &Ident,
+    scope: &Ident,
+    is_valid: bool,
+) -> TokenStream {
     let (ty, is_auto) = (&class.block.item.self_ty, class.options.auto);
     let mut shares = class.hooks.iter().filter(|hook| hook.role == Role::Share);
     let shared = shares.next().and_then(shared_type);
@@ -124,7 +139,10 @@ fn fixture(class: &Class, name: &Ident, scope: &Ident, is_valid: bool) -> TokenS
     };
     let (def, registration) = if is_valid {
         let registration = register(&quote!(Class(<#ty as ::procession::private::Fixture>::DEF)));
-        (def(class, name, name.span(), fields), Some(registration))
+        (
+            def(class, calls, name, name.span(), fields),
+            Some(registration),
+        )
     } else {
         (
             quote!(<::procession::private::TempDir as ::procession::private::Fixture>::DEF),
@@ -160,7 +178,13 @@ fn scope(class: &Class, role: Role) -> TokenStream {
 }
 
 /// A `ClassDef`. `fields` are options beside those that the class has written.
-fn def(class: &Class, name: &Ident, written: Span, mut fields: TokenStream) -> TokenStream {
+fn def(
+    class: &Class,
+    calls: &Calls,
+    name: &Ident,
+    written: Span,
+    mut fields: TokenStream,
+) -> TokenStream {
     let (options, owner) = (&class.options, quote!(Self));
     fields.extend(table::fields(options));
     fields.extend(table::needs_field(&needs::of_uses(
@@ -182,14 +206,15 @@ fn def(class: &Class, name: &Ident, written: Span, mut fields: TokenStream) -> T
     }
     let def = table::def_as(&plain(name), written, &fields);
     let site = table::site();
-    let (mut arms, mut lists) = (TokenStream::new(), TokenStream::new());
-    let mut list_of = vec![None; class.tests.len() + class.hooks.len()];
-    for group in alike::groups(&class.tests) {
-        let list = Ident::new(&format!("__needs_{}", group[0]), Span::mixed_site());
+    let (mut lists, mut list_of) = (TokenStream::new(), vec![None; class.tests.len()]);
+    for group in &calls.groups {
         let needs = needs::of_test(&class.tests[group[0]], &owner);
+        if needs.is_empty() {
+            continue;
+        }
+        let list = Ident::new(&format!("__needs_{}", group[0]), Span::mixed_site());
         lists.extend(quote!(let #list: &'static [_] = const { &[#(#needs),*] };));
-        arms.extend(shared_arm(&group, &class.tests));
-        for index in group {
+        for &index in group {
             list_of[index] = Some(list.clone());
         }
     }
@@ -202,22 +227,20 @@ fn def(class: &Class, name: &Ident, written: Span, mut fields: TokenStream) -> T
         table::test(test, &class.tests, needs)
     });
     let mut hooks = Vec::new();
-    for (index, function) in class.tests.iter().chain(&class.hooks).enumerate() {
-        if list_of[index].is_none() {
-            arms.extend(arm(index, function));
-        }
-        if function.role != Role::Test {
-            let needs = needs::of_parameters(function, &owner, &scope(class, function.role));
-            hooks.push(hook(function.role, &plain(function.name()), &needs));
-        }
+    for function in &class.hooks {
+        let needs = needs::of_parameters(function, &owner, &scope(class, function.role));
+        hooks.push(hook(function.role, &plain(function.name()), &needs));
     }
-    let call = shim::call();
     if constructor.is_none() {
-        let index = Literal::usize_unsuffixed(class.tests.len() + hooks.len());
-        let made = quote_spanned!(at(name)=> #call.constructed_by_default::<Self>());
-        arms.extend(quote!(#index => return #made,));
         hooks.push(hook(Role::New, "default", &[]));
     }
+    let call = if options.scope.is_some() {
+        let (call, body) = (shim::call(), calls.body(class, name));
+        quote!(|#call| #body)
+    } else {
+        let module = module_name(name);
+        quote!(#module::__call::<Self>)
+    };
     let table = quote! {
         &::procession::private::ClassDef {
             def: #def,
@@ -225,10 +248,7 @@ fn def(class: &Class, name: &Ident, written: Span, mut fields: TokenStream) -> T
             type_id: ::core::any::TypeId::of::<Self>,
             tests: &[#(#tests),*],
             hooks: &[#(#hooks),*],
-            call: |#call| #call.method::<Self>(match #call.index() {
-                #arms
-                _ => ::procession::private::no_such_member,
-            }),
+            call: #call,
         }
     };
     if lists.is_empty() {
@@ -236,35 +256,6 @@ fn def(class: &Class, name: &Ident, written: Span, mut fields: TokenStream) -> T
     } else {
         quote!({ #lists #table })
     }
-}
-
-fn shared_arm(group: &[usize], tests: &[Function]) -> TokenStream {
-    let indices: Vec<_> = group
-        .iter()
-        .map(|&it| Literal::usize_unsuffixed(it))
-        .collect();
-    let (call, names) = (shim::call(), group[1..].iter().map(|&it| tests[it].name()));
-    let (first, others) = (&tests[group[0]], &indices[1..]);
-    let name = first.name();
-    let chosen = quote!((match #call.index() { #(#others => Self::#names,)* _ => Self::#name }));
-    let shim = shim::invoke(first, &chosen);
-    quote!(#(#indices)|* => return #shim,)
-}
-
-/// The commonest signature needs no shim: its arm is the function itself.
-fn arm(index: usize, function: &Function) -> TokenStream {
-    let index = Literal::usize_unsuffixed(index);
-    let name = function.name();
-    let is_plain = function.receiver == Some(Receiver::Mutable)
-        && function.parameters.is_empty()
-        && function.returns().is_none()
-        && function.signature.asyncness.is_none()
-        && function.signature.abi.is_none();
-    if is_plain {
-        return quote!(#index => Self::#name,);
-    }
-    let shim = shim::invoke(function, &quote!(Self::#name));
-    quote!(#index => return #shim,)
 }
 
 fn hook(role: Role, name: &str, needs: &[TokenStream]) -> TokenStream {
@@ -286,16 +277,27 @@ fn hook(role: Role, name: &str, needs: &[TokenStream]) -> TokenStream {
     }
 }
 
-/// rust-analyzer offers Run and Debug where a libtest test survives expansion. These have the
+fn module_name(class: &Ident) -> Ident {
+    Ident::new(&format!("{}__", plain(class)), class.span())
+}
+
+/// The class's code is compiled here, for the reason that [`Calls`] gives.
+///
+/// rust-analyzer offers Run and Debug where a libtest test survives expansion. Those here have the
 /// spans of the user's names, and the harness takes their paths as aliases.
-fn lenses(name: &Ident, tests: &[Function]) -> TokenStream {
-    let module = Ident::new(&format!("{}__", plain(name)), name.span());
+fn module(name: &Ident, tests: &[Function]) -> TokenStream {
+    let module = module_name(name);
     let tests = tests.iter().map(Function::name);
     let guard = harness_guard(&Ident::new("__guard", Span::call_site()));
     let built_in = built_in_test();
     quote! {
         #[allow(non_snake_case, unexpected_cfgs)]
         mod #module {
+            pub(super) fn __call<__C: ::procession::private::Class>(
+                __call: &::procession::private::Call<'_>,
+            ) {
+                __C::call(__call);
+            }
             #[cfg(not(rust_analyzer))] #guard
             #(#[cfg(rust_analyzer)] #built_in fn #tests() {})*
         }

@@ -1,12 +1,14 @@
 //! Parsed items to static tables and thin shims, which name nothing but `procession::private`.
 
 mod alike;
+mod calls;
 mod class;
 mod free;
 mod needs;
 mod shim;
 mod table;
 
+pub(crate) use calls::Calls;
 pub(crate) use class::{class, class_item};
 pub(crate) use free::{free_test, setup};
 

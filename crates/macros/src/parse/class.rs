@@ -83,7 +83,8 @@ impl Class {
         let (tests, hooks) = block
             .members
             .iter_mut()
-            .filter_map(|member| Function::in_class(member, errors))
+            .enumerate()
+            .filter_map(|(place, member)| Function::in_class(place, member, errors))
             .partition(|function| function.role == Role::Test);
         for member in &block.members {
             serial::add_from_attributes(&member.attributes, &mut options);

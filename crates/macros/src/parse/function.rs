@@ -67,11 +67,13 @@ pub(crate) struct Function {
     pub(crate) parameters: Vec<Parameter>,
     /// A macro below ours may yet change what it returns.
     pub(crate) is_wrapped: bool,
+    /// Its place among the members of its class.
+    pub(crate) member: usize,
 }
 
 impl Function {
     /// Takes our attributes off a member of a class. A helper gives nothing.
-    pub(crate) fn in_class(member: &mut Member, errors: &mut Errors) -> Option<Self> {
+    pub(crate) fn in_class(place: usize, member: &mut Member, errors: &mut Errors) -> Option<Self> {
         let marker = take_markers(member, errors);
         let Some((role, attribute)) = marker else {
             for stray in member.attributes.extract_if(.., |a| is_for_tests(a)) {
@@ -87,7 +89,9 @@ impl Function {
                 Options::default()
             }
         };
-        Self::parse(role, options, member, errors)
+        let mut function = Self::parse(role, options, member, errors)?;
+        function.member = place;
+        Some(function)
     }
 
     pub(crate) fn free_test(
@@ -108,8 +112,7 @@ impl Function {
             serial::add_from_body(&body.to_string(), &mut options);
         }
         let written = member.attributes.clone();
-        let mut test = Self::parse(Role::Test, options, member, errors)?;
-        test.is_wrapped = member.attributes.iter().any(|it| !is_inert(&it.path));
+        let test = Self::parse(Role::Test, options, member, errors)?;
         if test.is_wrapped && dialect == Dialect::Libtest {
             // Under libtest, the macros below see `#[should_panic]` too.
             member.attributes = written;
@@ -150,7 +153,8 @@ impl Function {
             signature,
             receiver,
             parameters,
-            is_wrapped: false,
+            is_wrapped: member.attributes.iter().any(|it| !is_inert(&it.path)),
+            member: 0,
         })
     }
 
@@ -160,6 +164,15 @@ impl Function {
 
     pub(crate) fn returns(&self) -> Option<&Type> {
         returned_type(&self.signature)
+    }
+
+    /// Whether it is a `fn(&mut Self)`.
+    pub(crate) fn is_plain_method(&self) -> bool {
+        self.receiver == Some(Receiver::Mutable)
+            && self.parameters.is_empty()
+            && self.returns().is_none()
+            && self.signature.asyncness.is_none()
+            && self.signature.abi.is_none()
     }
 
     /// Of a `#[share]` method: the type that it gives, and whether it only lends it.
