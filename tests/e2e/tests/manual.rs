@@ -180,15 +180,10 @@ fn every_example_compiles_without_a_warning_and_prints_what_is_shown() {
         }
     }
     scratch.write("tests/shared.rs", &shared);
-    // Debug information is most of what the linker would write.
     let rest = r#"tokio = { version = "1", features = ["sync"] }
         insta = { version = "1", default-features = false }
         [lints.rust]
         warnings = "deny"
-        [profile.dev.package.manual]
-        debug = false
-        strip = true
-        incremental = false
         [[test]]"#;
     scratch.edit("Cargo.toml", |manifest| {
         let manifest = manifest.replace("{ path", "{ features = [\"tokio\"], path");

@@ -82,11 +82,14 @@ impl Scratch {
         Path::new(env!("CARGO_TARGET_TMPDIR")).join("scratch")
     }
 
-    /// Makes a command run in this crate.
+    /// Makes a command run in this crate. Debug information and incremental state would be most
+    /// of what its builds write.
     pub fn enter(&self, command: Cmd) -> Cmd {
         command
             .dir(self.path())
             .env("CARGO_TARGET_DIR", Self::target_dir())
+            .env("CARGO_PROFILE_DEV_DEBUG", "false")
+            .env("CARGO_INCREMENTAL", "0")
     }
 
     pub fn cargo(&self, arguments: &str) -> Cmd {

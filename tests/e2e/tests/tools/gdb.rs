@@ -11,6 +11,9 @@ fn assert_stops_in_the_test(name: &str, arguments: &str) {
         return;
     }
     let scratch = package(name, SOURCE);
+    scratch.edit("Cargo.toml", |manifest| {
+        manifest + &format!("[profile.dev.package.{name}]\ndebug = true\n")
+    });
     let messages = scratch
         .cargo("test --no-run --message-format json")
         .run()
