@@ -2,6 +2,7 @@
 
 use std::fmt::{Display, Write};
 
+use super::runs::plain_and_other;
 use super::text::story;
 use super::{Formatter, Run, Sink, advice};
 use crate::event::{Event, Record, Subject, Verdict};
@@ -54,7 +55,12 @@ struct Quoted<'a>(&'a str);
 
 impl Display for Quoted<'_> {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(out, "\"{}\"", escape8259::escape(self.0))
+        out.write_char('"')?;
+        for (plain, other) in plain_and_other(self.0) {
+            out.write_str(plain)?;
+            out.write_str(&escape8259::escape(other))?;
+        }
+        out.write_char('"')
     }
 }
 

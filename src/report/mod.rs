@@ -14,6 +14,7 @@ mod paths;
 mod progress;
 mod recorder;
 mod replay;
+mod runs;
 mod sink;
 mod text;
 mod timestamp;

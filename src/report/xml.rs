@@ -5,8 +5,8 @@
 use std::borrow::Cow;
 use std::fmt::Write;
 
+use super::runs::plain_and_other;
 use super::sink::Sink;
-use crate::base::phrase::escape;
 
 pub(super) struct Xml<'a> {
     depth: usize,
@@ -44,7 +44,7 @@ impl<'a> Xml<'a> {
 
     pub(super) fn text(&mut self, text: &str) {
         self.is_in_text = true;
-        push_escaped(text, &['&', '<', '>', '\r'], self.out.text());
+        push_escaped(text, false, self.out.text());
         self.out.spill();
     }
 
@@ -61,8 +61,7 @@ impl<'a> Xml<'a> {
         let _ = write!(out, "{start}{name}");
         for (key, value) in attributes {
             let _ = write!(out, " {key}=\"");
-            // A reader would turn a line break or a tab here into a space.
-            push_escaped(value, &['&', '<', '>', '"', '\r', '\n', '\t'], out);
+            push_escaped(value, true, out);
             out.push('"');
         }
         out.push_str(end);
@@ -70,22 +69,24 @@ impl<'a> Xml<'a> {
     }
 }
 
-fn push_escaped(text: &str, special: &[char], out: &mut String) {
-    let plain = without_styles(text);
-    let legal = escape(&plain, is_illegal);
-    let mut rest = &*legal;
-    while let Some(at) = rest.find(special) {
-        out.push_str(&rest[..at]);
-        match rest.as_bytes()[at] {
-            b'&' => out.push_str("&amp;"),
-            b'<' => out.push_str("&lt;"),
-            b'>' => out.push_str("&gt;"),
-            b'"' => out.push_str("&quot;"),
-            other => *out += &format!("&#{other};"),
+fn push_escaped(text: &str, is_attribute: bool, out: &mut String) {
+    for (plain, other) in plain_and_other(&without_styles(text)) {
+        out.push_str(plain);
+        for character in other.chars() {
+            match character {
+                _ if is_illegal(character) => out.extend(character.escape_default()),
+                '&' => out.push_str("&amp;"),
+                '<' => out.push_str("&lt;"),
+                '>' => out.push_str("&gt;"),
+                '"' if is_attribute => out.push_str("&quot;"),
+                '\r' => out.push_str("&#13;"),
+                // A reader would turn these into spaces.
+                '\n' if is_attribute => out.push_str("&#10;"),
+                '\t' if is_attribute => out.push_str("&#9;"),
+                _ => out.push(character),
+            }
         }
-        rest = &rest[at + 1..];
     }
-    out.push_str(rest);
 }
 
 /// XML 1.0 cannot hold these, not even as references.

@@ -8,25 +8,20 @@ pub fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
-/// The text with each character that `is_unfit` written as Rust would escape it.
-pub fn escape(text: &str, is_unfit: fn(char) -> bool) -> Cow<'_, str> {
-    if !text.contains(is_unfit) {
+/// A name or a reason that cannot break its line or steer the terminal.
+pub fn one_line(text: &str) -> Cow<'_, str> {
+    if !text.contains(char::is_control) {
         return text.into();
     }
     let mut escaped = String::with_capacity(text.len());
     for character in text.chars() {
-        if is_unfit(character) {
+        if character.is_control() {
             escaped.extend(character.escape_default());
         } else {
             escaped.push(character);
         }
     }
     escaped.into()
-}
-
-/// A name or a reason that cannot break its line or steer the terminal.
-pub fn one_line(text: &str) -> Cow<'_, str> {
-    escape(text, char::is_control)
 }
 
 /// As libtest words a returned error.
