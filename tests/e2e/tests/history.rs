@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use crate::support::{Cmd, Output, Remembered, shell};
+use crate::support::{Cmd, Output, Remembered, Scratch, shell};
 
 const ALL: &str = "one two case_1 case_2 idle a b c d e f g h i";
 
@@ -88,6 +88,35 @@ fn a_case_with_a_name_keeps_its_record_when_rows_are_added() {
     target.failing("y", "called --tags manual").exits(101);
     let again = target.command("called --tags manual --last-failed");
     again.env("VALUES", "w,y,x").run().called("w, y");
+}
+
+#[test]
+fn each_case_of_a_class_has_records_of_its_own() {
+    let source = r#"procession::main!();
+        struct Store(char);
+        #[procession::class(cases = std::env::var("ROWS").unwrap().chars().collect::<Vec<_>>())]
+        impl Store {
+            #[new] fn new(#[case] row: char) -> Self { Self(row) }
+            #[test] fn first(&self) {}
+            #[test] fn second(&self) { assert_ne!(self.0, 'b') }
+            #[test] fn third(&self) {}
+        }"#;
+    let scratch = Scratch::new("class-history", 2024, &[("stores", source)]);
+    let run = |rows, arguments| {
+        let command = scratch.cargo("test --test stores --").words(arguments);
+        let command = command.env("PROCESSION_NO_HISTORY", "").env("ROWS", rows);
+        command
+            .run()
+            .exits(101)
+            .ids()
+            .join(" ")
+            .replace("Store::case_", "")
+    };
+    run("abc", "");
+    let failed = "2::first 2::second";
+    assert_eq!(run("abc", "--last-failed"), failed);
+    let and_new = format!("{failed} 3::first 3::second 3::third");
+    assert_eq!(run("abd", "--last-failed"), and_new);
 }
 
 #[test]
