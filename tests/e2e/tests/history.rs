@@ -90,6 +90,7 @@ fn a_case_with_a_name_keeps_its_record_when_rows_are_added() {
     again.env("VALUES", "w,y,x").run().called("w, y");
 }
 
+#[cfg(unix)]
 #[test]
 fn each_case_of_a_class_has_records_of_its_own() {
     let source = r#"procession::main!();
