@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::thread;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use super::guardian::{self, Entry};
 use super::session::stall;
@@ -26,6 +26,8 @@ struct Shared {
     attempts: VecDeque<Attempt<'static>>,
     is_stopping: bool,
     is_quitting: bool,
+    /// By the session's clock.
+    last_tick: Duration,
     family: os::Family,
 }
 
@@ -39,6 +41,7 @@ pub(super) fn run(
     cases: CaseLists,
 ) -> Summary {
     let shared = Shared {
+        last_tick: session.now(),
         session: Some(session),
         attempts: VecDeque::new(),
         is_stopping: false,
@@ -101,14 +104,9 @@ impl InProcess {
     }
 
     fn watch(&self) {
-        let mut looked = Instant::now();
         loop {
             thread::park_timeout(WATCH);
             let shared = &mut *self.lock();
-            let before = std::mem::replace(&mut looked, Instant::now());
-            if let (Some(time), Some(session)) = (stall(looked - before), &mut shared.session) {
-                session.tell(Input::Stalled(WORKER, time));
-            }
             shared.tick();
             match &mut shared.session {
                 Some(session) => session.show(false),
@@ -148,7 +146,12 @@ impl Shared {
         let Some(session) = &mut self.session else {
             return;
         };
-        for action in session.tick(session.now()) {
+        // One reading of the clock serves both, since the process may be stopped between two.
+        let now = session.now();
+        if let Some(time) = stall(now - std::mem::replace(&mut self.last_tick, now)) {
+            session.tell(Input::Stalled(WORKER, time));
+        }
+        for action in session.tick(now) {
             match action {
                 Action::Send(_, Command::Run(attempts)) => self.attempts.extend(attempts),
                 Action::Send(_, Command::Excuse(time)) => timer::excuse(time),
