@@ -104,21 +104,28 @@ pub(super) fn order_file(launch: &Launch, id: &str, purpose: &str) -> PathBuf {
 
 /// Saves an order under a name that no other order gets, so that a command that names the file
 /// means the same after later runs. Those that no run has saved for a month are removed.
-pub(super) fn keep_order(launch: &Launch, name: &str, text: String) -> io::Result<PathBuf> {
+pub(super) fn keep_order(
+    launch: &Launch,
+    name: &str,
+    purpose: &str,
+    text: &str,
+) -> (PathBuf, io::Result<()>) {
     const KEPT_FOR: Duration = Duration::from_secs(30 * 24 * 60 * 60);
     static SWEEP: Once = Once::new();
-    let purpose = format!("{:012x}.ran", crate::base::seed::key(0, &text) >> 16);
+    let purpose = format!("{:012x}.{purpose}", crate::base::seed::key(0, text) >> 16);
     let path = order_file(launch, name, &purpose);
     SWEEP.call_once(|| {
         let entries = path.parent().and_then(|folder| folder.read_dir().ok());
         for entry in entries.into_iter().flatten().flatten() {
             let age = || entry.metadata().ok()?.modified().ok()?.elapsed().ok();
-            if entry.file_name().to_string_lossy().ends_with(".ran.txt") && age() > Some(KEPT_FOR) {
+            let name = entry.file_name();
+            let key = name.to_str().and_then(|name| name.rsplit('.').nth(2));
+            if key.is_some_and(|key| key.len() == 12) && age() > Some(KEPT_FOR) {
                 let _ = std::fs::remove_file(entry.path());
             }
         }
     });
     let mut file = WholeFile::new(path.clone());
-    file.text = text;
-    file.save().map(|()| path)
+    file.text = text.to_owned();
+    (path, file.save())
 }

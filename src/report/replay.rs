@@ -122,9 +122,9 @@ impl Replay {
         if last.as_ref().is_none_or(|last| last.0 != positions) {
             let mut text = String::new();
             self.list_what_runs(positions.clone(), &mut text);
-            let saved = paths::keep_order(&self.settings.launch, name, text);
+            let (path, saved) = paths::keep_order(&self.settings.launch, name, "ran", &text);
             let saved = saved.inspect_err(|error| exit::say(format_args!("warning: {error}")));
-            *last = Some((positions, saved.ok()));
+            *last = Some((positions, saved.is_ok().then_some(path)));
         }
         Some(self.of_file(last.as_ref()?.1.as_ref()?))
     }

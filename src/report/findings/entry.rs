@@ -5,7 +5,6 @@ use crate::base::phrase::shell_command;
 use crate::check::{Conclusion, Diagnosis, Finding, Names, Teardown};
 use crate::host::TRIAL_MARK;
 use crate::report::advice::Line;
-use crate::report::whole_file::WholeFile;
 use crate::report::{Run, paths};
 
 /// How many ids a line lists before it counts the rest.
@@ -161,12 +160,10 @@ fn replay(id: &str, order: &[&str], run: &Run) -> Vec<Line> {
 /// Writes the order to a file, and gives the command that runs it as its trial ran.
 fn command(id: &str, verdict: &str, order: &[&str], run: &Run) -> String {
     let settings = run.settings;
-    let path = paths::order_file(&settings.launch, id, verdict);
-    let mut file = WholeFile::new(path.clone());
     let order = order.join("\n");
-    file.text = format!("{TRIAL_MARK}\n# An order in which {id} {verdict}.\n{order}\n");
-    if let Err(error) = file.save() {
-        let text = &file.text;
+    let text = format!("{TRIAL_MARK}\n# An order in which {id} {verdict}.\n{order}\n");
+    let (path, saved) = paths::keep_order(&settings.launch, id, verdict, &text);
+    if let Err(error) = saved {
         exit::say(format_args!(
             "error: {error}; this is what it would hold:\n{text}"
         ));

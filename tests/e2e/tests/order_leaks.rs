@@ -33,6 +33,9 @@ fn a_file_in_the_temporary_folder_is_traced_and_replayed() {
     let output = in_shared(leaky("file,wanted", "Disk --order-check")).run();
     let output = output.exits(101);
     assert_eq!(findings(&output), [POLLUTED, NEEDY]);
+    // This search finds another order in which `wants_one` fails.
+    let later = leaky("here,wanted", "Disk --order-check").run();
+    later.exits(101).says("Disk.wants_one.");
     for (line, verdicts) in [
         (POLLUTED, "writes:ok wants_none:FAILED"),
         (NEEDY, "wants_one:FAILED"),
