@@ -8,7 +8,6 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
-use crate::base::sort;
 use crate::settings::Settings;
 
 /// The nearest come first, so a huge tree costs little and hides little.
@@ -42,7 +41,7 @@ pub(super) fn changed_since(start: SystemTime, settings: &Settings) -> Vec<Strin
             }
         }
     }
-    sort::by_key(&mut changed, String::clone);
+    changed.sort();
     changed
 }
 

@@ -3,7 +3,6 @@
 use std::collections::VecDeque;
 use std::ops::Range;
 
-use crate::base::sort;
 use crate::history::Standing;
 use crate::plan::{Claims, Plan};
 use crate::suite::defs::Isolation;
@@ -53,7 +52,7 @@ impl<'a> Queue<'a> {
                 (_, micros) => early.push((standing, micros, unit)),
             }
         }
-        sort::by(&mut early, |a, b| a.0.cmp(&b.0).then(b.1.cmp(&a.1)));
+        early.sort_by(|a, b| a.0.cmp(&b.0).then(b.1.cmp(&a.1)));
         self.turns = vec![usize::MAX; roots.len()];
         for (turn, (.., unit)) in early.into_iter().enumerate().rev() {
             self.turns[unit.start] = turn;

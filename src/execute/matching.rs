@@ -3,8 +3,6 @@
 use std::collections::HashMap;
 use std::str::Chars;
 
-use crate::base::sort;
-
 /// Deeper than this, the order of a set's entries counts.
 const MOST_DEPTH: usize = 64;
 
@@ -96,7 +94,7 @@ fn group(rest: &mut Chars<'_>, is_unordered: bool, depth: usize) -> String {
     } else {
         entry
     });
-    sort::by(&mut entries, Ord::cmp);
+    entries.sort();
     let mut text = entries.join(",");
     text.extend(closing);
     text

@@ -7,10 +7,10 @@ use std::sync::Once;
 use std::{env, thread};
 
 use crate::seam;
-use crate::shared::params::VARIABLE_PREFIX;
-use crate::shared::phrase::{shell_command, shell_set, shell_unset};
-use crate::shared::unwind::{Skip, panic_text};
 use crate::{Answer, Exploration, FailingOrder, Order, Orders, explore};
+use procession_base::params::VARIABLE_PREFIX;
+use procession_base::phrase::{shell_command, shell_set, shell_unset};
+use procession_base::unwind::{Skip, panic_text};
 
 impl Orders {
     /// Calls `test` with each order, until it panics or returns an error.
@@ -103,7 +103,7 @@ mod sealed {
 
     impl<E: std::fmt::Debug> Sealed for Result<(), E> {
         fn into_result(self) -> Result<(), String> {
-            self.map_err(crate::shared::phrase::error_text)
+            self.map_err(procession_base::phrase::error_text)
         }
     }
 

@@ -6,7 +6,7 @@ use std::ops::Range;
 use unicode_width::UnicodeWidthStr;
 
 use crate::counted;
-use crate::shared::phrase::one_line;
+use procession_base::phrase::one_line;
 
 /// An actor and its step.
 pub(crate) type Entry = (String, String);

@@ -9,7 +9,6 @@ use crate::constraints::Constraints;
 use crate::dice::Dice;
 use crate::lexicographic::Lexicographic;
 use crate::reach::Reach;
-use crate::shared::sort;
 
 /// The largest `n` to the power of `t` for which the search is attempted.
 const MAX_TABLE: usize = 2_560_000;
@@ -59,7 +58,7 @@ pub(crate) fn rows(constraints: &Constraints, t: usize) -> Vec<Order> {
         }
         rows = fewer;
     }
-    sort::by(&mut rows, Order::cmp);
+    rows.sort();
     rows.dedup();
     rows
 }
@@ -117,7 +116,7 @@ impl Search {
         let mut just_moved = None;
         loop {
             self.lost.retain(|&sequence| self.hits[sequence] == 0);
-            sort::by(&mut self.lost, Ord::cmp);
+            self.lost.sort();
             self.lost.dedup();
             let missing = self.lost.len();
             if missing == 0 || self.work > effort {

@@ -2,11 +2,11 @@
 
 use crate::orders::Source;
 use crate::overrides::Overrides;
-use crate::refuse;
-use crate::shared::Refusal;
-use crate::shared::params::Params;
 use crate::total::Total;
 use crate::{Order, Orders, covering, shrink};
+use procession_base::Refusal;
+use procession_base::params::Params;
+use procession_base::refuse;
 
 /// The most orders that a test may try without having said how many.
 const UNCAPPED_LIMIT: usize = 1_000_000;

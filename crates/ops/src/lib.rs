@@ -40,16 +40,15 @@ mod reach;
 #[doc(hidden)]
 pub mod seam;
 mod shape;
-#[doc(hidden)]
-pub mod shared;
+
 mod shrink;
 mod total;
 mod trace;
 
-use crate::shared::phrase::counted;
 pub use batch::{Batch, BatchScope};
 pub use check::CheckResult;
 use explore::{Answer, Exploration, FailingOrder, explore};
 pub use order::Order;
 pub use orders::Orders;
+use procession_base::phrase::counted;
 pub use trace::Trace;

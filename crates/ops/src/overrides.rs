@@ -1,12 +1,12 @@
 //! The parameters that change which orders a test tries.
 
 use crate::orders::Source;
-use crate::refuse;
-use crate::shared::Refusal;
-use crate::shared::params::Params;
-use crate::shared::suggest;
 use crate::total::Total;
 use crate::{Order, Orders, counted};
+use procession_base::Refusal;
+use procession_base::params::Params;
+use procession_base::refuse;
+use procession_base::suggest;
 
 pub(crate) struct Overrides {
     pub(crate) order: Option<Order>,

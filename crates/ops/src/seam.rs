@@ -7,9 +7,9 @@ use std::sync::OnceLock;
 
 pub use crate::explore::{Answer, Exploration, FailingOrder, explore};
 use crate::overrides::Overrides;
-use crate::shared::params::Params;
-use crate::shared::{Refusal, seed};
 use crate::{Order, Orders};
+use procession_base::params::Params;
+use procession_base::{Refusal, seed};
 
 static RUNNER: OnceLock<Runner> = OnceLock::new();
 

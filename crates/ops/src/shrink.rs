@@ -9,7 +9,6 @@ use std::collections::HashMap;
 
 use crate::constraints::Constraints;
 use crate::random::Random;
-use crate::shared::sort;
 use crate::{Answer, FailingOrder, Order, counted};
 
 /// The most runs that one failure may cost.
@@ -258,9 +257,9 @@ impl Shrinker<'_> {
     fn describe(&self, mut rule: Vec<Pair>) -> String {
         let (natural, position) = (self.natural.positions(), self.best.positions());
         // If some must be left out, the pairs that depart from the natural order say most.
-        sort::by_key(&mut rule, |&(a, b)| natural[a] < natural[b]);
+        rule.sort_by_key(|&(a, b)| natural[a] < natural[b]);
         let hidden = rule.split_off(rule.len().min(MAX_PAIRS_SHOWN)).len();
-        sort::by_key(&mut rule, |&(a, b)| (position[a], position[b]));
+        rule.sort_by_key(|&(a, b)| (position[a], position[b]));
         let mut clauses: Vec<_> = rule
             .iter()
             .map(|(a, b)| format!("{a} runs before {b}"))

@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use crate::columns::{self, Entry};
 use crate::counted;
-use crate::shared::suggest;
+use procession_base::suggest;
 
 /// A log of events, each an actor and a step, that any thread can add to. Clones share the log.
 ///

@@ -24,7 +24,7 @@ pub(crate) struct Family {
 
 impl Family {
     pub(super) fn new_mark() -> String {
-        format!("{:016x}", procession_ops::shared::seed::random())
+        format!("{:016x}", procession_base::seed::random())
     }
 
     pub(super) fn of_child(leader: u32, is_worker: bool, mark: String) -> Self {

@@ -57,7 +57,7 @@ unsafe impl Send for Inlet {}
 impl Inlet {
     /// With the end to write to. Only a pipe that has a name can be read without blocking.
     pub(super) fn new() -> io::Result<(Self, OwnedHandle)> {
-        let key = procession_ops::shared::seed::random();
+        let key = procession_base::seed::random();
         let name = format!(r"\\.\pipe\procession-{}-{key:016x}", std::process::id());
         let wide: Vec<u16> = name.encode_utf16().chain([0]).collect();
         let access = PIPE_ACCESS_INBOUND | FILE_FLAG_OVERLAPPED | FILE_FLAG_FIRST_PIPE_INSTANCE;

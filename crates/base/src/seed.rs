@@ -2,7 +2,10 @@
 
 use std::hash::{BuildHasher, RandomState};
 
-use super::Refusal;
+use rand::rngs::Xoshiro256PlusPlus;
+use rand::{Rng, SeedableRng};
+
+use crate::Refusal;
 use crate::refuse;
 
 /// Reads any 64-bit integer. A negative one stands for its two's complement, so that every seed
@@ -21,9 +24,24 @@ pub fn fresh() -> u64 {
     random() >> 16
 }
 
-/// Bits that nobody can guess, from the keys that the standard library draws for hash maps.
+/// Returns bits that nobody can guess. The generator starts from the keys that the standard library
+/// draws for hash maps, since `rand`'s own source of entropy is another crate in each cold build.
 pub fn random() -> u64 {
-    RandomState::new().hash_one(0_u8)
+    Xoshiro256PlusPlus::seed_from_u64(RandomState::new().hash_one(0_u8)).next_u64()
+}
+
+/// The key by which `text` sorts under `seed`: FNV-1a of the text, started from the seed's first
+/// xoshiro256++ output, and put through that generator once more.
+///
+/// Users store seeds, so this function is a stored format and must never change.
+pub fn key(seed: u64, text: &str) -> u64 {
+    const FNV_PRIME: u64 = 0x0000_0100_0000_01b3;
+    let mix = |value| Xoshiro256PlusPlus::seed_from_u64(value).next_u64();
+    let mut hash = mix(seed);
+    for &byte in text.as_bytes() {
+        hash = (hash ^ u64::from(byte)).wrapping_mul(FNV_PRIME);
+    }
+    mix(hash)
 }
 
 #[cfg(test)]

@@ -4,11 +4,11 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
-use super::{Refusal, refuse};
+use crate::{Refusal, refuse};
 
 /// The file's text with `\n` line ends. UTF-8 and UTF-16 are told apart by the byte-order mark,
 /// or by the zero bytes of UTF-16's first character.
-pub(crate) fn read(path: &Path, most_mebibytes: u64) -> Result<String, Refusal> {
+pub fn read(path: &Path, most_mebibytes: u64) -> Result<String, Refusal> {
     let place = path.display();
     let most = most_mebibytes << 20;
     let mut bytes = Vec::new();
@@ -26,7 +26,7 @@ pub(crate) fn read(path: &Path, most_mebibytes: u64) -> Result<String, Refusal> 
 }
 
 /// The error is the line at which decoding failed.
-pub(crate) fn decode(bytes: &[u8]) -> Result<String, usize> {
+pub fn decode(bytes: &[u8]) -> Result<String, usize> {
     let (text, is_whole) = match bytes {
         [0xff, 0xfe, ..] | [1..=255, 0, ..] => utf16(bytes, u16::from_le_bytes),
         [0xfe, 0xff, ..] | [0, 1..=255, ..] => utf16(bytes, u16::from_be_bytes),
@@ -46,7 +46,7 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<String, usize> {
 }
 
 /// The line, counted from 1, that holds this byte.
-pub(crate) fn line_at(text: &str, offset: usize) -> usize {
+pub fn line_at(text: &str, offset: usize) -> usize {
     1 + text
         .bytes()
         .take(offset)

@@ -11,6 +11,7 @@ pub struct Refusal {
 }
 
 impl Refusal {
+    /// Makes a refusal that names no place yet.
     pub fn new(problem: impl Into<String>) -> Self {
         let (place, problem) = (None, problem.into());
         Self { place, problem }
@@ -33,13 +34,12 @@ impl Display for Refusal {
 }
 
 /// Returns a [`Refusal`], with a problem in the manner of `format!` and perhaps `place =>` before it.
-#[doc(hidden)]
 #[macro_export]
 macro_rules! refuse {
     ($place:expr => $($problem:tt)+) => {
-        return Err($crate::shared::Refusal::new(format!($($problem)+)).at($place))
+        return Err($crate::Refusal::new(format!($($problem)+)).at($place))
     };
     ($($problem:tt)+) => {
-        return Err($crate::shared::Refusal::new(format!($($problem)+)))
+        return Err($crate::Refusal::new(format!($($problem)+)))
     };
 }

@@ -1,6 +1,6 @@
 //! The user's own `KEY=VALUE` settings.
 
-use super::Refusal;
+use crate::Refusal;
 use crate::refuse;
 
 /// What the name of a variable that sets a parameter starts with.
@@ -29,6 +29,7 @@ impl Params {
         Ok(params)
     }
 
+    /// Returns the value of this key, if it has one.
     pub fn get(&self, key: &str) -> Option<&str> {
         let key = normalise(key);
         self.iter()
@@ -36,12 +37,14 @@ impl Params {
             .map(|param| param.1)
     }
 
+    /// Gives this key a value, in place of any that it had.
     pub fn set(&mut self, key: &str, value: &str) {
         let key = normalise(key);
         self.0.retain(|param| param.0 != key);
         self.0.push((key, value.to_owned()));
     }
 
+    /// Returns each key, in its normal form, with its value.
     pub fn iter(&self) -> impl Iterator<Item = (&str, &str)> {
         self.0.iter().map(|(key, value)| (&**key, &**value))
     }

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 /// Reads `250ms`, `1.5s`, `2m` or `1h`. It is `const`, so that an attribute's timeout is checked
 /// at compile time by the parser that reads the flag.
-pub(crate) const fn parse(text: &str) -> Result<Duration, &'static str> {
+pub const fn parse(text: &str) -> Result<Duration, &'static str> {
     const FORM: &str = "a timeout is a number and a unit (ms, s, m or h), such as \"1.5s\"";
     const MOST_DIGITS: u32 = 24;
     let mut rest = text.as_bytes().trim_ascii();
@@ -40,7 +40,7 @@ pub(crate) const fn parse(text: &str) -> Result<Duration, &'static str> {
 }
 
 /// Exactly this duration, in a form that [`parse`] reads.
-pub(crate) fn exact(duration: Duration) -> String {
+pub fn exact(duration: Duration) -> String {
     let (whole, fraction, unit) = match (duration.as_secs(), duration.subsec_nanos()) {
         (0, nanos) => (u64::from(nanos / 1_000_000), nanos % 1_000_000 * 1000, "ms"),
         (seconds, nanos) => (seconds, nanos, "s"),
@@ -53,7 +53,7 @@ pub(crate) fn exact(duration: Duration) -> String {
 }
 
 /// About this duration, for a person.
-pub(crate) fn rounded(duration: Duration) -> String {
+pub fn rounded(duration: Duration) -> String {
     match duration.as_secs_f64() {
         seconds if seconds < 0.9995 => format!("{:.1}ms", seconds * 1e3),
         seconds => format!("{seconds:.2}s"),
@@ -63,7 +63,7 @@ pub(crate) fn rounded(duration: Duration) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::base::testing::{Chance, fuzz_rounds};
+    use crate::testing::{Chance, fuzz_rounds};
 
     #[test]
     fn units_fractions_and_case_are_read() {

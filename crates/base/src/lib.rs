@@ -1,0 +1,19 @@
+//! What all the crates of `procession` share: errors for bad input, seeds, parameters, durations
+//! and bits of wording.
+//!
+//! Only `procession`'s own crates use this one. It promises nothing, and may change in any release.
+
+pub mod duration;
+mod names;
+pub mod params;
+pub mod phrase;
+mod refusal;
+pub mod seed;
+pub mod suggest;
+#[cfg(any(test, feature = "testing"))]
+pub mod testing;
+pub mod text_file;
+pub mod unwind;
+
+pub use names::{Tags, join_id};
+pub use refusal::Refusal;
