@@ -304,13 +304,10 @@ impl Replay {
         self.add_deny(words);
     }
 
-    /// A default is spelt out too if it was given, since it may have overridden the file.
-    fn is_given(&self, flag: &str) -> bool {
-        self.settings.given.contains(&flag)
-    }
-
+    /// Here and below, a default is spelt out too if it was given, since it may have
+    /// overridden the file.
     fn add_retries(&self, retries: u32, words: &mut Words) {
-        let is_set = self.settings.running.retries > 0 || self.is_given("retries");
+        let is_set = self.settings.running.retries > 0 || self.settings.given.retries.is_some();
         words.flag("--retries", is_set.then_some(retries));
     }
 
@@ -323,7 +320,7 @@ impl Replay {
         };
         words.flag(
             "--isolate",
-            (is_set || self.is_given("isolate")).then_some(name),
+            (is_set || self.settings.given.isolate.is_some()).then_some(name),
         );
     }
 
@@ -333,7 +330,10 @@ impl Replay {
         denied.switch("flaky", deny.flaky);
         denied.switch("empty", deny.empty);
         denied.switch("stray-panics", deny.stray_panics);
-        denied.switch("none", denied.0.is_empty() && self.is_given("deny"));
+        denied.switch(
+            "none",
+            denied.0.is_empty() && self.settings.given.deny.is_some(),
+        );
         words.flag("--deny", (!denied.0.is_empty()).then(|| denied.0.join(",")));
     }
 

@@ -3,45 +3,38 @@
 use std::env;
 
 use super::layer::Layer;
-use super::table::SETTINGS;
+use super::table::{SETTINGS, Setting, SettingValues};
 use crate::base::params::{Params, VARIABLE_PREFIX};
 use crate::base::{Refusal, refuse};
 
 pub(super) fn read(warnings: &mut Vec<String>) -> Result<Layer, Refusal> {
-    let mut layer = Layer::default();
-    layer.params = Params::from_environment()?;
+    let params = Params::from_environment()?;
+    let mut values = SettingValues::default();
     for (name, _) in env::vars_os() {
         let name = name.to_string_lossy();
         if !name.starts_with("PROCESSION_") || name.starts_with(VARIABLE_PREFIX) {
             continue;
         }
-        match SETTINGS
-            .iter()
-            .find(|setting| variable(setting.flag) == name)
-        {
+        match SETTINGS.iter().find(|setting| setting.variable() == name) {
             Some(setting) => {
                 if let Some(value) = text(&name)? {
-                    layer.set(setting.flag, value, name);
+                    values.set(setting, &value, name)?;
                 }
             }
             None => warnings.extend(misspelt(&name)),
         }
     }
     if let Some(threads) = text("RUST_TEST_THREADS")? {
-        layer.set("test-threads", threads, "RUST_TEST_THREADS");
+        values.set_by_alias(&Setting::test_threads(), &threads, "RUST_TEST_THREADS")?;
     }
     let seed = text("RUST_TEST_SHUFFLE_SEED")?;
     if let Some(seed) = &seed {
-        layer.suggest("order-seed", seed, "RUST_TEST_SHUFFLE_SEED");
+        values.set_by_alias(&Setting::order_seed(), seed, "RUST_TEST_SHUFFLE_SEED")?;
     }
     if seed.is_some() || is_on("RUST_TEST_SHUFFLE") {
-        layer.suggest("order", "random", "RUST_TEST_SHUFFLE");
+        values.set_by_alias(&Setting::order(), "random", "RUST_TEST_SHUFFLE")?;
     }
-    Ok(layer)
-}
-
-fn variable(flag: &str) -> String {
-    format!("PROCESSION_{}", flag.to_uppercase().replace('-', "_"))
+    Ok(Layer { values, params })
 }
 
 /// An empty variable counts as unset, since that is how CI systems pass an absent input.
@@ -53,20 +46,21 @@ pub(super) fn text(name: &str) -> Result<Option<String>, Refusal> {
     }
 }
 
-/// As libtest reads its switches: anything but `0`.
+/// Reads a switch as libtest does, for which any value but `0` turns it on.
 pub(super) fn is_on(name: &str) -> bool {
     env::var_os(name).is_some_and(|value| value != "0")
 }
 
-/// Only a warning, and only for a near miss: the variable may be somebody else's.
+/// Returns a warning if `name` is nearly that of a setting. It is no error, since the variable may
+/// be somebody else's.
 fn misspelt(name: &str) -> Option<String> {
     let flag = name["PROCESSION_".len()..].replace('_', "-");
     let flags: Vec<&str> = SETTINGS.iter().map(|setting| setting.flag).collect();
     let nearest = match &*flag {
-        "SEED" => "order-seed",
+        "SEED" => Setting::order_seed().flag,
         _ => crate::base::suggest::nearest(&flag, &flags)?,
     };
-    let meant = variable(nearest);
+    let meant = SETTINGS.iter().find(|it| it.flag == nearest)?.variable();
     Some(format!(
         "{name} is no setting and has no effect: did you mean {meant}?"
     ))

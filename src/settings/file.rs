@@ -1,20 +1,21 @@
-//! `harness.toml`.
+//! Finds and reads `harness.toml`.
 
 use std::path::{Path, PathBuf};
 
 use toml::Spanned;
 
-use super::document::{Entries, Node};
+use super::document::{TomlEntries, TomlValue};
 use super::layer::Layer;
-use super::table::{SETTINGS, Setting, Type};
+use super::table::{ORDER_TABLE, RUN_TABLE, SETTINGS, Setting, Syntax};
 use crate::base::{Refusal, refuse, suggest, text_file};
 use crate::launch::Launch;
 
 const NAME: &str = "harness.toml";
 const MOST_MEBIBYTES: u64 = 1;
-const TABLES: &[&str] = &["order", "run", "params"];
+const PARAMS_TABLE: &str = "params";
+const TABLES: &[&str] = &[ORDER_TABLE, RUN_TABLE, PARAMS_TABLE];
 
-/// The nearest one from the package's folder up to its workspace's root.
+/// Finds the nearest `harness.toml`, from the package's folder up to its workspace's root.
 pub(super) fn nearest(launch: &Launch) -> Option<PathBuf> {
     // A dangling link counts, so that it gives an error and not the defaults.
     let mut folders = launch.package_dir.ancestors();
@@ -30,17 +31,19 @@ pub(super) fn read(path: &Path) -> Result<Layer, Refusal> {
 /// The value of `[run] junit`, from a file that may be wrong on other lines.
 pub(super) fn junit_despite_errors(path: &Path) -> Option<String> {
     let text = text_file::read(path, MOST_MEBIBYTES).ok()?;
+    let (table, name) = Setting::junit().key?;
+    let header = format!("[{table}]");
     let value = |line: &str| match toml::from_str(line) {
-        Ok(Node::Table(entries)) => entries.into_iter().find_map(|(key, value)| match value {
-            Node::Text(text) if fold(key.get_ref()) == "junit" => Some(text),
+        Ok(TomlValue::Table(entries)) => entries.into_iter().find_map(|(key, value)| match value {
+            TomlValue::Text(text) if fold(key.get_ref()) == name => Some(text),
             _ => None,
         }),
         _ => None,
     };
-    let in_run = text
+    let in_table = text
         .lines()
-        .skip_while(|line| !fold(line.trim()).starts_with("[run]"));
-    let mut lines = in_run
+        .skip_while(|line| !fold(line.trim()).starts_with(&header));
+    let mut lines = in_table
         .skip(1)
         .take_while(|line| !line.trim().starts_with('['));
     Some(
@@ -51,8 +54,8 @@ pub(super) fn junit_despite_errors(path: &Path) -> Option<String> {
     )
 }
 
-pub(super) fn parse(path: &Path, text: &str) -> Result<Layer, Refusal> {
-    let mut file = File {
+fn parse(path: &Path, text: &str) -> Result<Layer, Refusal> {
+    let mut file = FileReader {
         path,
         text,
         layer: Layer::default(),
@@ -69,7 +72,7 @@ pub(super) fn parse(path: &Path, text: &str) -> Result<Layer, Refusal> {
         }
         refuse!(place => "this is not valid TOML: {}", error.message())
     })?;
-    if let Node::Table(tables) = document {
+    if let TomlValue::Table(tables) = document {
         for (name, table) in tables {
             file.table(&name, table)?;
         }
@@ -77,13 +80,13 @@ pub(super) fn parse(path: &Path, text: &str) -> Result<Layer, Refusal> {
     Ok(file.layer)
 }
 
-struct File<'a> {
+struct FileReader<'a> {
     path: &'a Path,
     text: &'a str,
     layer: Layer,
 }
 
-impl File<'_> {
+impl FileReader<'_> {
     fn place(&self, offset: usize) -> String {
         format!(
             "{}:{}",
@@ -92,12 +95,12 @@ impl File<'_> {
         )
     }
 
-    fn table(&mut self, key: &Spanned<String>, node: Node) -> Result<(), Refusal> {
+    fn table(&mut self, key: &Spanned<String>, value: TomlValue) -> Result<(), Refusal> {
         let name = fold(key.get_ref());
         let place = self.place(key.span().start);
-        match node {
-            Node::Table(entries) if name == "params" => self.params(entries),
-            Node::Table(entries) if TABLES.contains(&&*name) => entries
+        match value {
+            TomlValue::Table(entries) if name == PARAMS_TABLE => self.params(entries),
+            TomlValue::Table(entries) if TABLES.contains(&&*name) => entries
                 .into_iter()
                 .try_for_each(|(key, value)| self.setting(&name, &key, value)),
             _ if TABLES.contains(&&*name) => {
@@ -110,7 +113,12 @@ impl File<'_> {
         }
     }
 
-    fn setting(&mut self, table: &str, key: &Spanned<String>, value: Node) -> Result<(), Refusal> {
+    fn setting(
+        &mut self,
+        table: &str,
+        key: &Spanned<String>,
+        value: TomlValue,
+    ) -> Result<(), Refusal> {
         let name = fold(key.get_ref());
         let place = self.place(key.span().start);
         let Some(setting) = SETTINGS
@@ -122,63 +130,67 @@ impl File<'_> {
             let hint = elsewhere(&name).unwrap_or_else(|| suggest::hint(&name, &keys));
             refuse!(place => "[{table}] has no key {:?}{hint}", key.get_ref());
         };
-        if self.layer.has(setting.flag) {
+        if self.layer.values.has(setting) {
             refuse!(place => "`{name}` is given twice: remove one");
         }
-        // Quotes leave the meaning of a switch, or of a number, plain.
-        let value = match (setting.kind, value) {
-            (Type::Switch | Type::OffSwitch, Node::Text(text)) => text
+        // A switch or a number in quotes can mean only one thing, so it is accepted.
+        let value = match (setting.syntax, value) {
+            (Syntax::Switch | Syntax::OffSwitch, TomlValue::Text(text)) => text
                 .trim()
                 .to_lowercase()
                 .parse()
-                .map_or(Node::Text(text), Node::Boolean),
+                .map_or(TomlValue::Text(text), TomlValue::Boolean),
             (_, value) => value,
         };
-        let text = match (setting.kind, value) {
-            (Type::Text | Type::Integer | Type::Limit | Type::List, Node::Text(text)) => text,
-            (Type::List, Node::List(items)) => {
-                let word = |item: Node| match item {
-                    Node::Text(word) => Ok(word + ","),
+        let text = match (setting.syntax, value) {
+            (
+                Syntax::Text(_) | Syntax::Integer(_) | Syntax::Limit(_) | Syntax::List(_),
+                TomlValue::Text(text),
+            ) => text,
+            (Syntax::List(_), TomlValue::List(items)) => {
+                let word = |item: TomlValue| match item {
+                    TomlValue::Text(word) => Ok(word + ","),
                     other => {
                         refuse!(&place => "`{name}` lists strings in quotes, and this has {}", other.kind())
                     }
                 };
                 items.into_iter().map(word).collect::<Result<_, _>>()?
             }
-            (Type::Path, Node::Text(path)) if path.is_empty() => path,
-            (Type::Path, Node::Text(path)) => self
+            (Syntax::Path(_), TomlValue::Text(path)) if path.is_empty() => path,
+            (Syntax::Path(_), TomlValue::Text(path)) => self
                 .path
                 .with_file_name("")
                 .join(path)
                 .display()
                 .to_string(),
-            (Type::Integer | Type::Limit, Node::Integer(number)) => number.to_string(),
-            (Type::Switch, Node::Boolean(is_on)) => is_on.to_string(),
-            (Type::OffSwitch, Node::Boolean(is_on)) => (!is_on).to_string(),
-            (kind, value) => {
-                let wanted = match kind {
-                    Type::Text | Type::Path => "a string in quotes",
-                    Type::Integer => "an integer",
-                    Type::List => "a list of strings",
-                    Type::Limit => "an integer or \"all\"",
-                    Type::Switch | Type::OffSwitch => "true or false",
+            (Syntax::Integer(_) | Syntax::Limit(_), TomlValue::Integer(number)) => {
+                number.to_string()
+            }
+            (Syntax::Switch, TomlValue::Boolean(is_on)) => is_on.to_string(),
+            (Syntax::OffSwitch, TomlValue::Boolean(is_on)) => (!is_on).to_string(),
+            (syntax, value) => {
+                let wanted = match syntax {
+                    Syntax::Text(_) | Syntax::Path(_) => "a string in quotes",
+                    Syntax::Integer(_) => "an integer",
+                    Syntax::List(_) => "a list of strings",
+                    Syntax::Limit(_) => "an integer or \"all\"",
+                    Syntax::Switch | Syntax::OffSwitch => "true or false",
                 };
                 refuse!(place => "`{name}` must be {wanted}, and this is {}", value.kind());
             }
         };
-        self.layer.set(setting.flag, text, place);
-        Ok(())
+        self.layer.values.set(setting, &text, place)
     }
 
-    fn params(&mut self, entries: Entries) -> Result<(), Refusal> {
+    fn params(&mut self, entries: TomlEntries) -> Result<(), Refusal> {
         for (key, value) in entries {
             let name = key.get_ref();
             let place = self.place(key.span().start);
             let text = match value {
-                Node::Text(text) => text,
-                Node::Integer(number) => number.to_string(),
-                Node::Float(number) => format!("{number:?}"),
-                Node::Boolean(is_on) => is_on.to_string(),
+                TomlValue::Text(text) => text,
+                TomlValue::Integer(number) => number.to_string(),
+                TomlValue::Float(number) => format!("{number:?}"),
+                TomlValue::Boolean(is_on) => is_on.to_string(),
                 other => {
                     let kind = other.kind();
                     refuse!(place => "`{name}` is {kind}, and a parameter is a string, a number or a boolean: put the value, or a key with a dot, in quotes");

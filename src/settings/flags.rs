@@ -7,14 +7,33 @@ use clap::{Arg, ArgAction, ArgMatches, Command, CommandFactory, FromArgMatches};
 use libtest_mimic::Arguments;
 
 use super::layer::Layer;
-use super::table::{SETTINGS, Type};
+use super::table::{SETTINGS, Setting, SettingValues, Syntax};
+use crate::base::Refusal;
+use crate::base::params::Params;
 
+// The flags of libtest's that libtest-mimic lacks.
+const EXCLUDE_SHOULD_PANIC: &str = "exclude-should-panic";
+const FORCE_RUN_IN_PROCESS: &str = "force-run-in-process";
+const REPORT_TIME: &str = "report-time";
+const ENSURE_TIME: &str = "ensure-time";
+const SHUFFLE: &str = "shuffle";
+const SHUFFLE_SEED: &str = "shuffle-seed";
+
+const PARAM: &str = "param";
+
+/// A command line that is well formed. The values of our settings are not checked yet.
 pub(crate) struct Flags {
     pub(super) libtest: Arguments,
     pub(super) filters: Vec<String>,
-    pub(super) layer: Layer,
-    /// For the flags of libtest's that `Arguments` lacks.
-    matches: Option<ArgMatches>,
+    pub(super) exclude_should_panic: bool,
+    pub(super) force_run_in_process: bool,
+    pub(super) report_time: bool,
+    pub(super) ensure_time: bool,
+    shuffle: bool,
+    shuffle_seed: Option<String>,
+    /// Each of our settings that was given, with the text of its value.
+    settings: Vec<(&'static Setting, String)>,
+    params: Params,
 }
 
 impl Flags {
@@ -23,13 +42,6 @@ impl Flags {
         arguments: impl IntoIterator<Item = OsString>,
     ) -> Result<Self, clap::Error> {
         let arguments: Vec<OsString> = arguments.into_iter().collect();
-        match super::quick::parse(arguments.get(1..).unwrap_or_default()) {
-            Some(flags) => Ok(flags),
-            None => Self::parse_fully(arguments),
-        }
-    }
-
-    pub(super) fn parse_fully(arguments: Vec<OsString>) -> Result<Self, clap::Error> {
         let mut command = command();
         if arguments
             .iter()
@@ -38,59 +50,72 @@ impl Flags {
             command = super::help::grouped(command);
         }
         let mut matches = command.try_get_matches_from_mut(arguments)?;
-        let mut layer = Layer::default();
-        for setting in SETTINGS {
-            let value = match setting.kind {
-                Type::Switch | Type::OffSwitch => {
-                    matches.get_flag(setting.flag).then(|| "true".to_owned())
-                }
-                Type::List => (matches.remove_many::<String>(setting.flag))
-                    .map(|lists| lists.collect::<Vec<_>>().join(",")),
-                _ => matches.remove_one::<String>(setting.flag),
-            };
-            if let Some(value) = value {
-                layer.set(setting.flag, value, format!("--{}", setting.flag));
-            }
+        // Ours are taken out first, since libtest-mimic would expect its own type for `--format`.
+        let settings = SETTINGS
+            .iter()
+            .filter_map(|setting| Some((setting, take_text(&mut matches, setting)?)))
+            .collect();
+        let mut params = Params::default();
+        for (key, value) in take_all::<(String, String)>(&mut matches, PARAM) {
+            params.set(&key, &value);
         }
-        if let Some(seed) = matches.get_one::<String>("shuffle-seed") {
-            layer.suggest("order-seed", seed, "--shuffle-seed");
-        }
-        if matches.get_flag("shuffle") || matches.contains_id("shuffle-seed") {
-            layer.suggest("order", "random", "--shuffle");
-        }
-        let params = matches.remove_many::<(String, String)>("param");
-        for (key, value) in params.into_iter().flatten() {
-            layer.params.set(&key, &value);
-        }
-        let filters = matches.remove_many("filter");
-        let filters = filters.into_iter().flatten().collect();
-        let libtest = Arguments::from_arg_matches_mut(&mut matches)?;
-        Ok(Self::new(libtest, filters, layer, Some(matches)))
+        Ok(Self {
+            filters: take_all(&mut matches, "filter"),
+            exclude_should_panic: matches.get_flag(EXCLUDE_SHOULD_PANIC),
+            force_run_in_process: matches.get_flag(FORCE_RUN_IN_PROCESS),
+            report_time: matches.get_flag(REPORT_TIME),
+            ensure_time: matches.get_flag(ENSURE_TIME),
+            shuffle: matches.get_flag(SHUFFLE),
+            shuffle_seed: matches.remove_one(SHUFFLE_SEED),
+            libtest: Arguments::from_arg_matches_mut(&mut matches)?,
+            settings,
+            params,
+        })
     }
 
-    pub(super) fn new(
-        libtest: Arguments,
-        filters: Vec<String>,
-        mut layer: Layer,
-        matches: Option<ArgMatches>,
-    ) -> Self {
-        if libtest.quiet {
-            layer.suggest("format", "terse", "--quiet");
+    /// Parses the values of our settings, and of libtest's aliases for them.
+    pub(super) fn layer(&self) -> Result<Layer, Refusal> {
+        let mut values = SettingValues::default();
+        for (setting, text) in &self.settings {
+            values.set(setting, text, format_args!("--{}", setting.flag))?;
         }
-        if let Some(threads) = libtest.test_threads {
-            layer.set("test-threads", threads.to_string(), "--test-threads");
+        if let Some(seed) = &self.shuffle_seed {
+            values.set_by_alias(&Setting::order_seed(), seed, "--shuffle-seed")?;
         }
-        Self {
-            libtest,
-            filters,
-            layer,
-            matches,
+        if self.shuffle || self.shuffle_seed.is_some() {
+            values.set_by_alias(&Setting::order(), "random", "--shuffle")?;
         }
+        if self.libtest.quiet {
+            values.set_by_alias(&Setting::format(), "terse", "--quiet")?;
+        }
+        let params = self.params.clone();
+        Ok(Layer { values, params })
     }
+}
 
-    pub(super) fn is_set(&self, flag: &str) -> bool {
-        self.matches.as_ref().is_some_and(|it| it.get_flag(flag))
+/// libtest-mimic's id for `--test-threads`. That setting keeps libtest-mimic's argument, which
+/// refuses anything but a number.
+const TEST_THREADS_ID: &str = "test_threads";
+
+/// Removes a setting from `matches`, and returns its value as a variable would spell it.
+fn take_text(matches: &mut ArgMatches, setting: &Setting) -> Option<String> {
+    if setting.flag == Setting::test_threads().flag {
+        return Some(matches.remove_one::<usize>(TEST_THREADS_ID)?.to_string());
     }
+    match setting.syntax {
+        Syntax::Switch | Syntax::OffSwitch => {
+            matches.get_flag(setting.flag).then(|| "true".to_owned())
+        }
+        Syntax::List(_) => {
+            let lists: Vec<String> = matches.remove_many(setting.flag)?.collect();
+            Some(lists.join(","))
+        }
+        _ => matches.remove_one(setting.flag),
+    }
+}
+
+fn take_all<T: Clone + Send + Sync + 'static>(matches: &mut ArgMatches, id: &str) -> Vec<T> {
+    matches.remove_many(id).into_iter().flatten().collect()
 }
 
 fn command() -> Command {
@@ -112,28 +137,38 @@ fn command() -> Command {
         .args_override_self(true)
         .mut_args(as_in_libtest)
         .args([
-            switch("exclude-should-panic", "Leave out the tests marked #[should_panic]"),
-            switch("force-run-in-process", "Use just one process, for a tool that must see the tests"),
-            switch("report-time", "Show the time of each test"),
-            switch("ensure-time", "Use libtest's critical time as the default timeout: 1s, or from RUST_TEST_TIME_INTEGRATION"),
-            switch("shuffle", "The same as --order random"),
-            valued("shuffle-seed", "N", "The same as --order random --order-seed N"),
+            switch(EXCLUDE_SHOULD_PANIC, "Leave out the tests marked #[should_panic]"),
+            switch(FORCE_RUN_IN_PROCESS, "Use just one process, for a tool that must see the tests"),
+            switch(REPORT_TIME, "Show the time of each test"),
+            switch(ENSURE_TIME, "Use libtest's critical time as the default timeout: 1s, or from RUST_TEST_TIME_INTEGRATION"),
+            switch(SHUFFLE, "The same as --order random"),
+            valued(SHUFFLE_SEED, "N", "The same as --order random --order-seed N"),
         ]);
     for setting in SETTINGS {
-        let argument = match setting.kind {
-            Type::Switch | Type::OffSwitch => switch(setting.flag, setting.help),
-            Type::List => {
-                valued(setting.flag, setting.value_name, setting.help).action(ArgAction::Append)
+        let argument = match setting.syntax {
+            Syntax::Switch | Syntax::OffSwitch => switch(setting.flag, setting.help),
+            Syntax::List(value) => {
+                valued(setting.flag, value, setting.help).action(ArgAction::Append)
             }
-            _ => valued(setting.flag, setting.value_name, setting.help),
+            Syntax::Text(value)
+            | Syntax::Path(value)
+            | Syntax::Integer(value)
+            | Syntax::Limit(value) => valued(setting.flag, value, setting.help),
         };
-        command = match setting.flag {
-            "format" => command.mut_arg("format", |_| argument),
-            _ => command.arg(argument),
+        command = if setting.flag == Setting::test_threads().flag {
+            command.mut_arg(TEST_THREADS_ID, |theirs| {
+                let value_names = argument.get_value_names().unwrap_or_default();
+                theirs.value_names(value_names).help(setting.help)
+            })
+        } else if setting.flag == Setting::format().flag {
+            // libtest-mimic has this flag too, with fewer formats.
+            command.mut_arg(setting.flag, |_| argument)
+        } else {
+            command.arg(argument)
         };
     }
     let param = valued(
-        "param",
+        PARAM,
         "KEY=VALUE",
         "A parameter for tests and orderers; may be repeated",
     );
@@ -164,9 +199,6 @@ fn as_in_libtest(argument: Arg) -> Arg {
             .value_name("FLAG")
             .hide_possible_values(true)
             .help("Accepted for libtest's sake: -Z unstable-options"),
-        "test_threads" => argument
-            .value_name("N")
-            .help("How many workers run units in parallel; by default, one per core"),
         "logfile" => argument.help("Also write one line per test to this file"),
         "color" => argument
             .hide_possible_values(true)

@@ -2,19 +2,37 @@
 
 use clap::{Arg, Command};
 
-/// Each heading with its flags, in the order in which they are shown. `Z` has no long name.
+use super::table::SETTINGS;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Heading {
+    Choose,
+    Order,
+    Search,
+    Run,
+    Report,
+    Configure,
+    Libtest,
+}
+
+/// A flag's long name and its position under its heading. `Z` stands for `-Z`, which has no long name.
+type ListedFlag = (&'static str, usize);
+
+/// The headings in the order in which they are shown, each with its title and those of its flags
+/// that are not in the table of settings.
 #[rustfmt::skip]
-const TASKS: &[(&str, &[&str])] = &[
-    ("Choose tests", &["exact", "skip", "tags", "last-failed", "ignored", "include-ignored", "no-deps", "list"]),
-    ("Set their order", &["order", "method-order", "class-order", "order-seed", "order-file"]),
-    ("Find tests that depend on each other",
-        &["order-check", "order-bisect", "order-rounds", "order-budget", "order-jobs", "order-reset"]),
-    ("Decide how they run",
-        &["test-threads", "isolate", "timeout", "retries", "fail-fast", "deny", "nocapture", "force-run-in-process"]),
-    ("Read the results", &["format", "junit", "show-output", "quiet", "color", "report-time", "logfile"]),
-    ("Configure", &["param", "config", "lock-dir", "no-history"]),
-    ("Stand in for libtest",
-        &["exclude-should-panic", "shuffle", "shuffle-seed", "ensure-time", "test", "bench", "Z"]),
+const HEADINGS: &[(Heading, &str, &[ListedFlag])] = &[
+    (Heading::Choose, "Choose tests",
+        &[("exact", 1), ("skip", 2), ("ignored", 5), ("include-ignored", 6), ("list", 8)]),
+    (Heading::Order, "Set their order", &[]),
+    (Heading::Search, "Find tests that depend on each other", &[]),
+    (Heading::Run, "Decide how they run",
+        &[("nocapture", 7), ("force-run-in-process", 8)]),
+    (Heading::Report, "Read the results",
+        &[("show-output", 3), ("quiet", 4), ("color", 5), ("report-time", 6), ("logfile", 7)]),
+    (Heading::Configure, "Configure", &[("param", 1)]),
+    (Heading::Libtest, "Stand in for libtest",
+        &[("exclude-should-panic", 1), ("shuffle", 2), ("shuffle-seed", 3), ("ensure-time", 4), ("test", 5), ("bench", 6), ("Z", 7)]),
 ];
 
 const AFTER: &str = "\
@@ -25,13 +43,15 @@ a variable, which outranks the file.
 Exit code: 0 if all passed, 101 after a failure, 2 for a bad setting, 128 + N after signal N.";
 
 pub(super) fn grouped(mut command: Command) -> Command {
-    for &(heading, flags) in TASKS {
-        for (place, &flag) in flags.iter().enumerate() {
+    for &(heading, title, other_flags) in HEADINGS {
+        let settings = SETTINGS.iter().filter(|it| it.listed_at.0 == heading);
+        let flags = settings.map(|it| (it.flag, it.listed_at.1));
+        for (flag, position) in flags.chain(other_flags.iter().copied()) {
             let is_it = |it: &&Arg| it.get_long().unwrap_or("Z") == flag && !it.is_positional();
             let found = command.get_arguments().find(is_it);
             if let Some(id) = found.map(|argument| argument.get_id().clone()) {
                 // This also moves it to the end, and headings come in the order of their flags.
-                command = command.mut_arg(id, |it| it.help_heading(heading).display_order(place));
+                command = command.mut_arg(id, |it| it.help_heading(title).display_order(position));
             }
         }
     }

@@ -1,4 +1,4 @@
-//! Flags, variables and `harness.toml` to one `Settings`.
+//! Turns flags, variables and `harness.toml` into one `Settings`.
 
 mod document;
 mod environment;
@@ -6,7 +6,6 @@ mod file;
 mod flags;
 mod help;
 mod layer;
-mod quick;
 mod resolve;
 pub(crate) mod salvage;
 mod table;
@@ -17,6 +16,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 pub(crate) use flags::Flags;
+pub(crate) use table::SettingValues;
 pub(crate) use tags::TagFilter;
 
 use crate::base::params::Params;
@@ -37,8 +37,8 @@ pub(crate) struct Settings {
     pub(crate) params: Params,
     /// Those of the parameters that flags gave. A variable may hold a secret.
     pub(crate) explicit_params: Params,
-    /// The flags of the settings that a flag or a variable gave.
-    pub(crate) given: Vec<&'static str>,
+    /// What flags and variables gave, without the file and the defaults.
+    pub(crate) given: SettingValues,
     /// The file that a flag or a variable named.
     pub(crate) config: Option<PathBuf>,
     pub(crate) warnings: Vec<String>,
@@ -101,7 +101,7 @@ pub(crate) struct Ordering {
 
 #[derive(Clone, Copy, Default)]
 pub(crate) struct DefaultOrderer {
-    /// Nothing stands for source order.
+    /// `None` stands for source order.
     pub(crate) named: Option<&'static NamedOrderer>,
     /// A flag or a variable named it.
     pub(crate) is_explicit: bool,

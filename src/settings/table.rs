@@ -1,96 +1,247 @@
-//! Every setting of ours: its flag, its variable and its key. All three readers work from this.
+//! The one definition of each setting. The readers of flags, variables and `harness.toml` and the
+//! text of `--help` all work from it, so a new setting needs only an entry here and its use.
 
-/// What a setting's value is in `harness.toml`.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Type {
-    Text,
-    /// Text that the file's own folder is the base of.
-    Path,
-    Integer,
+use std::fmt::Display;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use super::help::Heading;
+use super::{Deny, Format, TagFilter, values};
+use crate::base::{Refusal, seed};
+use crate::order::{self, NamedOrderer};
+use crate::suite::defs::Isolation;
+
+pub(super) const ORDER_TABLE: &str = "order";
+pub(super) const RUN_TABLE: &str = "run";
+
+/// How a setting's value is written, as a flag and in `harness.toml`. The text in a variant is
+/// what `--help` calls the value.
+#[derive(Clone, Copy)]
+pub(super) enum Syntax {
+    Text(&'static str),
+    /// A path. In the file, it is relative to the file's own folder.
+    Path(&'static str),
+    Integer(&'static str),
     /// An integer, or `all`.
-    Limit,
-    /// Words with commas between them, or a list of strings.
-    List,
-    /// A flag without a value.
+    Limit(&'static str),
+    /// Words with commas between them, or in the file a list of strings.
+    List(&'static str),
+    /// A flag without a value, and a boolean in the file.
     Switch,
-    /// A switch whose key says the opposite.
+    /// A switch whose key says the opposite, as `history = false` does for `--no-history`.
     OffSwitch,
 }
 
+/// How one setting is spelt, described and parsed.
 pub(super) struct Setting {
-    /// Without its dashes. The variable is this in capitals, after `PROCESSION_`.
+    /// The flag without its dashes. The variable's name is made from it.
     pub(super) flag: &'static str,
-    pub(super) value_name: &'static str,
-    /// The table and the key in `harness.toml`.
+    pub(super) syntax: Syntax,
+    /// The table and the key in `harness.toml`, if the file can give this setting.
     pub(super) key: Option<(&'static str, &'static str)>,
-    pub(super) kind: Type,
+    /// The heading in `--help`, and the position under it. libtest's flags take up positions too.
+    pub(super) listed_at: (Heading, usize),
     pub(super) help: &'static str,
+    is_in: fn(&SettingValues) -> bool,
+    parse_into: fn(&mut SettingValues, &str) -> Result<(), Refusal>,
 }
 
-const fn setting(
-    flag: &'static str,
-    value_name: &'static str,
-    key: Option<(&'static str, &'static str)>,
-    kind: Type,
-    help: &'static str,
-) -> Setting {
-    Setting {
-        flag,
-        value_name,
-        key,
-        kind,
-        help,
+impl Setting {
+    pub(super) fn variable(&self) -> String {
+        format!("PROCESSION_{}", self.flag.to_uppercase().replace('-', "_"))
     }
 }
 
-#[rustfmt::skip]
-pub(super) const SETTINGS: &[Setting] = &[
-    setting("order", "NAME", Some(("order", "default")), Type::Text,
-        "Default orderer of tests and classes: source, method-name, class-name, display-name, order-annotation, random, failed-first, or a registered one"),
-    setting("method-order", "NAME", Some(("order", "methods")), Type::Text,
-        "Default orderer of tests"),
-    setting("class-order", "NAME", Some(("order", "classes")), Type::Text,
-        "Default orderer of classes"),
-    setting("order-seed", "N", Some(("order", "seed")), Type::Integer,
-        "Seed of the run, any 64-bit integer; implies --order random if nothing else would use it"),
-    setting("order-file", "PATH", None, Type::Path,
-        "Run exactly the ids in this file, in its order"),
-    setting("order-check", "", None, Type::Switch,
-        "Search for tests that depend on each other by accident"),
-    setting("order-rounds", "N", Some(("order", "rounds")), Type::Limit,
-        "Most orders that --order-check tries, or `all` to cover every pair of tests"),
-    setting("order-budget", "TIME", Some(("order", "budget")), Type::Text,
-        "Time after which --order-check starts no new round, such as 20m"),
-    setting("order-jobs", "N", Some(("order", "jobs")), Type::Integer,
-        "How many trials a search runs at once; by default one, since tests may share ports"),
-    setting("order-reset", "COMMAND", Some(("order", "reset")), Type::Text,
-        "Shell command that a search runs before each trial, to reset files and databases"),
-    setting("order-bisect", "", None, Type::Switch,
-        "Run the order at hand, and explain each failure"),
-    setting("tags", "EXPR", Some(("run", "tags")), Type::Text,
-        "Run the tests whose tags fit, as in 'db & !(slow | flaky)'"),
-    setting("no-deps", "", None, Type::Switch,
-        "Do not add the steps and dependencies that the selected tests need"),
-    setting("last-failed", "", None, Type::Switch,
-        "Run the tests that failed last time, and new ones"),
-    setting("no-history", "", Some(("run", "history")), Type::OffSwitch,
-        "Neither read nor record the verdicts and times of earlier runs"),
-    setting("timeout", "TIME", Some(("run", "timeout")), Type::Text,
-        "Default timeout of each test and hook, such as 30s"),
-    setting("retries", "N", Some(("run", "retries")), Type::Integer,
-        "How often a failed top-level class or free test runs again, by default"),
-    setting("fail-fast", "", Some(("run", "fail-fast")), Type::Switch,
-        "Start no test after the first failure"),
-    setting("isolate", "LEVEL", Some(("run", "isolate")), Type::Text,
-        "What each top-level class, free test and case of one gets to itself: none, thread or process"),
-    setting("deny", "LIST", Some(("run", "deny")), Type::List,
-        "Make these red: flaky, empty, stray-panics, or none; with commas between them"),
-    setting("format", "FORMAT", Some(("run", "format")), Type::Text,
-        "pretty, terse, tree, json or junit; by default tree on a terminal and pretty elsewhere"),
-    setting("junit", "PATH", Some(("run", "junit")), Type::Path,
-        "Also write JUnit XML to this file, or to a file per binary in this folder"),
-    setting("lock-dir", "PATH", None, Type::Path,
-        "Folder through which processes share `lock` and `exclusive`; by default in the target folder"),
-    setting("config", "PATH", None, Type::Path,
-        "Read this file instead of the nearest harness.toml"),
-];
+impl SettingValues {
+    pub(super) fn has(&self, setting: &Setting) -> bool {
+        (setting.is_in)(self)
+    }
+
+    /// Parses `text` as the value of `setting`. An error names `place`, where the text came from.
+    pub(super) fn set(
+        &mut self,
+        setting: &Setting,
+        text: &str,
+        place: impl Display,
+    ) -> Result<(), Refusal> {
+        (setting.parse_into)(self, text).map_err(|error| error.at(place))
+    }
+
+    /// Does what [`Self::set`] does, unless the setting has a value already. This is for libtest's
+    /// aliases, which yield to our own spelling in the same source.
+    pub(super) fn set_by_alias(
+        &mut self,
+        setting: &Setting,
+        text: &str,
+        place: &str,
+    ) -> Result<(), Refusal> {
+        if self.has(setting) {
+            return Ok(());
+        }
+        self.set(setting, text, place)
+    }
+}
+
+/// Each entry is `name: Type = parser => { the fields of its Setting }`. It becomes the field
+/// `SettingValues::name`, the function `Setting::name()` and an item of `SETTINGS`.
+macro_rules! settings {
+    ($($name:ident: $type:ty = $parse:path => { $($fields:tt)* })*) => {
+        /// What one source of settings gives, or several merged. A field is `None` if none of them
+        /// gives that setting.
+        #[derive(Clone, Default)]
+        pub(crate) struct SettingValues {
+            $(pub(crate) $name: Option<$type>,)*
+        }
+
+        impl SettingValues {
+            /// Takes from `weaker` each setting that `self` lacks.
+            pub(super) fn or(self, weaker: Self) -> Self {
+                Self { $($name: self.$name.or(weaker.$name),)* }
+            }
+        }
+
+        impl Setting {
+            $(pub(super) const fn $name() -> Self {
+                Self {
+                    $($fields)*
+                    is_in: |given| given.$name.is_some(),
+                    parse_into: |given, text| {
+                        given.$name = Some($parse(text)?);
+                        Ok(())
+                    },
+                }
+            })*
+        }
+
+        /// Every setting, in the order in which an error lists the known keys.
+        pub(super) const SETTINGS: &[Setting] = &[$(Setting::$name()),*];
+    };
+}
+
+settings! {
+    order: &'static NamedOrderer = order::find => {
+        flag: "order", syntax: Syntax::Text("NAME"), key: Some((ORDER_TABLE, "default")),
+        listed_at: (Heading::Order, 1),
+        help: "Default orderer of tests and classes: source, method-name, class-name, display-name, order-annotation, random, failed-first, or a registered one",
+    }
+    method_order: &'static NamedOrderer = order::find => {
+        flag: "method-order", syntax: Syntax::Text("NAME"), key: Some((ORDER_TABLE, "methods")),
+        listed_at: (Heading::Order, 2),
+        help: "Default orderer of tests",
+    }
+    class_order: &'static NamedOrderer = order::find => {
+        flag: "class-order", syntax: Syntax::Text("NAME"), key: Some((ORDER_TABLE, "classes")),
+        listed_at: (Heading::Order, 3),
+        help: "Default orderer of classes",
+    }
+    order_seed: u64 = seed::parse => {
+        flag: "order-seed", syntax: Syntax::Integer("N"), key: Some((ORDER_TABLE, "seed")),
+        listed_at: (Heading::Order, 4),
+        help: "Seed of the run, any 64-bit integer; implies --order random if nothing else would use it",
+    }
+    order_file: PathBuf = values::path => {
+        flag: "order-file", syntax: Syntax::Path("PATH"), key: None,
+        listed_at: (Heading::Order, 5),
+        help: "Run exactly the ids in this file, in its order",
+    }
+    order_check: bool = values::switch => {
+        flag: "order-check", syntax: Syntax::Switch, key: None,
+        listed_at: (Heading::Search, 1),
+        help: "Search for tests that depend on each other by accident",
+    }
+    order_rounds: usize = values::limit => {
+        flag: "order-rounds", syntax: Syntax::Limit("N"), key: Some((ORDER_TABLE, "rounds")),
+        listed_at: (Heading::Search, 3),
+        help: "Most orders that --order-check tries, or `all` to cover every pair of tests",
+    }
+    order_budget: Duration = values::budget => {
+        flag: "order-budget", syntax: Syntax::Text("TIME"), key: Some((ORDER_TABLE, "budget")),
+        listed_at: (Heading::Search, 4),
+        help: "Time after which --order-check starts no new round, such as 20m",
+    }
+    order_jobs: usize = values::positive => {
+        flag: "order-jobs", syntax: Syntax::Integer("N"), key: Some((ORDER_TABLE, "jobs")),
+        listed_at: (Heading::Search, 5),
+        help: "How many trials a search runs at once; by default one, since tests may share ports",
+    }
+    order_reset: String = values::command => {
+        flag: "order-reset", syntax: Syntax::Text("COMMAND"), key: Some((ORDER_TABLE, "reset")),
+        listed_at: (Heading::Search, 6),
+        help: "Shell command that a search runs before each trial, to reset files and databases",
+    }
+    order_bisect: bool = values::switch => {
+        flag: "order-bisect", syntax: Syntax::Switch, key: None,
+        listed_at: (Heading::Search, 2),
+        help: "Run the order at hand, and explain each failure",
+    }
+    tags: TagFilter = TagFilter::parse => {
+        flag: "tags", syntax: Syntax::Text("EXPR"), key: Some((RUN_TABLE, "tags")),
+        listed_at: (Heading::Choose, 3),
+        help: "Run the tests whose tags fit, as in 'db & !(slow | flaky)'",
+    }
+    no_deps: bool = values::switch => {
+        flag: "no-deps", syntax: Syntax::Switch, key: None,
+        listed_at: (Heading::Choose, 7),
+        help: "Do not add the steps and dependencies that the selected tests need",
+    }
+    last_failed: bool = values::switch => {
+        flag: "last-failed", syntax: Syntax::Switch, key: None,
+        listed_at: (Heading::Choose, 4),
+        help: "Run the tests that failed last time, and new ones",
+    }
+    no_history: bool = values::switch => {
+        flag: "no-history", syntax: Syntax::OffSwitch, key: Some((RUN_TABLE, "history")),
+        listed_at: (Heading::Configure, 4),
+        help: "Neither read nor record the verdicts and times of earlier runs",
+    }
+    timeout: Duration = values::timeout => {
+        flag: "timeout", syntax: Syntax::Text("TIME"), key: Some((RUN_TABLE, "timeout")),
+        listed_at: (Heading::Run, 3),
+        help: "Default timeout of each test and hook, such as 30s",
+    }
+    retries: u32 = values::count => {
+        flag: "retries", syntax: Syntax::Integer("N"), key: Some((RUN_TABLE, "retries")),
+        listed_at: (Heading::Run, 4),
+        help: "How often a failed top-level class or free test runs again, by default",
+    }
+    fail_fast: bool = values::switch => {
+        flag: "fail-fast", syntax: Syntax::Switch, key: Some((RUN_TABLE, "fail-fast")),
+        listed_at: (Heading::Run, 5),
+        help: "Start no test after the first failure",
+    }
+    isolate: Isolation = values::isolation => {
+        flag: "isolate", syntax: Syntax::Text("LEVEL"), key: Some((RUN_TABLE, "isolate")),
+        listed_at: (Heading::Run, 2),
+        help: "What each top-level class, free test and case of one gets to itself: none, thread or process",
+    }
+    deny: Deny = values::deny => {
+        flag: "deny", syntax: Syntax::List("LIST"), key: Some((RUN_TABLE, "deny")),
+        listed_at: (Heading::Run, 6),
+        help: "Make these red: flaky, empty, stray-panics, or none; with commas between them",
+    }
+    format: Format = values::format => {
+        flag: "format", syntax: Syntax::Text("FORMAT"), key: Some((RUN_TABLE, "format")),
+        listed_at: (Heading::Report, 1),
+        help: "pretty, terse, tree, json or junit; by default tree on a terminal and pretty elsewhere",
+    }
+    junit: (PathBuf, bool) = values::file_or_folder => {
+        flag: "junit", syntax: Syntax::Path("PATH"), key: Some((RUN_TABLE, "junit")),
+        listed_at: (Heading::Report, 2),
+        help: "Also write JUnit XML to this file, or to a file per binary in this folder",
+    }
+    test_threads: usize = values::positive => {
+        flag: "test-threads", syntax: Syntax::Integer("N"), key: Some((RUN_TABLE, "test-threads")),
+        listed_at: (Heading::Run, 1),
+        help: "How many workers run units in parallel; by default, one per core",
+    }
+    lock_dir: PathBuf = values::path => {
+        flag: "lock-dir", syntax: Syntax::Path("PATH"), key: None,
+        listed_at: (Heading::Configure, 3),
+        help: "Folder through which processes share `lock` and `exclusive`; by default in the target folder",
+    }
+    config: PathBuf = values::path => {
+        flag: "config", syntax: Syntax::Path("PATH"), key: None,
+        listed_at: (Heading::Configure, 2),
+        help: "Read this file instead of the nearest harness.toml",
+    }
+}

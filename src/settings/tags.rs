@@ -7,7 +7,7 @@ use unicode_width::UnicodeWidthStr;
 
 use crate::base::{Refusal, Tags};
 
-/// Parentheses and `!`, counted together.
+/// How deep an expression may nest, with parentheses and `!` counted together.
 const MOST_DEPTH: usize = 32;
 
 #[derive(Clone)]
@@ -15,16 +15,16 @@ pub(crate) struct TagFilter {
     pub(crate) text: String,
     /// Every tag that the expression names, once.
     pub(crate) names: Vec<String>,
-    root: Node,
+    root: TagExpression,
 }
 
 /// Chains are flat, so that only nesting makes the tree deep.
 #[derive(Clone)]
-enum Node {
+enum TagExpression {
     Tag(String),
-    Not(Box<Node>),
-    All(Vec<Node>),
-    Any(Vec<Node>),
+    Not(Box<TagExpression>),
+    All(Vec<TagExpression>),
+    Any(Vec<TagExpression>),
 }
 
 impl TagFilter {
@@ -51,13 +51,13 @@ impl TagFilter {
     }
 }
 
-impl Node {
+impl TagExpression {
     fn accepts(&self, tags: &Tags) -> bool {
         match self {
             Self::Tag(tag) => tags.has(tag),
             Self::Not(inner) => !inner.accepts(tags),
-            Self::All(nodes) => nodes.iter().all(|node| node.accepts(tags)),
-            Self::Any(nodes) => nodes.iter().any(|node| node.accepts(tags)),
+            Self::All(operands) => operands.iter().all(|operand| operand.accepts(tags)),
+            Self::Any(operands) => operands.iter().any(|operand| operand.accepts(tags)),
         }
     }
 }
@@ -69,7 +69,7 @@ struct Parser<'a> {
 }
 
 impl Parser<'_> {
-    /// The next character that is no space.
+    /// Skips spaces, and returns the next character without taking it.
     fn peek(&mut self) -> Option<char> {
         while self.rest.next_if(|(_, c)| c.is_whitespace()).is_some() {}
         self.rest.peek().map(|&(_, c)| c)
@@ -87,35 +87,36 @@ impl Parser<'_> {
         Refusal::new(format!("column {column}: {message}\n  {text}\n  {indent}^"))
     }
 
-    fn any(&mut self, depth: usize) -> Result<Node, Refusal> {
-        self.chain('|', depth, Self::all).map(Node::Any)
+    fn any(&mut self, depth: usize) -> Result<TagExpression, Refusal> {
+        self.chain('|', depth, Self::all).map(TagExpression::Any)
     }
 
-    fn all(&mut self, depth: usize) -> Result<Node, Refusal> {
-        self.chain('&', depth, Self::operand).map(Node::All)
+    fn all(&mut self, depth: usize) -> Result<TagExpression, Refusal> {
+        self.chain('&', depth, Self::operand)
+            .map(TagExpression::All)
     }
 
     fn chain(
         &mut self,
         sign: char,
         depth: usize,
-        link: fn(&mut Self, usize) -> Result<Node, Refusal>,
-    ) -> Result<Vec<Node>, Refusal> {
-        let mut nodes = vec![link(self, depth)?];
+        link: fn(&mut Self, usize) -> Result<TagExpression, Refusal>,
+    ) -> Result<Vec<TagExpression>, Refusal> {
+        let mut operands = vec![link(self, depth)?];
         while self.eat(sign) {
-            nodes.push(link(self, depth)?);
+            operands.push(link(self, depth)?);
         }
-        Ok(nodes)
+        Ok(operands)
     }
 
-    fn operand(&mut self, depth: usize) -> Result<Node, Refusal> {
+    fn operand(&mut self, depth: usize) -> Result<TagExpression, Refusal> {
         if depth == MOST_DEPTH && matches!(self.peek(), Some('!' | '(')) {
             return Err(self.error(&format!(
                 "this is nested deeper than the limit of {MOST_DEPTH} levels"
             )));
         }
         if self.eat('!') {
-            return Ok(Node::Not(Box::new(self.operand(depth + 1)?)));
+            return Ok(TagExpression::Not(Box::new(self.operand(depth + 1)?)));
         }
         if self.eat('(') {
             let inner = self.any(depth + 1)?;
@@ -136,7 +137,7 @@ impl Parser<'_> {
         if !self.names.contains(&name) {
             self.names.push(name.clone());
         }
-        Ok(Node::Tag(name))
+        Ok(TagExpression::Tag(name))
     }
 }
 
@@ -145,7 +146,8 @@ mod tests {
     use super::*;
     use crate::base::testing::{Chance, fuzz_rounds};
 
-    /// Evaluates by rewriting, with `a` true and any other tag false. Nothing if the text is no expression.
+    /// Evaluates by rewriting, with `a` true and any other tag false. Returns `None` if the text
+    /// is no expression.
     fn rewrite(text: &str) -> Option<bool> {
         let mut text = text.replace("a ", "1").replace("慢 ", "0").replace(' ', "");
         loop {

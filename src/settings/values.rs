@@ -1,4 +1,4 @@
-//! The text of a setting to its value.
+//! The parsers that turn the text of a setting into its value.
 
 use std::path::PathBuf;
 use std::time::Duration;
@@ -46,7 +46,11 @@ pub(super) fn budget(text: &str) -> Result<Duration, Refusal> {
     })
 }
 
-/// libtest's `WARN,CRITICAL`, in milliseconds.
+pub(super) fn command(text: &str) -> Result<String, Refusal> {
+    Ok(text.to_owned())
+}
+
+/// Reads the second time of libtest's `WARN,CRITICAL`, in milliseconds.
 pub(super) fn critical_time(text: &str) -> Result<Duration, Refusal> {
     let Some((_, critical)) = text.split_once(',') else {
         refuse!("write WARN,CRITICAL in milliseconds")
@@ -102,12 +106,12 @@ pub(super) fn deny(text: &str) -> Result<Deny, Refusal> {
     Ok(deny)
 }
 
-/// Made absolute at once, since a test may change directory.
+/// The path is made absolute at once, since a test may change directory.
 pub(super) fn path(text: &str) -> Result<PathBuf, Refusal> {
     std::path::absolute(text).or_else(|error| refuse!("{text:?} is no path: {error}"))
 }
 
-/// The path, and whether it is a folder.
+/// Returns the path, and whether it is a folder.
 pub(super) fn file_or_folder(text: &str) -> Result<(PathBuf, bool), Refusal> {
     let path = path(text)?;
     let is_folder = text.ends_with(std::path::is_separator) || path.is_dir();

@@ -169,7 +169,7 @@ fn command(id: &str, verdict: &str, order: &[&str], run: &Run) -> String {
         ));
     }
     let command = run.replay.order_file(&path);
-    if !settings.given.contains(&"order-reset") {
+    if settings.given.order_reset.is_none() {
         return command;
     }
     let reset = settings.searching.reset.clone().unwrap_or_default();

@@ -41,6 +41,46 @@ fn a_flag_outranks_a_variable_which_outranks_the_file() {
 }
 
 #[test]
+fn the_number_of_workers_comes_from_all_three_and_our_variable_outranks_libtests() {
+    // The first of these tests waits for the second, so they pass only on two workers.
+    let file = |workers: usize| {
+        fixture!("parallel", "meets").config(format!("[run]\ntest-threads = {workers}"))
+    };
+    file(2).run().exits(0);
+    file(1)
+        .words("--timeout 500ms")
+        .run()
+        .exits(101)
+        .says("timed out");
+    file(1).env("RUST_TEST_THREADS", "2").run().exits(0);
+    file(1)
+        .env("RUST_TEST_THREADS", "1")
+        .env("PROCESSION_TEST_THREADS", "2")
+        .run()
+        .exits(0);
+    file(1)
+        .env("PROCESSION_TEST_THREADS", "1")
+        .words("--test-threads 2")
+        .run()
+        .exits(0);
+}
+
+#[test]
+fn a_bad_number_of_workers_is_refused_even_if_a_flag_overrides_it() {
+    let overridden = || plain().words("--test-threads 1");
+    overridden()
+        .config("[run]\ntest-threads = 0")
+        .run()
+        .exits(2)
+        .says("harness.toml:2: this must be at least 1");
+    overridden()
+        .env("PROCESSION_TEST_THREADS", "many")
+        .run()
+        .exits(2)
+        .says("PROCESSION_TEST_THREADS: \"many\" is no count");
+}
+
+#[test]
 fn params_come_from_all_three() {
     let file = || fixture!("mixed", "reads").config("[params]\ndb-url = 'file'\nsize = 3");
     file().run().called(r#"Some("file") Some("3")"#);
