@@ -5,13 +5,13 @@ mod layout;
 mod leftovers;
 mod outcome;
 mod pace;
-mod search;
 mod trials;
 
 use std::time::{Instant, SystemTime};
 
 pub(crate) use conclusion::{Conclusion, Names, Teardown};
 use layout::Layout;
+use procession_search as search;
 use search::Limits;
 pub(crate) use search::{Diagnosis, Finding, Progress};
 use trials::{OnWorkers, Show};

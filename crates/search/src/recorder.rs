@@ -43,7 +43,7 @@ impl<'a> Recorder<'a> {
         Ok(observed)
     }
 
-    /// It is for the caller to say which of the results are evidence.
+    /// Runs trials that may overlap. The caller decides which of the results are evidence.
     pub(super) fn run_at_once(
         &mut self,
         batch: &[Trial],

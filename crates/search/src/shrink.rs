@@ -12,7 +12,7 @@ pub(super) struct Shrunk {
     pub(super) culprits: Vec<usize>,
 }
 
-/// `order` is known to give `answer`.
+/// Cuts down `order`, which must be known to give `answer`.
 pub(super) fn shrink(probe: &mut Probe, order: &[usize], answer: Answer) -> Result<Shrunk, Stop> {
     let order = order.to_vec();
     let mut reducer = Reducer {
@@ -36,7 +36,7 @@ pub(super) fn leave_out(order: &[usize], test: usize) -> Vec<usize> {
 
 struct Reducer<'a, 'b, 'c> {
     probe: &'a mut Probe<'b, 'c>,
-    /// Always gives `answer`.
+    /// The shortest order so far that gives `answer`.
     order: Vec<usize>,
     answer: Answer,
 }

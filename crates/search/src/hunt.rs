@@ -10,7 +10,6 @@ use super::probe::{Probe, Stop};
 use super::recorder::crash;
 use super::shrink::leave_out;
 use super::{Group, Trial};
-use crate::base::sort;
 
 /// Orders to try, rounds of the whole suite included, before giving up.
 const ORDERS: usize = 24;
@@ -48,9 +47,7 @@ fn late_order(root: &Group, victim: usize, nth: usize) -> Vec<usize> {
         _ => {}
     });
     let mut order = root.without(&whole, &[victim]);
-    sort::by_key(&mut order, |test| {
-        classes.iter().filter(|class| class.contains(test)).count()
-    });
+    order.sort_by_key(|test| classes.iter().filter(|class| class.contains(test)).count());
     order.push(victim);
 
     let Some(class) = classes.get(turns - 1 - nth / 2 % turns) else {

@@ -9,25 +9,27 @@ use super::rounds::Rounds;
 use super::schedule::Schedule;
 use super::{Cost, Diagnosis, Finding, Group, SearchReport, Trials};
 
-/// Covers some 250 free tests in full. In a larger suite it still puts every few tests in all their
-/// relative orders, which is what most defects take.
-pub(crate) const DEFAULT_ROUNDS: usize = 256;
+/// The default limit on rounds.
+///
+/// It covers some 250 free tests in full. In a larger suite it still puts every few tests in all
+/// their relative orders, which is what most defects take.
+pub const DEFAULT_ROUNDS: usize = 256;
 
 /// How far a check goes, and how wide.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Limits {
-    /// With `usize::MAX`, it goes on until every pair is covered.
-    pub(crate) rounds: usize,
+pub struct Limits {
+    /// The most rounds to run. With `usize::MAX`, the search goes on until every pair is covered.
+    pub rounds: usize,
     /// The most trials in a batch. The findings do not depend on it.
-    pub(crate) at_once: usize,
+    pub at_once: usize,
     /// Whether `Trials::may_start_round` may say no. The first rounds are then more varied, at the
     /// price of a few more for full cover.
-    pub(crate) has_budget: bool,
+    pub has_budget: bool,
 }
 
 impl Limits {
-    /// One trial at a time, and no budget.
-    pub(crate) fn rounds(rounds: usize) -> Self {
+    /// Allows this many rounds, with one trial at a time and no budget.
+    pub fn rounds(rounds: usize) -> Self {
         Self {
             rounds,
             at_once: 1,
@@ -37,7 +39,7 @@ impl Limits {
 }
 
 /// Searches the orders that the declarations leave free, and explains each failure.
-pub(crate) fn check(root: &Group, limits: Limits, trials: &mut dyn Trials) -> SearchReport {
+pub fn check(root: &Group, limits: Limits, trials: &mut dyn Trials) -> SearchReport {
     let outline = Outline::new(root);
     let mut driver = Driver {
         recorder: Recorder::new(root, trials),
@@ -50,14 +52,14 @@ pub(crate) fn check(root: &Group, limits: Limits, trials: &mut dyn Trials) -> Se
 }
 
 /// Runs the order at hand and explains each failure, those that show on the way included.
-pub(crate) fn bisect(root: &Group, trials: &mut dyn Trials) -> SearchReport {
+pub fn bisect(root: &Group, trials: &mut dyn Trials) -> SearchReport {
     check(root, Limits::rounds(1), trials)
 }
 
 struct Driver<'a, 'b> {
     recorder: Recorder<'a>,
     rounds: Rounds<'b>,
-    /// By victim.
+    /// For each test, the finding in which it is the victim.
     findings: Vec<Option<Finding>>,
     /// The candidates left for each victim whose explanation was begun and not finished.
     abandoned: Vec<Option<Vec<usize>>>,

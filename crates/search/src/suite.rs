@@ -10,25 +10,30 @@ pub(super) const RANKINGS: usize = 2;
 /// Members are listed in the order at hand, so going through them depth first meets tests `0, 1, …`
 /// and what is declared to run earlier has a lower index. Only the root may be empty.
 #[derive(Clone, Debug)]
-pub(crate) struct Group {
-    pub(crate) members: Vec<Member>,
+pub struct Group {
+    /// Its tests and nested groups, in the order at hand.
+    pub members: Vec<Member>,
 }
 
 /// A test or group with what is declared about its place among its siblings.
 #[derive(Clone, Debug)]
-pub(crate) struct Member {
-    pub(crate) content: Content,
+pub struct Member {
+    /// The test or group itself.
+    pub content: Content,
     /// The ranking that `rank` belongs to, 0 or 1. Ranks of different ones say nothing of order.
-    pub(crate) ranking: usize,
+    pub ranking: usize,
     /// A lower rank runs earlier.
-    pub(crate) rank: i64,
+    pub rank: i64,
     /// Indices of siblings that run earlier.
-    pub(crate) after: Vec<usize>,
+    pub after: Vec<usize>,
 }
 
+/// What a member of a group is.
 #[derive(Clone, Debug)]
-pub(crate) enum Content {
+pub enum Content {
+    /// The test with this number.
     Test(usize),
+    /// A nested group.
     Group(Group),
 }
 

@@ -3,67 +3,77 @@
 use std::ops::Deref;
 use std::rc::Rc;
 
-/// All that is known.
+/// All that a search has found out, and what it cost.
 #[derive(Debug, PartialEq, Eq)]
-pub(crate) struct SearchReport {
+pub struct SearchReport {
     /// One for each test that failed with no other trial running, in the order at hand.
-    pub(crate) findings: Vec<Finding>,
+    pub findings: Vec<Finding>,
     /// Tests that failed only while trials overlapped. They share something between processes, or
     /// fail by rare chance, so they are no findings.
-    pub(crate) failed_only_in_overlap: Vec<usize>,
+    pub failed_only_in_overlap: Vec<usize>,
     /// Tests that got no verdict in any trial.
-    pub(crate) never_ran: Vec<usize>,
-    pub(crate) is_interrupted: bool,
-    /// Rounds finished.
-    pub(crate) rounds: usize,
-    pub(crate) trials: usize,
-    /// Tests handed to all trials together. The time taken, over this, is the time of one.
-    pub(crate) executions: usize,
+    pub never_ran: Vec<usize>,
+    /// Whether [`Trials::run`](crate::Trials::run) ended the search early.
+    pub is_interrupted: bool,
+    /// How many rounds were finished.
+    pub rounds: usize,
+    /// How many trials ran, in rounds and in explanations.
+    pub trials: usize,
+    /// How many tests all trials held together. The time taken, divided by this, is that of one test.
+    pub executions: usize,
     /// Ordered pairs of tests that are free of each other and adjacent in some valid order.
-    pub(crate) pairs: usize,
+    pub pairs: usize,
     /// Of `pairs`, those that got their verdicts one straight after the other in a round.
-    pub(crate) pairs_covered: usize,
+    pub pairs_covered: usize,
     /// Whether more rounds would add nothing. Skips and crashes may still have left pairs out.
-    pub(crate) is_complete: bool,
+    pub is_complete: bool,
     /// What a complete search takes from its start: counted if this was one, otherwise estimated.
-    pub(crate) full_cover: Cost,
+    pub full_cover: Cost,
 }
 
 /// The size of a search's rounds. Each is one trial, unless a test crashes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Cost {
-    pub(crate) rounds: usize,
+pub struct Cost {
+    /// The number of rounds.
+    pub rounds: usize,
     /// Tests run in all those rounds together.
-    pub(crate) executions: usize,
+    pub executions: usize,
 }
 
 /// A failure and what is known of its cause.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Finding {
-    pub(crate) victim: usize,
-    pub(crate) diagnosis: Diagnosis,
+pub struct Finding {
+    /// The test that failed.
+    pub victim: usize,
+    /// Why it failed.
+    pub diagnosis: Diagnosis,
     /// A smallest failing order if order is the cause, or else the shortest seen. It ends in the
     /// victim.
-    pub(crate) order: SharedOrder,
-    pub(crate) message: String,
+    pub order: SharedOrder,
+    /// The message with which the victim failed in that order.
+    pub message: String,
 }
 
 /// Why a victim fails. Culprits are listed in the order in which they ran.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) enum Diagnosis {
+pub enum Diagnosis {
     /// It fails after all of these, and passes if any one is left out.
     FailsAfter(Vec<Culprit>),
     /// It passes after all of these, and fails if any one is left out.
     Needs(Vec<Culprit>),
     /// Order decides, yet only among tests that it cannot run without, so none can be named.
     Rearranged {
+        /// An order in which the victim passes.
         passing: Vec<usize>,
     },
     /// Its verdict changed once and then stayed, even in an order that gave the first one.
     OutlivesProcess {
+        /// Whether it went from passing to failing, and not the other way.
         passed_at_first: bool,
     },
+    /// It both passes and fails in one and the same order.
     Flaky,
+    /// It passed in no order that was tried.
     AlwaysFails,
     /// The search was interrupted, or the victim stopped getting verdicts.
     Unexplained {
@@ -74,7 +84,7 @@ pub(crate) enum Diagnosis {
 
 impl Diagnosis {
     /// Whether a victim of state outside the process may get it, if nothing resets that state.
-    pub(crate) fn may_lie_outside(&self) -> bool {
+    pub fn may_lie_outside(&self) -> bool {
         matches!(
             self,
             Self::OutlivesProcess { .. } | Self::Flaky | Self::AlwaysFails
@@ -82,17 +92,18 @@ impl Diagnosis {
     }
 }
 
-/// A polluter or a setter.
+/// Code that makes a victim fail (a polluter), or that it needs in order to pass (a setter).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Culprit {
+pub enum Culprit {
+    /// The body of the test with this number.
     Test(usize),
-    /// By `Routine::id`.
+    /// The routine with this [`Routine::id`](crate::Routine::id).
     Routine(usize),
 }
 
 /// The start of a trial's order. It is shared because thousands of tests may fail in one trial.
 #[derive(Clone, Debug)]
-pub(crate) struct SharedOrder {
+pub struct SharedOrder {
     pub(super) whole: Rc<[usize]>,
     pub(super) len: usize,
 }

@@ -27,15 +27,15 @@ pub(super) enum Defect {
     CoinToss,
     PollutingRoutine,
     SettingRoutine,
-    /// With a reset before each trial.
+    /// The disk is reset before each trial.
     PolluterOnDisk,
-    /// It comes later in the order at hand, and there is no reset.
+    /// The culprit comes later in the order at hand, and there is no reset.
     PolluterOnDiskWithoutReset,
-    /// It comes earlier, so the victim never sees a clean disk.
+    /// The polluter comes earlier, so the victim never sees a clean disk.
     EarlyPolluterOnDisk,
-    /// Three of them, and no reset.
+    /// There are three cleaners, and no reset.
     PolluterOnDiskWithCleaners,
-    /// It comes later in the order at hand, and there is no reset.
+    /// The culprit comes later in the order at hand, and there is no reset.
     SetterOnDisk,
     PollutesItself,
 }

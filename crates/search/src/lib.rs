@@ -1,8 +1,14 @@
 //! The search for order dependence, as a pure function over "run these orders".
 //!
+//! Only `procession`'s own crates use this crate. It promises nothing: any release may change any
+//! part of it.
+//!
 //! Tests are numbers, `0..n` in the order at hand. *Rounds* run the suite in many orders to make
 //! failures show; then each test that failed is the *victim* of shorter trials that look for the
 //! cause.
+//!
+//! The caller describes its suite as a [`Group`], implements [`Trials`] to run orders, and calls
+//! [`check`] or [`bisect`].
 
 mod ancestry;
 mod chain;
@@ -28,7 +34,7 @@ mod tests;
 mod trial;
 mod tuscan;
 
-pub(crate) use driver::{DEFAULT_ROUNDS, Limits, bisect, check};
-pub(crate) use report::{Cost, Culprit, Diagnosis, Finding, SearchReport, SharedOrder};
-pub(crate) use suite::{Content, Group, Member};
-pub(crate) use trial::{Explaining, Observation, Omission, Progress, Routine, Trial, Trials};
+pub use driver::{DEFAULT_ROUNDS, Limits, bisect, check};
+pub use report::{Cost, Culprit, Diagnosis, Finding, SearchReport, SharedOrder};
+pub use suite::{Content, Group, Member};
+pub use trial::{Explaining, Observation, Omission, Progress, Routine, Trial, Trials};

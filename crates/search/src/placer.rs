@@ -4,12 +4,11 @@ use std::collections::VecDeque;
 
 use super::suite::RANKINGS;
 use super::{Content, Group, Member};
-use crate::base::sort;
 
 /// Builds one row. Members are counted from the start of the slice that it is given.
 pub(super) struct Placer<'a> {
     members: &'a [Member],
-    /// Siblings ahead of the slice. They count as placed.
+    /// How many siblings come before the slice. They count as placed.
     offset: usize,
     wish: Vec<usize>,
     /// Each ranking by rank, from its first member that is not placed.
@@ -21,7 +20,7 @@ pub(super) struct Placer<'a> {
 impl<'a> Placer<'a> {
     pub(super) fn new(members: &'a [Member], offset: usize, mut wish: Vec<usize>) -> Self {
         let mut by_rank = wish.clone();
-        sort::by_key(&mut by_rank, |&member| members[member].rank);
+        by_rank.sort_by_key(|&member| members[member].rank);
         let mut rankings = <[VecDeque<usize>; RANKINGS]>::default();
         for member in by_rank {
             rankings[members[member].ranking].push_back(member);

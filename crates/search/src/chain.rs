@@ -6,7 +6,6 @@
 
 use super::Group;
 use super::outline::Outline;
-use crate::base::sort;
 
 /// How many missed followers of one test are considered at a time. It keeps a round's cost linear.
 const LOOKAHEAD: usize = 64;
@@ -42,7 +41,7 @@ pub(super) fn after_the_rest(root: &Group, outline: &Outline, chain: &[usize]) -
     let mut taken = all.clone();
     taken.retain(|&test| test == first || is_taken[outline.paths[test][outline.fork(first, test)]]);
     let mut order = root.without(&all, &taken);
-    sort::by_key(&mut order, |&test| outline.fork(first, test));
+    order.sort_by_key(|&test| outline.fork(first, test));
     order.extend_from_slice(chain);
     order
 }
@@ -101,7 +100,8 @@ impl Chain<'_> {
         None
     }
 
-    /// On failure the order is left with tests to take back.
+    /// Extends the order so that it ends in `first` and `second`. If that is impossible it returns
+    /// `false`, and the caller must take back the tests that were added.
     fn link(&mut self, first: usize, second: usize) -> bool {
         let outline = self.outline;
         let fork = outline.fork(first, second);

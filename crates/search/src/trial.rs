@@ -3,7 +3,7 @@
 use super::Finding;
 
 /// Runs orders for the search.
-pub(crate) trait Trials {
+pub trait Trials {
     /// Runs each trial in a fresh process, and gives for each one observation per position. `None`
     /// interrupts the search.
     ///
@@ -31,9 +31,11 @@ pub(crate) trait Trials {
 
 /// One process's worth of tests.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Trial {
-    pub(crate) order: Vec<usize>,
-    pub(crate) omission: Option<Omission>,
+pub struct Trial {
+    /// The tests to run, in this order.
+    pub order: Vec<usize>,
+    /// What this trial leaves out, if it is to tell a test from the routines around it.
+    pub omission: Option<Omission>,
 }
 
 impl Trial {
@@ -49,33 +51,36 @@ impl Trial {
 ///
 /// Those still run around the trial's other tests. To leave out a drop is to forget the value.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Omission {
-    pub(crate) test: usize,
-    /// By `Routine::id`.
-    pub(crate) routines: Vec<usize>,
+pub struct Omission {
+    /// The test whose body does not run.
+    pub test: usize,
+    /// The [`Routine::id`] of each routine that does not run around it.
+    pub routines: Vec<usize>,
 }
 
 /// Code that runs around a test: a constructor, a hook or a drop, of a class or a fixture.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Routine {
+pub struct Routine {
     /// The caller's own number for it, the same for every test that it runs around.
-    pub(crate) id: usize,
+    pub id: usize,
     /// It runs once for several tests, as `before_all` does. It is never left out of a trial in
     /// which another test has it too.
-    pub(crate) is_shared: bool,
+    pub is_shared: bool,
     /// Later routines cannot run without it, so it is left out only together with all of them.
-    pub(crate) is_constructor: bool,
+    pub is_constructor: bool,
 }
 
 /// What became of one test in one trial.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) enum Observation {
+pub enum Observation {
+    /// The test passed.
     Passed,
+    /// The test failed with this message, and the process went on.
     Failed(String),
     /// A failure that ended the process, such as an abort or a timeout. All later tests of the
     /// trial are `Unknown`.
     Crashed(String),
-    /// Skipped, or not reached.
+    /// The test was skipped, or the trial did not reach it.
     Unknown,
 }
 
@@ -90,22 +95,24 @@ impl Observation {
 
 /// Where the search stands as a batch starts.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Progress {
+pub struct Progress {
     /// The first round that is not finished, from 1; after the rounds, the last.
-    pub(crate) round: usize,
-    /// Rounds foreseen. It grows when pairs that were missed are made up for.
-    pub(crate) rounds: usize,
-    /// Trials finished.
-    pub(crate) trials: usize,
-    pub(crate) findings: usize,
-    pub(crate) explaining: Option<Explaining>,
+    pub round: usize,
+    /// How many rounds are expected. It grows when pairs that were missed are made up for.
+    pub rounds: usize,
+    /// How many trials are finished.
+    pub trials: usize,
+    /// How many findings there are so far.
+    pub findings: usize,
+    /// The failure that the batch helps to explain, or `None` if it is part of the rounds.
+    pub explaining: Option<Explaining>,
 }
 
 /// The failure that a trial helps to explain.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Explaining {
+pub struct Explaining {
     /// The last test of the trial.
-    pub(crate) victim: usize,
+    pub victim: usize,
     /// How many tests may still be to blame.
-    pub(crate) candidates: usize,
+    pub candidates: usize,
 }

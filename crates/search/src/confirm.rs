@@ -8,11 +8,11 @@ use super::shrink::{Shrunk, leave_out};
 /// Verdicts wanted from the failing and from the passing order. A test that fails by chance, at
 /// whatever rate, gets `k` of each right at most once in `4^k` times.
 pub(super) const CONFIRMATIONS: usize = 10;
-/// The same for a culprit that was already confirmed for another victim.
+/// The verdicts wanted for a culprit that was already confirmed for another victim.
 const CONFIRMATIONS_IF_KNOWN: usize = 5;
-/// The same once the trials allowed for one polluter are spent.
+/// The verdicts wanted once the trials allowed for one polluter are spent.
 const CONFIRMATIONS_AT_LEAST: usize = 4;
-/// The same when chance is ruled out. It is the least that runs one order twice in a row.
+/// The verdicts wanted when chance is ruled out. No fewer would run one order twice in a row.
 pub(super) const CONFIRMATIONS_IF_SUPPORTED: usize = 3;
 
 /// Repeats the shrunk order, and the same without each culprit.

@@ -40,7 +40,7 @@ pub(super) struct Branch {
 /// Siblings that move among each other, and never past the other siblings.
 pub(super) struct Block<'a> {
     pub(super) members: &'a [Member],
-    /// Siblings ahead of the block.
+    /// How many siblings come before the block.
     pub(super) offset: usize,
     pub(super) branches: Range<usize>,
 }

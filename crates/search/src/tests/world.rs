@@ -46,7 +46,7 @@ pub(super) const DROP: usize = 5;
 
 #[derive(Clone)]
 pub(super) struct World {
-    /// By flag: the tests, and then the routines. A routine's id is its flag.
+    /// One for each flag: the tests, and then the routines. A routine's id is its flag.
     pub(super) code: Vec<Behaviour>,
     /// The tests of each class that has routines, and its constructor's id. Outer ones are first.
     classes: Vec<(Range<usize>, usize)>,

@@ -9,7 +9,7 @@ use super::outline::Outline;
 use super::squares::Squares;
 use super::{Cost, Group, Limits, Observation, cost};
 
-/// First the squares, then chains of the pairs that those missed.
+/// Hands out first the rows of the squares, then chains of the pairs that those missed.
 ///
 /// Verdicts bear on the orders only through `review`, which waits for every order handed out. So
 /// the orders are the same however many of them run at once.
@@ -27,7 +27,7 @@ pub(super) struct Schedule<'a> {
     missed: Vec<Vec<usize>>,
     /// What `covered` was when `missed` was last filled.
     reviewed_at: usize,
-    /// How often it was filled.
+    /// How often `missed` has been filled.
     reviews: usize,
     /// Tests that have run and left the process alive. The others are not worth more rounds.
     survived: Vec<bool>,

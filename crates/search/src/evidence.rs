@@ -2,10 +2,10 @@
 
 use super::{Observation, SharedOrder};
 
-/// Trials that `support` looks at. More would add only to its time and memory.
+/// How many trials `support` looks at. More would add only to its time and memory.
 const ROUNDS_KEPT: usize = 512;
 
-/// A verdict that says something.
+/// A verdict that is evidence, which a skip is not.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Answer {
     Pass,
@@ -36,7 +36,8 @@ pub(super) struct Past {
     pub(super) pass: Option<Sighting>,
     /// The shortest order in which it failed.
     pub(super) failure: Option<Sighting>,
-    /// By answer, the shortest order that gave it while trials overlapped. It has yet to be tried.
+    /// For each answer, the shortest order that gave it while trials overlapped. It has yet to be
+    /// tried alone.
     pub(super) hints: [Option<SharedOrder>; 2],
     pub(super) last: Option<Answer>,
     /// How often `last` has changed.

@@ -11,8 +11,8 @@ use super::{Culprit, Diagnosis, Finding, SharedOrder, Trial};
 /// Equal verdicts that it takes to say "always" or "ever since". A test that does otherwise one
 /// time in ten gets that far in under one case of a hundred.
 const STREAK: usize = 48;
-/// The same for "has crashed ever since", as a crash may be a long timeout. For "always crashes",
-/// the hunts have to do.
+/// Crashes in a row that it takes to say "has crashed ever since". They are fewer, as a crash may be
+/// a long timeout. "Always crashes" rests on just the trials of the hunt for a passing order.
 const STREAK_OF_CRASHES: usize = 12;
 
 pub(super) fn explain(probe: &mut Probe) -> Result<Finding, Stop> {

@@ -12,15 +12,17 @@ use super::{DEFAULT_ROUNDS, Limits};
 /// The rounds that are shuffled afresh when time may run out before the squares do.
 const HURRIED_ROUNDS: usize = 16;
 
+/// The orders of the first rounds.
+///
 /// They also *isolate* each test once: run it after nothing but what is declared before it. That
 /// shows a test that needs a setter, wherever the setter is.
 pub(super) struct Squares<'a> {
     outline: &'a Outline<'a>,
-    /// By block.
+    /// The square of each block of the outline.
     squares: Vec<Square>,
     isolated: Vec<bool>,
     limits: Limits,
-    /// Orders handed out.
+    /// How many orders have been handed out.
     rounds: usize,
     rng: Xoshiro256PlusPlus,
 }
@@ -48,7 +50,7 @@ impl<'a> Squares<'a> {
         }
     }
 
-    /// No fewer rounds will do. Ask before the first.
+    /// The least number of rounds that the squares take. Call it before the first round.
     pub(super) fn least_rounds(&self) -> usize {
         let rows = self.squares.iter().map(Square::rows_left);
         rows.fold(self.rounds_to_isolate(&self.outline.top), usize::max)
@@ -58,7 +60,7 @@ impl<'a> Squares<'a> {
         !self.isolated.contains(&false) && self.squares.iter().all(|one| one.rows_left() == 0)
     }
 
-    /// The first is the order at hand, and the second reverses what is free in it.
+    /// The first order is the one at hand, and the second reverses what is free in it.
     pub(super) fn next_order(&mut self) -> Vec<usize> {
         if self.rounds > 0 && self.rounds.is_multiple_of(2) {
             self.reshuffle();

@@ -21,7 +21,7 @@ pub(super) struct Simulator {
     pub(super) rules: Rules,
     pub(super) world: World,
     pub(super) at_once: usize,
-    /// In the unit of `clock`.
+    /// The time after which no round starts, in the ticks of `clock`.
     pub(super) budget: Option<usize>,
     /// Each test takes one tick, and a batch as long as its longest trial.
     pub(super) clock: usize,

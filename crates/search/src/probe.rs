@@ -8,7 +8,7 @@ use super::{Explaining, Observation, Trial};
 
 /// Tries at getting a verdict from an order, before taking it that the order gives none.
 const TRIES: usize = 3;
-/// The same once verdicts are known to come and go, as they do behind a flaky dependency.
+/// The tries once verdicts are known to come and go, as they do behind a flaky dependency.
 const PATIENT_TRIES: usize = 64;
 
 /// Why an explanation ends early.
