@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::ops::Range;
 
-use super::search::{Content, Group, Member};
+use super::search::{Content, Group, GroupMember};
 use crate::order::{Kind, rank};
 use crate::plan::{Plan, Siblings};
 use crate::suite::Test;
@@ -57,7 +57,7 @@ impl<'a> Layout<'a> {
             self.ranks(Siblings::Tests(class)),
             self.ranks(Siblings::Classes(class)),
         );
-        let mut members: Vec<Member> = Vec::new();
+        let mut members: Vec<GroupMember> = Vec::new();
         // The member of each own test, which dependencies name.
         let mut own: Vec<(usize, usize)> = Vec::new();
         let mut highest = [i64::MIN; 2];
@@ -98,7 +98,7 @@ impl<'a> Layout<'a> {
             let ranking = usize::from(class.is_none() && nested.is_none());
             // An order file may run against what is declared, and is then taken as it stands.
             highest[ranking] = highest[ranking].max(rank);
-            members.push(Member {
+            members.push(GroupMember {
                 content,
                 ranking,
                 rank: highest[ranking],
@@ -124,7 +124,7 @@ fn in_sequence(tests: Range<usize>) -> Content {
     if tests.len() == 1 {
         return Content::Test(tests.start);
     }
-    let member = |test| Member {
+    let member = |test| GroupMember {
         content: Content::Test(test),
         ranking: 0,
         rank: test as i64,

@@ -6,7 +6,7 @@ use std::time::Instant;
 
 use super::outcome::{self, Outcome};
 use super::pace::Pace;
-use super::search::{Observation, Routine, Trial, Trials};
+use super::search::{Observation, RoutineInfo, Trial, Trials};
 use super::{Progress, Teardown};
 use crate::base::{Refusal, interrupts, refuse};
 use crate::event::Code;
@@ -149,12 +149,12 @@ impl Trials for OnWorkers<'_> {
         Some(observed)
     }
 
-    fn routines(&self, test: usize) -> Vec<Routine> {
+    fn routines(&self, test: usize) -> Vec<RoutineInfo> {
         let test = self.plan.tasks[self.positions[test]].test;
         let (mut codes, mut routines) = (self.seen.codes.borrow_mut(), Vec::new());
         for routine in execute::routines(self.plan.suite, test) {
             let known = codes.iter().position(|&code| code == routine.code);
-            routines.push(Routine {
+            routines.push(RoutineInfo {
                 id: known.unwrap_or(codes.len()),
                 is_shared: routine.is_shared,
                 is_constructor: routine.is_constructor,

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::Member;
+use super::GroupMember;
 use super::suite::RANKINGS;
 
 /// A set of siblings. It takes no room while empty, as it is for most members.
@@ -51,7 +51,7 @@ impl SiblingSet {
 }
 
 /// For each member, the siblings that are declared before it.
-pub(super) fn ancestors(members: &[Member]) -> Vec<SiblingSet> {
+pub(super) fn ancestors(members: &[GroupMember]) -> Vec<SiblingSet> {
     #[derive(Default)]
     struct Ranking {
         rank: Option<i64>,

@@ -1,8 +1,8 @@
 //! Repeats trials until chance, and state that outlives a trial, are ruled out.
 
 use super::Trial;
-use super::evidence::{Answer, Support};
-use super::probe::{Probe, Stop};
+use super::evidence::{PassOrFail, Support};
+use super::probe::{EarlyEnd, VictimProbe};
 use super::shrink::{Shrunk, leave_out};
 
 /// Verdicts wanted from the failing and from the passing order. A test that fails by chance, at
@@ -17,10 +17,10 @@ pub(super) const CONFIRMATIONS_IF_SUPPORTED: usize = 3;
 
 /// Repeats the shrunk order, and the same without each culprit.
 pub(super) fn confirm_culprits(
-    probe: &mut Probe,
+    probe: &mut VictimProbe,
     shrunk: &Shrunk,
-    answer: Answer,
-) -> Result<(), Stop> {
+    answer: PassOrFail,
+) -> Result<(), EarlyEnd> {
     let Shrunk { order, culprits } = shrunk;
     let support = (probe.recorder.evidence).support(probe.victim, answer, culprits);
     let known = culprits.iter().all(|&test| probe.recorder.blamed[test]);
@@ -30,7 +30,7 @@ pub(super) fn confirm_culprits(
         Support::Weak | Support::Contradicted => CONFIRMATIONS,
     };
     let allowance = match (answer, culprits.as_slice(), support) {
-        (Answer::Fail, &[polluter], Support::Weak) => allowance(probe, polluter),
+        (PassOrFail::Fail, &[polluter], Support::Weak) => allowance(probe, polluter),
         _ => usize::MAX,
     };
     let mut trials = vec![Trial::of(order)];
@@ -42,7 +42,7 @@ pub(super) fn confirm_culprits(
 
 /// One polluter may cost `2·log2(n) + 10` trials. That includes the one that showed the failure,
 /// the one that ran the remaining tests if it was a crash, and the one that clears its routines.
-fn allowance(probe: &Probe, polluter: usize) -> usize {
+fn allowance(probe: &VictimProbe, polluter: usize) -> usize {
     let tests = probe.recorder.evidence.tests.len() as u64;
     let has_routines = !probe.recorder.trials.routines(polluter).is_empty();
     let others = 1 + usize::from(probe.past().crashes > 0) + usize::from(has_routines);
@@ -55,11 +55,11 @@ fn allowance(probe: &Probe, polluter: usize) -> usize {
 /// The trials take turns, so that a spell of bad luck does not fall on just one of them. The turns
 /// have no period, or a test that passes every other time it runs would keep step with them.
 pub(super) fn confirm(
-    probe: &mut Probe,
+    probe: &mut VictimProbe,
     trials: &[Trial],
     times: usize,
     allowance: usize,
-) -> Result<(), Stop> {
+) -> Result<(), EarlyEnd> {
     for time in 2..=times {
         for index in 0..trials.len() {
             if time <= CONFIRMATIONS_AT_LEAST || probe.spent < allowance {

@@ -1,7 +1,7 @@
 //! Counts the pairs of a suite, and estimates what covering them takes, without listing them.
 
 use super::Cost;
-use super::outline::{Block, Branch, Outline};
+use super::outline::{Branch, Outline, SiblingBlock};
 
 /// The number of pairs, and their cost given that the first `whole_rounds` run every test.
 pub(super) fn estimate(outline: &Outline, whole_rounds: usize) -> (usize, Cost) {
@@ -60,7 +60,7 @@ fn pairs_between(branches: &[Branch], offset: usize) -> usize {
 }
 
 /// A round enters and leaves a member once, so the one with most ways in and out sets the pace.
-fn visits_to_widest(outline: &Outline, block: &Block) -> usize {
+fn visits_to_widest(outline: &Outline, block: &SiblingBlock) -> usize {
     let branches = &outline.branches;
     let ways = |&at: &usize| branches[at].firsts.len() + branches[at].lasts.len();
     let Some(widest) = block.branches.clone().max_by_key(ways) else {

@@ -1,10 +1,10 @@
 //! Has the rounds run and each failure explained, and sums up.
 
-use super::evidence::Past;
+use super::evidence::TestEvidence;
 use super::explain::explain;
 use super::outline::Outline;
-use super::probe::{Probe, Stop};
-use super::recorder::{Interrupted, Recorder};
+use super::probe::{EarlyEnd, VictimProbe};
+use super::recorder::{Interrupted, TrialRecorder};
 use super::rounds::Rounds;
 use super::schedule::Schedule;
 use super::{Cost, Diagnosis, Finding, Group, SearchReport, Trials};
@@ -42,7 +42,7 @@ impl Limits {
 pub fn check(root: &Group, limits: Limits, trials: &mut dyn Trials) -> SearchReport {
     let outline = Outline::new(root);
     let mut driver = Driver {
-        recorder: Recorder::new(root, trials),
+        recorder: TrialRecorder::new(root, trials),
         rounds: Rounds::new(Schedule::new(root, &outline, limits), limits),
         findings: vec![None; root.tests().end],
         abandoned: vec![None; root.tests().end],
@@ -57,7 +57,7 @@ pub fn bisect(root: &Group, trials: &mut dyn Trials) -> SearchReport {
 }
 
 struct Driver<'a, 'b> {
-    recorder: Recorder<'a>,
+    recorder: TrialRecorder<'a>,
     rounds: Rounds<'b>,
     /// For each test, the finding in which it is the victim.
     findings: Vec<Option<Finding>>,
@@ -69,19 +69,19 @@ impl Driver<'_, '_> {
     fn run(&mut self) -> Result<(), Interrupted> {
         while self.rounds.advance(&mut self.recorder)? {
             // These sit out the later rounds, unless explaining them shows that they can pass.
-            self.explain_all(Past::only_crashes)?;
+            self.explain_all(TestEvidence::only_crashes)?;
         }
         // Those that never passed wait, since the trials of the others may yet see them pass.
         self.explain_all(|past| past.pass.is_some())?;
         self.explain_all(|_| true)
     }
 
-    fn explain_all(&mut self, wanted: fn(&Past) -> bool) -> Result<(), Interrupted> {
+    fn explain_all(&mut self, wanted: fn(&TestEvidence) -> bool) -> Result<(), Interrupted> {
         while let Some(victim) = (self.recorder.evidence.select(wanted).into_iter())
             .find(|&test| self.is_open(test) && self.abandoned[test].is_none())
         {
             self.recorder.progress.findings -= usize::from(self.findings[victim].take().is_some());
-            let mut probe = Probe::new(&mut self.recorder, victim);
+            let mut probe = VictimProbe::new(&mut self.recorder, victim);
             match explain(&mut probe) {
                 Ok(finding) => {
                     self.recorder.progress.findings += 1;
@@ -90,7 +90,7 @@ impl Driver<'_, '_> {
                 }
                 Err(stop) => {
                     self.abandoned[victim] = Some(probe.candidates);
-                    if matches!(stop, Stop::Interrupted) {
+                    if matches!(stop, EarlyEnd::Interrupted) {
                         return Err(Interrupted);
                     }
                 }

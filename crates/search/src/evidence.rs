@@ -7,12 +7,12 @@ const ROUNDS_KEPT: usize = 512;
 
 /// A verdict that is evidence, which a skip is not.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Answer {
+pub(super) enum PassOrFail {
     Pass,
     Fail,
 }
 
-impl Answer {
+impl PassOrFail {
     pub(super) fn of(verdict: &Observation) -> Option<Self> {
         match verdict {
             Observation::Passed => Some(Self::Pass),
@@ -31,7 +31,7 @@ pub(super) struct Sighting {
 
 /// One test's past. What a finding may rest on comes from trials that ran alone.
 #[derive(Clone, Default)]
-pub(super) struct Past {
+pub(super) struct TestEvidence {
     /// The shortest order in which it passed.
     pub(super) pass: Option<Sighting>,
     /// The shortest order in which it failed.
@@ -39,7 +39,7 @@ pub(super) struct Past {
     /// For each answer, the shortest order that gave it while trials overlapped. It has yet to be
     /// tried alone.
     pub(super) hints: [Option<SharedOrder>; 2],
-    pub(super) last: Option<Answer>,
+    pub(super) last: Option<PassOrFail>,
     /// How often `last` has changed.
     pub(super) changes: usize,
     /// Verdicts that have agreed with `last` since it changed.
@@ -49,11 +49,11 @@ pub(super) struct Past {
     pub(super) failed_in_overlap: bool,
 }
 
-impl Past {
-    pub(super) fn shortest(&self, answer: Answer) -> Option<&Sighting> {
+impl TestEvidence {
+    pub(super) fn shortest(&self, answer: PassOrFail) -> Option<&Sighting> {
         match answer {
-            Answer::Pass => self.pass.as_ref(),
-            Answer::Fail => self.failure.as_ref(),
+            PassOrFail::Pass => self.pass.as_ref(),
+            PassOrFail::Fail => self.failure.as_ref(),
         }
     }
 
@@ -74,15 +74,15 @@ pub(super) enum Support {
 }
 
 pub(super) struct Evidence {
-    pub(super) tests: Vec<Past>,
+    pub(super) tests: Vec<TestEvidence>,
     /// For each trial of a round and each test, its position and answer.
-    rounds: Vec<Vec<Option<(u32, Answer)>>>,
+    rounds: Vec<Vec<Option<(u32, PassOrFail)>>>,
 }
 
 impl Evidence {
     pub(super) fn new(tests: usize) -> Self {
         Self {
-            tests: vec![Past::default(); tests],
+            tests: vec![TestEvidence::default(); tests],
             rounds: Vec::new(),
         }
     }
@@ -90,7 +90,7 @@ impl Evidence {
     pub(super) fn record(&mut self, order: &[usize], observed: &[Observation], ran_alone: bool) {
         let mut order = SharedOrder::of(order);
         for (place, observation) in observed.iter().enumerate() {
-            let Some(answer) = Answer::of(observation) else {
+            let Some(answer) = PassOrFail::of(observation) else {
                 continue;
             };
             let past = &mut self.tests[order.whole[place]];
@@ -108,8 +108,8 @@ impl Evidence {
             let hint = &mut past.hints[answer as usize];
             if ran_alone {
                 *match answer {
-                    Answer::Pass => &mut past.pass,
-                    Answer::Fail => &mut past.failure,
+                    PassOrFail::Pass => &mut past.pass,
+                    PassOrFail::Fail => &mut past.failure,
                 } = Some(Sighting {
                     order: order.clone(),
                     message: observation.message().to_owned(),
@@ -123,16 +123,16 @@ impl Evidence {
     /// Whether a test has an answer that it has not had in a trial that ran alone.
     pub(super) fn is_news(&self, order: &[usize], observed: &[Observation]) -> bool {
         order.iter().zip(observed).any(|(&test, observation)| {
-            Answer::of(observation)
+            PassOrFail::of(observation)
                 .is_some_and(|answer| self.tests[test].shortest(answer).is_none())
         })
     }
 
     pub(super) fn note_overlap(&mut self, order: &[usize], observed: &[Observation]) {
         for (&test, observation) in order.iter().zip(observed) {
-            if let Some(answer) = Answer::of(observation) {
+            if let Some(answer) = PassOrFail::of(observation) {
                 self.tests[test].ran_in_overlap = true;
-                self.tests[test].failed_in_overlap |= answer == Answer::Fail;
+                self.tests[test].failed_in_overlap |= answer == PassOrFail::Fail;
             }
         }
     }
@@ -144,13 +144,13 @@ impl Evidence {
         }
         let mut round = vec![None; self.tests.len()];
         for ((&test, verdict), place) in order.iter().zip(verdicts).zip(0..) {
-            round[test] = Answer::of(verdict).map(|answer| (place, answer));
+            round[test] = PassOrFail::of(verdict).map(|answer| (place, answer));
         }
         self.rounds.push(round);
     }
 
     /// The tests that `wanted` picks.
-    pub(super) fn select(&self, wanted: fn(&Past) -> bool) -> Vec<usize> {
+    pub(super) fn select(&self, wanted: fn(&TestEvidence) -> bool) -> Vec<usize> {
         let mut tests = Vec::new();
         for (test, past) in self.tests.iter().enumerate() {
             if wanted(past) {
@@ -160,7 +160,7 @@ impl Evidence {
         tests
     }
 
-    pub(super) fn support(&self, victim: usize, answer: Answer, culprits: &[usize]) -> Support {
+    pub(super) fn support(&self, victim: usize, answer: PassOrFail, culprits: &[usize]) -> Support {
         let (mut runs, mut hits, mut spared) = (0, 0, 0);
         for round in &self.rounds {
             let Some((place, seen)) = round[victim] else {

@@ -1,9 +1,9 @@
 //! Decides why one test failed.
 
 use super::confirm::{CONFIRMATIONS, confirm, confirm_culprits};
-use super::evidence::Answer;
+use super::evidence::PassOrFail;
 use super::hunt::hunt_for_pass;
-use super::probe::{Probe, Stop};
+use super::probe::{EarlyEnd, VictimProbe};
 use super::routines::blame;
 use super::shrink::{Shrunk, shrink};
 use super::{Culprit, Diagnosis, Finding, SharedOrder, Trial};
@@ -15,7 +15,7 @@ const STREAK: usize = 48;
 /// a long timeout. "Always crashes" rests on just the trials of the hunt for a passing order.
 const STREAK_OF_CRASHES: usize = 12;
 
-pub(super) fn explain(probe: &mut Probe) -> Result<Finding, Stop> {
+pub(super) fn explain(probe: &mut VictimProbe) -> Result<Finding, EarlyEnd> {
     let mut result = diagnose(probe);
     if probe.patient && result.is_ok() {
         // Orders that seemed to give no verdict may have been unlucky.
@@ -26,7 +26,7 @@ pub(super) fn explain(probe: &mut Probe) -> Result<Finding, Stop> {
             let message = probe.tally(&Trial::of(&order)).message.clone();
             (diagnosis, SharedOrder::of(&order), message)
         }
-        Err(Stop::Contradiction) => {
+        Err(EarlyEnd::Contradiction) => {
             let diagnosis = chance_or_lasting(probe)?;
             let seen = probe.past().failure.clone().expect("a victim has failed");
             (diagnosis, seen.order, seen.message)
@@ -42,12 +42,14 @@ pub(super) fn explain(probe: &mut Probe) -> Result<Finding, Stop> {
 }
 
 /// Gives the cause and a smallest failing order.
-fn diagnose(probe: &mut Probe) -> Result<(Diagnosis, Vec<usize>), Stop> {
-    let failing = probe.recall(Answer::Fail)?.expect("a victim has failed");
-    probe.recall(Answer::Pass)?;
-    let failing = shrink(probe, &failing, Answer::Fail)?;
+fn diagnose(probe: &mut VictimProbe) -> Result<(Diagnosis, Vec<usize>), EarlyEnd> {
+    let failing = probe
+        .recall(PassOrFail::Fail)?
+        .expect("a victim has failed");
+    probe.recall(PassOrFail::Pass)?;
+    let failing = shrink(probe, &failing, PassOrFail::Fail)?;
     if !failing.culprits.is_empty() {
-        let polluters = name(probe, &failing, Answer::Fail)?;
+        let polluters = name(probe, &failing, PassOrFail::Fail)?;
         return Ok((Diagnosis::FailsAfter(polluters), failing.order));
     }
 
@@ -59,9 +61,9 @@ fn diagnose(probe: &mut Probe) -> Result<(Diagnosis, Vec<usize>), Stop> {
         }
         return Ok((Diagnosis::AlwaysFails, failing.order));
     };
-    let passing = shrink(probe, &passing, Answer::Pass)?;
+    let passing = shrink(probe, &passing, PassOrFail::Pass)?;
     if !passing.culprits.is_empty() {
-        let setters = name(probe, &passing, Answer::Pass)?;
+        let setters = name(probe, &passing, PassOrFail::Pass)?;
         return Ok((Diagnosis::Needs(setters), failing.order));
     }
 
@@ -71,7 +73,11 @@ fn diagnose(probe: &mut Probe) -> Result<(Diagnosis, Vec<usize>), Stop> {
     Ok((Diagnosis::Rearranged { passing }, failing.order))
 }
 
-fn name(probe: &mut Probe, shrunk: &Shrunk, answer: Answer) -> Result<Vec<Culprit>, Stop> {
+fn name(
+    probe: &mut VictimProbe,
+    shrunk: &Shrunk,
+    answer: PassOrFail,
+) -> Result<Vec<Culprit>, EarlyEnd> {
     confirm_culprits(probe, shrunk, answer)?;
     let mut culprits = Vec::new();
     for &test in &shrunk.culprits {
@@ -82,13 +88,13 @@ fn name(probe: &mut Probe, shrunk: &Shrunk, answer: Answer) -> Result<Vec<Culpri
 }
 
 /// Why one order gave both answers.
-fn chance_or_lasting(probe: &mut Probe) -> Result<Diagnosis, Stop> {
+fn chance_or_lasting(probe: &mut VictimProbe) -> Result<Diagnosis, EarlyEnd> {
     loop {
         let past = probe.past();
         let (Some(now), 1) = (past.last, past.changes) else {
             return Ok(Diagnosis::Flaky);
         };
-        let passed_at_first = now == Answer::Fail;
+        let passed_at_first = now == PassOrFail::Fail;
         let is_crashing = passed_at_first && past.crashes > 0;
         if past.streak
             >= if is_crashing {
@@ -101,7 +107,7 @@ fn chance_or_lasting(probe: &mut Probe) -> Result<Diagnosis, Stop> {
         }
         let shortest = past.shortest(now).expect("it has had its last answer");
         match probe.repeat(&Trial::of(&shortest.order)) {
-            Ok(()) | Err(Stop::Contradiction) => {}
+            Ok(()) | Err(EarlyEnd::Contradiction) => {}
             Err(stop) => return Err(stop),
         }
     }

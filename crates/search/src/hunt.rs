@@ -4,9 +4,9 @@ use rand::SeedableRng;
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::seq::SliceRandom;
 
-use super::evidence::{Answer, Past};
+use super::evidence::{PassOrFail, TestEvidence};
 use super::placer::arrange;
-use super::probe::{Probe, Stop};
+use super::probe::{EarlyEnd, VictimProbe};
 use super::recorder::crash;
 use super::shrink::leave_out;
 use super::{Group, Trial};
@@ -15,13 +15,16 @@ use super::{Group, Trial};
 const ORDERS: usize = 24;
 
 /// The shortest passing order known after the hunt.
-pub(super) fn hunt_for_pass(probe: &mut Probe) -> Result<Option<Vec<usize>>, Stop> {
+pub(super) fn hunt_for_pass(probe: &mut VictimProbe) -> Result<Option<Vec<usize>>, EarlyEnd> {
     let (root, victim) = (probe.recorder.root, probe.victim);
     for nth in 0..ORDERS.saturating_sub(probe.recorder.whole_rounds).max(2) {
         if probe.past().pass.is_some() {
             break;
         }
-        let crashers = leave_out(&probe.recorder.evidence.select(Past::only_crashes), victim);
+        let crashers = leave_out(
+            &probe.recorder.evidence.select(TestEvidence::only_crashes),
+            victim,
+        );
         let mut order = root.without(&late_order(root, victim, nth), &crashers);
         while order.last() == Some(&victim) {
             probe.candidates = leave_out(&order, victim);
@@ -31,7 +34,7 @@ pub(super) fn hunt_for_pass(probe: &mut Probe) -> Result<Option<Vec<usize>>, Sto
             order = root.without(&order, &[order[place]]);
         }
     }
-    probe.recall(Answer::Pass)
+    probe.recall(PassOrFail::Pass)
 }
 
 /// The victim after all that may precede it: forwards, backwards, then shuffled, since another test

@@ -36,5 +36,5 @@ mod tuscan;
 
 pub use driver::{DEFAULT_ROUNDS, Limits, bisect, check};
 pub use report::{Cost, Culprit, Diagnosis, Finding, SearchReport, SharedOrder};
-pub use suite::{Content, Group, Member};
-pub use trial::{Explaining, Observation, Omission, Progress, Routine, Trial, Trials};
+pub use suite::{Content, Group, GroupMember};
+pub use trial::{Explaining, LeftOut, Observation, Progress, RoutineInfo, Trial, Trials};

@@ -3,12 +3,12 @@
 use std::ops::Range;
 
 use super::ancestry::{self, SiblingSet};
-use super::{Content, Group, Member};
+use super::{Content, Group, GroupMember};
 
 pub(super) struct Outline<'a> {
     /// Every member of every group. Siblings lie side by side.
     pub(super) branches: Vec<Branch>,
-    pub(super) blocks: Vec<Block<'a>>,
+    pub(super) blocks: Vec<SiblingBlock<'a>>,
     /// The blocks that the root is made of.
     pub(super) top: Vec<usize>,
     /// For each test, the branches that hold it, from the root down.
@@ -38,8 +38,8 @@ pub(super) struct Branch {
 }
 
 /// Siblings that move among each other, and never past the other siblings.
-pub(super) struct Block<'a> {
-    pub(super) members: &'a [Member],
+pub(super) struct SiblingBlock<'a> {
+    pub(super) members: &'a [GroupMember],
     /// How many siblings come before the block.
     pub(super) offset: usize,
     pub(super) branches: Range<usize>,
@@ -146,7 +146,7 @@ impl<'a> Outline<'a> {
         let mut added = Vec::new();
         for range in ranges {
             added.push(self.blocks.len());
-            self.blocks.push(Block {
+            self.blocks.push(SiblingBlock {
                 members: &group.members[range.clone()],
                 offset: range.start,
                 branches: base + range.start..base + range.end,

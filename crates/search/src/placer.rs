@@ -3,11 +3,11 @@
 use std::collections::VecDeque;
 
 use super::suite::RANKINGS;
-use super::{Content, Group, Member};
+use super::{Content, Group, GroupMember};
 
 /// Builds one row. Members are counted from the start of the slice that it is given.
 pub(super) struct Placer<'a> {
-    members: &'a [Member],
+    members: &'a [GroupMember],
     /// How many siblings come before the slice. They count as placed.
     offset: usize,
     wish: Vec<usize>,
@@ -18,7 +18,7 @@ pub(super) struct Placer<'a> {
 }
 
 impl<'a> Placer<'a> {
-    pub(super) fn new(members: &'a [Member], offset: usize, mut wish: Vec<usize>) -> Self {
+    pub(super) fn new(members: &'a [GroupMember], offset: usize, mut wish: Vec<usize>) -> Self {
         let mut by_rank = wish.clone();
         by_rank.sort_by_key(|&member| members[member].rank);
         let mut rankings = <[VecDeque<usize>; RANKINGS]>::default();

@@ -2,8 +2,8 @@
 
 use std::collections::HashMap;
 
-use super::evidence::{Answer, Past};
-use super::recorder::{Interrupted, Recorder};
+use super::evidence::{PassOrFail, TestEvidence};
+use super::recorder::{Interrupted, TrialRecorder};
 use super::{Explaining, Observation, Trial};
 
 /// Tries at getting a verdict from an order, before taking it that the order gives none.
@@ -12,7 +12,7 @@ const TRIES: usize = 3;
 const PATIENT_TRIES: usize = 64;
 
 /// Why an explanation ends early.
-pub(super) enum Stop {
+pub(super) enum EarlyEnd {
     Interrupted,
     /// One order gave both answers.
     Contradiction,
@@ -20,7 +20,7 @@ pub(super) enum Stop {
     NoVerdict,
 }
 
-impl From<Interrupted> for Stop {
+impl From<Interrupted> for EarlyEnd {
     fn from(_: Interrupted) -> Self {
         Self::Interrupted
     }
@@ -29,13 +29,13 @@ impl From<Interrupted> for Stop {
 /// What one order has given.
 #[derive(Default)]
 pub(super) struct Tally {
-    answer: Option<Answer>,
+    answer: Option<PassOrFail>,
     unknowns: usize,
     pub(super) message: String,
 }
 
-pub(super) struct Probe<'a, 'b> {
-    pub(super) recorder: &'a mut Recorder<'b>,
+pub(super) struct VictimProbe<'a, 'b> {
+    pub(super) recorder: &'a mut TrialRecorder<'b>,
     pub(super) victim: usize,
     pub(super) candidates: Vec<usize>,
     /// Trials that gave the victim a verdict.
@@ -45,8 +45,8 @@ pub(super) struct Probe<'a, 'b> {
     tallies: HashMap<Trial, Tally>,
 }
 
-impl<'a, 'b> Probe<'a, 'b> {
-    pub(super) fn new(recorder: &'a mut Recorder<'b>, victim: usize) -> Self {
+impl<'a, 'b> VictimProbe<'a, 'b> {
+    pub(super) fn new(recorder: &'a mut TrialRecorder<'b>, victim: usize) -> Self {
         Self {
             recorder,
             victim,
@@ -57,7 +57,7 @@ impl<'a, 'b> Probe<'a, 'b> {
         }
     }
 
-    pub(super) fn past(&self) -> &Past {
+    pub(super) fn past(&self) -> &TestEvidence {
         &self.recorder.evidence.tests[self.victim]
     }
 
@@ -66,7 +66,7 @@ impl<'a, 'b> Probe<'a, 'b> {
     }
 
     /// The shortest order known to give `answer`, from any trial so far.
-    pub(super) fn recall(&mut self, answer: Answer) -> Result<Option<Vec<usize>>, Stop> {
+    pub(super) fn recall(&mut self, answer: PassOrFail) -> Result<Option<Vec<usize>>, EarlyEnd> {
         let past = &mut self.recorder.evidence.tests[self.victim];
         if let Some(hint) = past.hints[answer as usize].take()
             && (past.shortest(answer)).is_some_and(|seen| hint.is_shorter(&seen.order))
@@ -84,7 +84,7 @@ impl<'a, 'b> Probe<'a, 'b> {
     }
 
     /// What `trial` gives. It runs only if that is not known.
-    pub(super) fn answer(&mut self, trial: &Trial) -> Result<Option<Answer>, Stop> {
+    pub(super) fn answer(&mut self, trial: &Trial) -> Result<Option<PassOrFail>, EarlyEnd> {
         let tries = if self.patient { PATIENT_TRIES } else { TRIES };
         loop {
             let tally = self.tally(trial);
@@ -96,34 +96,39 @@ impl<'a, 'b> Probe<'a, 'b> {
     }
 
     /// Gets one more verdict from an order that has given one.
-    pub(super) fn repeat(&mut self, trial: &Trial) -> Result<(), Stop> {
+    pub(super) fn repeat(&mut self, trial: &Trial) -> Result<(), EarlyEnd> {
         for _ in 0..PATIENT_TRIES {
             if self.run(trial)?.last() != Some(&Observation::Unknown) {
                 return Ok(());
             }
         }
-        Err(Stop::NoVerdict)
+        Err(EarlyEnd::NoVerdict)
     }
 
-    pub(super) fn run(&mut self, trial: &Trial) -> Result<Vec<Observation>, Stop> {
+    pub(super) fn run(&mut self, trial: &Trial) -> Result<Vec<Observation>, EarlyEnd> {
         let explaining = Explaining {
             victim: self.victim,
             candidates: self.candidates.len(),
         };
         let verdicts = self.recorder.run_alone(trial, Some(explaining))?;
         let verdict = &verdicts[trial.order.len() - 1];
-        let answer = Answer::of(verdict);
+        let answer = PassOrFail::of(verdict);
         self.spent += usize::from(answer.is_some());
         self.note(trial, answer, verdict.message())?;
         Ok(verdicts)
     }
 
-    fn note(&mut self, trial: &Trial, seen: Option<Answer>, message: &str) -> Result<(), Stop> {
+    fn note(
+        &mut self,
+        trial: &Trial,
+        seen: Option<PassOrFail>,
+        message: &str,
+    ) -> Result<(), EarlyEnd> {
         let tally = self.tally(trial);
         match seen {
             None => tally.unknowns += 1,
             Some(seen) if *tally.answer.get_or_insert(seen) != seen => {
-                return Err(Stop::Contradiction);
+                return Err(EarlyEnd::Contradiction);
             }
             Some(_) => tally.message = message.to_owned(),
         }

@@ -5,7 +5,7 @@ use super::{Explaining, Group, Observation, Progress, Trial, Trials};
 
 pub(super) struct Interrupted;
 
-pub(super) struct Recorder<'a> {
+pub(super) struct TrialRecorder<'a> {
     pub(super) root: &'a Group,
     pub(super) trials: &'a mut dyn Trials,
     pub(super) progress: Progress,
@@ -17,7 +17,7 @@ pub(super) struct Recorder<'a> {
     pub(super) blamed: Vec<bool>,
 }
 
-impl<'a> Recorder<'a> {
+impl<'a> TrialRecorder<'a> {
     pub(super) fn new(root: &'a Group, trials: &'a mut dyn Trials) -> Self {
         Self {
             root,

@@ -97,7 +97,7 @@ impl Diagnosis {
 pub enum Culprit {
     /// The body of the test with this number.
     Test(usize),
-    /// The routine with this [`Routine::id`](crate::Routine::id).
+    /// The routine with this [`RoutineInfo::id`](crate::RoutineInfo::id).
     Routine(usize),
 }
 

@@ -2,8 +2,8 @@
 
 use std::collections::VecDeque;
 
-use super::evidence::Past;
-use super::recorder::{Interrupted, Recorder, crash};
+use super::evidence::TestEvidence;
+use super::recorder::{Interrupted, TrialRecorder, crash};
 use super::schedule::Schedule;
 use super::{Cost, Limits, Observation, Trial};
 
@@ -40,7 +40,7 @@ impl<'a> Rounds<'a> {
     }
 
     /// Finishes one more round, unless there is none to run.
-    pub(super) fn advance(&mut self, recorder: &mut Recorder) -> Result<bool, Interrupted> {
+    pub(super) fn advance(&mut self, recorder: &mut TrialRecorder) -> Result<bool, Interrupted> {
         if self.waiting.is_empty() {
             self.plan_batch(recorder);
         }
@@ -64,7 +64,7 @@ impl<'a> Rounds<'a> {
         self.waiting.is_empty() && !self.schedule.has_order()
     }
 
-    fn plan_batch(&mut self, recorder: &mut Recorder) {
+    fn plan_batch(&mut self, recorder: &mut TrialRecorder) {
         // The first round runs alone, since only it sees the disk as no trial has left it.
         let is_first = self.done.rounds == 0;
         let size = if is_first {
@@ -86,7 +86,7 @@ impl<'a> Rounds<'a> {
         }
     }
 
-    fn overlap(&mut self, recorder: &mut Recorder) -> Result<(), Interrupted> {
+    fn overlap(&mut self, recorder: &mut TrialRecorder) -> Result<(), Interrupted> {
         let (mut batch, mut rounds) = (Vec::new(), Vec::new());
         for round in &mut self.waiting {
             let trial = Trial::of(&without_crashers(recorder, &round.planned));
@@ -104,7 +104,7 @@ impl<'a> Rounds<'a> {
         Ok(())
     }
 
-    fn finish_first(&mut self, recorder: &mut Recorder) -> Result<(), Interrupted> {
+    fn finish_first(&mut self, recorder: &mut TrialRecorder) -> Result<(), Interrupted> {
         let (root, round) = (recorder.root, &mut self.waiting[0]);
         let mut order = without_crashers(recorder, &round.planned);
         let (mut reached, mut crashes) = (0, 0);
@@ -137,6 +137,6 @@ impl<'a> Rounds<'a> {
     }
 }
 
-fn without_crashers(recorder: &Recorder, order: &[usize]) -> Vec<usize> {
-    (recorder.root).without(order, &recorder.evidence.select(Past::only_crashes))
+fn without_crashers(recorder: &TrialRecorder, order: &[usize]) -> Vec<usize> {
+    (recorder.root).without(order, &recorder.evidence.select(TestEvidence::only_crashes))
 }

@@ -1,21 +1,21 @@
 //! Tells a culprit's own body from the constructors, hooks, drops and fixtures that run around it.
 
 use super::confirm::{CONFIRMATIONS_IF_SUPPORTED, confirm};
-use super::evidence::Answer;
-use super::probe::{Probe, Stop};
-use super::{Culprit, Omission, Routine, Trial};
+use super::evidence::PassOrFail;
+use super::probe::{EarlyEnd, VictimProbe};
+use super::{Culprit, LeftOut, RoutineInfo, Trial};
 
 /// What it is about `test` that makes `order` give `answer`, which it does not without the test.
 pub(super) fn blame(
-    probe: &mut Probe,
+    probe: &mut VictimProbe,
     order: &[usize],
     test: usize,
-    answer: Answer,
-) -> Result<Culprit, Stop> {
+    answer: PassOrFail,
+) -> Result<Culprit, EarlyEnd> {
     let routines = own_routines(probe, order, test);
-    let without = |routines: &[Routine]| Trial {
+    let without = |routines: &[RoutineInfo]| Trial {
         order: order.to_vec(),
-        omission: Some(Omission {
+        omission: Some(LeftOut {
             test,
             routines: routines.iter().map(|routine| routine.id).collect(),
         }),
@@ -51,7 +51,7 @@ pub(super) fn blame(
 }
 
 /// The routines that run in `order` only because `test` does.
-fn own_routines(probe: &Probe, order: &[usize], test: usize) -> Vec<Routine> {
+fn own_routines(probe: &VictimProbe, order: &[usize], test: usize) -> Vec<RoutineInfo> {
     let trials = &*probe.recorder.trials;
     let mut routines = trials.routines(test);
     for &other in order {

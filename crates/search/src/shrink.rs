@@ -1,8 +1,8 @@
 //! Cuts an order down to the tests that give the victim its answer.
 
 use super::Trial;
-use super::evidence::Answer;
-use super::probe::{Probe, Stop};
+use super::evidence::PassOrFail;
+use super::probe::{EarlyEnd, VictimProbe};
 
 /// An order from which no test can be taken without changing the victim's verdict.
 pub(super) struct Shrunk {
@@ -13,7 +13,11 @@ pub(super) struct Shrunk {
 }
 
 /// Cuts down `order`, which must be known to give `answer`.
-pub(super) fn shrink(probe: &mut Probe, order: &[usize], answer: Answer) -> Result<Shrunk, Stop> {
+pub(super) fn shrink(
+    probe: &mut VictimProbe,
+    order: &[usize],
+    answer: PassOrFail,
+) -> Result<Shrunk, EarlyEnd> {
     let order = order.to_vec();
     let mut reducer = Reducer {
         probe,
@@ -35,14 +39,14 @@ pub(super) fn leave_out(order: &[usize], test: usize) -> Vec<usize> {
 }
 
 struct Reducer<'a, 'b, 'c> {
-    probe: &'a mut Probe<'b, 'c>,
+    probe: &'a mut VictimProbe<'b, 'c>,
     /// The shortest order so far that gives `answer`.
     order: Vec<usize>,
-    answer: Answer,
+    answer: PassOrFail,
 }
 
 impl Reducer<'_, '_, '_> {
-    fn try_known_culprits(&mut self) -> Result<(), Stop> {
+    fn try_known_culprits(&mut self) -> Result<(), EarlyEnd> {
         self.probe.candidates = self.beyond(&[]);
         let mut known = self.probe.candidates.clone();
         known.retain(|&test| self.probe.recorder.blamed[test]);
@@ -53,7 +57,7 @@ impl Reducer<'_, '_, '_> {
     }
 
     /// Collects tests until they alone give the answer.
-    fn narrow(&mut self) -> Result<Vec<usize>, Stop> {
+    fn narrow(&mut self) -> Result<Vec<usize>, EarlyEnd> {
         let mut kept = Vec::new();
         while !self.suffices(&kept)? {
             if !kept.is_empty() {
@@ -66,7 +70,7 @@ impl Reducer<'_, '_, '_> {
     }
 
     /// Finds one more test that is needed, given that `kept` is not enough.
-    fn next_needed(&mut self, kept: &[usize]) -> Result<usize, Stop> {
+    fn next_needed(&mut self, kept: &[usize]) -> Result<usize, EarlyEnd> {
         // Tests are dropped from the front, so a cleaner never goes while what it cleans up stays.
         // Those declared before another come and go with it, which keeps their sequences whole.
         let mut heads = self.beyond(kept);
@@ -85,7 +89,7 @@ impl Reducer<'_, '_, '_> {
     }
 
     /// How many of `tests` it takes besides `kept`, given that none are too few and all enough.
-    fn fewest(&mut self, kept: &[usize], tests: &[usize]) -> Result<usize, Stop> {
+    fn fewest(&mut self, kept: &[usize], tests: &[usize]) -> Result<usize, EarlyEnd> {
         let (mut too_few, mut enough) = (0, tests.len());
         while enough - too_few > 1 {
             let cleared = [kept, &tests[..too_few]].concat();
@@ -100,7 +104,7 @@ impl Reducer<'_, '_, '_> {
     }
 
     /// The culprits among `kept`, or `None` if one of `kept` proved idle and was dropped.
-    fn sift(&mut self, kept: &[usize]) -> Result<Option<Vec<usize>>, Stop> {
+    fn sift(&mut self, kept: &[usize]) -> Result<Option<Vec<usize>>, EarlyEnd> {
         let is_kept = self.probe.recorder.root.marks(kept);
         self.probe.candidates = Vec::from_iter(self.order.iter().copied().filter(|&t| is_kept[t]));
         let mut culprits = Vec::new();
@@ -119,7 +123,7 @@ impl Reducer<'_, '_, '_> {
     }
 
     /// Whether `tests` give the answer. If so, the order shrinks to them.
-    fn suffices(&mut self, tests: &[usize]) -> Result<bool, Stop> {
+    fn suffices(&mut self, tests: &[usize]) -> Result<bool, EarlyEnd> {
         let shorter = self.with_only(tests);
         let suffices = self.probe.answer(&Trial::of(&shorter))? == Some(self.answer);
         if suffices {

@@ -12,12 +12,12 @@ pub(super) const RANKINGS: usize = 2;
 #[derive(Clone, Debug)]
 pub struct Group {
     /// Its tests and nested groups, in the order at hand.
-    pub members: Vec<Member>,
+    pub members: Vec<GroupMember>,
 }
 
 /// A test or group with what is declared about its place among its siblings.
 #[derive(Clone, Debug)]
-pub struct Member {
+pub struct GroupMember {
     /// The test or group itself.
     pub content: Content,
     /// The ranking that `rank` belongs to, 0 or 1. Ranks of different ones say nothing of order.

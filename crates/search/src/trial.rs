@@ -20,7 +20,7 @@ pub trait Trials {
     /// What would run around `test` if it ran by itself, in that order: the constructors, hooks,
     /// drops and fixtures of each class that holds it. It is asked only about the few
     /// tests of an order that has been cut down.
-    fn routines(&self, _test: usize) -> Vec<Routine> {
+    fn routines(&self, _test: usize) -> Vec<RoutineInfo> {
         Vec::new()
     }
 
@@ -35,7 +35,7 @@ pub struct Trial {
     /// The tests to run, in this order.
     pub order: Vec<usize>,
     /// What this trial leaves out, if it is to tell a test from the routines around it.
-    pub omission: Option<Omission>,
+    pub omission: Option<LeftOut>,
 }
 
 impl Trial {
@@ -51,16 +51,16 @@ impl Trial {
 ///
 /// Those still run around the trial's other tests. To leave out a drop is to forget the value.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub struct Omission {
+pub struct LeftOut {
     /// The test whose body does not run.
     pub test: usize,
-    /// The [`Routine::id`] of each routine that does not run around it.
+    /// The [`RoutineInfo::id`] of each routine that does not run around it.
     pub routines: Vec<usize>,
 }
 
 /// Code that runs around a test: a constructor, a hook or a drop, of a class or a fixture.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Routine {
+pub struct RoutineInfo {
     /// The caller's own number for it, the same for every test that it runs around.
     pub id: usize,
     /// It runs once for several tests, as `before_all` does. It is never left out of a trial in

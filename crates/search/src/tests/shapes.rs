@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use rand::RngExt;
 
-use super::super::{Content, Group, Member};
+use super::super::{Content, Group, GroupMember};
 use super::Rng;
 
 #[derive(Clone, Copy, Debug)]
@@ -32,7 +32,7 @@ impl SuiteShape {
 }
 
 pub(super) fn free(contents: impl IntoIterator<Item = Content>) -> Group {
-    let member = |content| Member {
+    let member = |content| GroupMember {
         content,
         ranking: 0,
         rank: 0,
@@ -83,7 +83,7 @@ fn declared(tests: Range<usize>, depth: usize, rng: &mut Rng) -> Group {
 }
 
 /// What a suite declares, test by test.
-pub(super) struct Rules {
+pub(super) struct Declarations {
     /// All that is declared before each test, sorted.
     pub(super) before: Vec<Vec<usize>>,
     /// The tests that each test is skipped without.
@@ -94,7 +94,7 @@ pub(super) struct Rules {
     enclosing: Vec<Vec<usize>>,
 }
 
-impl Rules {
+impl Declarations {
     pub(super) fn of(root: &Group) -> Self {
         let tests = root.tests().end;
         let mut rules = Self {

@@ -1,12 +1,12 @@
 //! Runs the search against a simulated suite, and holds it to its promises on every run.
 
 use super::super::{
-    DEFAULT_ROUNDS, Diagnosis, Finding, Group, Limits, Observation, Omission, Progress, Routine,
+    DEFAULT_ROUNDS, Diagnosis, Finding, Group, LeftOut, Limits, Observation, Progress, RoutineInfo,
     SearchReport, Trial, Trials, bisect, check,
 };
 use super::named;
-use super::shapes::Rules;
-use super::world::{Fails, World, message};
+use super::shapes::Declarations;
+use super::world::{Fails, SimulatedSuite, message};
 
 pub(super) struct Logged {
     pub(super) order: Vec<usize>,
@@ -18,8 +18,8 @@ pub(super) struct Logged {
 
 pub(super) struct Simulator {
     pub(super) root: Group,
-    pub(super) rules: Rules,
-    pub(super) world: World,
+    pub(super) rules: Declarations,
+    pub(super) world: SimulatedSuite,
     pub(super) at_once: usize,
     /// The time after which no round starts, in the ticks of `clock`.
     pub(super) budget: Option<usize>,
@@ -34,8 +34,8 @@ pub(super) struct Simulator {
 impl Simulator {
     pub(super) fn new(root: Group) -> Self {
         Self {
-            rules: Rules::of(&root),
-            world: World::new(root.tests().end),
+            rules: Declarations::of(&root),
+            world: SimulatedSuite::new(root.tests().end),
             root,
             at_once: 1,
             budget: None,
@@ -149,7 +149,7 @@ impl Simulator {
         assert!(self.log.iter().any(shows), "{order:?} never failed");
     }
 
-    fn assert_possible(&self, order: &[usize], omission: &Omission) {
+    fn assert_possible(&self, order: &[usize], omission: &LeftOut) {
         assert!(order[..order.len() - 1].contains(&omission.test));
         let mut lacks_instance = false;
         for routine in self.routines(omission.test) {
@@ -205,7 +205,7 @@ impl Trials for Simulator {
         self.budget.is_none_or(|budget| self.clock < budget)
     }
 
-    fn routines(&self, test: usize) -> Vec<Routine> {
+    fn routines(&self, test: usize) -> Vec<RoutineInfo> {
         self.world.routines(test)
     }
 

@@ -4,8 +4,8 @@ use std::ops::Range;
 
 use rand::RngExt;
 
-use super::super::{Observation, Routine, Trial};
-use super::shapes::Rules;
+use super::super::{Observation, RoutineInfo, Trial};
+use super::shapes::Declarations;
 use super::{Rng, rng};
 
 /// When a test fails. The flag of a test or routine is set once it has run, until one that clears
@@ -45,7 +45,7 @@ pub(super) const AFTER_ALL: usize = 4;
 pub(super) const DROP: usize = 5;
 
 #[derive(Clone)]
-pub(super) struct World {
+pub(super) struct SimulatedSuite {
     /// One for each flag: the tests, and then the routines. A routine's id is its flag.
     pub(super) code: Vec<Behaviour>,
     /// The tests of each class that has routines, and its constructor's id. Outer ones are first.
@@ -56,7 +56,7 @@ pub(super) struct World {
     pub(super) rng: Rng,
 }
 
-impl World {
+impl SimulatedSuite {
     pub(super) fn new(tests: usize) -> Self {
         Self {
             code: vec![Behaviour::default(); tests],
@@ -75,10 +75,10 @@ impl World {
         first
     }
 
-    pub(super) fn routines(&self, test: usize) -> Vec<Routine> {
+    pub(super) fn routines(&self, test: usize) -> Vec<RoutineInfo> {
         let mut routines = Vec::new();
         for (_, first) in self.classes.iter().filter(|class| class.0.contains(&test)) {
-            let own = (CONSTRUCTOR..=DROP).map(|role| Routine {
+            let own = (CONSTRUCTOR..=DROP).map(|role| RoutineInfo {
                 id: first + role,
                 is_shared: !matches!(role, BEFORE_EACH | AFTER_EACH),
                 is_constructor: role == CONSTRUCTOR,
@@ -89,7 +89,12 @@ impl World {
         routines
     }
 
-    pub(super) fn run(&mut self, rules: &Rules, trial: &Trial, overlaps: bool) -> Vec<Observation> {
+    pub(super) fn run(
+        &mut self,
+        rules: &Declarations,
+        trial: &Trial,
+        overlaps: bool,
+    ) -> Vec<Observation> {
         let order = &trial.order;
         let mut flags = vec![false; self.code.len()];
         let mut passed = flags.clone();
