@@ -1,7 +1,6 @@
 //! The number under which a test's record is stored: a hash of its id.
 //!
-//! It is part of the file's format. It is made for each test of a run, unoptimised, so it takes
-//! eight bytes at a time and reads a class's id only once.
+//! It is part of the file's format, so it must never change.
 
 use super::Memory;
 use crate::suite::{Suite, Test};
@@ -9,26 +8,27 @@ use crate::suite::{Suite, Test};
 /// 2^64 divided by the golden ratio.
 pub(super) const SPREAD: u64 = 0x9e37_79b9_7f4a_7c15;
 
+/// Makes the keys of a suite's tests.
 pub(crate) struct Keys {
     suite: &'static Suite,
     /// The class that was last asked about, and the hash of its id.
-    last: (usize, u64),
+    last: Option<(usize, u64)>,
 }
 
 impl Keys {
     pub(crate) fn new(suite: &'static Suite) -> Self {
-        let last = (usize::MAX, 0);
-        Self { suite, last }
+        Self { suite, last: None }
     }
 
     pub(crate) fn of(&mut self, test: Test) -> u64 {
-        let prefix = match test.class {
-            Some(class) if class == self.last.0 => self.last.1,
-            Some(class) => {
-                self.last = (class, self.of_class(test));
-                self.last.1
+        let prefix = match (test.class, self.last) {
+            (Some(class), Some((last, prefix))) if class == last => prefix,
+            (Some(class), _) => {
+                let prefix = self.of_class(test);
+                self.last = Some((class, prefix));
+                prefix
             }
-            None => hash(0, self.suite.prefix(test)),
+            (None, _) => hash(0, self.suite.prefix(test)),
         };
         hash(prefix, self.suite.def(test).name)
     }
@@ -44,7 +44,8 @@ impl Keys {
         hash(state, self.suite.prefix(test))
     }
 
-    /// That of a case, given its test's. One with a name keeps its key when the list changes.
+    /// Returns the key of a case, given the key of its test. A case with a name keeps its key when
+    /// the list changes.
     pub(crate) fn of_case(key: u64, index: usize, name: Option<&String>) -> u64 {
         match name {
             Some(name) => hash(key, name),
@@ -52,13 +53,13 @@ impl Keys {
         }
     }
 
-    /// That of a repetition, given its test's or its case's.
+    /// Returns the key of a repetition, given the key of its test or its case.
     pub(crate) fn of_run(key: u64, run: usize) -> u64 {
         key.wrapping_add(((run as u64 + 1) << 32).wrapping_mul(SPREAD))
     }
 
-    /// Those of all cases and repetitions of a test. `list` is the length of its list of cases,
-    /// and their names if they have any.
+    /// Calls `visit` with the key of each case and repetition of a test. `list` is the length of its
+    /// list of cases, and their names if they have any.
     pub(crate) fn each(
         &mut self,
         test: Test,
@@ -79,17 +80,19 @@ impl Keys {
     }
 }
 
-pub(crate) fn hash(mut state: u64, text: &str) -> u64 {
-    let (mut rest, mut tail) = (text.as_bytes(), 1);
-    while let [a, b, c, d, e, f, g, h, others @ ..] = rest {
-        state = (state ^ u64::from_le_bytes([*a, *b, *c, *d, *e, *f, *g, *h])).wrapping_mul(SPREAD);
-        state = (state ^ state >> 32).wrapping_mul(SPREAD);
-        (state, rest) = (state ^ state >> 29, others);
-    }
-    while let [byte, others @ ..] = rest {
-        (tail, rest) = (tail << 8 | *byte as u64, others);
-    }
-    state = (state ^ tail).wrapping_mul(SPREAD);
-    state = (state ^ state >> 32).wrapping_mul(SPREAD);
+/// Continues the hash `state` with `text`, eight bytes at a time.
+pub(crate) fn hash(state: u64, text: &str) -> u64 {
+    let (words, rest) = text.as_bytes().as_chunks();
+    let words = words.iter().map(|&word| u64::from_le_bytes(word));
+    // The leading 1 tells tails of different lengths apart.
+    let tail = rest
+        .iter()
+        .fold(1, |tail, &byte| tail << 8 | u64::from(byte));
+    words.chain([tail]).fold(state, mix)
+}
+
+fn mix(state: u64, word: u64) -> u64 {
+    let state = (state ^ word).wrapping_mul(SPREAD);
+    let state = (state ^ state >> 32).wrapping_mul(SPREAD);
     state ^ state >> 29
 }

@@ -2,13 +2,13 @@
 
 /// How a test ended, when it last came to an end.
 #[derive(Clone, Copy)]
-pub(crate) enum Ending {
+pub(crate) enum LastVerdict {
     Passed = 1,
     Failed = 2,
     Skipped = 3,
 }
 
-/// In the order of `failed-first`.
+/// What the history says of a test. `failed-first` runs tests in the order of these variants.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Standing {
     Failed,
@@ -17,15 +17,17 @@ pub(crate) enum Standing {
     Fine,
 }
 
-/// From the lowest bit: 32 for microseconds, 2 for the [`Ending`], 1 for being cut off since, and
-/// 13 for a digest of the case's value.
+/// The record of one test, in the bits that the file stores.
+///
+/// From the lowest bit: 32 for microseconds, 2 for the [`LastVerdict`], 1 for being cut off since,
+/// and 13 for a digest of the case's value.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Memory(pub(super) u64);
 
 const MICROS: u64 = u32::MAX as u64;
-const ENDING: u64 = 3 << 32;
-const PASSED: u64 = (Ending::Passed as u64) << 32;
-const FAILED: u64 = (Ending::Failed as u64) << 32;
+const VERDICT: u64 = 3 << 32;
+const PASSED: u64 = (LastVerdict::Passed as u64) << 32;
+const FAILED: u64 = (LastVerdict::Failed as u64) << 32;
 const CUT_OFF: u64 = 1 << 34;
 const DIGEST_SHIFT: u32 = 35;
 const DIGEST: u64 = 0x1fff << DIGEST_SHIFT;
@@ -35,8 +37,8 @@ impl Memory {
     /// The test was to run, and has not ended.
     pub(crate) const CUT_OFF: Self = Self(CUT_OFF);
 
-    pub(crate) fn ended(self, ending: Ending) -> Self {
-        Self(self.0 & !(ENDING | CUT_OFF) | (ending as u64) << 32)
+    pub(crate) fn ended(self, verdict: LastVerdict) -> Self {
+        Self(self.0 & !(VERDICT | CUT_OFF) | (verdict as u64) << 32)
     }
 
     pub(crate) fn cut_off(self) -> Self {
@@ -44,27 +46,26 @@ impl Memory {
     }
 
     pub(crate) fn longer_by(self, micros: u128) -> Self {
-        match (self.0 & MICROS) as u128 + micros {
-            sum if sum > MICROS as u128 => Self(self.0 | MICROS),
-            sum => Self(self.0 & !MICROS | sum as u64),
-        }
+        let sum = u32::try_from(u128::from(self.micros()) + micros).unwrap_or(u32::MAX);
+        Self(self.0 & !MICROS | u64::from(sum))
     }
 
-    /// `text` is the case's `Debug`. A map prints in any order, so the digest is a sum over the
-    /// text's words.
+    /// Adds the digest of a case's value, of which `text` is the `Debug` form. A map prints in any
+    /// order, so the digest is a sum over the text's words.
     pub(crate) fn of_case(self, text: &str) -> Self {
-        let (mut rest, mut word, mut sum) = (text.as_bytes(), 0_u64, 0_u64);
-        while let [byte, others @ ..] = rest {
+        let (mut word, mut sum) = (0_u64, 0_u64);
+        for byte in text.bytes() {
             word = match byte {
                 b',' | b' ' | b'{' | b'}' => 0,
-                _ => (word ^ word >> 32 ^ *byte as u64).wrapping_mul(super::key::SPREAD),
+                _ => (word ^ word >> 32 ^ u64::from(byte)).wrapping_mul(super::key::SPREAD),
             };
-            (sum, rest) = (sum.wrapping_add(word), others);
+            sum = sum.wrapping_add(word);
         }
         Self(self.0 & !DIGEST | sum >> 51 << DIGEST_SHIFT)
     }
 
-    /// Cases are stored by their place in the list, where another value may stand by now.
+    /// Returns [`Self::NONE`] if this is the record of another value than `text`. Cases are stored
+    /// by their place in the list, where another value may stand by now.
     pub(crate) fn if_of_case(self, text: &str) -> Self {
         if self.has_ended() && self.of_case(text) != self {
             return Self::NONE;
@@ -72,20 +73,21 @@ impl Memory {
         self
     }
 
-    /// A test that was cut off keeps its last verdict and time.
+    /// Combines this record with an older one. A test that was cut off keeps its last verdict and
+    /// time.
     pub(super) fn after(self, older: Self) -> Self {
-        match self.0 & ENDING {
+        match self.0 & VERDICT {
             0 => Self(older.0 | self.0 & CUT_OFF),
             _ => self,
         }
     }
 
     pub(crate) fn has_ended(self) -> bool {
-        self.0 & ENDING != 0
+        self.0 & VERDICT != 0
     }
 
     pub(crate) fn has_passed(self) -> bool {
-        self.0 & ENDING == PASSED
+        self.0 & VERDICT == PASSED
     }
 
     pub(crate) fn micros(self) -> u64 {
@@ -93,7 +95,7 @@ impl Memory {
     }
 
     pub(crate) fn standing(self) -> Standing {
-        match (self.0 & ENDING, self.0 & CUT_OFF) {
+        match (self.0 & VERDICT, self.0 & CUT_OFF) {
             (FAILED, _) => Standing::Failed,
             (_, CUT_OFF) => Standing::CutOff,
             (0, _) => Standing::New,

@@ -12,14 +12,14 @@ mod tests;
 use std::sync::OnceLock;
 
 pub(crate) use key::{Keys, hash};
-pub(crate) use memory::{Ending, Memory, Standing};
+pub(crate) use memory::{LastVerdict as Ending, Memory, Standing};
 pub(crate) use records::Records;
 pub(crate) use store::{Census, News, Store};
 
 /// The history as one run sees it. The file is read at most once, and only if somebody asks.
 #[derive(Default)]
 pub(crate) struct History {
-    /// Nothing if the run does without a history.
+    /// This is `None` if the run does without a history.
     pub(crate) store: Option<Store>,
     records: OnceLock<Records>,
 }

@@ -7,18 +7,19 @@
 use super::Memory;
 use super::key::SPREAD;
 
-pub(super) type Entry = [u8; 16];
+pub(super) type StoredEntry = [u8; 16];
 
 const MAGIC: &[u8] = b"procession history ";
 const VERSION: u64 = 1;
-/// In entries. It holds the magic, the version as a line of text, and the length of the table.
+/// The length of the header, in entries. It holds the magic, the version as a line of text, and the
+/// length of the table.
 pub(super) const HEADER: usize = 2;
 const MEMORY: u64 = (1 << 48) - 1;
 
 /// What the start and the length of a file say.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Shape {
-    /// With lengths in entries.
+pub(super) enum FileLayout {
+    /// The file can be read. Its table and its log have this many entries.
     Sound {
         table: usize,
         log: usize,
@@ -27,7 +28,7 @@ pub(super) enum Shape {
     Damaged,
 }
 
-impl Shape {
+impl FileLayout {
     pub(super) fn of(start: &[u8], length: u64) -> Self {
         let line = start.strip_prefix(MAGIC).unwrap_or_default();
         let digits = line.split(|&byte| byte == b'\n').next().unwrap_or_default();
@@ -49,13 +50,15 @@ impl Shape {
     }
 }
 
-pub(super) fn entry(key: u64, memory: Memory) -> Entry {
+pub(super) fn entry(key: u64, memory: Memory) -> StoredEntry {
     let check = (key ^ memory.0).wrapping_mul(SPREAD) & !MEMORY;
     (((check | memory.0) as u128) << 64 | key as u128).to_le_bytes()
 }
 
+/// Returns the key and the memory of an entry.
+///
 /// The memory is [`Memory::NONE`] if the entry is empty or damaged.
-fn parse(entry: Entry) -> (u64, Memory) {
+fn parse(entry: StoredEntry) -> (u64, Memory) {
     let both = u128::from_le_bytes(entry);
     let (key, rest) = (both as u64, (both >> 64) as u64);
     if ((key ^ rest & MEMORY).wrapping_mul(SPREAD) ^ rest) & !MEMORY != 0 {
@@ -64,25 +67,23 @@ fn parse(entry: Entry) -> (u64, Memory) {
     (key, Memory(rest & MEMORY))
 }
 
-/// Where in a table the key is or else belongs, and what is there.
-fn find(table: &[Entry], key: u64) -> (usize, Memory) {
-    let length = table.len();
-    let (mut at, mut left) = ((key % length as u64) as usize, length);
-    while left > 0 {
-        match parse(table[at]) {
-            (_, Memory(0)) => break,
-            (found, memory) if found == key => return (at, memory),
-            _ => (at, left) = ((at + 1) % length, left - 1),
-        }
-    }
-    (at, Memory::NONE)
+/// Returns the index in `table` at which the key is or else belongs, and the key's memory.
+fn find(table: &[StoredEntry], key: u64) -> (usize, Memory) {
+    let start = (key % table.len() as u64) as usize;
+    (start..table.len())
+        .chain(0..start)
+        .find_map(|at| {
+            let (found, memory) = parse(table[at]);
+            (memory == Memory::NONE || found == key).then_some((at, memory))
+        })
+        .unwrap_or((start, Memory::NONE))
 }
 
 /// A header and a table, which make a file with an empty log.
 #[derive(Default)]
 pub(super) struct Table {
-    entries: Box<[Entry]>,
-    /// An entry that follows the table is not part of it.
+    entries: Box<[StoredEntry]>,
+    /// How many entries the table has. When it was read from a file, the log follows it in `entries`.
     length: usize,
 }
 
@@ -99,18 +100,15 @@ impl Table {
 
     /// Adds what happened next to a test.
     pub(super) fn add(&mut self, key: u64, memory: Memory) {
-        if let [_, _, table @ ..] = &mut *self.entries {
-            let (at, older) = find(table, key);
-            table[at] = entry(key, memory.after(older));
-        }
+        let table = &mut self.entries[HEADER..];
+        let (at, older) = find(table, key);
+        table[at] = entry(key, memory.after(older));
     }
 
     pub(super) fn get(&self, key: u64) -> Memory {
-        match &*self.entries {
-            [_, _, table @ ..] if table.len() == self.length => find(table, key).1,
-            [_, _, rest @ ..] => find(&rest[..self.length], key).1,
-            _ => Memory::NONE,
-        }
+        // The default table is empty, and has no header either.
+        let table = self.entries.get(HEADER..HEADER + self.length);
+        table.map_or(Memory::NONE, |table| find(table, key).1)
     }
 
     pub(super) fn bytes(&self) -> &[u8] {
@@ -122,27 +120,26 @@ impl Table {
 #[derive(Default)]
 pub(crate) struct Records {
     file: Table,
-    /// The sum of the log, if there is one.
+    /// What the entries of the log add up to, or `None` if it has none.
     recent: Option<Table>,
     /// The log has lost an entry, so anything before that may be out of date.
     has_gap: bool,
 }
 
 impl Records {
-    pub(super) fn of_entries(entries: Box<[Entry]>) -> Self {
+    pub(super) fn of_entries(entries: Box<[StoredEntry]>) -> Self {
         let bytes = entries.as_flattened();
-        let Shape::Sound { table, log } = Shape::of(bytes, bytes.len() as u64) else {
+        let FileLayout::Sound { table, log } = FileLayout::of(bytes, bytes.len() as u64) else {
             return Self::default();
         };
-        let (mut rest, mut recent) = (&entries[HEADER + table..], None);
-        let mut has_gap = false;
-        while let [next, others @ ..] = rest {
-            match (parse(*next), &mut recent) {
-                ((_, Memory(0)), _) => (recent, has_gap) = (None, true),
-                ((key, memory), Some(recent)) => Table::add(recent, key, memory),
-                ((key, memory), None) => recent.insert(Table::for_at_most(log)).add(key, memory),
+        let (mut recent, mut has_gap) = (None, false);
+        for &logged in &entries[HEADER + table..] {
+            match parse(logged) {
+                (_, Memory::NONE) => (recent, has_gap) = (None, true),
+                (key, memory) => recent
+                    .get_or_insert_with(|| Table::for_at_most(log))
+                    .add(key, memory),
             }
-            rest = others;
         }
         let length = table;
         Self {

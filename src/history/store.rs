@@ -5,39 +5,39 @@ use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use super::records::{Entry, HEADER, Shape, Table, entry};
+use super::records::{FileLayout, HEADER, StoredEntry, Table, entry};
 use super::{Memory, Records};
 
 /// A process that was stopped while it held the lock must not hold up every other run.
 const PATIENCE: Duration = Duration::from_secs(3);
-/// Nothing that we wrote is longer, in entries.
+/// A file with more entries than this is taken to be damaged, since no run writes so many.
 const LONGEST: usize = 1 << 26;
 
 pub(crate) struct Store {
     path: PathBuf,
-    /// The file itself cannot serve, since it gets replaced.
+    /// The file to lock. The history file itself cannot serve, since it gets replaced.
     lock: PathBuf,
 }
 
 /// What a run has to add.
 pub(crate) struct News<'a> {
     pub(crate) keys: &'a [u64],
-    /// One for each key. [`Memory::NONE`] is no news.
+    /// The memory for each key. [`Memory::NONE`] means that there is no news of that test.
     pub(crate) memories: &'a [Memory],
 }
 
 /// The tests that exist.
 pub(crate) struct Census<'a> {
     pub(crate) total: usize,
-    /// Calls its argument with the key of each.
+    /// Calls its argument with the key of each test.
     pub(crate) each: &'a dyn Fn(Visit<'_>),
 }
 
 type Visit<'a> = &'a mut dyn FnMut(u64);
 
-struct Lock(File);
+struct HistoryLock(File);
 
-impl Drop for Lock {
+impl Drop for HistoryLock {
     /// Closing alone would leave the lock with any child that a test has forked.
     fn drop(&mut self) {
         let _ = self.0.unlock();
@@ -64,20 +64,20 @@ impl Store {
     pub(crate) fn add(&self, news: &News<'_>, census: Option<&Census<'_>>) -> io::Result<()> {
         let _lock = self.lock()?;
         let file = self.open(true);
-        let shape = match &file {
-            Ok(file) => shape(file)?,
-            Err(error) if error.kind() == io::ErrorKind::NotFound => Shape::Damaged,
+        let layout = match &file {
+            Ok(file) => layout(file)?,
+            Err(error) if error.kind() == io::ErrorKind::NotFound => FileLayout::Damaged,
             Err(_) => return file.map(drop),
         };
-        match (shape, census) {
-            (Shape::Newer, _) => Err(io::ErrorKind::Unsupported.into()),
-            (Shape::Sound { log, .. }, Some(census))
+        match (layout, census) {
+            (FileLayout::Newer, _) => Err(io::ErrorKind::Unsupported.into()),
+            (FileLayout::Sound { log, .. }, Some(census))
                 if log + news.keys.len() > census.total / 2 =>
             {
                 drop(file);
                 self.replace(&self.merged(news, census)?)
             }
-            (Shape::Sound { table, log }, _) => {
+            (FileLayout::Sound { table, log }, _) => {
                 let appended = append(file?, news);
                 if appended.is_err() {
                     let whole = 16 * (HEADER + table + log) as u64;
@@ -88,7 +88,7 @@ impl Store {
                 }
                 appended
             }
-            (Shape::Damaged, _) => {
+            (FileLayout::Damaged, _) => {
                 drop(file);
                 let mut table = Table::for_at_most(news.keys.len());
                 news.add_to(&mut table);
@@ -97,7 +97,7 @@ impl Store {
         }
     }
 
-    /// The news, and the records of the other tests that still exist.
+    /// Returns a table of the news, and of the records of the other tests that still exist.
     fn merged(&self, news: &News<'_>, census: &Census<'_>) -> io::Result<Table> {
         let mut table = Table::for_at_most(census.total);
         if news.add_to(&mut table) < census.total {
@@ -125,7 +125,7 @@ impl Store {
 
     fn load(&self) -> io::Result<Records> {
         let mut file = self.open(false)?;
-        let Shape::Sound { table, log } = shape(&file)? else {
+        let FileLayout::Sound { table, log } = layout(&file)? else {
             return Ok(Records::default());
         };
         let mut entries = vec![[0; 16]; HEADER + table + log].into_boxed_slice();
@@ -134,7 +134,7 @@ impl Store {
         Ok(Records::of_entries(entries))
     }
 
-    /// Opening a pipe could block for ever.
+    /// Opens the history only if it is a regular file, since opening a pipe could block for ever.
     fn open(&self, appends: bool) -> io::Result<File> {
         if !self.path.metadata()?.is_file() {
             return Err(io::ErrorKind::Unsupported.into());
@@ -142,7 +142,7 @@ impl Store {
         File::options().read(true).append(appends).open(&self.path)
     }
 
-    fn lock(&self) -> io::Result<Lock> {
+    fn lock(&self) -> io::Result<HistoryLock> {
         let mut options = File::options();
         let options = options.read(true).write(true).create(true).truncate(false);
         let file = options.open(&self.lock).or_else(|_| {
@@ -158,44 +158,41 @@ impl Store {
             std::thread::sleep(pause);
             (waited, pause) = (waited + pause, (2 * pause).min(Duration::from_millis(4)));
         }
-        Ok(Lock(file))
+        Ok(HistoryLock(file))
     }
 }
 
 impl News<'_> {
-    /// Says how many of the tests have ended, and so need nothing of an older record.
+    /// Each key that has news, with its memory.
+    fn iter(&self) -> impl Iterator<Item = (u64, Memory)> {
+        let pairs = self.keys.iter().copied().zip(self.memories.iter().copied());
+        pairs.filter(|&(_, memory)| memory != Memory::NONE)
+    }
+
+    /// Adds the news to `table`. Returns how many of the tests have ended, and so need nothing of
+    /// an older record.
     fn add_to(&self, table: &mut Table) -> usize {
-        let (mut keys, mut memories, mut ended) = (self.keys, self.memories, 0);
-        while let ([key, more_keys @ ..], [memory, more_memories @ ..]) = (keys, memories) {
-            if memory.0 != 0 {
-                table.add(*key, *memory);
-                ended += memory.has_ended() as usize;
-            }
-            (keys, memories) = (more_keys, more_memories);
+        for (key, memory) in self.iter() {
+            table.add(key, memory);
         }
-        ended
+        self.iter().filter(|(_, memory)| memory.has_ended()).count()
     }
 }
 
 fn append(mut file: File, news: &News<'_>) -> io::Result<()> {
-    let mut entries: Box<[Entry]> = vec![[0; 16]; news.keys.len()].into();
-    let (mut keys, mut memories, mut count) = (news.keys, news.memories, 0);
-    while let ([key, more_keys @ ..], [memory, more_memories @ ..]) = (keys, memories) {
-        if memory.0 != 0 {
-            entries[count] = entry(*key, *memory);
-            count += 1;
-        }
-        (keys, memories) = (more_keys, more_memories);
-    }
-    file.write_all(entries[..count].as_flattened())
+    let entries: Vec<StoredEntry> = news
+        .iter()
+        .map(|(key, memory)| entry(key, memory))
+        .collect();
+    file.write_all(entries.as_flattened())
 }
 
-fn shape(mut file: &File) -> io::Result<Shape> {
+fn layout(mut file: &File) -> io::Result<FileLayout> {
     let (length, mut start) = (file.metadata()?.len(), [0; 16 * HEADER]);
     let start = &mut start[..length.min(16 * HEADER as u64) as usize];
     file.read_exact(start)?;
-    Ok(match Shape::of(start, length) {
-        Shape::Sound { table, log } if table + log > LONGEST => Shape::Damaged,
-        shape => shape,
+    Ok(match FileLayout::of(start, length) {
+        FileLayout::Sound { table, log } if table + log > LONGEST => FileLayout::Damaged,
+        layout => layout,
     })
 }

@@ -4,7 +4,9 @@ use std::collections::HashMap;
 use std::fs;
 use std::path::PathBuf;
 
-use super::{Census, Ending, Memory, News, Records, Standing, Store};
+use super::key::hash;
+use super::memory::LastVerdict;
+use super::{Census, Memory, News, Records, Standing, Store};
 use crate::base::testing::Chance;
 
 const TESTS: u64 = 40;
@@ -46,8 +48,8 @@ fn any_run(chance: &mut Chance, store: &Store, model: &mut HashMap<u64, Memory>)
     let keys: Vec<u64> = (0..TESTS).filter(|_| chance.below(share) == 0).collect();
     let mut memories = Vec::new();
     for &key in &keys {
-        let ending = chance.pick(&[Some(Ending::Passed), Some(Ending::Failed), None]);
-        let ended = ending.map(|it| Memory::NONE.ended(it).longer_by(chance.below(999) as u128));
+        let verdict = chance.pick(&[Some(LastVerdict::Passed), Some(LastVerdict::Failed), None]);
+        let ended = verdict.map(|it| Memory::NONE.ended(it).longer_by(chance.below(999) as u128));
         let known = model.entry(key).or_insert(Memory::NONE);
         *known = ended.unwrap_or(known.cut_off());
         memories.push(ended.unwrap_or(Memory::CUT_OFF));
@@ -90,7 +92,10 @@ fn no_changed_byte_makes_a_failed_test_look_fine() {
 
 #[test]
 fn writers_at_the_same_time_lose_nothing() {
-    let (folder, passed) = (Folder::new("writers"), Memory::NONE.ended(Ending::Passed));
+    let (folder, passed) = (
+        Folder::new("writers"),
+        Memory::NONE.ended(LastVerdict::Passed),
+    );
     std::thread::scope(|scope| {
         for writer in 0..4 {
             let store = folder.store();
@@ -104,18 +109,40 @@ fn writers_at_the_same_time_lose_nothing() {
 
 #[test]
 fn a_small_run_only_appends() {
-    let (folder, passed) = (Folder::new("small"), Memory::NONE.ended(Ending::Passed));
+    let (folder, passed) = (
+        Folder::new("small"),
+        Memory::NONE.ended(LastVerdict::Passed),
+    );
     let keys: Vec<u64> = (0..100).collect();
     finish(&folder.store(), &keys, &[passed; 100], 100);
     let before = fs::read(folder.file()).unwrap();
-    finish(&folder.store(), &[7], &[passed.ended(Ending::Failed)], 100);
+    finish(
+        &folder.store(),
+        &[7],
+        &[passed.ended(LastVerdict::Failed)],
+        100,
+    );
     let after = fs::read(folder.file()).unwrap();
     assert_eq!(after.strip_prefix(&*before).map(<[u8]>::len), Some(16));
 }
 
 #[test]
 fn a_case_is_known_by_its_value_in_whatever_order_a_map_prints() {
-    let memory = Memory::NONE.ended(Ending::Passed).of_case("{1: 12, 2: 3}");
+    let memory = Memory::NONE
+        .ended(LastVerdict::Passed)
+        .of_case("{1: 12, 2: 3}");
     assert_eq!(memory.if_of_case("{2: 3, 1: 12}"), memory);
     assert_eq!(memory.if_of_case("{1: 21, 2: 3}"), Memory::NONE);
+}
+
+#[test]
+fn keys_and_digests_are_those_that_earlier_releases_stored() {
+    assert_eq!(hash(0, ""), 0xab16_9ebd_5d0c_32dc);
+    assert_eq!(hash(0, "pays"), 0x3857_bf70_3606_9a8d);
+    assert_eq!(hash(0, "Checkout"), 0x5944_70fb_b440_3a78);
+    assert_eq!(hash(7, "shop::Checkout::pays_in_€"), 0x5374_54fe_da84_5ecc);
+    assert_eq!(
+        Memory::NONE.of_case("{1: \"é\", 2: 3}").0,
+        0x0000_e620_0000_0000
+    );
 }
