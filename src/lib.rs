@@ -49,11 +49,6 @@
 //! - The crate `procession-compat` runs tests that were written for the built-in harness.
 //! - The manual is in the `docs` folder of this package. Start with `docs/tutorial.md`.
 
-#![allow(
-    unexpected_cfgs,
-    reason = "`inventory::submit!` names systems that this compiler may not know"
-)]
-
 mod api;
 mod base;
 mod check;
@@ -255,7 +250,7 @@ macro_rules! main {
         $crate::__has_main!();
 
         fn main() -> $crate::private::ExitCode {
-            $crate::private::main($crate::__binary!(), $crate::__linked_tests!())
+            $crate::private::main($crate::__binary!())
         }
     };
 }
@@ -281,7 +276,7 @@ macro_rules! __binary {
             package: ::core::option_env!("CARGO_PKG_NAME"),
             manifest_dir: ::core::option_env!("CARGO_MANIFEST_DIR"),
             name: ::core::module_path!(),
-            wants_threads: false,
+            is_compat: false,
         }
     };
 }
@@ -315,7 +310,7 @@ macro_rules! skip {
 macro_rules! register_orderer {
     ($name:expr, $orderer:expr $(,)?) => {
         $crate::__register! {
-            ORDERERS NamedOrderer $crate::private::NamedOrderer {
+            $crate::private::NamedOrderer {
                 name: $name,
                 make: || $crate::private::orderer($orderer),
             }

@@ -2,6 +2,8 @@
 
 pub mod compat;
 mod needs;
+mod own_main;
+mod register;
 
 use std::any::{Any, TypeId};
 use std::fmt::{Debug, Display};
@@ -14,9 +16,8 @@ pub use inventory;
 pub use std::boxed::Box;
 pub use std::process::ExitCode;
 
-pub use crate::__free_test as free_test;
 pub use crate::__libtest_is_in_charge as libtest_is_in_charge;
-pub use crate::__submit as submit;
+pub use crate::__register as register;
 pub use crate::api::signature::{AnyEnding, Ending};
 pub use crate::api::{Body, Call, Flavor};
 use crate::api::{Case, Interceptor};
@@ -24,12 +25,11 @@ pub use crate::api::{Share, TempDir};
 pub use crate::harness::main;
 pub use crate::launch::Binary;
 use crate::order::Orderer;
-pub use crate::order::named::{AnyOrderer, NamedOrderer, ORDERERS};
-pub use crate::os::registry::{Link, Node};
+pub use crate::order::named::{AnyOrderer, NamedOrderer};
 use crate::suite::defs::{CaseList, ToSend};
 pub use crate::suite::defs::{
-    CasesDef, ClassDef, Def, ENTRIES, Entry, FixtureDef, FixtureScope, FreeDef, Hook, HookDef,
-    Isolation, Options, PLAIN, Site,
+    CasesDef, ClassDef, Def, FixtureDef, FixtureScope, FreeDef, Hook, HookDef, Isolation, Options,
+    PLAIN, Registration, Site,
 };
 pub use needs::{
     Fixture, Here, Inside, NoClass, Owned, There, WithOrder, borrows, borrows_mut, parse_share,

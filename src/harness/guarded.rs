@@ -29,7 +29,7 @@ pub(super) fn conclude(fate: Fate, mut settings: Settings) -> Result<u8, Refusal
         Fate::Unplanned(owner, end) => say_unplanned(owner, end),
         Fate::Died { remains, .. } if settings.mode != Mode::Run => {
             let failure = Failure::ended(remains.activity.code, remains.end);
-            let message = Verdict::from(failure).message(super::collect()?);
+            let message = Verdict::from(failure).message(super::collect(&settings)?);
             exit::say(format_args!("error: {message}"));
         }
         Fate::Died {

@@ -19,12 +19,10 @@ use crate::launch::{Binary, Launch};
 use crate::plan::{Defaults, OrderFile, Plan, Request};
 use crate::report::{self, Out, Reports};
 use crate::settings::{self, Flags, Ignored, Mode, Place, Selection, Settings};
-use crate::suite::defs::FreeDef;
 use crate::suite::{self, CaseLists, Overview, Suite};
 
 /// What `main!` calls.
-pub fn main(binary: Binary, linked: &'static [FreeDef]) -> ExitCode {
-    suite::free::install(linked, binary.wants_threads);
+pub fn main(binary: Binary) -> ExitCode {
     let is_worker = host::workers::take_marker();
     if !is_worker {
         guardian::attach();
@@ -32,7 +30,7 @@ pub fn main(binary: Binary, linked: &'static [FreeDef]) -> ExitCode {
     let mut code = exit::FAILED;
     execute::run_with_enough_stack(&mut || {
         code = if is_worker {
-            host::workers::serve()
+            host::workers::serve(binary.is_compat)
         } else {
             lead(binary)
         };
@@ -132,18 +130,21 @@ fn install(settings: &Settings) -> Rules {
     rules
 }
 
-fn collect() -> Result<&'static Suite, Refusal> {
-    Suite::collect(&mut |class, runs_on_request| {
-        let place = suite::place(&class.site, &class.def);
-        guardian::note(&Entry::Evaluating(Some((place, class.def.name.to_owned()))));
-        let cases = suite::class_cases::evaluate(class, runs_on_request);
-        execute::end_if_forked(false);
-        cases.inspect(|cases| handover::get().class_cases.push(cases.clone()))
-    })
+fn collect(settings: &Settings) -> Result<&'static Suite, Refusal> {
+    Suite::collect(
+        settings.launch.binary.is_compat,
+        &mut |class, runs_on_request| {
+            let place = suite::place(&class.site, &class.def);
+            guardian::note(&Entry::Evaluating(Some((place, class.def.name.to_owned()))));
+            let cases = suite::class_cases::evaluate(class, runs_on_request);
+            execute::end_if_forked(false);
+            cases.inspect(|cases| handover::get().class_cases.push(cases.clone()))
+        },
+    )
 }
 
 fn plan(settings: &Settings) -> Result<(&'static Plan, CaseLists), Refusal> {
-    let suite = collect()?;
+    let suite = collect(settings)?;
     let cases = CaseLists::evaluate(suite, &mut |test, evaluate| {
         guardian::note(&Entry::Evaluating(Some((
             suite.place(test),

@@ -24,8 +24,9 @@ pub struct Binary {
     pub manifest_dir: Option<&'static str>,
     /// The target's name, with `_` for `-`.
     pub name: &'static str,
-    /// Its tests were written for libtest, which gives each a thread.
-    pub wants_threads: bool,
+    /// Whether `procession_compat::main!` started it. Its tests then have libtest's ids, and a
+    /// thread each.
+    pub is_compat: bool,
 }
 
 pub(crate) struct Launch {

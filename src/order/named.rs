@@ -8,7 +8,6 @@ use super::{
     Source,
 };
 use crate::base::{Refusal, refuse, sort, suggest};
-use crate::os::registry::Registry;
 
 /// An orderer of any type.
 pub struct AnyOrderer {
@@ -65,9 +64,6 @@ pub struct NamedOrderer {
 
 inventory::collect!(NamedOrderer);
 
-/// Those of `register_orderer!`.
-pub static ORDERERS: Registry<NamedOrderer> = Registry::new();
-
 const fn named(name: &'static str, make: fn() -> AnyOrderer) -> NamedOrderer {
     NamedOrderer { name, make }
 }
@@ -84,7 +80,7 @@ const BUILTIN: &[NamedOrderer] = &[
 
 /// The one orderer that is called `name`.
 pub(crate) fn find(name: &str) -> Result<&'static NamedOrderer, Refusal> {
-    let mut custom: Vec<_> = ORDERERS.iter().collect();
+    let mut custom: Vec<_> = inventory::iter::<NamedOrderer>().collect();
     sort::by_key(&mut custom, |orderer| orderer.name);
     let fold = |name: &str| name.trim().to_lowercase().replace(['-', '_'], "");
     // Programs could register this name before it was ours, and theirs still counts.

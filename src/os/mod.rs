@@ -4,10 +4,7 @@
 
 #![allow(unsafe_code)]
 
-mod linked;
 mod origin;
-pub(crate) mod own_main;
-pub(crate) mod registry;
 mod search;
 mod status;
 

@@ -2,12 +2,12 @@
 
 use crate::base::join_id;
 use crate::settings::Selection;
-use crate::suite::{Class, Suite, Test, module_id};
+use crate::suite::{Class, Suite, Test};
 
 /// What rust-analyzer calls a class: `module::Class__`, where the module is the one in which the
 /// class is written.
 fn class_path(class: &Class) -> String {
-    join_id(module_id(&class.table.site), class.table.def.name) + "__"
+    join_id(class.module, class.table.def.name) + "__"
 }
 
 /// What rust-analyzer calls a test.
@@ -50,7 +50,7 @@ pub(super) fn ids_of_bare_name(selection: &Selection, suite: &'static Suite) -> 
     suite.for_each_test(&mut |test, _| {
         if suite.def(test).name == name {
             is_id |= suite.prefix(test) == module;
-            if module_id(suite.site(test)) == module {
+            if suite.module_id(test) == module {
                 ids.push(suite.id(test));
             }
         }

@@ -5,7 +5,6 @@ use std::collections::{HashMap, HashSet};
 use super::{Past, Plan, Request, Task, last_failed};
 use crate::base::{Refusal, refuse, suggest};
 use crate::settings::{Ignored, Selection};
-use crate::suite::free::has_libtest_ids;
 
 pub(crate) struct OrderFile<'a> {
     /// As errors name it.
@@ -56,15 +55,17 @@ impl OrderFile<'_> {
     }
 
     /// Each id with its line. A line of `--list` will do for one.
-    fn ids(&self) -> impl Iterator<Item = (usize, &str)> {
-        (1..).zip(self.text.lines()).filter_map(|(line, text)| {
-            // An id of libtest's may hold a raw identifier.
-            let is_raw = |before: &str| before.trim_start() == "r" || before.ends_with("::r");
-            let mut signs = text.match_indices('#').map(|(at, _)| at);
-            let comment = signs.find(|&at| !is_raw(&text[..at]) || !has_libtest_ids());
-            let id = text[..comment.unwrap_or(text.len())].trim();
-            (!id.is_empty()).then(|| (line, id.strip_suffix(": test").unwrap_or(id)))
-        })
+    fn ids(&self, has_libtest_ids: bool) -> impl Iterator<Item = (usize, &str)> {
+        (1..)
+            .zip(self.text.lines())
+            .filter_map(move |(line, text)| {
+                // An id of libtest's may hold a raw identifier.
+                let is_raw = |before: &str| before.trim_start() == "r" || before.ends_with("::r");
+                let mut signs = text.match_indices('#').map(|(at, _)| at);
+                let comment = signs.find(|&at| !is_raw(&text[..at]) || !has_libtest_ids);
+                let id = text[..comment.unwrap_or(text.len())].trim();
+                (!id.is_empty()).then(|| (line, id.strip_suffix(": test").unwrap_or(id)))
+            })
     }
 
     pub(super) fn positions(&self, all: &Plan) -> Result<Vec<usize>, Refusal> {
@@ -74,7 +75,7 @@ impl OrderFile<'_> {
         let mut last_line_of_class = vec![None; suite.classes.len()];
         let mut open: &[usize] = &[];
         let mut positions = Vec::new();
-        for (line, id) in self.ids() {
+        for (line, id) in self.ids(suite.has_libtest_ids) {
             let place = || format!("{path}:{line}");
             let Some(&position) = by_id.get(id) else {
                 refuse!(place() => "{}", unknown(id, all));

@@ -7,7 +7,7 @@ use crate::history::{Ending, History, Keys, Memory, Records, Standing, Store};
 use crate::order::{self, rank};
 use crate::settings::{DefaultOrderer, Ordering, Selection};
 use crate::suite::Test;
-use crate::suite::defs::Entry;
+use crate::suite::defs::Registration;
 
 fn any_memory(chance: &mut Chance) -> Memory {
     let ended = |ending| Memory::NONE.ended(ending);
@@ -29,7 +29,8 @@ pub(crate) fn add_any_past(plan: &mut Plan, chance: &mut Chance) {
 /// The plan with no history, and one with any history that is made on other terms.
 fn plans(seed: u64, adapt: fn(&mut Ordering, &mut Selection)) -> (Plan, Plan) {
     let chance = &mut Chance::new(seed);
-    let (entries, mut ordering): (Vec<&'static Entry>, _) = (entries(chance), ordering(chance));
+    let (entries, mut ordering): (Vec<&'static Registration>, _) =
+        (entries(chance), ordering(chance));
     let mut selection = Selection::default();
     adapt(&mut ordering, &mut selection);
     with_request(&entries, &ordering, &selection, |request| {

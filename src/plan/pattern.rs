@@ -8,7 +8,6 @@ use super::units::{EVERYTHING, FREE_TESTS, IGNORED_SUFFIX};
 use crate::base::join_id;
 use crate::settings::Selection;
 use crate::suite::Suite;
-use crate::suite::free::has_libtest_ids;
 
 pub(super) enum Pattern {
     /// The whole id of a test, a class, or a test with cases.
@@ -33,7 +32,7 @@ impl Pattern {
         let has_path = !ids.is_empty();
         if !has_path {
             // libtest's ids keep the `r#` of a raw name.
-            ids.push(if has_libtest_ids() {
+            ids.push(if suite.has_libtest_ids {
                 filter.to_owned()
             } else {
                 filter.replace("r#", "")

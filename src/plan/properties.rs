@@ -10,7 +10,7 @@ use crate::base::testing::Chance;
 use crate::history::History;
 use crate::order::{self, AnyOrderer, DisplayName, MethodName, Random};
 use crate::settings::{DefaultOrderer, Ordering, Selection};
-use crate::suite::defs::{ClassDef, Def, Entry, FreeDef, Isolation, Options, PLAIN, Site};
+use crate::suite::defs::{ClassDef, Def, FreeDef, Isolation, Options, PLAIN, Registration, Site};
 use crate::suite::{CaseLists, Suite, Test, class_cases};
 
 const NAMES: [&str; 6] = ["b", "ab", "a", "c1", "case", "bc"];
@@ -75,10 +75,10 @@ fn tests(chance: &mut Chance, in_class: bool) -> Vec<Def> {
     (0..hidden.len()).map(&mut test).collect()
 }
 
-pub(super) fn entries(chance: &mut Chance) -> Vec<&'static Entry> {
+pub(super) fn entries(chance: &mut Chance) -> Vec<&'static Registration> {
     let mut entries = Vec::new();
     for (line, def) in tests(chance, false).into_iter().enumerate() {
-        entries.push(leak(Entry::Test(leak(FreeDef {
+        entries.push(leak(Registration::Test(leak(FreeDef {
             def,
             site: site(chance, line),
             needs: &[],
@@ -100,7 +100,7 @@ pub(super) fn entries(chance: &mut Chance) -> Vec<&'static Entry> {
             site(chance, class),
             tests(chance, true).leak(),
         );
-        entries.push(leak(Entry::Class(leak(ClassDef {
+        entries.push(leak(Registration::Class(leak(ClassDef {
             def,
             site,
             type_id: TYPES[class],
@@ -113,12 +113,12 @@ pub(super) fn entries(chance: &mut Chance) -> Vec<&'static Entry> {
 }
 
 pub(super) fn with_request<T>(
-    entries: &[&'static Entry],
+    entries: &[&'static Registration],
     ordering: &Ordering,
     selection: &Selection,
     plan: impl FnOnce(Request<'_>) -> T,
 ) -> T {
-    let suite = Suite::build(entries.iter().copied(), &mut class_cases::evaluate).unwrap();
+    let suite = Suite::build(entries.iter().copied(), false, &mut class_cases::evaluate).unwrap();
     let (cases, params) = (
         &CaseLists::evaluate(suite, &mut |_, evaluate| evaluate()).unwrap(),
         &Params::default(),
@@ -134,7 +134,7 @@ pub(super) fn with_request<T>(
     })
 }
 
-fn plan(entries: &[&'static Entry], ordering: &Ordering, selection: &Selection) -> Plan {
+fn plan(entries: &[&'static Registration], ordering: &Ordering, selection: &Selection) -> Plan {
     with_request(entries, ordering, selection, Plan::new).unwrap()
 }
 
@@ -269,7 +269,7 @@ fn a_filter_selects_its_tests_and_what_they_need_in_the_unfiltered_order() {
     }
 }
 
-fn five_tests() -> Vec<&'static Entry> {
+fn five_tests() -> Vec<&'static Registration> {
     let entry = |(line, name)| {
         let site = Site {
             module: "suite",
@@ -277,7 +277,7 @@ fn five_tests() -> Vec<&'static Entry> {
             line,
             column: 1,
         };
-        leak(Entry::Test(leak(FreeDef {
+        leak(Registration::Test(leak(FreeDef {
             def: def(name, Options { ..*PLAIN }),
             site,
             needs: &[],
@@ -322,7 +322,7 @@ pub(crate) fn five_planned() -> Plan {
     plan(&five_tests(), &Ordering::default(), &Selection::default())
 }
 
-fn shuffled(entries: &[&'static Entry], seed: u64) -> Vec<String> {
+fn shuffled(entries: &[&'static Registration], seed: u64) -> Vec<String> {
     plan(
         entries,
         &Ordering {

@@ -7,7 +7,7 @@ use super::arrange::{Arranger, Siblings};
 use super::select::Selector;
 use super::{Request, Task, needs};
 use crate::base::Refusal;
-use crate::suite::{Test, module_id};
+use crate::suite::Test;
 
 /// The tasks, and a note for each class in which more runs than was selected.
 pub(super) fn tasks(
@@ -41,7 +41,8 @@ impl Planner<'_, '_> {
         for (index, free) in self.request.suite.free.iter().enumerate() {
             if free.site.module != module {
                 module = free.site.module;
-                names = self.selector.names(module_id(&free.site), None);
+                let id = self.request.suite.module_id(Test { class: None, index });
+                names = self.selector.names(id, None);
             }
             self.selector
                 .select(Test { class: None, index }, &free.def, &names, &mut tasks);

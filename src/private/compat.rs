@@ -4,10 +4,9 @@ use std::process::ExitCode;
 
 pub use procession_macros::compat_test as test;
 
-use crate::launch::Binary;
 #[allow(unused_imports, reason = "it is empty on most platforms")]
-pub use crate::os::own_main::*;
-use crate::suite::defs::FreeDef;
+pub use super::own_main::*;
+use crate::launch::Binary;
 
 /// As [`HasMain`](super::HasMain), for the `main` that gives libtest's ids.
 #[diagnostic::on_unimplemented(
@@ -43,32 +42,29 @@ pub mod probes {
 }
 
 /// What the `main!` of `procession-compat` calls.
-pub fn main(binary: Binary, linked: &'static [FreeDef]) -> ExitCode {
+pub fn main(binary: Binary) -> ExitCode {
     let binary = Binary {
-        wants_threads: true,
+        is_compat: true,
         ..binary
     };
-    crate::harness::main(binary, linked)
+    crate::harness::main(binary)
 }
 
 /// Registers `fn $name()`. The namesake, which rustc drops, is where an editor puts Run and Debug.
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __libtest_test {
-    ($name:ident $entry:ident $id:tt $line:tt $column:tt) => {
-        $crate::__free_test! {
-            $entry
-            {
-                #[cfg(test)]
-                $crate::private::compat::needs_main();
-                $crate::private::FreeDef::from_libtest(
-                    $crate::private::core::module_path!(),
-                    $id,
-                    $line,
-                    $column,
-                    $name,
-                )
-            }
+    ($name:ident $id:tt $line:tt $column:tt) => {
+        $crate::__register! {
+            #[cfg(test)]
+            $crate::private::compat::needs_main();
+            $crate::private::Registration::Test(&$crate::private::FreeDef::from_libtest(
+                $crate::private::core::module_path!(),
+                $id,
+                $line,
+                $column,
+                $name,
+            ))
         }
         #[$crate::private::core::prelude::v1::test]
         fn $name() {}

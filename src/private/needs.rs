@@ -6,7 +6,8 @@ use std::marker::PhantomData;
 use crate::api::{Context, Share, Shared, TempDir};
 use crate::ops::Order;
 use crate::suite::defs::{
-    ClassDef, Def, Entry, FixtureDef, FixtureScope, Hook, HookDef, Need, Options, PLAIN, Site,
+    ClassDef, Def, FixtureDef, FixtureScope, Hook, HookDef, Need, Options, PLAIN, Registration,
+    Site,
 };
 
 /// A type with a `#[procession::fixture]` block.
@@ -180,4 +181,7 @@ impl Fixture for TempDir {
     };
 }
 
-inventory::submit!(Entry::Class(TempDir::DEF));
+#[allow(unsafe_code, reason = "a registration names a section of the linker")]
+const _: () = {
+    crate::__register! { Registration::Class(TempDir::DEF) }
+};

@@ -196,7 +196,7 @@ pub(crate) struct JunitPath {
 
 /// The isolation of a run that asks for none, and of every search.
 pub(crate) fn least_isolation(launch: &Launch) -> Isolation {
-    if launch.binary.wants_threads {
+    if launch.binary.is_compat {
         Isolation::Thread
     } else {
         Isolation::None

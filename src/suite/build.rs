@@ -2,8 +2,8 @@
 
 use std::collections::HashMap;
 
-use super::defs::{ClassDef, Def, ENTRIES, Entry, Options};
-use super::{CaseRef, Class, ClassCases, Suite, fixtures, free, module_id, place, source_order};
+use super::defs::{ClassDef, Def, FreeDef, Options, Registration, Site};
+use super::{CaseRef, Class, ClassCases, Suite, fixtures, place, source_order};
 use crate::base::{Refusal, join_id, keep, refuse};
 
 /// Gives the cases of a class with `cases`, and is told whether that class runs only on request.
@@ -11,21 +11,24 @@ pub(crate) type ListCases<'a> =
     &'a mut dyn FnMut(&'static ClassDef, bool) -> Result<ClassCases, Refusal>;
 
 impl Suite {
-    /// Everything that is linked into this binary.
-    pub(crate) fn collect(list_cases: ListCases<'_>) -> Result<&'static Self, Refusal> {
-        Self::build(ENTRIES.iter(), list_cases)
+    /// Builds the suite of everything that is registered in this binary.
+    pub(crate) fn collect(
+        has_libtest_ids: bool,
+        list_cases: ListCases<'_>,
+    ) -> Result<&'static Self, Refusal> {
+        Self::build(inventory::iter::<Registration>, has_libtest_ids, list_cases)
     }
 
     pub(crate) fn build(
-        entries: impl IntoIterator<Item = &'static Entry>,
+        registrations: impl IntoIterator<Item = &'static Registration>,
+        has_libtest_ids: bool,
         list_cases: ListCases<'_>,
     ) -> Result<&'static Self, Refusal> {
         let (mut tables, mut free) = (Vec::new(), Vec::new());
-        free.extend(free::linked());
-        for entry in entries {
-            match *entry {
-                Entry::Class(class) => tables.push(class),
-                Entry::Test(test) => free.push(test),
+        for registration in registrations {
+            match *registration {
+                Registration::Class(class) => tables.push(class),
+                Registration::Test(test) => free.push(test),
             }
         }
         let linked: &[&'static ClassDef] = &tables;
@@ -36,6 +39,7 @@ impl Suite {
             cases: vec![None; tables.len()],
             classes: Vec::with_capacity(tables.len()),
             tables: &tables,
+            has_libtest_ids,
             list_cases,
         };
         let (mut top_level, mut fixtures) = (Vec::new(), Vec::new());
@@ -49,7 +53,9 @@ impl Suite {
         let mut suite = Self {
             classes: builder.classes.into(),
             top_level,
+            free_modules: module_ids(&free, has_libtest_ids),
             free: free.into(),
+            has_libtest_ids,
             fixtures: fixtures::Index::default(),
         };
         suite.connect_fixtures(&fixtures)?;
@@ -62,6 +68,7 @@ struct Builder<'a, 'l> {
     /// By table, as are the cases. It is empty if no class is nested.
     nested: Vec<Vec<usize>>,
     cases: Vec<Option<&'static ClassCases>>,
+    has_libtest_ids: bool,
     list_cases: ListCases<'l>,
     classes: Vec<Class>,
 }
@@ -111,6 +118,7 @@ impl Builder<'_, '_> {
             table,
             def: &table.def,
             case,
+            module: module_id(&table.site, self.has_libtest_ids),
             id: String::new(),
             path: Vec::new(),
             nested: Vec::new(),
@@ -119,7 +127,7 @@ impl Builder<'_, '_> {
             timeout: options.timeout,
             uses: Vec::new(),
         };
-        let (mut prefix, mut for_type) = (module_id(&table.site), options.for_type);
+        let (mut prefix, mut for_type) = (class.module, options.for_type);
         if let Some(parent) = parent {
             let parent = &self.classes[parent];
             (class.path, class.tags, prefix) =
@@ -136,6 +144,26 @@ impl Builder<'_, '_> {
         class.tags.extend_from_slice(options.tags);
         class
     }
+}
+
+/// Returns the module's path without the crate, and without any `r#` unless ids are libtest's.
+fn module_id(site: &Site, has_libtest_ids: bool) -> &'static str {
+    let path = site.module.split_once("::").map_or("", |(_, path)| path);
+    if !has_libtest_ids && path.contains('#') {
+        keep(path.replace("r#", ""))
+    } else {
+        path
+    }
+}
+
+/// Returns the [`module_id`] of each test. Neighbours mostly share their module, and so its id.
+fn module_ids(tests: &[&FreeDef], has_libtest_ids: bool) -> Vec<&'static str> {
+    let mut ids = Vec::with_capacity(tests.len());
+    for neighbours in tests.chunk_by(|a, b| a.site.module == b.site.module) {
+        let id = module_id(&neighbours[0].site, has_libtest_ids);
+        ids.resize(ids.len() + neighbours.len(), id);
+    }
+    ids
 }
 
 /// The class, under the names that it has for one type or case.

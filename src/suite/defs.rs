@@ -12,19 +12,16 @@ use std::time::Duration;
 use crate::api::{Body, Call, Case, Flavor, Interceptor};
 use crate::ops::Orders;
 use crate::order::AnyOrderer;
-use crate::os::registry::Registry;
 
-/// One registration.
-pub enum Entry {
-    /// A fixture or a setup too.
+/// What the macros add to `inventory`'s list.
+pub enum Registration {
+    /// A class, a fixture or a setup.
     Class(&'static ClassDef),
+    /// A free test.
     Test(&'static FreeDef),
 }
 
-inventory::collect!(Entry);
-
-/// All that are linked into this binary.
-pub static ENTRIES: Registry<Entry> = Registry::new();
+inventory::collect!(Registration);
 
 /// Where an attribute stands, or the outermost macro call that produced it.
 pub struct Site {

@@ -1,14 +1,10 @@
-//! Free tests: those that the linker gathers, and those that were written for libtest.
+//! Free tests that were written for libtest.
 
 use std::cmp::Ordering;
 use std::panic::Location;
-use std::sync::OnceLock;
 
 use super::defs::{Def, FreeDef, Options, PLAIN, Site};
 use crate::api::Body;
-
-/// Set by `main`, in every process: the tests, and whether it is that of `procession-compat`.
-static LINKED: OnceLock<(&'static [FreeDef], bool)> = OnceLock::new();
 
 /// No option, for a test that was written for libtest.
 const FROM_LIBTEST: &Options = &Options {
@@ -44,20 +40,6 @@ impl FreeDef {
             body: Body::Plain(body),
         }
     }
-}
-
-pub(crate) fn install(linked: &'static [FreeDef], has_libtest_ids: bool) {
-    LINKED.get_or_init(|| (linked, has_libtest_ids));
-}
-
-/// The others are among the `ENTRIES`.
-pub(super) fn linked() -> &'static [FreeDef] {
-    LINKED.get().map_or(&[], |linked| linked.0)
-}
-
-/// libtest's ids keep the `r#` of a raw name.
-pub(crate) fn has_libtest_ids() -> bool {
-    LINKED.get().is_some_and(|linked| linked.1)
 }
 
 /// The order in which libtest lists and starts its tests.

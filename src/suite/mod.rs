@@ -5,10 +5,9 @@ mod cases;
 pub(crate) mod class_cases;
 pub(crate) mod defs;
 mod fixtures;
-pub(crate) mod free;
+mod free;
 mod overview;
 
-use std::cell::Cell;
 use std::cmp::Ordering;
 use std::time::Duration;
 
@@ -17,8 +16,7 @@ pub(crate) use class_cases::ClassCases;
 use defs::{ClassDef, Def, FreeDef, Options, Site};
 pub(crate) use overview::Overview;
 
-use crate::base::{Tags, join_id, keep, sort};
-use crate::os::find_byte;
+use crate::base::{Tags, join_id, sort};
 
 /// Indices into a suite are the same in every process that runs the same binary. Unoptimised, a
 /// boxed slice is indexed without a call, and a `Vec` with two.
@@ -29,7 +27,11 @@ pub(crate) struct Suite {
     pub(crate) top_level: Vec<usize>,
     /// In link order: sorting thousands is left to a plan that needs it.
     pub(crate) free: Box<[&'static FreeDef]>,
+    /// The id of each free test's module, at the same index as the test.
+    free_modules: Vec<&'static str>,
     pub(crate) fixtures: fixtures::Index,
+    /// Whether ids are spelt as libtest spells them, which keeps the `r#` of a raw name.
+    pub(crate) has_libtest_ids: bool,
 }
 
 /// A class, with what it inherits from those around it.
@@ -38,6 +40,8 @@ pub(crate) struct Class {
     /// The table's, or that of one type or case.
     def: &'static Def,
     pub(crate) case: Option<&'static CaseRef>,
+    /// The id of the module in which the class is written.
+    pub(crate) module: &'static str,
     pub(crate) id: String,
     /// The classes from the top level down to this one, itself included.
     pub(crate) path: Vec<usize>,
@@ -108,11 +112,19 @@ impl Suite {
         }
     }
 
+    /// The id of the module in which the test is written.
+    pub(crate) fn module_id(&self, test: Test) -> &'static str {
+        match test.class {
+            Some(class) => self.classes[class].module,
+            None => self.free_modules[test.index],
+        }
+    }
+
     /// The id of the class or module that holds the test.
     pub(crate) fn prefix(&'static self, test: Test) -> &'static str {
         match test.class {
             Some(class) => &self.classes[class].id,
-            None => module_id(&self.free[test.index].site),
+            None => self.free_modules[test.index],
         }
     }
 
@@ -175,27 +187,6 @@ impl Suite {
             }
         }
     }
-}
-
-/// The module path without the crate, and without any `r#` unless ids are libtest's.
-pub(crate) fn module_id(site: &Site) -> &'static str {
-    thread_local! {
-        /// This is asked for every free test, and neighbours share their module.
-        static LAST: Cell<(&'static str, &'static str)> = const { Cell::new(("", "")) };
-    }
-    let (module, id) = LAST.get();
-    if module == site.module {
-        return id;
-    }
-    // A test on a thread of its own always gets here, and `str`'s searches are slow unoptimised.
-    let path = site.module.as_bytes();
-    let inner = find_byte(path, b':').map_or("", |colon| site.module.split_at(colon + 2).1);
-    let id = match find_byte(path, b'#') {
-        Some(_) if !free::has_libtest_ids() => keep(inner.replace("r#", "")),
-        _ => inner,
-    };
-    LAST.set((site.module, id));
-    id
 }
 
 pub(crate) fn place(site: &Site, def: &Def) -> String {

@@ -1,6 +1,6 @@
 //! What is known of a suite without the cost of collecting it.
 
-use super::defs::{ENTRIES, Entry, FixtureDef, FixtureScope};
+use super::defs::{FixtureDef, FixtureScope, Registration};
 
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Overview {
@@ -14,15 +14,10 @@ pub(crate) struct Overview {
 impl Overview {
     pub(crate) fn of_binary() -> Self {
         let mut overview = Self::default();
-        let mut linked = super::free::linked();
-        while let [test, others @ ..] = linked {
-            overview.has_cases |= test.def.options.cases.is_some();
-            linked = others;
-        }
-        for entry in ENTRIES.iter() {
+        for entry in inventory::iter::<Registration> {
             match entry {
-                Entry::Test(test) => overview.has_cases |= test.def.options.cases.is_some(),
-                Entry::Class(class) => {
+                Registration::Test(test) => overview.has_cases |= test.def.options.cases.is_some(),
+                Registration::Class(class) => {
                     let options = class.def.options;
                     overview.has_run_fixtures |= matches!(
                         options.fixture,

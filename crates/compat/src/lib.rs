@@ -103,10 +103,7 @@ macro_rules! main {
             }
 
             pub(crate) fn main() -> private::ExitCode {
-                private::compat::main(
-                    $crate::__procession::__binary!(),
-                    $crate::__procession::__linked_tests!(),
-                )
+                private::compat::main($crate::__procession::__binary!())
             }
         }
     };

@@ -12,9 +12,8 @@ use crate::stack;
 pub(crate) fn registration(item: &TokenStream) -> Option<TokenStream> {
     let name = name(item)?;
     let (span, text, here) = (name.span(), name.to_string(), Span::call_site());
-    let arguments: [TokenTree; 5] = [
+    let arguments: [TokenTree; 4] = [
         name.into(),
-        Ident::new(&entry_name(&text), here).into(),
         Literal::string(&text).into(),
         Literal::usize_unsuffixed(span.line()).into(),
         Literal::usize_unsuffixed(span.column()).into(),
@@ -30,11 +29,6 @@ pub(crate) fn registration(item: &TokenStream) -> Option<TokenStream> {
         Group::new(Delimiter::Brace, TokenStream::from_iter(arguments)).into(),
     ];
     Some(TokenStream::from_iter(call))
-}
-
-/// What the static of a free test is called.
-pub(crate) fn entry_name(test: &str) -> String {
-    format!("__procession_test_{}", test.trim_start_matches("r#"))
 }
 
 fn name(item: &TokenStream) -> Option<Ident> {

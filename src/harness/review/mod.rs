@@ -22,7 +22,7 @@ pub(super) fn apply(plan: &mut Plan, settings: &Settings) {
     if !seeks_lost && !may_overlap {
         return;
     }
-    let has_compat = settings.launch.binary.wants_threads;
+    let has_compat = settings.launch.binary.is_compat;
     let files = files::read(&settings.launch, plan.suite);
     let texts: Vec<&[u8]> = files.iter().map(|(_, text)| &**text).collect();
     let names = files.iter().map(|(name, _)| name);

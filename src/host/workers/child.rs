@@ -53,15 +53,15 @@ pub(crate) fn take_marker() -> bool {
 }
 
 /// Serves the parent, and gives the exit code.
-pub(crate) fn serve() -> u8 {
-    let served = try_to_serve();
+pub(crate) fn serve(is_compat: bool) -> u8 {
+    let served = try_to_serve(is_compat);
     if let Err(error) = &served {
         exit::say(format_args!("error: a worker could not start: {error}"));
     }
     exit::code(served.is_ok(), None)
 }
 
-fn try_to_serve() -> Result<(), Box<dyn std::error::Error>> {
+fn try_to_serve(is_compat: bool) -> Result<(), Box<dyn std::error::Error>> {
     let family = os::Family::lead_session();
     let (mut control, pipe) = os::take_channels()?;
     let hello: Hello = receive(&mut control).ok_or("it has no parent")?;
@@ -85,7 +85,9 @@ fn try_to_serve() -> Result<(), Box<dyn std::error::Error>> {
 
     handover::get().provisions = hello.handover.provisions;
     let mut class_cases = hello.handover.class_cases.into_iter();
-    let suite = Suite::collect(&mut |_, _| Ok(class_cases.next().unwrap_or_default()));
+    let suite = Suite::collect(is_compat, &mut |_, _| {
+        Ok(class_cases.next().unwrap_or_default())
+    });
     let suite = suite.map_err(|refusal| refusal.to_string())?;
     let mut executor = Executor::new(suite, hello.rules, CaseLists::default(), hello.omission);
     let mut host = Parent(Framer::new(secret));

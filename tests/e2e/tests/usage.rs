@@ -1,6 +1,6 @@
 //! What the macros accept, and what they must not let vanish.
 
-use crate::support::{Scratch, fixture};
+use crate::support::{Scratch, checkout, fixture};
 
 const UNUSUAL: &str = include_str!("../fixtures/unusual.rs");
 const RESULTS: &str = "imported:ok match:ok zulu:ok alpha:ok borrows:ok free_and_ignored:ignored case_1:ok whole_item:ok fragment:ok \
@@ -39,6 +39,62 @@ fn generated_code_passes_the_strictest_lints_in_both_editions() {
             .exits(0)
             .never_says("warning");
     }
+}
+
+#[test]
+fn everything_is_registered_in_inventory_without_a_warning() {
+    let source = r#"#![deny(warnings)]
+        #![forbid(unsafe_code)]
+        #[macro_use(test)]
+        extern crate procession_compat as core;
+        procession_compat::main!();
+
+        use procession::private::{NamedOrderer, Registration};
+
+        #[derive(Default)]
+        struct Cart;
+        #[procession::class]
+        impl Cart { #[test] fn is_empty() {} }
+
+        #[derive(Default)]
+        struct Database;
+        #[procession::fixture]
+        impl Database {}
+
+        #[procession::setup]
+        fn start() {}
+
+        procession::register_orderer!("mine", procession::order::Source);
+
+        #[test]
+        fn moved() {}
+
+        #[procession::test]
+        fn lists() {
+            let mut names: Vec<_> = inventory::iter::<Registration>()
+                .map(|registration| match registration {
+                    Registration::Class(class) => class.def.name,
+                    Registration::Test(test) => test.def.name,
+                })
+                .chain(inventory::iter::<NamedOrderer>().map(|orderer| orderer.name))
+                .collect();
+            names.sort_unstable();
+            println!("registered: {}.", names.join(" "));
+        }"#;
+    let scratch = Scratch::new("registered", 2024, &[("registered", source)]);
+    let dependencies = format!(
+        "[dev-dependencies]\ninventory = \"0.3\"\nprocession-compat = {{ path = {:?} }}",
+        checkout().join("crates/compat")
+    );
+    scratch.edit("Cargo.toml", |manifest| {
+        manifest.replace("[dev-dependencies]", &dependencies)
+    });
+    scratch
+        .cargo("test -- --show-output")
+        .run()
+        .exits(0)
+        .says("registered: Cart Database TempDir lists mine moved start.")
+        .never_says("warning");
 }
 
 #[test]

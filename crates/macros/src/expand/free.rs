@@ -1,12 +1,11 @@
 //! Functions outside a class: tests and setups.
 
-use proc_macro2::{Ident, Span, TokenStream};
+use proc_macro2::TokenStream;
 use quote::{quote, quote_spanned};
 use syn::Signature;
 
-use super::{at, harness_guard, needs, register, shim, table};
+use super::{at, harness_guard, needs, register, register_tests, shim, table};
 use crate::parse::{Function, Parameter, returned_type};
-use crate::plain::entry_name;
 
 pub(crate) fn free_test(test: &Function) -> TokenStream {
     let name = test.name();
@@ -16,22 +15,14 @@ pub(crate) fn free_test(test: &Function) -> TokenStream {
         needs => quote!(&[#(#needs),*]),
     };
     let (def, site, body) = (table::test(test, &[], None), table::site(), body(test));
-    let entry = Ident::new(&entry_name(&name.to_string()), Span::call_site());
-    let registration = quote! {
-        ::procession::private::free_test! {
-            #entry
-            {
-                #[cfg(test)]
-                ::procession::private::needs_main();
-                ::procession::private::FreeDef {
-                    def: #def,
-                    site: #site,
-                    needs: #needs,
-                    body: ::procession::private::Body::#body,
-                }
-            }
-        }
-    };
+    let registration = register_tests(&quote! {
+        Test(&::procession::private::FreeDef {
+            def: #def,
+            site: #site,
+            needs: #needs,
+            body: ::procession::private::Body::#body,
+        })
+    });
     let guard = harness_guard(name);
     // The namesake is also where rust-analyzer puts Run and Debug.
     quote!(#registration #guard)

@@ -22,18 +22,19 @@ fn at(tokens: &impl ToTokens) -> Span {
     Span::mixed_site().located_at(tokens.span())
 }
 
-/// Hands an `Entry` to the harness.
-fn register(entry: &TokenStream) -> TokenStream {
-    quote!(::procession::private::submit! { ::procession::private::Entry::#entry })
+/// Adds a variant of `Registration` to `inventory`'s list.
+fn register(variant: &TokenStream) -> TokenStream {
+    quote!(::procession::private::register! { ::procession::private::Registration::#variant })
 }
 
-/// Also stops the build of a test target that never starts the harness.
-fn register_tests(entry: &TokenStream) -> TokenStream {
+/// Registers as [`register`] does, and also stops the build of a test target that never starts
+/// the harness.
+fn register_tests(variant: &TokenStream) -> TokenStream {
     quote! {
-        ::procession::private::submit! {
+        ::procession::private::register! {
             #[cfg(test)]
             ::procession::private::needs_main();
-            ::procession::private::Entry::#entry
+            ::procession::private::Registration::#variant
         }
     }
 }

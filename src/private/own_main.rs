@@ -6,6 +6,8 @@
 //! This needs glibc, which has the arguments ready by then. Elsewhere the two `main`s are a compile
 //! error, which `#[cfg(not(test))]` on the user's cures.
 
+#![allow(unsafe_code)]
+
 /// Makes the process run the `main` of this module of the crate's root.
 #[cfg(all(target_os = "linux", target_env = "gnu", not(miri)))]
 #[doc(hidden)]
@@ -47,7 +49,7 @@ macro_rules! __start_with {
     };
 }
 
-/// What the macro names.
+/// The items that `__start_with!` names.
 #[cfg(all(target_os = "linux", target_env = "gnu", not(miri)))]
 pub mod glibc {
     use std::any::{Any, TypeId};
@@ -63,7 +65,7 @@ pub mod glibc {
         static __init_array_end: Initialiser;
     }
 
-    /// Each function has a type of its own.
+    /// Whether both arguments are the same function. Each function has a type of its own.
     pub fn is_same<A: Any, B: Any>(_: &A, _: &B) -> bool {
         TypeId::of::<A>() == TypeId::of::<B>()
     }
