@@ -5,7 +5,6 @@
 #![allow(unsafe_code)]
 
 mod origin;
-mod search;
 mod status;
 
 #[cfg(unix)]
@@ -27,7 +26,6 @@ use std::ffi::OsStr;
 use std::process::Command;
 
 pub(crate) use origin::Origin;
-pub(crate) use search::occurrences;
 pub(crate) use status::{Interrupt, Status};
 
 /// What a process did that ended as [`Status::Aborted`].

@@ -1,5 +1,6 @@
 //! Which files the target was compiled from.
 
+use std::collections::HashSet;
 use std::path::Path;
 use std::{env, fs};
 
@@ -24,23 +25,18 @@ pub(super) fn read(launch: &Launch, suite: &Suite) -> Vec<(String, Vec<u8>)> {
 /// rustc leaves a makefile beside the binary, with an empty rule for each of its inputs.
 fn from_compiler() -> Option<Vec<String>> {
     let rules = fs::read_to_string(env::current_exe().ok()?.with_extension("d")).ok()?;
-    let mut names = Vec::new();
-    for line in rules.lines() {
-        if let Some(name) = line.strip_suffix(':') {
-            names.push(name.replace("\\ ", " "));
-        }
-    }
+    let inputs = rules.lines().filter_map(|line| line.strip_suffix(':'));
+    let names: Vec<String> = inputs.map(|name| name.replace("\\ ", " ")).collect();
     (!names.is_empty()).then_some(names)
 }
 
-/// For a binary that has been moved.
+/// Returns the files that hold a test. They stand in for the makefile if the binary has been moved.
 fn with_tests(suite: &Suite) -> Vec<String> {
-    let (mut names, mut last) = (Vec::<String>::new(), "");
-    let classes = suite.classes.iter().map(|class| class.table.site.file);
-    for file in classes.chain(suite.free.iter().map(|test| test.site.file)) {
-        if file != std::mem::replace(&mut last, file) && !names.iter().any(|name| name == file) {
-            names.push(file.to_owned());
-        }
-    }
-    names
+    let of_classes = suite.classes.iter().map(|class| class.table.site.file);
+    let of_free_tests = suite.free.iter().map(|test| test.site.file);
+    let mut files: Vec<&str> = of_classes.chain(of_free_tests).collect();
+    files.dedup();
+    let mut seen = HashSet::new();
+    files.retain(|file| seen.insert(*file));
+    files.into_iter().map(str::to_owned).collect()
 }

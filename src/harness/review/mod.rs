@@ -16,7 +16,7 @@ use scan::Wrapped;
 const MOST_NAMED: usize = 10;
 
 pub(super) fn apply(plan: &mut Plan, settings: &Settings) {
-    // Whoever names a test that exists wants it soon.
+    // A run whose filters match something should start soon, so it does not look for lost tests.
     let seeks_lost = settings.selection.filters.is_empty() || plan.tasks.is_empty();
     let may_overlap = plan.units.len() > 1;
     if !seeks_lost && !may_overlap {
@@ -35,11 +35,11 @@ pub(super) fn apply(plan: &mut Plan, settings: &Settings) {
     let (mut known, mut lost) = (None, Vec::new());
     for (name, found) in &sources {
         for test in &found.wrapped {
-            // With the stand-in, a test that is missing is far more likely configured out.
+            // With `procession-compat`, a test that is missing is far more likely configured out.
             let is_doubtful = has_compat && (test.may_be_left_out || test.name.is_empty());
             if seeks_lost
                 && !is_doubtful
-                && let known = known.get_or_insert_with(|| Known::of(plan.suite))
+                && let known = known.get_or_insert_with(|| RegisteredTests::of(plan.suite))
                 && !(known.has(test) || has_compat && known.has_rows_of(test))
             {
                 let (line, attribute) = (test.line, &test.attribute);
@@ -63,23 +63,26 @@ pub(super) fn apply(plan: &mut Plan, settings: &Settings) {
     }
 }
 
-/// What is registered.
-struct Known {
+/// The tests that are registered, in the terms in which a scan of the source finds them.
+struct RegisteredTests {
+    /// The name and line of each test.
     functions: HashSet<(&'static str, u32)>,
-    /// A table of cases becomes a module with the function's name.
+    /// The name of each module with a test. Other crates' macros turn a function with a table of
+    /// cases into a module of the same name.
     modules: HashSet<&'static str>,
 }
 
-impl Known {
+impl RegisteredTests {
     fn of(suite: &'static Suite) -> Self {
-        let (mut functions, mut modules, mut last) = (HashSet::new(), HashSet::new(), "");
+        let (mut functions, mut paths) = (HashSet::new(), Vec::new());
         suite.for_each_test(&mut |test, _| {
-            let (def, module) = (suite.def(test), suite.site(test).module);
+            let def = suite.def(test);
             functions.insert((def.name.trim_start_matches("r#"), def.line));
-            if module != std::mem::replace(&mut last, module) {
-                modules.extend(module.split("::").skip(1));
-            }
+            paths.push(suite.site(test).module);
         });
+        paths.dedup();
+        let modules = paths.iter().flat_map(|path| path.split("::").skip(1));
+        let modules = modules.collect();
         Self { functions, modules }
     }
 

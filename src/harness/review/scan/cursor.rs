@@ -34,22 +34,34 @@ impl<'a> Cursor<'a> {
             _ => 1,
         };
         let end = self.text.len().min(start + length);
-        while self.at < end {
-            self.line += u32::from(self.text[self.at] == b'\n');
+        for &byte in &self.text[start..end] {
+            self.line += u32::from(byte == b'\n');
+        }
+        self.at = end;
+    }
+
+    /// Moves to the next of the bytes at which an attribute, an import, a comment or a literal can
+    /// start, and returns it. Returns `None` at the end of the text.
+    pub(super) fn next_of_interest(&mut self) -> Option<u8> {
+        for &byte in self.rest() {
+            match byte {
+                b'#' | b'/' | b'"' | b'\'' => return Some(byte),
+                b'u' if matches!(self.rest(), [b'u', b's', b'e', ..]) => return Some(byte),
+                b'\n' => self.line += 1,
+                _ => {}
+            }
             self.at += 1;
         }
+        None
     }
 
     /// The length of the string that starts here.
     fn string(&mut self) -> usize {
-        let (mut before, rest) = self.text.split_at(self.at);
-        let mut closing = vec![b'"'];
-        while let [earlier @ .., b'#'] = before {
-            closing.push(b'#');
-            before = earlier;
-        }
-        if let [.., b'r'] = before {
-            return until(rest, 1, &closing);
+        let (before, rest) = self.text.split_at(self.at);
+        let hashes = before.iter().rev().take_while(|&&it| it == b'#').count();
+        let (before, hashes) = before.split_at(before.len() - hashes);
+        if before.ends_with(b"r") {
+            return until(rest, 1, &[b"\"", hashes].concat());
         }
         let mut end = 1;
         while end < rest.len() && rest[end] != b'"' {
@@ -86,7 +98,7 @@ impl<'a> Cursor<'a> {
         false
     }
 
-    /// A name or a path, which may be empty.
+    /// Reads a name or a path. Returns an empty text if none starts here.
     pub(super) fn word(&mut self) -> &'a str {
         self.skip_blanks();
         let start = self.at;
@@ -104,13 +116,13 @@ impl<'a> Cursor<'a> {
 
 /// The length up to and including the first `end` at or after `from`. It is past the end of the
 /// text if there is none.
-fn until(text: &[u8], mut from: usize, end: &[u8]) -> usize {
-    while from < text.len() && !(text[from] == end[0] && text[from..].starts_with(end)) {
-        from += 1;
-    }
-    from + end.len()
+fn until(text: &[u8], from: usize, end: &[u8]) -> usize {
+    let rest = text.get(from..).unwrap_or_default();
+    let found = rest.windows(end.len()).position(|window| window == end);
+    from + found.unwrap_or(rest.len()) + end.len()
 }
 
+/// The length of the block comment at the start of `text`, with those that are nested in it.
 fn block_comment(text: &[u8]) -> usize {
     let (mut at, mut depth) = (2, 1);
     while depth > 0 && at < text.len() {

@@ -1,13 +1,7 @@
 //! Finds attributes in Rust source, outside comments and literals.
-//!
-//! It runs unoptimised over every byte of a target, so it is one plain loop that passes over the
-//! commonest attributes at a glance, and a file without any telling word is passed over whole.
 
 mod cursor;
 
-use std::ffi::{CStr, CString};
-
-use crate::os;
 use cursor::Cursor;
 
 /// Attributes that make tests, other than those called `test`.
@@ -47,7 +41,7 @@ pub(super) struct Found {
 #[derive(Debug, PartialEq)]
 pub(super) struct Wrapped {
     pub(super) attribute: String,
-    /// Empty if a macro supplies it.
+    /// The function's name, which is empty if a macro supplies it.
     pub(super) name: String,
     pub(super) line: u32,
     /// It has a `cfg_attr` or is a template of `rstest_reuse`, or a `cfg` other than `cfg(test)`
@@ -66,38 +60,25 @@ struct Scanner<'a> {
 
 /// What the attributes of one item say.
 #[derive(Default)]
-struct Attributes<'a> {
+struct ItemAttributes<'a> {
     wrapper: Option<&'a str>,
     may_be_left_out: bool,
     is_serial: bool,
     is_ours: bool,
 }
 
-/// One result for each file of a target.
+/// Scans the files of a target, and returns one result for each.
 pub(super) fn scan(files: &[&[u8]]) -> Vec<Found> {
-    let (mut all, mut aliases) = (Vec::new(), Vec::new());
-    for text in files {
-        let is_silent = CString::new(*text).is_ok_and(|text| has_no_telling_word(&text));
-        let mut found = scan_whole(if is_silent { &[] } else { text }, &[]);
-        aliases.append(&mut found.aliases);
-        all.push(found);
-    }
+    let mut all: Vec<_> = files.iter().map(|it| scan_file(it, &[])).collect();
+    let aliases: Vec<_> = all.iter_mut().flat_map(|it| it.aliases.drain(..)).collect();
     // A new name may be used ahead of its import, or in another file.
     if !aliases.is_empty() {
-        all = files.iter().map(|it| scan_whole(it, &aliases)).collect();
+        all = files.iter().map(|it| scan_file(it, &aliases)).collect();
     }
     all
 }
 
-fn has_no_telling_word(text: &CStr) -> bool {
-    let count = |word| os::occurrences(text, word);
-    let others = ["bench", "serial", "parallel", "include_"];
-    let in_braces = ["test,", "test}", "test ", "test\n", "test\r"];
-    (WRAPPERS.iter().chain(&others).chain(&in_braces)).all(|word| count(word) == Some(0))
-        && count(":test") == count("procession::test")
-}
-
-fn scan_whole(text: &[u8], aliases: &[String]) -> Found {
+fn scan_file(text: &[u8], aliases: &[String]) -> Found {
     let mut scanner = Scanner {
         cursor: Cursor::new(text),
         aliases,
@@ -105,24 +86,12 @@ fn scan_whole(text: &[u8], aliases: &[String]) -> Found {
         imports_test: false,
         found: Found::default(),
     };
-    let (mut at, length) = (0, text.len());
-    while at < length {
-        match text[at] {
-            b'\n' => scanner.cursor.line += 1,
-            b'u' if at + 2 >= length || text[at + 1] != b's' || text[at + 2] != b'e' => {}
-            first @ (b'#' | b'u' | b'/' | b'"' | b'\'') => {
-                scanner.cursor.at = at;
-                match first {
-                    b'#' => scanner.attributes(),
-                    b'u' => scanner.import(),
-                    _ => scanner.cursor.step(),
-                }
-                at = scanner.cursor.at;
-                continue;
-            }
-            _ => {}
+    while let Some(byte) = scanner.cursor.next_of_interest() {
+        match byte {
+            b'#' => scanner.attributes(),
+            b'u' => scanner.import(),
+            _ => scanner.cursor.step(),
         }
-        at += 1;
     }
     scanner.found.quoted_files = scanner.cursor.quoted_files;
     scanner.found
@@ -169,13 +138,7 @@ impl<'a> Scanner<'a> {
 
     /// At a `#`: reads a run of attributes, and the head of the function that has them.
     fn attributes(&mut self) {
-        if !self.imports_test
-            && let Some(length) = lone_and_ours(self.cursor.rest())
-        {
-            self.cursor.at += length;
-            return;
-        }
-        let (start, mut said) = (self.cursor.at, Attributes::default());
+        let (start, mut said) = (self.cursor.at, ItemAttributes::default());
         while let [b'#', second @ b'[', ..] | [b'#', second @ b'!', b'[', ..] = self.cursor.rest() {
             self.cursor.at += if *second == b'[' { 2 } else { 3 };
             self.attribute_list(&mut said);
@@ -199,7 +162,7 @@ impl<'a> Scanner<'a> {
     }
 
     /// Reads one attribute, or those of a `cfg_attr`, and the closing bracket.
-    fn attribute_list(&mut self, said: &mut Attributes<'a>) {
+    fn attribute_list(&mut self, said: &mut ItemAttributes<'a>) {
         loop {
             let path = self.cursor.word();
             let (name, arguments) = (last_name(path), self.cursor.rest());
@@ -248,20 +211,6 @@ impl<'a> Scanner<'a> {
 
 fn last_name(path: &str) -> &str {
     path.rsplit(':').next().unwrap_or_default()
-}
-
-/// The length of a `#[test]` or a `#[procession::test]` that `fn` follows.
-fn lone_and_ours(text: &[u8]) -> Option<usize> {
-    let length = match text {
-        [_, b'[', b't', b'e', b's', b't', b']', ..] => 7,
-        _ if text.starts_with(b"#[procession::test]") => 19,
-        _ => return None,
-    };
-    let mut at = length;
-    while at < text.len() && text[at] <= b' ' {
-        at += 1;
-    }
-    (at < text.len() && text[at] == b'f').then_some(length)
 }
 
 #[cfg(test)]

@@ -1,5 +1,4 @@
-use super::{scan, scan_whole};
-use crate::base::testing::Chance;
+use super::scan;
 
 fn wrapped(files: &[&str]) -> Vec<String> {
     let files: Vec<&[u8]> = files.iter().map(|it| it.as_bytes()).collect();
@@ -72,37 +71,6 @@ fn a_wrapper_may_stand_in_a_cfg_attr() {
 fn a_file_may_end_anywhere() {
     for end in 0..ODD.len() {
         assert!(scan(&[&ODD.as_bytes()[..end]])[0].wrapped.len() <= 5);
-    }
-}
-
-#[test]
-fn no_file_that_holds_something_is_passed_over() {
-    let mut pieces = vec![
-        "#[test] fn a() {}",
-        "#[procession::test] fn b() {}",
-        "#[tokio::test] fn c() {}",
-        "use tokio::{test, time};",
-        "use tokio::{time, test};",
-        "use tokio::{ test };",
-        "use tokio::{\ntest\n};",
-        "use tokio::{\r\ntest\r\n};",
-        "#[bench] fn e() {}",
-        "#[serial] fn f() {}",
-        "#[parallel] fn g() {}",
-        "use serial_test::parallel as beside;",
-        "include_str!(\"a.rs\")",
-        "include_bytes!(\"a.rs\")",
-        "\0",
-    ];
-    let wrapped = super::WRAPPERS
-        .iter()
-        .map(|it| format!("#[{it}] fn h() {{}}"));
-    let wrapped: Vec<String> = wrapped.collect();
-    pieces.extend(wrapped.iter().map(String::as_str));
-    for seed in 0..1000 {
-        let text = Chance::new(seed).text(&pieces, 3);
-        let whole = scan_whole(text.as_bytes(), &[]);
-        assert_eq!(scan(&[text.as_bytes()]), [whole], "{text}");
     }
 }
 
