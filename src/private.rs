@@ -42,7 +42,7 @@ pub use needs::{
     label = "put `#[procession::class]` on an `impl` block of this type"
 )]
 pub trait Class: 'static {
-    /// Its table.
+    /// The class's table.
     const DEF: &'static ClassDef;
 
     /// Calls the test or hook that is asked for.
@@ -65,12 +65,12 @@ where
 {
 }
 
-/// How a nested class names its parent.
+/// Returns the id by which a nested class names its parent.
 pub fn class_id<C: Class>() -> TypeId {
     TypeId::of::<C>()
 }
 
-/// The last arm of a class's `match`.
+/// Fills the last arm of the `match` over a class's members, which is never reached.
 pub fn no_such_member<C>(_: &mut C) {
     unreachable!("the harness asked a class for a member that it does not have");
 }
@@ -104,7 +104,7 @@ pub fn interceptor(interceptor: impl Interceptor + 'static) -> Box<dyn Intercept
     Box::new(interceptor)
 }
 
-/// Boxes a stretch of `cases = …`.
+/// Boxes the values of `cases = …` whose indices are in `wanted`.
 pub fn cases<T: Any + Debug, I: IntoIterator<Item = T>>(
     wanted: Range<usize>,
     values: I,
@@ -125,26 +125,27 @@ pub fn case_name<'a, T: Any, N: Display>(
     name(case.downcast_ref().expect("the list has this type")).to_string()
 }
 
-/// `Probe::<T>::TO_SEND` is the inherent constant if `T` is `Send`, and else that of [`NotSend`].
-pub struct Probe<T>(PhantomData<T>);
+/// `SendProbe::<T>::TO_SEND` is the inherent constant if `T` is `Send`, and else that of
+/// [`NotSend`].
+pub struct SendProbe<T>(PhantomData<T>);
 
-impl<T: Case + Send> Probe<T> {
-    /// See the type.
+impl<T: Case + Send> SendProbe<T> {
+    /// Boxes a case as a value that can move to another thread.
     pub const TO_SEND: Option<ToSend> = Some(|case| {
         let case: Box<dyn Any> = case;
         case.downcast::<T>().expect("the list has this type")
     });
 }
 
-/// See [`Probe`].
+/// Gives [`SendProbe`] its constant for a type that is not `Send`.
 pub trait NotSend {
-    /// See [`Probe`].
+    /// Such a case cannot move to another thread.
     const TO_SEND: Option<ToSend> = None;
 }
 
-impl<T> NotSend for Probe<T> {}
+impl<T> NotSend for SendProbe<T> {}
 
-/// For a setup that returns nothing.
+/// Wraps the result of a setup that returns nothing.
 pub fn infallible((): ()) -> Result<(), std::convert::Infallible> {
     Ok(())
 }
@@ -154,7 +155,8 @@ pub fn skip(reason: String) -> ! {
     crate::execute::skip(reason)
 }
 
-/// See `harness_guard` in the macros.
+/// Stops the build. The macros put it inside a built-in `#[test]`, which the compiler expands only
+/// if the target still uses the built-in harness.
 #[doc(hidden)]
 #[macro_export]
 macro_rules! __libtest_is_in_charge {

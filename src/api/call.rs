@@ -22,9 +22,9 @@ impl<T: Any + Debug> Case for T {}
 /// A constructed class or fixture.
 pub(crate) struct Instance {
     pub(crate) class: usize,
-    /// Dropping it may run the user's code.
+    /// Whether dropping it may run the user's code.
     pub(crate) needs_drop: bool,
-    /// Kept apart, so that the instance can be passed over while it is borrowed.
+    /// The value's type is stored here, so that a search by type need not borrow the value.
     type_id: TypeId,
     value: RefCell<Box<dyn Any>>,
 }
@@ -48,13 +48,14 @@ impl Instance {
     }
 }
 
+/// What the user's function returned.
 #[derive(Default)]
 pub(crate) enum Returned {
     #[default]
     Nothing,
-    /// And whether it needs a drop.
+    /// A constructed value, and whether dropping it may run the user's code.
     Instance(Box<dyn Any>, bool),
-    /// By a `#[share]` method.
+    /// The text that a `#[share]` method returned.
     Text(String),
     Error(String),
 }
@@ -76,11 +77,11 @@ impl Abandoned {
 /// Holds a function's arguments and takes its result.
 pub struct Call<'a> {
     pub(crate) index: usize,
-    /// Outermost first.
+    /// The instances of the open classes, outermost first.
     pub(crate) instances: &'a [Instance],
     pub(crate) fixtures: &'a [Instance],
     pub(crate) context: &'a Context,
-    /// What a setup sets.
+    /// The environment variables that a setup sets.
     pub(crate) env: RefCell<Env>,
     pub(crate) runtime: Option<&'a Runtime>,
     pub(crate) timer: Option<Timer>,
@@ -156,7 +157,7 @@ impl Call<'_> {
     /// Takes the result of a constructor.
     pub fn constructed<C: Any, R: Construct<C>>(&self, (value,): (R,)) {
         match value.instance() {
-            Ok(instance) => self.keep(Box::new(instance), needs_drop::<C>()),
+            Ok(instance) => self.return_instance(Box::new(instance), needs_drop::<C>()),
             Err(error) => self.returned.set(Returned::Error(error)),
         }
     }
@@ -178,7 +179,7 @@ impl Call<'_> {
 
     /// Constructs a class that has no constructor.
     pub fn constructed_by_default<C: ByDefault + Any>(&self) {
-        self.keep(Box::new(C::construct()), needs_drop::<C>());
+        self.return_instance(Box::new(C::construct()), needs_drop::<C>());
     }
 
     /// Runs an `async fn` to its end.
@@ -203,7 +204,7 @@ impl Call<'_> {
         shim();
     }
 
-    fn keep(&self, value: Box<dyn Any>, needs_drop: bool) {
+    fn return_instance(&self, value: Box<dyn Any>, needs_drop: bool) {
         self.returned.set(Returned::Instance(value, needs_drop));
     }
 
@@ -238,14 +239,10 @@ impl Call<'_> {
     }
 }
 
-fn find(mut instances: &[Instance], type_id: TypeId) -> Option<&RefCell<Box<dyn Any>>> {
-    while let [outer @ .., innermost] = instances {
-        if innermost.type_id == type_id {
-            return Some(&innermost.value);
-        }
-        instances = outer;
-    }
-    None
+/// Returns the innermost instance of this type.
+fn find(instances: &[Instance], type_id: TypeId) -> Option<&RefCell<Box<dyn Any>>> {
+    let instance = instances.iter().rfind(|it| it.type_id == type_id)?;
+    Some(&instance.value)
 }
 
 fn no_case() -> ! {
@@ -253,7 +250,7 @@ fn no_case() -> ! {
     Abandoned::Misuse(why.to_owned()).unwind()
 }
 
-/// Planning has refused every other way to this: here one of the two is `self`.
+/// Planning refuses two parameters that clash, so here one of the two borrows is `self`.
 fn borrowed_twice(name: &str) -> ! {
     Abandoned::Misuse(format!(
         "`{name}` is borrowed twice, once mutably: remove one parameter"

@@ -1,7 +1,6 @@
 //! The orderers that come with the harness. Every sort here is stable.
 
 use super::{Item, Orderer, Scope};
-use crate::base::sort;
 
 /// By file, then position. This is the default.
 #[derive(Clone, Copy, Debug, Default)]
@@ -9,7 +8,7 @@ pub struct Source;
 
 impl Orderer for Source {
     fn order(&self, items: &mut [Item], _: &Scope) {
-        sort::by_key(items, |item| item.position);
+        items.sort_by_key(|item| item.position);
     }
 }
 
@@ -19,7 +18,7 @@ pub struct MethodName;
 
 impl Orderer for MethodName {
     fn order(&self, items: &mut [Item], _: &Scope) {
-        sort::by_key(items, Item::name);
+        items.sort_by_key(Item::name);
     }
 }
 
@@ -39,7 +38,7 @@ pub struct DisplayName;
 
 impl Orderer for DisplayName {
     fn order(&self, items: &mut [Item], _: &Scope) {
-        sort::by_key(items, Item::display_name);
+        items.sort_by_key(Item::display_name);
     }
 }
 
@@ -49,7 +48,7 @@ pub struct OrderAnnotation;
 
 impl Orderer for OrderAnnotation {
     fn order(&self, items: &mut [Item], _: &Scope) {
-        sort::by_key(items, |item| rank(item.order));
+        items.sort_by_key(|item| rank(item.order));
     }
 }
 
@@ -67,7 +66,7 @@ pub struct FailedFirst;
 impl Orderer for FailedFirst {
     fn order(&self, items: &mut [Item], scope: &Scope) {
         scope.wants_history.set(true);
-        sort::by_key(items, |item| item.standing);
+        items.sort_by_key(|item| item.standing);
     }
 }
 
@@ -108,11 +107,6 @@ pub(super) struct Seeded(u64);
 
 impl Orderer for Seeded {
     fn order(&self, items: &mut [Item], _: &Scope) {
-        let last = items.iter().map(|item| item.position).max();
-        let mut keys = vec![0; last.map_or(0, |last| last + 1)];
-        for item in &*items {
-            keys[item.position] = crate::base::seed::key(self.0, &item.id());
-        }
-        sort::by_key(items, |item| keys[item.position]);
+        items.sort_by_cached_key(|item| crate::base::seed::key(self.0, &item.id()));
     }
 }

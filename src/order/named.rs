@@ -7,7 +7,7 @@ use super::{
     ClassName, DisplayName, FailedFirst, MethodName, OrderAnnotation, Orderer, Random, RunDefault,
     Source,
 };
-use crate::base::{Refusal, refuse, sort, suggest};
+use crate::base::{Refusal, refuse, suggest};
 
 /// An orderer of any type.
 pub struct AnyOrderer {
@@ -25,7 +25,7 @@ pub(crate) enum Kind {
     Random,
     FailedFirst,
     RunDefault,
-    /// Any other of ours: it ignores `order = N`.
+    /// It is any other built-in orderer, and ignores `order = N`.
     Fixed,
     Custom,
 }
@@ -58,7 +58,7 @@ impl AnyOrderer {
 pub struct NamedOrderer {
     /// Matched without regard to case, `-` and `_`.
     pub name: &'static str,
-    /// Evaluates the user's expression.
+    /// Makes the orderer, by evaluating the expression given to `register_orderer!`.
     pub make: fn() -> AnyOrderer,
 }
 
@@ -81,9 +81,10 @@ const BUILTIN: &[NamedOrderer] = &[
 /// The one orderer that is called `name`.
 pub(crate) fn find(name: &str) -> Result<&'static NamedOrderer, Refusal> {
     let mut custom: Vec<_> = inventory::iter::<NamedOrderer>().collect();
-    sort::by_key(&mut custom, |orderer| orderer.name);
+    custom.sort_by_key(|orderer| orderer.name);
     let fold = |name: &str| name.trim().to_lowercase().replace(['-', '_'], "");
-    // Programs could register this name before it was ours, and theirs still counts.
+    // A program may have registered `failed-first` before it was built in. Its orderer then
+    // replaces ours, which is the last of the list.
     let is_taken = custom.iter().any(|it| fold(it.name) == "failedfirst");
     let builtin = &BUILTIN[..BUILTIN.len() - usize::from(is_taken)];
     let all = || builtin.iter().chain(custom.iter().copied());

@@ -14,26 +14,26 @@ use crate::launch::Binary;
     label = "this would never run",
     note = "write `#[cfg(test)] procession_compat::main!();` in the target's root file, and set `harness = false` for it in Cargo.toml"
 )]
-pub trait HasMain<Root> {}
+pub trait HasCompatMain<Root> {}
 
 /// Compiles only in a crate that has called that `main!`.
 pub const fn needs_main<Root>()
 where
-    Binary: HasMain<Root>,
+    Binary: HasCompatMain<Root>,
 {
 }
 
 /// `main!` defines two tests of these names. Where the built-in attribute has dropped one, its
 /// namesake here is called instead, at compile time.
 pub mod probes {
-    /// For `#[test]`.
+    /// Fails the build if `#[test]` is still the built-in attribute.
     pub const fn __procession_probe_bare() {
         panic!(
             "`#[test]` is still the built-in attribute, whose tests would vanish: write `#[cfg(test)] #[macro_use(test)] extern crate procession_compat as core;` in the target's root file"
         );
     }
 
-    /// For `#[::core::prelude::v1::test]`.
+    /// Fails the build if `#[::core::prelude::v1::test]` is still the built-in attribute.
     pub const fn __procession_probe_path() {
         panic!(
             "`procession_compat` does not stand in for `core`, so tests that macros write would vanish: write `#[cfg(test)] #[macro_use(test)] extern crate procession_compat as core;` in the target's root file"

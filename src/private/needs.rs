@@ -16,7 +16,8 @@ use crate::suite::defs::{
     label = "put `#[procession::fixture]` on an `impl` block of this type"
 )]
 pub trait Fixture: 'static {
-    /// Its table. It holds those of the fixtures that it asks for, so a cycle does not compile.
+    /// The fixture's table. It holds the tables of the fixtures that it asks for, so a cycle does
+    /// not compile.
     const DEF: &'static ClassDef;
 }
 
@@ -30,9 +31,9 @@ pub trait Inside<A, Path> {}
     note = "a parameter is a type with a `#[procession::fixture]` block, `Shared<Fixture>`, an enclosing class (`parent = …`), `procession::Context`, or `Order` in a test with `orders = …`"
 )]
 pub trait Offers<T, Path> {
-    /// What must be built first.
+    /// The fixture that must be built first, if there is one.
     const FIXTURE: Option<&'static ClassDef> = None;
-    /// `T` is only what that fixture shares.
+    /// Whether `T` is only the value that this fixture shares.
     const IS_SHARE: bool = false;
 }
 
@@ -44,7 +45,7 @@ pub trait Offers<T, Path> {
     note = "`Shared<…>`, `Context` and `Order` are taken as `&`"
 )]
 pub trait OffersMut<T, Path> {
-    /// What must be built first.
+    /// The fixture that must be built first, if there is one.
     const FIXTURE: Option<&'static ClassDef> = None;
 }
 
@@ -87,19 +88,19 @@ impl<C, F: Fixture + Share> Offers<Shared<F>, ToShare> for C {
     const IS_SHARE: bool = true;
 }
 
-/// A `&T` in a function of `C`, which lives as long as `asker`.
+/// Describes a `&T` parameter in a function of `C`. The value must last for the scope `asker`.
 #[track_caller]
 pub const fn borrows<C: Offers<T, Path>, T: Any, Path>(asker: FixtureScope) -> Need {
     need::<T>(C::FIXTURE, asker, Some(false), C::IS_SHARE)
 }
 
-/// A `&mut T`, likewise.
+/// Describes a `&mut T` parameter, as [`borrows`] does a `&T`.
 #[track_caller]
 pub const fn borrows_mut<C: OffersMut<T, Path>, T: Any, Path>(asker: FixtureScope) -> Need {
     need::<T>(C::FIXTURE, asker, Some(true), false)
 }
 
-/// One of `uses = […]`.
+/// Describes one fixture of `uses = […]`.
 #[track_caller]
 pub const fn uses<F: Fixture>(asker: FixtureScope) -> Need {
     need::<F>(Some(F::DEF), asker, None, true)
@@ -136,7 +137,8 @@ const fn check_scopes(asked: FixtureScope, asker: FixtureScope, stays_where_it_i
     );
 }
 
-/// For a `worker` fixture, which follows isolated tests from thread to thread.
+/// Makes the instance of a `worker` fixture `Send`, since it follows isolated tests from thread to
+/// thread.
 pub fn to_send<F: Any + Send>(instance: Box<dyn Any>) -> Box<dyn Any + Send> {
     instance
         .downcast::<F>()

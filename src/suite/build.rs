@@ -1,10 +1,11 @@
-//! Registrations, in any order, to a suite.
+//! Builds a suite from registrations, which may come in any order.
 
 use std::collections::HashMap;
 
 use super::defs::{ClassDef, Def, FreeDef, Options, Registration, Site};
-use super::{CaseRef, Class, ClassCases, Suite, fixtures, place, source_order};
-use crate::base::{Refusal, join_id, keep, refuse};
+use super::leak::leak;
+use super::{CaseRef, Class, ClassCases, Suite, by_source, fixtures, place};
+use crate::base::{Refusal, join_id, refuse};
 
 /// Gives the cases of a class with `cases`, and is told whether that class runs only on request.
 pub(crate) type ListCases<'a> =
@@ -31,10 +32,8 @@ impl Suite {
                 Registration::Test(test) => free.push(test),
             }
         }
-        let linked: &[&'static ClassDef] = &tables;
-        let order = source_order(linked.len(), &|at| (&linked[at].site, &linked[at].def));
-        let tables: Vec<_> = order.into_iter().map(|at| linked[at]).collect();
-        let mut builder = Builder {
+        tables.sort_by(|a, b| by_source((&a.site, &a.def), (&b.site, &b.def)));
+        let mut builder = SuiteBuilder {
             nested: nested(&tables)?,
             cases: vec![None; tables.len()],
             classes: Vec::with_capacity(tables.len()),
@@ -51,29 +50,30 @@ impl Suite {
             }
         }
         let mut suite = Self {
-            classes: builder.classes.into(),
+            classes: builder.classes,
             top_level,
             free_modules: module_ids(&free, has_libtest_ids),
-            free: free.into(),
+            free,
             has_libtest_ids,
-            fixtures: fixtures::Index::default(),
+            fixtures: fixtures::FixtureIndex::default(),
         };
         suite.connect_fixtures(&fixtures)?;
-        Ok(keep(suite))
+        Ok(leak(suite))
     }
 }
 
-struct Builder<'a, 'l> {
+struct SuiteBuilder<'a, 'l> {
     tables: &'a [&'static ClassDef],
-    /// By table, as are the cases. It is empty if no class is nested.
+    /// For each table, the tables that name it as their parent. It is empty if no class is nested.
     nested: Vec<Vec<usize>>,
+    /// For each table, its cases, once they have been listed.
     cases: Vec<Option<&'static ClassCases>>,
     has_libtest_ids: bool,
     list_cases: ListCases<'l>,
     classes: Vec<Class>,
 }
 
-impl Builder<'_, '_> {
+impl SuiteBuilder<'_, '_> {
     /// Adds a class for the table, or one for each of its cases, with all that is nested in it.
     fn add(
         &mut self,
@@ -87,7 +87,7 @@ impl Builder<'_, '_> {
             if self.cases[index].is_none() {
                 let class = self.class(table, parent, None);
                 let runs_on_request = class.ignore.is_some() || class.tags.contains(&super::MANUAL);
-                self.cases[index] = Some(keep((self.list_cases)(table, runs_on_request)?));
+                self.cases[index] = Some(leak((self.list_cases)(table, runs_on_request)?));
             }
             cases = self.cases[index].map_or(cases, |cases| cases);
         }
@@ -150,7 +150,7 @@ impl Builder<'_, '_> {
 fn module_id(site: &Site, has_libtest_ids: bool) -> &'static str {
     let path = site.module.split_once("::").map_or("", |(_, path)| path);
     if !has_libtest_ids && path.contains('#') {
-        keep(path.replace("r#", ""))
+        leak(path.replace("r#", ""))
     } else {
         path
     }
@@ -166,7 +166,7 @@ fn module_ids(tests: &[&FreeDef], has_libtest_ids: bool) -> Vec<&'static str> {
     ids
 }
 
-/// The class, under the names that it has for one type or case.
+/// Returns a copy of the class's `def`, with the names that it has for one type or case.
 fn variant(def: &Def, for_type: Option<&str>, case: Option<&CaseRef>) -> &'static Def {
     let (mut name, mut shown) = (def.name.to_owned(), Vec::new());
     if let Some(for_type) = for_type {
@@ -178,12 +178,12 @@ fn variant(def: &Def, for_type: Option<&str>, case: Option<&CaseRef>) -> &'stati
         shown.push(case.text.chars().take(160).collect::<String>());
     }
     let display_name = format!("{} ({})", def.display_name(), shown.join(", "));
-    let options = keep(Options {
-        display_name: Some(keep(display_name)),
+    let options = leak(Options {
+        display_name: Some(leak(display_name)),
         ..*def.options
     });
-    let name = keep(name);
-    keep(Def {
+    let name = leak(name);
+    leak(Def {
         name,
         options,
         ..*def

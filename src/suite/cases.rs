@@ -8,7 +8,7 @@ use super::defs::{CaseList, CasesDef};
 use super::{Suite, Test};
 use crate::base::Refusal;
 
-/// An endless iterator gets an error, not all the memory.
+/// The limit that makes an endless iterator an error, before it takes all the memory.
 pub(crate) const MOST_CASES: usize = 1_000_000;
 
 /// A test with this tag runs only when `--tags` names it.
@@ -22,25 +22,23 @@ pub(crate) struct CaseRef {
     pub(crate) of: usize,
     /// [`Self::digest`] of the list, if all of it is planned.
     pub(crate) digest: Option<u32>,
-    /// Its `Debug` text.
+    /// The case's `Debug` text.
     pub(crate) text: String,
-    /// From `case_name`.
+    /// The name that `case_name` gave it.
     pub(crate) name: Option<String>,
 }
 
 impl CaseRef {
-    /// Adds its part of an id.
+    /// Appends the case's part to an id.
     pub(crate) fn push_name(&self, id: &mut String) {
         push_name(id, self.index, self.name.as_deref());
     }
 
-    /// Adds a text to a sum that no order of texts, or of the entries of a map in one, changes.
-    pub(crate) fn digest(mut sum: u32, text: &str) -> u32 {
-        let mut rest = text.as_bytes();
-        while let [byte, others @ ..] = rest {
-            (sum, rest) = (sum.wrapping_add(*byte as u32 * *byte as u32), others);
-        }
-        sum
+    /// Adds a case's text to a checksum. The sum depends neither on the order of the texts nor on
+    /// that of the bytes in one, so a map may print its entries in any order.
+    pub(crate) fn digest(sum: u32, text: &str) -> u32 {
+        let squares = text.bytes().map(|byte| u32::from(byte) * u32::from(byte));
+        squares.fold(sum, u32::wrapping_add)
     }
 }
 
@@ -51,13 +49,14 @@ fn push_name(id: &mut String, index: usize, name: Option<&str>) {
     };
 }
 
-pub(crate) struct List {
+/// The values of one `cases = …`.
+pub(crate) struct EvaluatedCases {
     pub(crate) values: CaseList,
-    /// It is empty without `case_name`.
+    /// The name of each value, or no names if there is no `case_name`.
     pub(crate) names: Vec<String>,
 }
 
-impl List {
+impl EvaluatedCases {
     pub(crate) fn push_name(&self, index: usize, id: &mut String) {
         push_name(id, index, self.names.get(index).map(String::as_str));
     }
@@ -75,8 +74,8 @@ impl List {
 
 #[derive(Default)]
 pub(crate) struct CaseLists {
-    /// Sorted by test.
-    lists: Vec<(Test, List)>,
+    /// Each test that has cases, with its list, sorted by test.
+    lists: Vec<(Test, EvaluatedCases)>,
     /// The ignored and `manual` tests whose lists could not be made.
     unusable: Vec<(Test, Refusal)>,
     /// All tests of the suite, each case and repetition counted.
@@ -84,16 +83,16 @@ pub(crate) struct CaseLists {
 }
 
 impl CaseLists {
-    pub(crate) fn of(&self, test: Test) -> Option<&List> {
+    pub(crate) fn of(&self, test: Test) -> Option<&EvaluatedCases> {
         self.place(test).map(|at| &self.lists[at].1)
     }
 
-    /// Sorted by test.
-    pub(crate) fn all(&self) -> &[(Test, List)] {
+    /// Returns every list, sorted by test.
+    pub(crate) fn all(&self) -> &[(Test, EvaluatedCases)] {
         &self.lists
     }
 
-    /// Leaves an empty list behind.
+    /// Takes the test's values, and leaves an empty list behind.
     pub(crate) fn take(&mut self, test: Test) -> CaseList {
         self.place(test)
             .map_or_else(Vec::new, |at| std::mem::take(&mut self.lists[at].1.values))
@@ -109,36 +108,26 @@ impl CaseLists {
         found.map(|entry| &entry.1)
     }
 
-    /// `around` is handed each test with a list, and what evaluates that list.
+    /// Evaluates the lists of all tests. For each test that has one, `around` is called with the
+    /// test and with a function that evaluates its list.
     pub(crate) fn evaluate(
         suite: &'static Suite,
         around: &mut dyn FnMut(Test, &mut dyn FnMut()),
     ) -> Result<Self, Refusal> {
         let mut cases = Self::default();
         let mut multiplied = Vec::new();
-        let (free, mut index) = (&*suite.free, 0);
-        while index < free.len() {
-            if let (Some(_), _) | (_, Some(_)) = (
-                &free[index].def.options.cases,
-                free[index].def.options.repeat,
-            ) {
+        for (index, free) in suite.free.iter().enumerate() {
+            if free.def.options.has_list() {
                 multiplied.push(Test { class: None, index });
             }
-            index += 1;
         }
-        cases.total = free.len();
+        cases.total = suite.free.len();
         for (class, entry) in suite.classes.iter().enumerate() {
             let tests = entry.table.tests;
             cases.total += tests.len();
             if entry.options().has_lists {
-                let has_list = |&at: &usize| {
-                    tests[at].options.cases.is_some() || tests[at].options.repeat.is_some()
-                };
-                multiplied.extend(
-                    (0..tests.len())
-                        .filter(has_list)
-                        .map(|at| Test::of(class, at)),
-                );
+                let with_lists = (0..tests.len()).filter(|&at| tests[at].options.has_list());
+                multiplied.extend(with_lists.map(|at| Test::of(class, at)));
             }
         }
         cases.total -= multiplied.len();
@@ -158,6 +147,7 @@ impl CaseLists {
         Ok(cases)
     }
 
+    /// Evaluates and counts one test's cases and repetitions.
     /// The error continues a sentence that starts with the test's id.
     fn add(
         &mut self,
@@ -184,8 +174,9 @@ impl CaseLists {
     }
 }
 
-/// The error continues a sentence that starts with the owner's id.
-pub(super) fn list(make: CasesDef, is_quiet: bool) -> Result<List, String> {
+/// Evaluates a list and checks it. The error continues a sentence that starts with the id of the
+/// test or class.
+pub(super) fn list(make: CasesDef, is_quiet: bool) -> Result<EvaluatedCases, String> {
     let mut list = evaluate(make, is_quiet)?;
     if list.values.is_empty() {
         return Err("has no cases: its list is empty, so it would test nothing".to_owned());
@@ -208,7 +199,7 @@ pub(super) fn list(make: CasesDef, is_quiet: bool) -> Result<List, String> {
 }
 
 /// If `is_quiet`, a panic's message is not printed, and goes into the error.
-fn evaluate(make: CasesDef, is_quiet: bool) -> Result<List, String> {
+fn evaluate(make: CasesDef, is_quiet: bool) -> Result<EvaluatedCases, String> {
     const PANICKED: &str = "has `cases` that panicked";
     let evaluate = || {
         catch_unwind(|| {
@@ -216,7 +207,7 @@ fn evaluate(make: CasesDef, is_quiet: bool) -> Result<List, String> {
             let names = make
                 .name
                 .map(|name| values.iter().map(|value| name(&**value)).collect());
-            List {
+            EvaluatedCases {
                 names: names.unwrap_or_default(),
                 values,
             }

@@ -5,7 +5,8 @@ use super::defs::ClassDef;
 use super::{CaseRef, place};
 use crate::base::Refusal;
 
-/// It is empty if the list of an ignored or `manual` class could not be made.
+/// The cases of a class. There are none if the list of an ignored or `manual` class could not be
+/// made.
 pub(crate) type ClassCases = Vec<CaseRef>;
 
 pub(crate) fn evaluate(table: &ClassDef, runs_on_request: bool) -> Result<ClassCases, Refusal> {

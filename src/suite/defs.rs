@@ -49,9 +49,9 @@ pub struct ClassDef {
     pub def: Def,
     pub site: Site,
     pub type_id: fn() -> TypeId,
-    /// In source order.
+    /// The tests, in source order.
     pub tests: &'static [Def],
-    /// In source order, with exactly one constructor among them.
+    /// The hooks, in source order. Exactly one of them is the constructor.
     pub hooks: &'static [HookDef],
     pub call: fn(&Call<'_>),
 }
@@ -59,13 +59,14 @@ pub struct ClassDef {
 pub struct FreeDef {
     pub def: Def,
     pub site: Site,
-    /// Not among its options, so that most tests can share those.
+    /// What the test asks for. This is not among its options, so that most tests can share `PLAIN`.
     pub needs: &'static [Need],
     pub body: Body,
 }
 
 impl ClassDef {
-    /// For any other class, that of a plain `test` fixture.
+    /// Returns the fixture's options. A class that is no fixture gets those of a plain `test`
+    /// fixture.
     pub(crate) const fn fixture(&self) -> &'static FixtureDef {
         match self.def.options.fixture {
             Some(fixture) => fixture,
@@ -74,7 +75,7 @@ impl ClassDef {
     }
 }
 
-/// From the narrowest to the widest.
+/// How long a fixture lives. The variants go from the narrowest scope to the widest.
 #[derive(Clone, Copy, PartialEq)]
 pub enum FixtureScope {
     Test,
@@ -88,9 +89,9 @@ pub struct FixtureDef {
     pub is_auto: bool,
     /// A setup is a `run` fixture that nothing can ask for, and without which no test runs.
     pub is_setup: bool,
-    /// For a `worker` fixture.
+    /// Lets the instance move between threads. Only a `worker` fixture has it.
     pub to_send: Option<InstanceToSend>,
-    /// For one with a `#[share]` method: from the text to the `Shared`.
+    /// Turns the text of a `#[share]` method into the `Shared` that tests get.
     pub parse: Option<ParseShare>,
 }
 
@@ -112,7 +113,7 @@ pub struct Need {
     pub(crate) fixture: Option<&'static ClassDef>,
     pub(crate) type_id: fn() -> TypeId,
     pub(crate) type_name: fn() -> &'static str,
-    /// Nothing if it is not borrowed.
+    /// Whether the borrow is mutable. It is `None` for one of `uses`, which is not borrowed.
     pub(crate) is_mutable: Option<bool>,
 }
 
@@ -132,7 +133,7 @@ pub enum Hook {
     Share,
 }
 
-/// From the weakest to the strongest.
+/// How a test is kept apart from others. The variants go from the weakest to the strongest.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Isolation {
     #[default]
@@ -148,9 +149,9 @@ pub type ToSend = fn(Box<dyn Case>) -> Box<dyn Case + Send>;
 pub struct CasesDef {
     /// Evaluates the list, and gives this stretch of it.
     pub values: fn(Range<usize>) -> CaseList,
-    /// If the values are `Send`.
+    /// Lets a value move between threads. It is `None` unless the values are `Send`.
     pub to_send: Option<ToSend>,
-    /// From `case_name`.
+    /// Applies `case_name` to a value.
     pub name: Option<fn(&dyn Case) -> String>,
 }
 
@@ -162,9 +163,9 @@ pub struct Options {
     pub timeout: Option<Duration>,
     pub tags: &'static [&'static str],
     pub intercept: &'static [MakeInterceptor],
-    /// The reason, which may be empty.
+    /// The reason given to `#[ignore]`, which may be empty.
     pub ignore: Option<&'static str>,
-    /// For a class: whether one of its hooks is.
+    /// Whether the function is `async`, or for a class, whether one of its hooks is.
     pub is_async: bool,
     pub runtime: Option<Flavor>,
     pub isolation: Isolation,
@@ -187,18 +188,25 @@ pub struct Options {
     pub per_method: bool,
     pub stepwise: bool,
 
-    /// The expected text, which may be empty.
+    /// The text that `#[should_panic]` expects, which may be empty.
     pub should_panic: Option<&'static str>,
-    /// Places among the class's tests.
+    /// The tests that this one depends on, as indices into the class's tests.
     pub depends_on: &'static [usize],
     pub cases: Option<CasesDef>,
     pub repeat: Option<usize>,
     pub orders: Option<fn() -> Orders>,
-    /// It came through `procession-compat`.
+    /// Whether the test came through `procession-compat`.
     pub is_from_libtest: bool,
 }
 
-/// No option at all.
+impl Options {
+    /// Whether `cases` or `repeat` makes several tests of this one.
+    pub(crate) fn has_list(&self) -> bool {
+        self.cases.is_some() || self.repeat.is_some()
+    }
+}
+
+/// The options of an item that has none written.
 pub const PLAIN: &Options = &Options {
     display_name: None,
     order: None,

@@ -10,16 +10,17 @@ use super::{Suite, Test, place};
 use crate::base::{Refusal, refuse};
 
 #[derive(Default)]
-pub(crate) struct Index {
+pub(crate) struct FixtureIndex {
     by_type: Vec<(TypeId, usize)>,
-    /// What every test uses.
+    /// The fixtures that every test uses.
     auto: Vec<usize>,
-    /// In source order.
+    /// The setups, in source order.
     pub(crate) setups: Vec<usize>,
 }
 
 impl Suite {
-    /// For any other class, that of a plain `test` fixture.
+    /// Returns the fixture's options. A class that is no fixture gets those of a plain `test`
+    /// fixture.
     pub(crate) fn fixture(&self, class: usize) -> &'static FixtureDef {
         self.classes[class].table.fixture()
     }
@@ -42,41 +43,32 @@ impl Suite {
             Some(class) => &self.classes[class].uses,
             None => &self.fixtures.auto,
         };
-        let needs = self.needs(test);
-        if let ([], []) = (&**inherited, needs) {
-            return Vec::new();
-        }
         let mut used = inherited.clone();
-        self.add_needs(needs, &mut used);
+        self.add_needs(self.needs(test), &mut used);
         used
     }
 
-    fn add_needs(&self, mut needs: &[Need], used: &mut Vec<usize>) {
-        while let [need, others @ ..] = needs {
-            if let Some(table) = need.fixture {
-                self.add_fixture(table, used);
-            }
-            needs = others;
+    fn add_needs(&self, needs: &[Need], used: &mut Vec<usize>) {
+        for table in needs.iter().filter_map(|need| need.fixture) {
+            self.add_fixture(table, used);
         }
     }
 
+    /// Adds the fixture to `used`, after all that it asks for, unless it is there already.
     fn add_fixture(&self, table: &ClassDef, used: &mut Vec<usize>) {
-        let (type_id, mut known) = ((table.type_id)(), &*self.fixtures.by_type);
-        while let [(other, index), others @ ..] = known {
-            if *other == type_id && !has(used, *index) {
-                self.add_all_needs(table, used);
-                return used.push(*index);
-            }
-            known = others;
+        let type_id = (table.type_id)();
+        if let Some(&(_, index)) = self.fixtures.by_type.iter().find(|it| it.0 == type_id)
+            && !used.contains(&index)
+        {
+            self.add_all_needs(table, used);
+            used.push(index);
         }
     }
 
     fn add_all_needs(&self, table: &ClassDef, used: &mut Vec<usize>) {
         self.add_needs(table.def.options.needs, used);
-        let mut hooks = table.hooks;
-        while let [hook, others @ ..] = hooks {
+        for hook in table.hooks {
             self.add_needs(hook.needs, used);
-            hooks = others;
         }
     }
 
@@ -130,15 +122,4 @@ impl Suite {
         }
         Ok(())
     }
-}
-
-/// Unoptimised, `contains` is a chain of calls, and this runs for each test.
-fn has(mut used: &[usize], fixture: usize) -> bool {
-    while let [first, others @ ..] = used {
-        if *first == fixture {
-            return true;
-        }
-        used = others;
-    }
-    false
 }

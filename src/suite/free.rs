@@ -6,14 +6,14 @@ use std::panic::Location;
 use super::defs::{Def, FreeDef, Options, PLAIN, Site};
 use crate::api::Body;
 
-/// No option, for a test that was written for libtest.
+/// The options of a plain `#[test]` that was written for libtest.
 const FROM_LIBTEST: &Options = &Options {
     is_from_libtest: true,
     ..*PLAIN
 };
 
 impl FreeDef {
-    /// A `fn name()` without options. The site is that of the call.
+    /// Describes a `fn name()` without options. Its site is where this function is called.
     #[track_caller]
     pub const fn from_libtest(
         module: &'static str,
@@ -42,11 +42,12 @@ impl FreeDef {
     }
 }
 
-/// The order in which libtest lists and starts its tests.
+/// Compares two tests by id, which is the order in which libtest lists and starts them.
 pub(super) fn by_id(a: (&Site, &Def), b: (&Site, &Def)) -> Ordering {
     if a.0.module == b.0.module {
         return a.1.name.cmp(b.1.name);
     }
+    // The ids are built only if one module's path starts with the other's.
     let shared = a.0.module.len().min(b.0.module.len());
     let id = |(site, def): (&Site, &Def)| [site.module, "::", def.name].concat();
     let modules = a.0.module.as_bytes()[..shared].cmp(&b.0.module.as_bytes()[..shared]);

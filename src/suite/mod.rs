@@ -6,6 +6,7 @@ pub(crate) mod class_cases;
 pub(crate) mod defs;
 mod fixtures;
 mod free;
+mod leak;
 mod overview;
 
 use std::cmp::Ordering;
@@ -16,20 +17,20 @@ pub(crate) use class_cases::ClassCases;
 use defs::{ClassDef, Def, FreeDef, Options, Site};
 pub(crate) use overview::Overview;
 
-use crate::base::{Tags, join_id, sort};
+use crate::base::{Tags, join_id};
 
-/// Indices into a suite are the same in every process that runs the same binary. Unoptimised, a
-/// boxed slice is indexed without a call, and a `Vec` with two.
+/// All classes, fixtures and tests of a binary. Indices into a suite are the same in every process
+/// that runs that binary.
 pub(crate) struct Suite {
-    /// In source order, each before what is nested in it. Fixtures are among them.
-    pub(crate) classes: Box<[Class]>,
+    /// Classes and fixtures in source order. A class comes before those that are nested in it.
+    pub(crate) classes: Vec<Class>,
     /// The classes without a parent, in source order.
     pub(crate) top_level: Vec<usize>,
-    /// In link order: sorting thousands is left to a plan that needs it.
-    pub(crate) free: Box<[&'static FreeDef]>,
+    /// The free tests in the order of registration. Only a plan that selects several sorts them.
+    pub(crate) free: Vec<&'static FreeDef>,
     /// The id of each free test's module, at the same index as the test.
     free_modules: Vec<&'static str>,
-    pub(crate) fixtures: fixtures::Index,
+    pub(crate) fixtures: fixtures::FixtureIndex,
     /// Whether ids are spelt as libtest spells them, which keeps the `r#` of a raw name.
     pub(crate) has_libtest_ids: bool,
 }
@@ -37,7 +38,7 @@ pub(crate) struct Suite {
 /// A class, with what it inherits from those around it.
 pub(crate) struct Class {
     pub(crate) table: &'static ClassDef,
-    /// The table's, or that of one type or case.
+    /// The table's `def`, or a copy that is named for one of the class's types or cases.
     def: &'static Def,
     pub(crate) case: Option<&'static CaseRef>,
     /// The id of the module in which the class is written.
@@ -45,7 +46,7 @@ pub(crate) struct Class {
     pub(crate) id: String,
     /// The classes from the top level down to this one, itself included.
     pub(crate) path: Vec<usize>,
-    /// In source order.
+    /// The classes that are nested directly in this one, in source order.
     pub(crate) nested: Vec<usize>,
     pub(crate) tags: Vec<&'static str>,
     pub(crate) ignore: Option<&'static str>,
@@ -168,65 +169,43 @@ impl Suite {
         self.free.iter().any(|it| it.def.options.order.is_some())
     }
 
-    /// `file:line`.
+    /// Returns the test's `file:line`.
     pub(crate) fn place(&self, test: Test) -> String {
         place(self.site(test), self.def(test))
     }
 
-    /// Calls `visit` with every test. It is a plain loop because it runs at each start,
-    /// unoptimised, over tests that may not be selected.
+    /// Calls `visit` with every test: first the free ones, and then those of each class.
     pub(crate) fn for_each_test(&self, visit: &mut dyn FnMut(Test, &'static Options)) {
         for (index, free) in self.free.iter().enumerate() {
             visit(Test { class: None, index }, free.def.options);
         }
         for (class, entry) in self.classes.iter().enumerate() {
-            let (tests, mut index) = (entry.table.tests, 0);
-            while index < tests.len() {
-                visit(Test::of(class, index), tests[index].options);
-                index += 1;
+            for (index, def) in entry.table.tests.iter().enumerate() {
+                visit(Test::of(class, index), def.options);
             }
         }
     }
 }
 
+/// Returns `file:line`.
 pub(crate) fn place(site: &Site, def: &Def) -> String {
     format!("{}:{}", site.file, def.line)
 }
 
-/// `0..len` in source order. Tests written for libtest come first, in its order.
+/// Returns the indices `0..len`, sorted by where each item stands in the source.
 pub(crate) fn source_order(
     len: usize,
     item: &dyn Fn(usize) -> (&'static Site, &'static Def),
 ) -> Vec<usize> {
-    // Nearly all are told apart by a number made of the file and the line.
-    let (mut numbers, mut files, mut file) = (vec![0; len], Vec::new(), ("", 0));
-    let (all, mut at) = (&mut *numbers, 0);
-    while at < len {
-        let (site, def) = item(at);
-        if !def.options.is_from_libtest {
-            if site.file != file.0 {
-                let known = files.iter().position(|known| *known == site.file);
-                files.extend(known.is_none().then_some(site.file));
-                file = (site.file, known.map_or(files.len(), |at| at + 1) as u64);
-            }
-            all[at] = file.1 << 32 | site.line as u64;
-        }
-        at += 1;
-    }
-    let mut ranks = vec![0; files.len() + 1];
-    for (rank, file) in (1..).zip(sort::indices(files.len(), &|a, b| files[a].cmp(files[b]))) {
-        ranks[file + 1] = rank;
-    }
-    let (ranks, mut at): (&[u64], _) = (&ranks, 0);
-    while at < len {
-        all[at] = ranks[(all[at] >> 32) as usize] << 32 | all[at] as u32 as u64;
-        at += 1;
-    }
-    sort::by_numbers(all, &|a, b| by_source(item(a), item(b)))
+    let mut items: Vec<_> = (0..len).map(|index| (index, item(index))).collect();
+    items.sort_by(|a, b| by_source(a.1, b.1));
+    items.into_iter().map(|(index, _)| index).collect()
 }
 
+/// Compares by file and line. Tests written for libtest come first, in its order.
+///
 /// Items from one macro call differ in where their names stand, or failing that in their modules,
-/// so link order never shows.
+/// so the order of registration never shows.
 fn by_source(a: (&Site, &Def), b: (&Site, &Def)) -> Ordering {
     match (a.1.options.is_from_libtest, b.1.options.is_from_libtest) {
         (false, false) => {}

@@ -91,7 +91,7 @@ macro_rules! main {
 
             const _: () = {
                 pub(crate) struct Root;
-                impl private::compat::HasMain<Root> for private::Binary {}
+                impl private::compat::HasCompatMain<Root> for private::Binary {}
                 private::compat::needs_main::<Root>();
                 __procession_probe_bare();
                 __procession_probe_path();

@@ -7,11 +7,11 @@
 use proc_macro2::{TokenStream, TokenTree};
 use quote::quote;
 
-use crate::parse::{Attribute, Block, Member, Role};
+use crate::parse::{Attribute, ImplBlock, RawItem, Role};
 
 /// The two copies, if a condition is left that bears on a test or a hook. `attribute` is
 /// ours, as it was written.
-pub(crate) fn fork(attribute: &TokenStream, block: &Block) -> Option<TokenStream> {
+pub(crate) fn fork(attribute: &TokenStream, block: &ImplBlock) -> Option<TokenStream> {
     let predicate = block
         .members
         .iter()
@@ -50,8 +50,8 @@ fn condition(attribute: &Attribute) -> Option<(TokenStream, Vec<Attribute>)> {
     Some((predicate, guarded))
 }
 
-/// The member as it is once `predicate` is known; nothing if that configures it out.
-fn settle(member: &Member, predicate: &str, holds: bool) -> Option<Member> {
+/// Returns the member as it is once `predicate` is known, or `None` if that configures it out.
+fn settle(member: &RawItem, predicate: &str, holds: bool) -> Option<RawItem> {
     let mut attributes = Vec::new();
     for attribute in &member.attributes {
         match condition(attribute).filter(|(own, _)| own.to_string() == predicate) {
@@ -61,7 +61,7 @@ fn settle(member: &Member, predicate: &str, holds: bool) -> Option<Member> {
             Some(_) => {}
         }
     }
-    Some(Member {
+    Some(RawItem {
         attributes,
         tokens: member.tokens.clone(),
     })

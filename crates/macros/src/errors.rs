@@ -13,7 +13,7 @@ impl Errors {
         self.0.push(syn::Error::new_spanned(at, message));
     }
 
-    /// The value, or nothing and one more error.
+    /// Returns the value, or records the error and returns `None`.
     pub(crate) fn keep<T>(&mut self, result: syn::Result<T>) -> Option<T> {
         result.map_err(|error| self.0.push(error)).ok()
     }
@@ -29,7 +29,7 @@ impl ToTokens for Errors {
     }
 }
 
-/// An item that could not be read at all, untouched, and why.
+/// Emits an item that could not be read at all, untouched, beside the error that says why.
 pub(crate) fn beside(
     error: &syn::Error,
     mut item: proc_macro::TokenStream,

@@ -17,37 +17,37 @@ use quote::quote;
 
 use errors::Errors;
 use home::Home;
-use parse::{Class, Dialect, Function, Member, Options};
+use parse::{Dialect, ParsedClass, ParsedFunction, ParsedOptions, RawItem};
 
 #[expect(missing_docs, reason = "documented where `procession` re-exports it")]
 #[proc_macro_attribute]
 pub fn class(options: TokenStream, item: TokenStream) -> TokenStream {
-    block("class", Options::of_class, options, item)
+    block("class", ParsedOptions::of_class, options, item)
 }
 
 #[expect(missing_docs, reason = "documented where `procession` re-exports it")]
 #[proc_macro_attribute]
 pub fn fixture(options: TokenStream, item: TokenStream) -> TokenStream {
-    block("fixture", Options::of_fixture, options, item)
+    block("fixture", ParsedOptions::of_fixture, options, item)
 }
 
 fn block(
     kind: &str,
-    parse_options: fn(proc_macro2::TokenStream, &mut Errors) -> Options,
+    parse_options: fn(proc_macro2::TokenStream, &mut Errors) -> ParsedOptions,
     options: TokenStream,
     item: TokenStream,
 ) -> TokenStream {
     let mut home = Home::usual();
     let options = home.take(options.into());
     let mut errors = Errors::default();
-    let block = match parse::Block::parse(item.clone().into(), kind) {
+    let block = match parse::ImplBlock::parse(item.clone().into(), kind) {
         Ok(block) => block,
         Err(error) => return errors::beside(&error, item),
     };
     if let Some(fork) = cfg::fork(&home.attribute(kind, &options), &block) {
         return fork.into();
     }
-    let class = Class::parse(parse_options(options, &mut errors), block, &mut errors);
+    let class = ParsedClass::parse(parse_options(options, &mut errors), block, &mut errors);
     let calls = expand::Calls::of(&class);
     let item = expand::class_item(&class, &calls);
     let registration = class.name.as_ref().map(|name| {
@@ -82,7 +82,7 @@ fn free_test(
     item: TokenStream,
 ) -> TokenStream {
     let mut errors = Errors::default();
-    let mut member = Member::whole(item.into());
+    let mut member = RawItem::whole(item.into());
     let options = options.into();
     stack::drop_built_in(&mut member);
     if dialect == Dialect::Libtest
@@ -90,7 +90,7 @@ fn free_test(
     {
         return left.into();
     }
-    let test = Function::free_test(dialect, home.take(options), &mut member, &mut errors);
+    let test = ParsedFunction::free_test(dialect, home.take(options), &mut member, &mut errors);
     if let Some(test) = &test {
         validate::free_test(test, &mut errors);
     }
@@ -106,7 +106,7 @@ pub fn setup(options: TokenStream, item: TokenStream) -> TokenStream {
     let mut errors = Errors::default();
     let mut home = Home::usual();
     let options = home.take(options.into());
-    let member = Member::whole(item.into());
+    let member = RawItem::whole(item.into());
     let signature = errors.keep(member.signature());
     if let Some(signature) = &signature {
         validate::setup(&options, signature, &mut errors);

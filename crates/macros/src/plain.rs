@@ -8,7 +8,7 @@ use proc_macro::{Delimiter, Group, Ident, Literal, Punct, Spacing, Span, TokenSt
 use crate::parse::{is_inert, serial};
 use crate::stack;
 
-/// The registration, if the function is that plain.
+/// Returns the registration, or `None` if the function needs the full parser.
 pub(crate) fn registration(item: &TokenStream) -> Option<TokenStream> {
     let name = name(item)?;
     let (span, text, here) = (name.span(), name.to_string(), Span::call_site());

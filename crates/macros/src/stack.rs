@@ -4,9 +4,9 @@ use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
 
 use crate::errors::Errors;
-use crate::parse::{Attribute, Member};
+use crate::parse::{Attribute, RawItem};
 
-/// Starts a doc comment that tells a later expansion that this function has its entry.
+/// Starts a doc comment that tells a later expansion that this function is registered.
 pub(crate) const MARK: &str = "Registered with procession as ";
 
 /// The built-in attribute by its full path, as wrappers such as `tokio::test` leave it.
@@ -15,12 +15,12 @@ fn is_from_prelude(attribute: &Attribute) -> bool {
     matches!(segments[..], ["core" | "std", "prelude", _, "test"]) && attribute.rest.is_empty()
 }
 
-pub(crate) fn drop_built_in(member: &mut Member) {
+pub(crate) fn drop_built_in(member: &mut RawItem) {
     member.attributes.retain(|it| !is_from_prelude(it));
 }
 
 /// What to emit if another expansion registers this function, earlier or later.
-pub(crate) fn leave(options: &TokenStream, member: &Member) -> Option<TokenStream> {
+pub(crate) fn leave(options: &TokenStream, member: &RawItem) -> Option<TokenStream> {
     let signature = member.signature().ok()?;
     // `procession_compat::main!` only asks whether these reach this macro.
     if signature
@@ -55,7 +55,7 @@ pub(crate) fn leave(options: &TokenStream, member: &Member) -> Option<TokenStrea
 }
 
 /// The mark, if an attribute below may expand to another `test`.
-pub(crate) fn mark(member: &Member, name: &syn::Ident) -> Option<TokenStream> {
+pub(crate) fn mark(member: &RawItem, name: &syn::Ident) -> Option<TokenStream> {
     let text = mark_for(name);
     let mut attributes = member.attributes.iter();
     attributes

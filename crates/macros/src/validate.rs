@@ -5,11 +5,11 @@ use quote::ToTokens;
 use syn::{GenericParam, Safety, Signature, Type};
 
 use crate::errors::{Errors, hint};
-use crate::parse::{Class, Function, Options, Parameter, Receiver, Role, plain};
+use crate::parse::{Parameter, ParsedClass, ParsedFunction, ParsedOptions, Receiver, Role, plain};
 
 const NOT_SHARED: &str = "only a fixture with `scope = run` shares a value: remove `#[share]`";
 
-pub(crate) fn class(class: &Class, errors: &mut Errors) {
+pub(crate) fn class(class: &ParsedClass, errors: &mut Errors) {
     for function in class.tests.iter().chain(&class.hooks) {
         self::function(function, errors);
         if function.role != Role::New || class.options.scope.is_some() {
@@ -52,7 +52,7 @@ pub(crate) fn class(class: &Class, errors: &mut Errors) {
     dependencies(&class.tests, errors);
 }
 
-fn fixture(class: &Class, is_for_run: bool, errors: &mut Errors) {
+fn fixture(class: &ParsedClass, is_for_run: bool, errors: &mut Errors) {
     let mut has_share = false;
     for function in class.tests.iter().chain(&class.hooks) {
         let message = match function.role {
@@ -108,7 +108,7 @@ pub(crate) fn unshareable(ty: &Type) -> Option<&'static str> {
     }
 }
 
-pub(crate) fn free_test(test: &Function, errors: &mut Errors) {
+pub(crate) fn free_test(test: &ParsedFunction, errors: &mut Errors) {
     function(test, errors);
     cases(&test.options, Some(test), errors);
     if let Some(receiver) = test.signature.receiver() {
@@ -154,7 +154,7 @@ fn callable(signature: &Signature, errors: &mut Errors) {
     }
 }
 
-fn function(function: &Function, errors: &mut Errors) {
+fn function(function: &ParsedFunction, errors: &mut Errors) {
     callable(&function.signature, errors);
     if function.receiver == Some(Receiver::Owned) {
         let message = "the harness keeps the instance: write `&self` or `&mut self`";
@@ -171,12 +171,12 @@ fn function(function: &Function, errors: &mut Errors) {
 }
 
 /// `taker` is the function that must take the cases of these options.
-fn cases(options: &Options, taker: Option<&Function>, errors: &mut Errors) {
+fn cases(options: &ParsedOptions, taker: Option<&ParsedFunction>, errors: &mut Errors) {
     let is_for_class = taker.is_none_or(|taker| taker.role == Role::New);
     if let (None, Some(name)) = (&options.cases, &options.case_name) {
         errors.add(name, "there are no cases to name: add `cases = […]`");
     }
-    let mut cases = taker.into_iter().flat_map(Function::case_types);
+    let mut cases = taker.into_iter().flat_map(ParsedFunction::case_types);
     match (&options.cases, cases.next(), cases.next()) {
         (Some(list), None, _) if is_for_class => {
             let message = "no constructor takes these cases: add one, as in `#[new] fn new(#[case] value: i32) -> Self`";
@@ -230,7 +230,7 @@ fn parameters(parameters: &[Parameter], errors: &mut Errors) {
     }
 }
 
-fn dependencies(tests: &[Function], errors: &mut Errors) {
+fn dependencies(tests: &[ParsedFunction], errors: &mut Errors) {
     if tests.iter().all(|test| test.options.depends_on.is_empty()) {
         return;
     }

@@ -3,10 +3,10 @@
 
 use quote::ToTokens;
 
-use crate::parse::{Function, Parameter};
+use crate::parse::{Parameter, ParsedFunction};
 
 /// The indices of each two or more tests that are alike.
-pub(super) fn groups(tests: &[Function]) -> Vec<Vec<usize>> {
+pub(super) fn groups(tests: &[ParsedFunction]) -> Vec<Vec<usize>> {
     let mut groups: Vec<(String, Vec<usize>)> = Vec::new();
     for (index, test) in tests.iter().enumerate() {
         let Some(key) = key(test) else { continue };
@@ -20,7 +20,7 @@ pub(super) fn groups(tests: &[Function]) -> Vec<Vec<usize>> {
 }
 
 /// Tests with equal keys coerce to one type of function pointer, and ask for the same.
-fn key(test: &Function) -> Option<String> {
+fn key(test: &ParsedFunction) -> Option<String> {
     let (signature, options) = (&test.signature, &test.options);
     if test.is_plain_method()
         || test.is_wrapped
@@ -37,7 +37,7 @@ fn key(test: &Function) -> Option<String> {
     if key.contains("impl") || key.contains('!') {
         return None;
     }
-    key += &format!(";{:?}", test.receiver.map(|it| it as u8));
+    key += &format!(";{:?}", test.receiver);
     for parameter in &test.parameters {
         key += &match parameter {
             Parameter::Shared(ty) => format!(";&{ty}"),

@@ -4,7 +4,7 @@ use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{ToTokens, quote, quote_spanned};
 
 use super::{alike, at, shim};
-use crate::parse::{Class, Function, Role};
+use crate::parse::{ParsedClass, ParsedFunction, Role};
 
 /// How each test is reached: through a pointer where that can be, which needs no shim of its own.
 ///
@@ -15,12 +15,12 @@ use crate::parse::{Class, Function, Role};
 pub(crate) struct Calls {
     /// The indices of tests that share a shim.
     pub(super) groups: Vec<Vec<usize>>,
-    /// For each test.
+    /// For each test, whether it is in one of those groups.
     is_grouped: Vec<bool>,
 }
 
 impl Calls {
-    pub(crate) fn of(class: &Class) -> Self {
+    pub(crate) fn of(class: &ParsedClass) -> Self {
         let groups = alike::groups(&class.tests);
         let mut is_grouped = vec![false; class.tests.len()];
         for &index in groups.iter().flatten() {
@@ -30,7 +30,7 @@ impl Calls {
     }
 
     /// The contents of the user's block.
-    pub(super) fn members(&self, class: &Class) -> TokenStream {
+    pub(super) fn members(&self, class: &ParsedClass) -> TokenStream {
         let members = &class.block.members;
         let mut is_moved = vec![false; members.len()];
         for (test, &is_grouped) in class.tests.iter().zip(&self.is_grouped) {
@@ -50,7 +50,7 @@ impl Calls {
     }
 
     /// Tests come first among the indices, then hooks, and then `Default` if it is the constructor.
-    pub(super) fn body(&self, class: &Class, name: &Ident) -> TokenStream {
+    pub(super) fn body(&self, class: &ParsedClass, name: &Ident) -> TokenStream {
         let (call, mut arms) = (shim::call(), TokenStream::new());
         for group in &self.groups {
             arms.extend(shared_arm(group, &class.tests));
@@ -74,7 +74,7 @@ impl Calls {
     }
 }
 
-fn shared_arm(group: &[usize], tests: &[Function]) -> TokenStream {
+fn shared_arm(group: &[usize], tests: &[ParsedFunction]) -> TokenStream {
     let indices: Vec<_> = group
         .iter()
         .map(|&it| Literal::usize_unsuffixed(it))
@@ -88,7 +88,7 @@ fn shared_arm(group: &[usize], tests: &[Function]) -> TokenStream {
 }
 
 /// The commonest signature needs no shim: its arm is the function itself.
-fn arm(index: usize, function: &Function) -> TokenStream {
+fn arm(index: usize, function: &ParsedFunction) -> TokenStream {
     let (index, name) = (Literal::usize_unsuffixed(index), function.name());
     if function.is_plain_method() {
         return quote!(#index => Self::#name,);

@@ -8,12 +8,12 @@ use syn::spanned::Spanned;
 use super::{
     Calls, at, built_in_test, harness_guard, needs, register, register_tests, shim, table,
 };
-use crate::parse::{Class, Function, Role, plain};
+use crate::parse::{ParsedClass, ParsedFunction, Role, plain};
 use crate::validate::unshareable;
 
 /// The user's block, less our attributes. The allowed lints object to signatures that the user
 /// chose for the harness's sake, and to the attribute that [`Calls`] adds.
-pub(crate) fn class_item(class: &Class, calls: &Calls) -> TokenStream {
+pub(crate) fn class_item(class: &ParsedClass, calls: &Calls) -> TokenStream {
     let block = (class.block).with_members(&class.block.attributes, calls.members(class));
     quote! {
         #[allow(clippy::unused_self, clippy::unused_async, clippy::inline_always)]
@@ -23,7 +23,12 @@ pub(crate) fn class_item(class: &Class, calls: &Calls) -> TokenStream {
 }
 
 /// An invalid class or fixture still implements the traits, so that its users add no errors.
-pub(crate) fn class(class: &Class, calls: &Calls, name: &Ident, is_valid: bool) -> TokenStream {
+pub(crate) fn class(
+    class: &ParsedClass,
+    calls: &Calls,
+    name: &Ident,
+    is_valid: bool,
+) -> TokenStream {
     if let Some(scope) = &class.options.scope {
         return fixture(class, calls, name, scope, is_valid);
     }
@@ -41,7 +46,7 @@ pub(crate) fn class(class: &Class, calls: &Calls, name: &Ident, is_valid: bool) 
 }
 
 fn concrete(
-    class: &Class,
+    class: &ParsedClass,
     calls: &Calls,
     name: &Ident,
     for_type: Option<&Type>,
@@ -87,7 +92,8 @@ fn concrete(
     }
 }
 
-/// As ids have it: the last name of a path, unless that would not tell the types apart.
+/// Returns the type as ids spell it: the last name of its path, unless that would not tell the
+/// types apart.
 fn type_name(ty: &Type, all: &[Type]) -> String {
     let whole = |ty: &Type| without_spaces(&ty.to_token_stream().to_string());
     let short = |ty: &Type| {
@@ -112,7 +118,7 @@ fn without_spaces(text: &str) -> String {
 }
 
 fn fixture(
-    class: &Class,
+    class: &ParsedClass,
     calls: &Calls,
     name: &Ident,
     scope: &Ident,
@@ -159,7 +165,7 @@ fn fixture(
 }
 
 /// What `Shared` derefs to. After an error in the method's type it is `String`, which adds no more.
-fn shared_type(method: &Function) -> Option<TokenStream> {
+fn shared_type(method: &ParsedFunction) -> Option<TokenStream> {
     Some(match method.shares()? {
         (ty, _) if unshareable(ty).is_some() => quote!(::procession::private::Owned<str>),
         (ty, true) => quote_spanned!(at(ty)=> ::procession::private::Owned<#ty>),
@@ -168,7 +174,7 @@ fn shared_type(method: &Function) -> Option<TokenStream> {
 }
 
 /// How long the fixtures must last that a function with this role asks for.
-fn scope(class: &Class, role: Role) -> TokenStream {
+fn scope(class: &ParsedClass, role: Role) -> TokenStream {
     match (&class.options.scope, role) {
         (Some(scope), _) => scope.to_token_stream(),
         (None, Role::New) if !class.options.per_method => quote!(Class),
@@ -179,7 +185,7 @@ fn scope(class: &Class, role: Role) -> TokenStream {
 
 /// A `ClassDef`. `fields` are options beside those that the class has written.
 fn def(
-    class: &Class,
+    class: &ParsedClass,
     calls: &Calls,
     name: &Ident,
     written: Span,
@@ -285,9 +291,9 @@ fn module_name(class: &Ident) -> Ident {
 ///
 /// rust-analyzer offers Run and Debug where a libtest test survives expansion. Those here have the
 /// spans of the user's names, and the harness takes their paths as aliases.
-fn module(name: &Ident, tests: &[Function]) -> TokenStream {
+fn module(name: &Ident, tests: &[ParsedFunction]) -> TokenStream {
     let module = module_name(name);
-    let tests = tests.iter().map(Function::name);
+    let tests = tests.iter().map(ParsedFunction::name);
     let guard = harness_guard(&Ident::new("__guard", Span::call_site()));
     let built_in = built_in_test();
     quote! {

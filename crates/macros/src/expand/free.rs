@@ -5,9 +5,9 @@ use quote::{quote, quote_spanned};
 use syn::Signature;
 
 use super::{at, harness_guard, needs, register, register_tests, shim, table};
-use crate::parse::{Function, Parameter, returned_type};
+use crate::parse::{Parameter, ParsedFunction, returned_type};
 
-pub(crate) fn free_test(test: &Function) -> TokenStream {
+pub(crate) fn free_test(test: &ParsedFunction) -> TokenStream {
     let name = test.name();
     let needs = match &needs::of_test(test, &quote!(::procession::private::NoClass))[..] {
         // Even an empty list would be a constant of its own to compile.
@@ -28,8 +28,8 @@ pub(crate) fn free_test(test: &Function) -> TokenStream {
     quote!(#registration #guard)
 }
 
-/// A variant of `Body`.
-fn body(test: &Function) -> TokenStream {
+/// Generates the variant of `Body` that calls this test.
+fn body(test: &ParsedFunction) -> TokenStream {
     const MOST_BORROWED: usize = 3;
     let (name, signature) = (test.name(), &test.signature);
     let is_pointer = test.returns().is_none()

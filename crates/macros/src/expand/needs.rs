@@ -4,10 +4,10 @@ use proc_macro2::{Span, TokenStream};
 use quote::{quote, quote_spanned};
 
 use super::at;
-use crate::parse::{Function, Parameter};
+use crate::parse::{Parameter, ParsedFunction};
 
 /// All that a test asks for. `owner` is its class.
-pub(super) fn of_test(test: &Function, owner: &TokenStream) -> Vec<TokenStream> {
+pub(super) fn of_test(test: &ParsedFunction, owner: &TokenStream) -> Vec<TokenStream> {
     if test.parameters.is_empty() && test.options.uses.is_empty() {
         return Vec::new();
     }
@@ -20,7 +20,7 @@ pub(super) fn of_test(test: &Function, owner: &TokenStream) -> Vec<TokenStream> 
 /// A `Need` for each parameter that is a reference. `owner` is the type whose ancestors the
 /// function may ask for, and `scope` names how long what it is given must last.
 pub(super) fn of_parameters(
-    function: &Function,
+    function: &ParsedFunction,
     owner: &TokenStream,
     scope: &TokenStream,
 ) -> Vec<TokenStream> {

@@ -4,7 +4,7 @@ use proc_macro2::{Ident, Span, TokenStream};
 use quote::{quote, quote_spanned};
 
 use super::at;
-use crate::parse::{Function, Parameter, Receiver, Role};
+use crate::parse::{Parameter, ParsedFunction, Receiver, Role};
 
 /// The name under which a shim knows its `&Call`.
 pub(super) fn call() -> Ident {
@@ -12,7 +12,7 @@ pub(super) fn call() -> Ident {
 }
 
 /// Calls `function` through `path`.
-pub(super) fn invoke(function: &Function, path: &TokenStream) -> TokenStream {
+pub(super) fn invoke(function: &ParsedFunction, path: &TokenStream) -> TokenStream {
     let (call, value) = (call(), value(function, path));
     // The tuple is there for its span: a wrong type is then blamed on the return type.
     let finished = match (function.role, function.returns()) {
@@ -29,7 +29,7 @@ pub(super) fn invoke(function: &Function, path: &TokenStream) -> TokenStream {
 }
 
 /// Calls a free test, which may return whatever libtest takes.
-pub(super) fn invoke_free(test: &Function) -> TokenStream {
+pub(super) fn invoke_free(test: &ParsedFunction) -> TokenStream {
     let (call, name) = (call(), test.name());
     let value = value(test, &quote!(#name));
     let span = match test.returns() {
@@ -45,7 +45,7 @@ pub(super) fn invoke_free(test: &Function) -> TokenStream {
     }}
 }
 
-fn value(function: &Function, path: &TokenStream) -> TokenStream {
+fn value(function: &ParsedFunction, path: &TokenStream) -> TokenStream {
     let call = call();
     let receiver = function.receiver.map(|receiver| match receiver {
         Receiver::Shared => quote!(&*#call.this::<Self>()),

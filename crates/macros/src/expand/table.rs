@@ -4,12 +4,13 @@ use proc_macro2::{Ident, Literal, Span, TokenStream};
 use quote::{quote, quote_spanned};
 
 use super::at;
-use crate::parse::{Function, Options, plain};
+use crate::parse::{ParsedFunction, ParsedOptions, plain};
 
-/// A `Def`. `siblings` are the tests that `depends_on` may name, and `needs` is that field.
+/// Generates a test's `Def`. `siblings` are the tests that `depends_on` may name, and `needs` is
+/// the field of that name.
 pub(super) fn test(
-    test: &Function,
-    siblings: &[Function],
+    test: &ParsedFunction,
+    siblings: &[ParsedFunction],
     needs: Option<TokenStream>,
 ) -> TokenStream {
     let mut fields = fields(&test.options);
@@ -34,7 +35,7 @@ pub(super) fn test(
 }
 
 /// The field for the cases of these options, which `taker` takes.
-pub(super) fn cases(options: &Options, taker: &Function) -> Option<TokenStream> {
+pub(super) fn cases(options: &ParsedOptions, taker: &ParsedFunction) -> Option<TokenStream> {
     let (cases, ty) = (options.cases.as_ref()?, taker.case_types().next()?);
     let name = match &options.case_name {
         Some(name) => quote_spanned! {at(name)=>
@@ -48,7 +49,7 @@ pub(super) fn cases(options: &Options, taker: &Function) -> Option<TokenStream> 
             to_send: {
                 #[allow(unused_imports)]
                 use ::procession::private::NotSend as _;
-                ::procession::private::Probe::<#ty>::TO_SEND
+                ::procession::private::SendProbe::<#ty>::TO_SEND
             },
             name: ::core::option::Option::#name,
         }),
@@ -59,7 +60,7 @@ pub(super) fn needs_field(needs: &[TokenStream]) -> Option<TokenStream> {
     (!needs.is_empty()).then(|| quote!(needs: &[#(#needs),*],))
 }
 
-/// A `Site`.
+/// Generates the `Site` of the attribute that is being expanded.
 pub(super) fn site() -> TokenStream {
     quote! {
         ::procession::private::Site {
@@ -88,7 +89,7 @@ pub(super) fn def_as(name: &str, written: Span, fields: &TokenStream) -> TokenSt
 }
 
 /// The fields of an `Options` that differ from the plain ones.
-pub(super) fn fields(options: &Options) -> TokenStream {
+pub(super) fn fields(options: &ParsedOptions) -> TokenStream {
     let mut fields = TokenStream::new();
     let mut optional =
         |name: &str, value: &Option<TokenStream>, wrap: fn(&TokenStream) -> TokenStream| {

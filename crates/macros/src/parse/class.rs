@@ -5,26 +5,26 @@ use quote::{ToTokens, quote};
 use syn::{ItemImpl, Type};
 
 use super::function::ignore_reason;
-use super::{Attribute, Function, Member, Options, Role, serial, ungroup};
+use super::{Attribute, ParsedFunction, ParsedOptions, RawItem, Role, serial, ungroup};
 use crate::errors::Errors;
 
 /// An `impl` block cut into its members, with nothing taken out yet.
-pub(crate) struct Block {
+pub(crate) struct ImplBlock {
     pub(crate) attributes: Vec<Attribute>,
     head: TokenStream,
     /// The head, parsed; it has no items.
     pub(crate) item: ItemImpl,
     braces: Span,
-    pub(crate) members: Vec<Member>,
+    pub(crate) members: Vec<RawItem>,
 }
 
-impl Block {
+impl ImplBlock {
     /// `kind` is `class` or `fixture`.
     pub(crate) fn parse(item: TokenStream, kind: &str) -> syn::Result<Self> {
-        let Member {
+        let RawItem {
             attributes,
             mut tokens,
-        } = Member::whole(item);
+        } = RawItem::whole(item);
         let body = tokens.pop();
         let head: TokenStream = tokens.into_iter().collect();
         match (body, syn::parse2(quote!(#head {}))) {
@@ -33,7 +33,7 @@ impl Block {
                 head,
                 item,
                 braces: body.span(),
-                members: Member::split(body.stream()),
+                members: RawItem::split(body.stream()),
             }),
             _ => Err(syn::Error::new_spanned(
                 head,
@@ -44,7 +44,7 @@ impl Block {
         }
     }
 
-    /// The block again, around other contents.
+    /// Emits the block again, with other contents.
     pub(crate) fn with_members(
         &self,
         attributes: &[Attribute],
@@ -57,19 +57,23 @@ impl Block {
     }
 }
 
-pub(crate) struct Class {
+pub(crate) struct ParsedClass {
     /// The user's block, less our attributes.
-    pub(crate) block: Block,
-    /// Nothing if the block cannot be a class.
+    pub(crate) block: ImplBlock,
+    /// The type's name, or `None` if the block cannot be a class.
     pub(crate) name: Option<Ident>,
-    pub(crate) options: Options,
-    pub(crate) tests: Vec<Function>,
-    /// Constructors too.
-    pub(crate) hooks: Vec<Function>,
+    pub(crate) options: ParsedOptions,
+    pub(crate) tests: Vec<ParsedFunction>,
+    /// The hooks, constructors included.
+    pub(crate) hooks: Vec<ParsedFunction>,
 }
 
-impl Class {
-    pub(crate) fn parse(mut options: Options, mut block: Block, errors: &mut Errors) -> Self {
+impl ParsedClass {
+    pub(crate) fn parse(
+        mut options: ParsedOptions,
+        mut block: ImplBlock,
+        errors: &mut Errors,
+    ) -> Self {
         // Options that could not be read may have held the types.
         let may_lack_types = !errors.is_empty() && !block.item.generics.params.is_empty();
         let is_ours = |a: &mut Attribute| a.path == "ignore" || a.path == "should_panic";
@@ -84,7 +88,7 @@ impl Class {
             .members
             .iter_mut()
             .enumerate()
-            .filter_map(|(place, member)| Function::in_class(place, member, errors))
+            .filter_map(|(place, member)| ParsedFunction::in_class(place, member, errors))
             .partition(|function| function.role == Role::Test);
         for member in &block.members {
             serial::add_from_attributes(&member.attributes, &mut options);
@@ -103,7 +107,7 @@ impl Class {
     }
 }
 
-fn name_of(item: &ItemImpl, options: &Options) -> syn::Result<Ident> {
+fn name_of(item: &ItemImpl, options: &ParsedOptions) -> syn::Result<Ident> {
     let (kind, cure) = match options.scope {
         None => (
             "class",

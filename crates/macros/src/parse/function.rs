@@ -4,7 +4,7 @@ use proc_macro2::{Ident, TokenStream};
 use quote::{ToTokens, quote};
 use syn::{FnArg, ReceiverKind, ReturnType, Signature, Type};
 
-use super::{Attribute, Member, Options, is_inert, is_sign, serial, ungroup};
+use super::{Attribute, ParsedOptions, RawItem, is_inert, is_sign, serial, ungroup};
 use crate::errors::Errors;
 
 /// What a marker attribute makes of a function.
@@ -41,7 +41,7 @@ pub(crate) enum Dialect {
     Libtest,
 }
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Receiver {
     Shared,
     Mutable,
@@ -55,13 +55,13 @@ pub(crate) enum Parameter {
     /// `&mut T`, holding the `T`.
     Mutable(TokenStream),
     Case(TokenStream),
-    /// Nothing that the harness can pass.
+    /// A parameter for which the harness has no value.
     Other(TokenStream),
 }
 
-pub(crate) struct Function {
+pub(crate) struct ParsedFunction {
     pub(crate) role: Role,
-    pub(crate) options: Options,
+    pub(crate) options: ParsedOptions,
     pub(crate) signature: Signature,
     pub(crate) receiver: Option<Receiver>,
     pub(crate) parameters: Vec<Parameter>,
@@ -71,9 +71,13 @@ pub(crate) struct Function {
     pub(crate) member: usize,
 }
 
-impl Function {
-    /// Takes our attributes off a member of a class. A helper gives nothing.
-    pub(crate) fn in_class(place: usize, member: &mut Member, errors: &mut Errors) -> Option<Self> {
+impl ParsedFunction {
+    /// Takes our attributes off a member of a class. Returns `None` for a helper.
+    pub(crate) fn in_class(
+        place: usize,
+        member: &mut RawItem,
+        errors: &mut Errors,
+    ) -> Option<Self> {
         let marker = take_markers(member, errors);
         let Some((role, attribute)) = marker else {
             for stray in member.attributes.extract_if(.., |a| is_for_tests(a)) {
@@ -82,11 +86,11 @@ impl Function {
             return None;
         };
         let options = match (role, attribute.list()) {
-            (Role::Test, Some(list)) => Options::of_test(list, errors),
-            _ if attribute.rest.is_empty() => Options::default(),
+            (Role::Test, Some(list)) => ParsedOptions::of_test(list, errors),
+            _ if attribute.rest.is_empty() => ParsedOptions::default(),
             _ => {
                 errors.add(&attribute, format!("write `#[{}]`", attribute.path));
-                Options::default()
+                ParsedOptions::default()
             }
         };
         let mut function = Self::parse(role, options, member, errors)?;
@@ -97,7 +101,7 @@ impl Function {
     pub(crate) fn free_test(
         dialect: Dialect,
         options: TokenStream,
-        member: &mut Member,
+        member: &mut RawItem,
         errors: &mut Errors,
     ) -> Option<Self> {
         if dialect == Dialect::Procession
@@ -105,7 +109,7 @@ impl Function {
         {
             errors.add(marker, "this function is a test already: remove this");
         }
-        let mut options = Options::of_free_test(options, errors);
+        let mut options = ParsedOptions::of_free_test(options, errors);
         options.is_from_libtest = dialect == Dialect::Libtest;
         serial::add_from_attributes(&member.attributes, &mut options);
         if let Some(body) = member.tokens.last() {
@@ -122,8 +126,8 @@ impl Function {
 
     fn parse(
         role: Role,
-        mut options: Options,
-        member: &mut Member,
+        mut options: ParsedOptions,
+        member: &mut RawItem,
         errors: &mut Errors,
     ) -> Option<Self> {
         for attribute in member.attributes.extract_if(.., |a| is_for_tests(a)) {
@@ -175,7 +179,7 @@ impl Function {
             && self.signature.abi.is_none()
     }
 
-    /// Of a `#[share]` method: the type that it gives, and whether it only lends it.
+    /// Returns the type that a `#[share]` method gives, and whether it only lends it.
     pub(crate) fn shares(&self) -> Option<(&Type, bool)> {
         Some(match self.returns()? {
             Type::Reference(reference) => (ungroup(&reference.elem), true),
@@ -206,7 +210,7 @@ pub(crate) fn returned_type(signature: &Signature) -> Option<&Type> {
 }
 
 /// Removes every marker, and gives the first.
-fn take_markers(member: &mut Member, errors: &mut Errors) -> Option<(Role, Attribute)> {
+fn take_markers(member: &mut RawItem, errors: &mut Errors) -> Option<(Role, Attribute)> {
     let mut first = None;
     let is_marker = |a: &mut Attribute| Role::of(a).is_some() || a.path.ends_with("::test");
     for attribute in member.attributes.extract_if(.., is_marker) {

@@ -6,10 +6,10 @@ mod options;
 pub(crate) mod serial;
 mod tokens;
 
-pub(crate) use class::{Block, Class};
-pub(crate) use function::{Dialect, Function, Parameter, Receiver, Role, returned_type};
-pub(crate) use options::Options;
-pub(crate) use tokens::{Attribute, Member, is_inert, is_sign};
+pub(crate) use class::{ImplBlock, ParsedClass};
+pub(crate) use function::{Dialect, Parameter, ParsedFunction, Receiver, Role, returned_type};
+pub(crate) use options::ParsedOptions;
+pub(crate) use tokens::{Attribute, RawItem, is_inert, is_sign};
 
 use syn::ext::IdentExt;
 

@@ -51,7 +51,7 @@ const TEST: &[&str] = &[
 
 /// Expressions stay tokens: they are only ever emitted again.
 #[derive(Default)]
-pub(crate) struct Options {
+pub(crate) struct ParsedOptions {
     pub(crate) name: Option<TokenStream>,
     pub(crate) order: Option<TokenStream>,
     pub(crate) timeout: Option<TokenStream>,
@@ -64,7 +64,7 @@ pub(crate) struct Options {
     pub(crate) stepwise: bool,
     pub(crate) locks: Vec<TokenStream>,
     pub(crate) read_locks: Vec<TokenStream>,
-    /// These two are the names of variants.
+    /// This field and the next hold the name of an enum variant.
     pub(crate) isolation: Option<TokenStream>,
     pub(crate) runtime: Option<TokenStream>,
     pub(crate) stray_panics: bool,
@@ -75,7 +75,7 @@ pub(crate) struct Options {
     pub(crate) case_name: Option<TokenStream>,
     pub(crate) uses: Vec<syn::Type>,
     pub(crate) types: Vec<syn::Type>,
-    /// Only a fixture has one. It is the name of a variant.
+    /// Only a fixture has a scope. This is the name of a variant of `FixtureScope`.
     pub(crate) scope: Option<Ident>,
     pub(crate) auto: bool,
     pub(crate) repeat: Option<TokenStream>,
@@ -87,7 +87,7 @@ pub(crate) struct Options {
     pub(crate) should_panic: Option<TokenStream>,
 }
 
-impl Options {
+impl ParsedOptions {
     pub(crate) fn of_class(tokens: TokenStream, errors: &mut Errors) -> Self {
         Self::parse(
             tokens,

@@ -3,7 +3,7 @@
 use proc_macro2::TokenTree;
 use quote::quote;
 
-use super::{Attribute, Options, is_sign};
+use super::{Attribute, ParsedOptions, is_sign};
 
 /// The functions that its attributes expand to, and whether each only reads.
 const CALLS: [(&str, bool); 4] = [
@@ -13,8 +13,8 @@ const CALLS: [(&str, bool); 4] = [
     ("local_async_parallel_core", true),
 ];
 
-/// From attributes that have yet to expand.
-pub(crate) fn add_from_attributes(attributes: &[Attribute], options: &mut Options) {
+/// Reads the locks from attributes that have yet to expand.
+pub(crate) fn add_from_attributes(attributes: &[Attribute], options: &mut ParsedOptions) {
     for attribute in attributes {
         let is_reader = match attribute.name() {
             "serial" => false,
@@ -39,8 +39,8 @@ pub(crate) fn may_be_in(body: &str) -> bool {
     body.contains("l_core")
 }
 
-/// From what an attribute above ours, or on the module, has left in the body.
-pub(crate) fn add_from_body(body: &str, options: &mut Options) {
+/// Reads the locks from what an attribute above ours, or on the module, has left in the body.
+pub(crate) fn add_from_body(body: &str, options: &mut ParsedOptions) {
     if !may_be_in(body) {
         return;
     }
@@ -59,7 +59,7 @@ pub(crate) fn add_from_body(body: &str, options: &mut Options) {
     }
 }
 
-fn add(key: &str, is_reader: bool, options: &mut Options) {
+fn add(key: &str, is_reader: bool, options: &mut ParsedOptions) {
     let name = format!("serial({key})");
     let locks = if is_reader {
         &mut options.read_locks

@@ -80,12 +80,12 @@ impl ToTokens for Attribute {
 
 /// An item: its outer attributes, and the rest, ending in its body or a semicolon.
 #[derive(Default)]
-pub(crate) struct Member {
+pub(crate) struct RawItem {
     pub(crate) attributes: Vec<Attribute>,
     pub(crate) tokens: Vec<TokenTree>,
 }
 
-impl Member {
+impl RawItem {
     /// The one item that an attribute macro is given.
     pub(crate) fn whole(item: TokenStream) -> Self {
         let mut members = Self::split(item).into_iter();
@@ -177,7 +177,7 @@ impl Member {
     }
 }
 
-impl ToTokens for Member {
+impl ToTokens for RawItem {
     fn to_tokens(&self, tokens: &mut TokenStream) {
         tokens.append_all(&self.attributes);
         tokens.extend(self.tokens.iter().cloned());
