@@ -50,23 +50,26 @@
 //! - The manual is in the `docs` folder of this package. Start with `docs/tutorial.md`.
 
 mod api;
-mod base;
 mod check;
 mod dispatch;
-mod event;
 mod execute;
 mod harness;
 mod history;
-mod host;
 mod launch;
 pub mod order;
-mod os;
 mod plan;
 #[doc(hidden)]
 pub mod private;
-mod report;
+mod protocol;
+mod publish;
 mod settings;
 mod suite;
+mod supervise;
+mod threads;
+mod verdict;
+mod worker;
+
+use {procession_base as base, procession_os as os, procession_report as report};
 
 #[doc(inline)]
 pub use procession_ops as ops;
@@ -199,10 +202,10 @@ pub use procession_macros::test;
 /// | `scope = test` | one for each test; the default |
 /// | `scope = class` | one for each try of a top-level class or a free test |
 /// | `scope = worker` | one for each worker; the type must be `Send` |
-/// | `scope = run` | one for the run, in the main process; tests see it as [`Shared`] |
+/// | `scope = run` | one for the run, in a process of its own; tests see it as [`Shared`] |
 /// | `auto` | every test of the binary uses it |
 /// | `uses = [Type]` | other fixtures that it needs without a parameter |
-/// | `timeout = "30s"` | for each of its functions; a `run` fixture has none |
+/// | `timeout = "30s"` | for each of its functions; `--timeout` does not apply to a `run` fixture |
 /// | `crate = PATH` | where to find this crate |
 ///
 /// | Marker on a function | Makes it |

@@ -12,7 +12,7 @@ use std::time::Duration;
 
 use super::signature::{ByDefault, Construct, Finish};
 use super::{Context, Env, Runtime, patience};
-use crate::base::timer::Timer;
+use crate::api::Timer;
 use crate::ops::Order;
 
 /// The value of one case.

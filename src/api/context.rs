@@ -4,7 +4,7 @@ use std::fmt;
 use std::sync::OnceLock;
 
 use super::Outcome;
-use crate::base::{Tags, ambient, join_id};
+use crate::base::{Tags, join_id, worker};
 
 /// What a test or a hook can know about itself and the run. Ask for it with a `&Context`
 /// parameter.
@@ -92,14 +92,14 @@ impl Context {
     /// The run's seed. Once a test has read it, the reports print it and replay commands carry it.
     #[must_use]
     pub fn seed(&self) -> u64 {
-        ambient::seed()
+        worker::current().seed()
     }
 
     /// The value of `--param KEY=VALUE`, `PROCESSION_PARAM_KEY` or `[params]` in `harness.toml`.
     /// Keys ignore case, and treat `-` and `.` as `_`.
     #[must_use]
     pub fn param(&self, key: &str) -> Option<&str> {
-        ambient::get().params.get(key)
+        worker::current().params.get(key)
     }
 
     /// A small number from 0 that no other running test of this binary has, for ports and the names
@@ -107,7 +107,7 @@ impl Context {
     /// Under nextest it is nextest's global slot.
     #[must_use]
     pub fn slot(&self) -> usize {
-        ambient::get().slot
+        worker::current().slot
     }
 
     /// In `after_each`, how the test has fared so far. Anywhere else, `None`.

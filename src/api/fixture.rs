@@ -1,4 +1,4 @@
-//! What makes a type a fixture, and what a test sees of one that lives in the main process.
+//! What makes a type a fixture, and what a test sees of one that lives in another process.
 
 use std::fmt::{self, Debug, Display};
 use std::ops::Deref;
@@ -16,7 +16,7 @@ pub trait Share: 'static {
 
 /// What the `#[share]` method of the `run` [fixture](macro@crate::fixture) `F` returned.
 ///
-/// The fixture itself stays in the main process. The value reaches the tests as text, through its
+/// The fixture itself stays in the process that built it. The value reaches the tests as text, through its
 /// `Display` and `FromStr`. If the method returns a reference, they see its owned form, such as a
 /// `String` for `&str`.
 ///

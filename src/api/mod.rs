@@ -11,6 +11,7 @@ mod patience;
 mod runtime;
 pub(crate) mod signature;
 mod temp_dir;
+mod timer;
 
 pub use body::Body;
 pub(crate) use call::{Abandoned, Instance, Returned};
@@ -23,3 +24,4 @@ pub use outcome::Outcome;
 pub use runtime::Flavor;
 pub(crate) use runtime::Runtime;
 pub use temp_dir::TempDir;
+pub(crate) use timer::Timer;

@@ -8,7 +8,7 @@ use std::sync::{Arc, Weak};
 use std::task::{Poll, Waker};
 use std::thread::{self, JoinHandle};
 
-use crate::base::timer::Timer;
+use crate::api::Timer;
 
 /// Nothing if time ran out first. The future is dropped either way.
 pub(super) async fn within<T>(

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use std::{fs, io};
 
 use crate::base::seed;
+use crate::os::exit;
 
 /// A new, empty folder for one test: a [fixture](macro@crate::fixture) that derefs to its [`Path`].
 ///
@@ -20,23 +21,67 @@ use crate::base::seed;
 pub struct TempDir(PathBuf);
 
 impl TempDir {
-    pub(crate) fn create() -> io::Result<Self> {
+    /// Makes a folder whose name is `prefix` and so many random hexadecimal digits.
+    pub(crate) fn create(prefix: &str, digits: usize) -> io::Result<Self> {
         // Absolute, since a test may change directory.
         let parent = std::path::absolute(std::env::temp_dir())?;
-        let path = parent.join(format!("procession-{:016x}", seed::random()));
+        let key = format!("{:016x}", seed::random());
+        let path = parent.join(format!("{prefix}-{}", &key[..digits]));
         match fs::create_dir(&path) {
             Ok(()) => Ok(Self(path)),
             Err(error) => Err(naming(&path, "create", &error)),
         }
     }
 
-    pub(crate) fn remove(&self) -> io::Result<()> {
-        match fs::remove_dir_all(&self.0) {
-            Err(error) if error.kind() != io::ErrorKind::NotFound => {
-                Err(naming(self, "remove", &error))
-            }
-            _ => Ok(()),
+    /// Leaves the folder where it is, and returns its path.
+    pub(crate) fn keep(mut self) -> PathBuf {
+        std::mem::take(&mut self.0)
+    }
+
+    /// Removes the folder with all that is in it. Dropping it does the same, but can only warn.
+    pub(crate) fn remove(self) -> io::Result<()> {
+        remove(&self.keep())
+    }
+}
+
+impl Drop for TempDir {
+    fn drop(&mut self) {
+        if !self.0.as_os_str().is_empty()
+            && let Err(error) = remove(&self.0)
+        {
+            exit::say(format_args!("warning: {error}"));
         }
+    }
+}
+
+/// Removes a folder, whatever the permissions of what is in it.
+fn remove(folder: &Path) -> io::Result<()> {
+    let removed = fs::remove_dir_all(folder).or_else(|_| {
+        unprotect(folder);
+        fs::remove_dir_all(folder)
+    });
+    match removed {
+        Err(error) if error.kind() != io::ErrorKind::NotFound => {
+            Err(naming(folder, "remove", &error))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// Tests of error handling leave read-only folders behind. No link is followed.
+fn unprotect(folder: &Path) {
+    let Some(metadata) = folder.symlink_metadata().ok().filter(fs::Metadata::is_dir) else {
+        return;
+    };
+    let mut permissions = metadata.permissions();
+    #[cfg(unix)]
+    std::os::unix::fs::PermissionsExt::set_mode(&mut permissions, 0o700);
+    #[cfg(not(unix))]
+    #[expect(clippy::permissions_set_readonly_false, reason = "it is removed next")]
+    permissions.set_readonly(false);
+    let _ = fs::set_permissions(folder, permissions);
+    for entry in fs::read_dir(folder).into_iter().flatten().flatten() {
+        unprotect(&entry.path());
     }
 }
 

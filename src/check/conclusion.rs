@@ -3,12 +3,13 @@
 use std::time::Duration;
 
 use super::search::{Culprit, SearchReport};
-use crate::base::{Refusal, exit, interrupts};
+use crate::base::Refusal;
+use crate::os::exit;
 use crate::plan::Plan;
 
-pub(crate) struct Conclusion {
+pub(crate) struct Conclusion<'a> {
     pub(crate) report: SearchReport,
-    pub(crate) names: Names,
+    pub(crate) names: Names<'a>,
     /// Failures that are no test's, and are not searched into.
     pub(crate) teardowns: Vec<Teardown>,
     /// The ids of teardowns that failed only while trials overlapped.
@@ -23,8 +24,8 @@ pub(crate) struct Conclusion {
 }
 
 /// What the search's numbers stand for.
-pub(crate) struct Names {
-    pub(super) plan: &'static Plan,
+pub(crate) struct Names<'a> {
+    pub(super) plan: &'a Plan,
     /// The position of each test.
     pub(crate) positions: Vec<usize>,
     /// The id of each routine.
@@ -38,25 +39,28 @@ pub(crate) struct Teardown {
     pub(crate) order: Vec<usize>,
 }
 
-impl Conclusion {
+impl Conclusion<'_> {
     pub(crate) fn finding_count(&self) -> usize {
         self.report.findings.len() + self.teardowns.len()
     }
 
     pub(crate) fn exit_code(&self) -> u8 {
-        let interrupt = interrupts::get().filter(|_| self.report.is_interrupted);
+        let interrupt = crate::os::interrupts().filter(|_| self.report.is_interrupted);
         let is_green = self.finding_count() == 0 && !self.report.is_interrupted;
         exit::code(is_green, interrupt.map(|(first, _)| first))
     }
 }
 
-impl Names {
+impl Names<'_> {
     pub(crate) fn test(&self, test: usize) -> &str {
         &self.plan.ids[self.positions[test]]
     }
 
-    pub(crate) fn tests(&self, tests: &[usize]) -> Vec<&str> {
-        tests.iter().map(|&test| self.test(test)).collect()
+    pub(crate) fn tests(&self, tests: &[usize]) -> Vec<String> {
+        tests
+            .iter()
+            .map(|&test| self.test(test).to_owned())
+            .collect()
     }
 
     pub(crate) fn culprit(&self, culprit: Culprit) -> &str {

@@ -4,8 +4,8 @@ use std::collections::HashSet;
 use std::ops::Range;
 
 use super::search::{Content, Group, GroupMember};
-use crate::order::{Kind, rank};
-use crate::plan::{Plan, Siblings};
+use crate::order::rank;
+use crate::plan::{Plan, Ranking};
 use crate::suite::Test;
 
 /// Above every rank of a test, since a class's own tests run before its nested classes.
@@ -53,10 +53,9 @@ impl<'a> Layout<'a> {
         let suite = self.plan.suite;
         let depth = class.map_or(0, |class| suite.classes[class].path.len());
         let nested_at = |at| suite.path(self.test(at)).get(depth).copied();
-        let (test_ranks, class_ranks) = (
-            self.ranks(Siblings::Tests(class)),
-            self.ranks(Siblings::Classes(class)),
-        );
+        let (of_tests, of_classes) = class.map_or((Ranking::ByOrder, Ranking::ByOrder), |it| {
+            self.plan.rankings[it]
+        });
         let mut members: Vec<GroupMember> = Vec::new();
         // The member of each own test, which dependencies name.
         let mut own: Vec<(usize, usize)> = Vec::new();
@@ -70,7 +69,11 @@ impl<'a> Layout<'a> {
             let end = (start..range.end).find(differs).unwrap_or(range.end);
             let (content, rank, after) = match nested {
                 Some(nested) => {
-                    let rank = class_ranks(suite.classes[nested].options().order, members.len());
+                    let rank = rank_of(
+                        of_classes,
+                        suite.classes[nested].options().order,
+                        members.len(),
+                    );
                     (
                         Content::Group(self.group(Some(nested), start..end)),
                         NESTED + rank,
@@ -89,7 +92,7 @@ impl<'a> Layout<'a> {
                     own.push((test.index, members.len()));
                     (
                         in_sequence(start..end),
-                        test_ranks(options.order, members.len()),
+                        rank_of(of_tests, options.order, members.len()),
                         after,
                     )
                 }
@@ -108,14 +111,14 @@ impl<'a> Layout<'a> {
         }
         Group { members }
     }
+}
 
-    /// A member's rank, from its `order` and its place among its siblings.
-    fn ranks(&self, siblings: Siblings) -> fn(Option<i32>, usize) -> i64 {
-        match siblings.own_orderer(self.plan.suite) {
-            None => |order, _| rank(order).into(),
-            Some((own, _)) if own.kind == Kind::Random => |_, _| 0,
-            Some(_) => |_, place| place as i64,
-        }
+/// Returns a member's rank, given its `order` and its place among its siblings.
+fn rank_of(ranking: Ranking, order: Option<i32>, place: usize) -> i64 {
+    match ranking {
+        Ranking::ByOrder => rank(order).into(),
+        Ranking::Free => 0,
+        Ranking::AsPlanned => place as i64,
     }
 }
 

@@ -17,44 +17,61 @@ pub(crate) use search::{Diagnosis, Finding, Progress};
 use trials::{OnWorkers, Show};
 
 use crate::base::{Refusal, refuse};
-use crate::event::{Subject, Verdict};
-use crate::execute::Setups;
-use crate::host::{Runner, guardian};
+use crate::os::exit;
 use crate::plan::Plan;
+use crate::report;
 use crate::settings::{Mode, Searching, Settings};
+use crate::supervise::{Keeper, Supervisor, TrialRunner};
+use crate::verdict::Verdict;
 
 /// The setups run once for the whole search. The error is that of one that did not pass.
-pub(crate) fn search(
-    plan: &'static Plan,
+pub(crate) fn search<'a>(
+    plan: &'a Plan,
     settings: &Settings,
-    runner: &Runner,
+    supervisor: &mut Supervisor<'_>,
     show: Show<'_>,
-) -> Result<Conclusion, Refusal> {
+) -> Result<Conclusion<'a>, Refusal> {
     let (start, started_at) = (Instant::now(), SystemTime::now());
     let layout = Layout::new(plan);
     let root = layout.root();
-    let (mut setups, verdict) =
-        Setups::start(plan, !layout.positions.is_empty(), guardian::announce);
-    if !verdict.is_passed() {
-        setups.undo();
-        let message = verdict.message(plan.suite);
-        if let Verdict::Skipped(_) = verdict {
+    let name_slow = &mut |id: String, is_slow: bool| {
+        if is_slow {
+            exit::say(report::slow(&id, false));
+        }
+    };
+    let (mut keeper, set_up) = Keeper::build(supervisor, plan, name_slow);
+    supervisor.dismiss_first();
+    if !set_up.verdict.is_passed() {
+        keeper.tear_down(name_slow);
+        let message = set_up.verdict.message(plan.suite);
+        let _ = crate::os::write_error(set_up.output.read().as_bytes());
+        if let Verdict::Skipped(_) = set_up.verdict {
             refuse!("nothing was checked, since a setup skipped the run: {message}");
         }
         refuse!("{message}");
     }
-    let (host, searching) = (runner.trials(plan), &settings.searching);
+    let (runner, searching) = (TrialRunner::new(supervisor, plan), &settings.searching);
     let deadline = searching.budget.and_then(|time| start.checked_add(time));
-    let mut trials = OnWorkers::new(plan, &layout.positions, &host, deadline, show);
+    let mut trials = OnWorkers::new(
+        plan,
+        &layout.positions,
+        &runner,
+        &mut keeper,
+        deadline,
+        show,
+    );
     let mut report = match settings.mode {
-        Mode::Check => search::check(&root, limits(searching, host.at_once()), &mut trials),
+        Mode::Check => search::check(&root, limits(searching, runner.at_once()), &mut trials),
         _ => search::bisect(&root, &mut trials),
     };
-    let (undone, mut seen) = (setups.undo(), trials.seen);
+    let mut seen = trials.seen;
     report.trials += seen.own_trials;
-    seen.teardowns.extend(undone.is_failed().then(|| Teardown {
-        id: Subject::Teardown.id(plan),
-        message: undone.message(plan.suite),
+    let failed = keeper
+        .tear_down(name_slow)
+        .filter(|it| it.verdict.is_failed());
+    seen.teardowns.extend(failed.map(|result| Teardown {
+        id: result.subject.id(plan),
+        message: result.verdict.message(plan.suite),
         order: vec![0],
     }));
     let is_open = |found: &Finding| found.diagnosis.may_lie_outside();

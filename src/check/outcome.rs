@@ -4,12 +4,13 @@ use std::time::{Duration, Instant};
 
 use super::search::{Observation, Trial};
 use crate::base::{Refusal, refuse};
-use crate::event::{Code, Event, Observer, Subject, Verdict};
-use crate::execute::Omission;
-use crate::host::TrialHost;
+use crate::dispatch::{Observer, Update};
 use crate::plan::Plan;
+use crate::protocol::Omission;
+use crate::supervise::{Keeper, TrialRunner};
+use crate::verdict::{Code, Subject, Verdict};
 
-pub(super) struct Outcome {
+pub(super) struct TrialResult {
     pub(super) observed: Vec<Observation>,
     /// The id and the message of each failure that is no test's.
     pub(super) teardowns: Vec<(String, String)>,
@@ -20,7 +21,7 @@ pub(super) struct Outcome {
 
 struct Reader<'a> {
     plan: &'a Plan,
-    outcome: Outcome,
+    outcome: TrialResult,
     has_crashed: bool,
     /// The id and the message of the first test that could not be tried.
     untried: Option<(String, String)>,
@@ -30,15 +31,16 @@ struct Reader<'a> {
 pub(super) fn of(
     trial: &Trial,
     (positions, codes): (&[usize], &[Code]),
-    host: &TrialHost<'_>,
+    runner: &TrialRunner<'_>,
     job: usize,
-) -> Result<Outcome, Refusal> {
+    keeper: Option<&mut Keeper>,
+) -> Result<TrialResult, Refusal> {
     let start = Instant::now();
     let order: Vec<usize> = trial.order.iter().map(|&test| positions[test]).collect();
-    let plan = host.plan(&order);
+    let plan = runner.plan(&order);
     let mut reader = Reader {
         plan: &plan,
-        outcome: Outcome {
+        outcome: TrialResult {
             observed: vec![Observation::Unknown; order.len()],
             teardowns: Vec::new(),
             busy: Duration::ZERO,
@@ -53,7 +55,7 @@ pub(super) fn of(
             codes: omission.routines.iter().map(|&id| codes[id]).collect(),
         })
     });
-    host.run(&plan, omission, job, &mut reader)?;
+    runner.run(&plan, omission, job, keeper, &mut reader)?;
     if let Some((id, message)) = reader.untried {
         refuse!("the search cannot go on, since {id} was {message}");
     }
@@ -62,21 +64,21 @@ pub(super) fn of(
 }
 
 impl Observer for Reader<'_> {
-    fn observe(&mut self, event: &Event) {
-        let (Event::Result(record), false) = (event, self.has_crashed) else {
+    fn observe(&mut self, update: Update) {
+        let (Update::Result(result), false) = (update, self.has_crashed) else {
             return;
         };
         let (outcome, message) = (&mut self.outcome, || {
-            record.verdict.message(self.plan.suite)
+            result.verdict.message(self.plan.suite)
         });
-        outcome.busy += record.duration;
-        self.has_crashed = record.is_crash;
-        match (record.subject, &record.verdict) {
+        outcome.busy += result.duration;
+        self.has_crashed = result.is_crash;
+        match (result.subject, &result.verdict) {
             (subject, verdict) if verdict.is_refused_by_machine() => {
                 (self.untried).get_or_insert_with(|| (subject.id(self.plan), message()));
             }
             (Subject::Test(at), Verdict::Passed) => outcome.observed[at] = Observation::Passed,
-            (Subject::Test(at), Verdict::Failed(_)) if record.is_crash => {
+            (Subject::Test(at), Verdict::Failed(_)) if result.is_crash => {
                 outcome.observed[at] = Observation::Crashed(message());
             }
             (Subject::Test(at), Verdict::Failed(_)) => {

@@ -2,17 +2,17 @@
 
 use std::cell::RefCell;
 use std::thread;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
-use super::outcome::{self, Outcome};
+use super::outcome::{self, TrialResult};
 use super::pace::Pace;
 use super::search::{Observation, RoutineInfo, Trial, Trials};
 use super::{Progress, Teardown};
-use crate::base::{Refusal, interrupts, refuse};
-use crate::event::Code;
+use crate::base::{Refusal, refuse};
 use crate::execute;
-use crate::host::TrialHost;
 use crate::plan::Plan;
+use crate::supervise::{Keeper, TrialRunner};
+use crate::verdict::Code;
 
 /// Is told where the search stands, and the id of the test whose failure it is explaining.
 pub(super) type Show<'a> = &'a mut dyn FnMut(Progress, Option<&str>);
@@ -21,7 +21,8 @@ pub(super) struct OnWorkers<'a> {
     plan: &'a Plan,
     /// The position of each test of the search.
     positions: &'a [usize],
-    host: &'a TrialHost<'a>,
+    runner: &'a TrialRunner<'a>,
+    keeper: &'a mut Keeper,
     /// No round starts after it.
     deadline: Option<Instant>,
     show: Show<'a>,
@@ -45,52 +46,70 @@ impl<'a> OnWorkers<'a> {
     pub(super) fn new(
         plan: &'a Plan,
         positions: &'a [usize],
-        host: &'a TrialHost<'a>,
+        runner: &'a TrialRunner<'a>,
+        keeper: &'a mut Keeper,
         deadline: Option<Instant>,
         show: Show<'a>,
     ) -> Self {
         Self {
             plan,
             positions,
-            host,
+            runner,
+            keeper,
             deadline,
             show,
             seen: Seen::default(),
         }
     }
 
-    /// Nothing if the search is to end. Each trial's job is its place in the batch.
-    fn run_all(&mut self, batch: &[Trial]) -> Option<Vec<Outcome>> {
-        if interrupts::get().is_some() {
+    /// Returns `None` if the search is to end. Each trial's job is its place in the batch.
+    fn run_all(&mut self, batch: &[Trial]) -> Option<Vec<TrialResult>> {
+        if crate::os::interrupts().is_some() {
             return None;
         }
-        let (meanings, host) = ((self.positions, &**self.seen.codes.get_mut()), self.host);
-        let run = &|job: usize| outcome::of(&batch[job], meanings, host, job);
+        let (meanings, runner) = ((self.positions, &**self.seen.codes.get_mut()), self.runner);
+        let run = &|job: usize, keeper: Option<&mut Keeper>| {
+            outcome::of(&batch[job], meanings, runner, job, keeper)
+        };
         let outcomes = thread::scope(|scope| {
             let mut threads = Vec::new();
             for job in 1..batch.len() {
-                match thread::Builder::new().spawn_scoped(scope, move || run(job)) {
+                match thread::Builder::new().spawn_scoped(scope, move || run(job, None)) {
                     Ok(thread) => threads.push(thread),
                     Err(error) => {
                         refuse!("--order-jobs: no thread could be started for job {job}: {error}")
                     }
                 }
             }
-            let mut outcomes = vec![run(0)?];
+            let first = run(0, Some(self.keeper));
+            while !threads.iter().all(|thread| thread.is_finished()) {
+                self.keeper.listen(Duration::from_millis(1));
+            }
+            if self.keeper.is_lost() {
+                refuse!(
+                    "the search cannot go on, since the process of the setups and `run` fixtures has ended"
+                );
+            }
+            let mut outcomes = vec![first?];
             for thread in threads {
                 outcomes.push(thread.join().expect("a trial's thread runs no test")?);
             }
             Ok(outcomes)
         });
         // Ctrl-C reaches the reset too, which then fails.
-        if interrupts::get().is_some() {
+        if crate::os::interrupts().is_some() {
             return None;
         }
         outcomes.map_err(|why| self.seen.obstacle = Some(why)).ok()
     }
 
     /// Like a test's failure, a teardown's counts only if its trial ran alone.
-    fn note_teardowns(&mut self, trial: &Trial, outcome: &Outcome, ran_alone: bool) -> Option<()> {
+    fn note_teardowns(
+        &mut self,
+        trial: &Trial,
+        outcome: &TrialResult,
+        ran_alone: bool,
+    ) -> Option<()> {
         let is_news = |id: &String, seen: &Seen| {
             let mut known = seen.teardowns.iter();
             !known.any(|known| known.id == *id && known.order.len() <= trial.order.len())

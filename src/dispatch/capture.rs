@@ -4,14 +4,14 @@
 const KEPT: usize = 256 << 10;
 
 #[derive(Default)]
-pub(super) struct Capture {
+pub(crate) struct Capture {
     /// The head, and then up to twice the tail.
     bytes: Vec<u8>,
     cut: usize,
 }
 
 impl Capture {
-    pub(super) fn push(&mut self, bytes: &[u8]) {
+    pub(crate) fn push(&mut self, bytes: &[u8]) {
         self.bytes.extend_from_slice(bytes);
         if self.bytes.len() > 3 * KEPT {
             self.trim();
@@ -38,11 +38,14 @@ impl Capture {
         self.cut = 0;
     }
 
-    /// The text so far, which is then forgotten. What is not UTF-8 becomes U+FFFD.
-    pub(super) fn take(&mut self) -> String {
-        if self.bytes.is_empty() {
-            return String::new();
-        }
+    /// Returns the text so far, which is then forgotten. What is not UTF-8 becomes U+FFFD.
+    pub(crate) fn take(&mut self) -> String {
+        String::from_utf8(self.take_bytes())
+            .unwrap_or_else(|error| String::from_utf8_lossy(error.as_bytes()).into_owned())
+    }
+
+    /// Returns the bytes so far, which are then forgotten.
+    pub(crate) fn take_bytes(&mut self) -> Vec<u8> {
         self.trim();
         let Self { mut bytes, cut } = std::mem::take(self);
         if cut > 0 {
@@ -54,8 +57,7 @@ impl Capture {
             bytes.extend_from_slice(notice.as_bytes());
             bytes.extend_from_slice(&tail);
         }
-        String::from_utf8(bytes)
-            .unwrap_or_else(|error| String::from_utf8_lossy(error.as_bytes()).into_owned())
+        bytes
     }
 
     fn trim(&mut self) {

@@ -4,8 +4,9 @@ use std::mem::take;
 
 use super::Dispatcher;
 use super::worker::Worker;
-use crate::event::{End, NotRun, Stop, Verdict};
-use crate::os::Status;
+use crate::os::Exit;
+use crate::plan::uses_run_fixtures;
+use crate::verdict::{End, NotRun, Stop, TaskResult, Verdict};
 
 impl Dispatcher<'_> {
     /// Takes a worker out of its slot, which gets back what the worker has not begun.
@@ -21,34 +22,34 @@ impl Dispatcher<'_> {
     }
 
     /// Charges the end of a worker to what it was running, and settles what that loses.
-    pub(super) fn bury(&mut self, id: usize, status: Status) {
+    pub(super) fn worker_ended(&mut self, id: usize, exit: Exit) {
         let Some(mut worker) = self.remove(id) else {
             return;
         };
         let (plan, at) = (self.results.plan, worker.slot);
-        let end = worker.killed.take().unwrap_or(End::Status(status));
-        match (&end, worker.root, worker.quit_at) {
+        let end = worker.watch.end(exit);
+        match (&end, worker.root, worker.watch.quit_at) {
             // It was ending a fixture.
-            _ if worker.root.is_none() && worker.activity.is_some() => {}
-            (End::Status(Status::SUCCESS), None, Some(_)) | (End::Interrupted, None, None) => {
+            _ if worker.root.is_none() && worker.watch.activity.is_some() => {}
+            (End::Exit(Exit::SUCCESS), None, Some(_)) | (End::Interrupted, None, None) => {
                 return;
             }
             // Some root must bear it, or a worker that cannot start would be started for ever.
             _ if worker.ran.is_empty() => worker.root = self.slots[at].todo.pop_front(),
             _ => {}
         }
-        if self.policy.is_in_process {
+        if self.settings.is_in_process {
             self.results.stop(Stop::ProcessEnded);
         }
         if worker.root.is_some_and(|root| self.results.is_closed(root)) {
             return self.abandon_retry(at);
         }
-        let record = worker.crash(end, self.now, &mut self.results);
+        let result = worker.crash(end, self.now, &mut self.results);
         let Some(root) = worker.root else {
-            return self.results.record_afterwards(record);
+            return self.results.add_afterwards(result);
         };
-        let lost = NotRun::LostState(record.subject.id(plan)).into();
-        self.results.record(root, record);
+        let lost = NotRun::LostState(result.subject.id(plan)).into();
+        self.results.add(root, result);
         self.results.fill(root, &lost);
         let (unit, slot) = (plan.unit_of(root), &mut self.slots[at]);
         if self.results.end_try(root) {
@@ -64,9 +65,26 @@ impl Dispatcher<'_> {
             slot.lost = Some(lost);
         } else if slot.has_long_unit
             && !worker.is_single
-            && (unit.shares_state || self.policy.is_in_process)
+            && (unit.shares_state || self.settings.is_in_process)
         {
             self.give_up(at, &lost);
+        }
+    }
+
+    /// Kills the tests that are using a setup or a `run` fixture, since they may wait for it for ever.
+    /// The workers themselves fail the later tests that need one, but no test can do without a setup.
+    pub(super) fn fixtures_lost(&mut self, result: TaskResult) {
+        let plan = self.results.plan;
+        self.results.add_afterwards(result);
+        if !plan.suite.fixtures.setups.is_empty() {
+            self.results.stop(Stop::ProcessEnded);
+        }
+        for id in 0..self.workers.len() {
+            let activity = self.workers[id].as_ref().and_then(|it| it.watch.activity);
+            let position = activity.and_then(|(activity, _)| activity.subject.position());
+            if position.is_some_and(|at| uses_run_fixtures(plan.suite, plan.tasks[at].test)) {
+                self.kill(id, End::FixturesLost);
+            }
         }
     }
 

@@ -1,39 +1,35 @@
 //! The dispatcher: what runs next, and what follows a failed try, a crash, a timeout or a signal.
 //!
-//! An input and the time go in, and actions and events come out. It knows no process, pipe, clock
+//! An input and the time go in, and actions and updates come out. It knows no process, pipe, clock
 //! or thread, so a seeded test can drive it through any sequence of faults.
 
-mod aftermath;
 mod capture;
 mod faults;
-mod protocol;
+mod interface;
 mod queue;
 mod results;
 #[cfg(test)]
 mod simulation;
 mod supply;
+mod watch;
 mod worker;
 
 use std::time::Duration;
 
-pub(crate) use aftermath::{Remains, conclude};
-pub(crate) use protocol::{Action, Activity, Attempt, Command, Input, Notice};
+pub(crate) use interface::{Action, Input, Observer, Update};
 use queue::Queue;
 use results::Results;
 use supply::Slot;
+pub(crate) use watch::Watch;
 use worker::Worker;
 
-use crate::base::Text;
-use crate::event::{End, Event, Record, Subject, Summary};
-use crate::os::Interrupt;
 use crate::plan::Plan;
-
-/// Whoever sends SIGTERM soon sends SIGKILL, and then no report is written. So from that signal on,
-/// each step has only this long.
-pub(crate) const TERMINATE_GRACE: Duration = Duration::from_secs(5);
+use crate::protocol::{Command, Notice};
+use crate::report::Summary;
+use crate::verdict::End;
 
 #[derive(Clone, Copy)]
-pub(crate) struct Policy {
+pub(crate) struct DispatchSettings {
     pub(crate) slots: usize,
     pub(crate) fail_fast: bool,
     /// The one worker is the harness's own process, so none can follow it.
@@ -41,10 +37,9 @@ pub(crate) struct Policy {
     pub(crate) denies_flaky: bool,
     /// Some report shows the output of what did not fail.
     pub(crate) keeps_all_output: bool,
-    pub(crate) store: fn(String) -> Text,
 }
 
-impl Default for Policy {
+impl Default for DispatchSettings {
     fn default() -> Self {
         Self {
             slots: 1,
@@ -52,13 +47,12 @@ impl Default for Policy {
             is_in_process: false,
             denies_flaky: false,
             keeps_all_output: false,
-            store: Text::InMemory,
         }
     }
 }
 
 pub(crate) struct Dispatcher<'a> {
-    policy: Policy,
+    settings: DispatchSettings,
     /// Since the run began.
     now: Duration,
     results: Results<'a>,
@@ -66,23 +60,27 @@ pub(crate) struct Dispatcher<'a> {
     slots: Box<[Slot<'a>]>,
     workers: Box<[Option<Worker>]>,
     has_told_stop: bool,
-    /// When SIGTERM came.
+    /// When SIGTERM or SIGHUP came.
     terminated: Option<Duration>,
-    /// For the host to take and carry out, in order.
+    /// What the `run` fixtures have printed since the last tick. It may be meant for a test whose start
+    /// is still to be heard of.
+    recent_fixture_output: Vec<u8>,
+    /// For the supervisor to take and carry out, in order.
     pub(crate) actions: Vec<Action<'a>>,
 }
 
 impl<'a> Dispatcher<'a> {
-    pub(crate) fn new(plan: &'a Plan, policy: Policy) -> Self {
+    pub(crate) fn new(plan: &'a Plan, settings: DispatchSettings) -> Self {
         Self {
-            policy,
+            settings,
             now: Duration::ZERO,
-            results: Results::new(plan, policy),
-            queue: Queue::new(plan, policy.slots),
-            slots: (0..policy.slots).map(|_| Slot::default()).collect(),
-            workers: (0..2 * policy.slots).map(|_| None).collect(),
+            results: Results::new(plan, settings),
+            queue: Queue::new(plan, settings.slots),
+            slots: (0..settings.slots).map(|_| Slot::default()).collect(),
+            workers: (0..2 * settings.slots).map(|_| None).collect(),
             has_told_stop: false,
             terminated: None,
+            recent_fixture_output: Vec::new(),
             actions: Vec::new(),
         }
     }
@@ -93,20 +91,17 @@ impl<'a> Dispatcher<'a> {
             Input::Notice(id, notice) => self.follow(id, notice),
             Input::Output(id, bytes) => {
                 if let Some(worker) = &mut self.workers[id] {
-                    worker.output.push(bytes);
+                    worker.watch.output.push(bytes);
                 }
             }
-            Input::Ended(id, status) => self.bury(id, status),
+            Input::Ended(id, status) => self.worker_ended(id, status),
             Input::NotStarted(id, why) => self.do_without(id, why),
             Input::Stalled(id, time) => {
-                if let Some(Worker {
-                    activity: Some((_, start)),
-                    ..
-                }) = &mut self.workers[id]
-                {
-                    *start = now.min(*start + time);
+                if let Some(worker) = &mut self.workers[id] {
+                    worker.watch.extend(time, now);
                 }
-                self.actions.push(Action::Send(id, Command::Excuse(time)));
+                self.actions
+                    .push(Action::Send(id, Command::ExtendTimeout(time)));
             }
             Input::Locked(at, result) => match (self.slots[at].waiting.take(), result) {
                 (Some(_), Ok(())) if !self.results.is_stopped() => self.send(at),
@@ -115,18 +110,25 @@ impl<'a> Dispatcher<'a> {
             },
             Input::Interrupt { first, is_repeated } => {
                 self.results.interrupt(first);
-                if first == Interrupt::Terminate {
+                if first.is_urgent() {
                     self.terminated.get_or_insert(now);
                 }
                 for id in (0..self.workers.len()).filter(|_| is_repeated) {
                     self.kill(id, End::Interrupted);
                 }
             }
-            Input::SetUp(verdict) => self.results.set_up(verdict),
-            Input::TornDown(verdict) => self
-                .results
-                .record_afterwards(Record::new(Subject::Teardown, verdict)),
+            Input::FixtureFailed(cause, output) => self.results.note_failed_fixture(cause, output),
+            Input::SetUp(result) => self.results.set_up(result),
+            Input::FixtureOutput(bytes) => {
+                self.recent_fixture_output.extend_from_slice(bytes);
+                for worker in self.workers.iter_mut().flatten() {
+                    worker.fixture_output.push(bytes);
+                }
+            }
+            Input::FixturesLost(result) => self.fixtures_lost(result),
+            Input::TornDown(result) => self.results.add_afterwards(result),
             Input::Tick => {
+                self.recent_fixture_output.clear();
                 self.read_clocks(now);
                 self.supply();
             }
@@ -138,9 +140,9 @@ impl<'a> Dispatcher<'a> {
         }
     }
 
-    /// For the host to take and pass on.
-    pub(crate) fn events(&mut self) -> &mut Vec<Event> {
-        &mut self.results.events
+    /// For the supervisor to take and pass on.
+    pub(crate) fn updates(&mut self) -> &mut Vec<Update> {
+        &mut self.results.updates
     }
 
     pub(crate) fn is_done(&self) -> bool {
@@ -151,29 +153,8 @@ impl<'a> Dispatcher<'a> {
     pub(crate) fn deadline(&self) -> Option<Duration> {
         let workers = self.workers.iter().flatten();
         workers
-            .filter_map(|worker| Some(worker.deadline(self.terminated)?.0))
+            .filter_map(|worker| Some(worker.watch.deadline(self.terminated)?.0))
             .min()
-    }
-
-    /// How many tests the worker with the least has been sent and has not finished. For that long
-    /// no news of any can call for an action, if none crashes.
-    pub(crate) fn backlog(&self) -> usize {
-        let (plan, mut least) = (self.results.plan, None);
-        for worker in self
-            .slots
-            .iter()
-            .filter_map(|slot| self.workers[slot.worker?].as_ref())
-        {
-            let at = worker
-                .activity
-                .and_then(|(activity, _)| activity.subject.position());
-            let last = worker.sent.back().copied().or(worker.root);
-            let left = at.zip(last).map_or(0, |(at, last)| {
-                plan.roots[last].positions.end.saturating_sub(at)
-            });
-            least = Some(left.min(least.unwrap_or(left)));
-        }
-        least.unwrap_or(0)
     }
 
     /// How many tests have had a first try.
@@ -184,7 +165,14 @@ impl<'a> Dispatcher<'a> {
     /// What the slots are at, for a person.
     pub(crate) fn running(&self) -> Vec<String> {
         let slots = 0..self.slots.len();
-        slots.filter_map(|at| self.label(at)).collect()
+        let label = |(id, is_waiting)| match is_waiting {
+            true => format!("{id} (waiting for a lock)"),
+            false => id,
+        };
+        slots
+            .filter_map(|at| self.occupation(at))
+            .map(label)
+            .collect()
     }
 
     /// Gives a result to every test that has none.
@@ -192,20 +180,29 @@ impl<'a> Dispatcher<'a> {
         self.results.close(now)
     }
 
-    fn label(&self, at: usize) -> Option<String> {
+    /// Returns the id of what a slot is at, and whether it is still waiting for its locks.
+    fn occupation(&self, at: usize) -> Option<(String, bool)> {
         let (plan, slot) = (self.results.plan, &self.slots[at]);
         if slot.waiting.is_some() {
             let first = plan.roots[*slot.todo.front()?].positions.start;
-            return Some(format!("{} (waiting for a lock)", plan.ids[first]));
+            return Some((plan.ids[first].clone(), true));
         }
-        let (activity, _) = self.workers[slot.worker?].as_ref()?.activity?;
-        Some(activity.subject.id(plan))
+        let (activity, _) = self.workers[slot.worker?].as_ref()?.watch.activity?;
+        Some((activity.subject.id(plan), false))
     }
 
     fn follow(&mut self, id: usize, notice: Notice) {
-        let Some(worker @ Worker { killed: None, .. }) = &mut self.workers[id] else {
+        // The verdict of a worker that is being killed has been decided, so its notices no longer count.
+        let Some(worker) = self.workers[id]
+            .as_mut()
+            .filter(|it| it.watch.killed.is_none())
+        else {
             return;
         };
+        if matches!(notice, Notice::Entered(_)) && worker.watch.since.is_none() {
+            worker.fixture_output.clear();
+            worker.fixture_output.push(&self.recent_fixture_output);
+        }
         let is_recall = matches!(notice, Notice::Recalled(_));
         match worker.follow(notice, self.now, &mut self.results) {
             Some(roots) if is_recall => self.queue.give_back(roots),
@@ -222,12 +219,14 @@ impl<'a> Dispatcher<'a> {
             let overdue = slot.worker.zip(
                 worker
                     .as_deref()
-                    .and_then(|it| it.deadline(self.terminated)),
+                    .and_then(|it| it.watch.deadline(self.terminated)),
             );
-            let since = (slot.waiting.as_mut()).or(worker.and_then(|worker| worker.since.as_mut()));
+            let since =
+                (slot.waiting.as_mut()).or(worker.and_then(|worker| worker.watch.since.as_mut()));
             if since.is_some_and(|since| since.turns_slow(now)) {
-                let slow = self.label(at).map(Event::Slow);
-                self.results.events.extend(slow);
+                let slow =
+                    (self.occupation(at)).map(|(id, is_waiting)| Update::Slow { id, is_waiting });
+                self.results.updates.extend(slow);
             }
             if let Some((id, (_, end))) = overdue.filter(|(_, (at, _))| now >= *at) {
                 self.kill(id, end);
@@ -236,10 +235,10 @@ impl<'a> Dispatcher<'a> {
     }
 
     fn kill(&mut self, id: usize, why: End) {
-        if let Some(Worker { killed, .. }) = &mut self.workers[id]
-            && killed.is_none()
+        if let Some(worker) = &mut self.workers[id]
+            && worker.watch.killed.is_none()
         {
-            *killed = Some(why);
+            worker.watch.killed = Some(why);
             self.actions.push(Action::Kill(id));
         }
     }

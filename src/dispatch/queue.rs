@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::ops::Range;
 
 use crate::history::Standing;
-use crate::plan::{Claims, Plan};
+use crate::plan::{Claims, Plan, past};
 use crate::suite::defs::Isolation;
 
 /// How far past a unit that must wait for a lock the queue looks.
@@ -14,9 +14,10 @@ const SLOW_MICROS: u64 = 2000;
 
 pub(super) struct Queue<'a> {
     plan: &'a Plan,
-    /// Each as the range of its roots.
+    /// The units that wait, each as the range of its roots.
     units: VecDeque<Range<usize>>,
-    /// By first root: the turn of a unit that was brought forward. Empty if none can be.
+    /// The turn of each unit that was brought forward, at the index of its first root. It is empty if
+    /// the queue is in plan order.
     turns: Vec<usize>,
 }
 
@@ -25,7 +26,7 @@ impl<'a> Queue<'a> {
         let units = plan.units.iter().map(|unit| unit.roots.clone()).collect();
         let turns = Vec::new();
         let mut queue = Self { plan, units, turns };
-        if slots > 1 && !plan.past.memories.is_empty() {
+        if slots > 1 && !plan.memories.is_empty() {
             queue.put_slow_first();
         }
         queue
@@ -36,17 +37,14 @@ impl<'a> Queue<'a> {
     fn put_slow_first(&mut self) {
         let plan = self.plan;
         let (mut early, mut rest) = (Vec::new(), VecDeque::new());
-        let (roots, heeds_failures) = (&*plan.roots, plan.starts_failed_first());
+        let roots = &plan.roots;
         for unit in std::mem::take(&mut self.units) {
             let (start, end) = (
                 roots[unit.start].positions.start,
                 roots[unit.end - 1].positions.end,
             );
-            let standing = match heeds_failures {
-                true => plan.standing(start..end),
-                false => Standing::Fine,
-            };
-            match (standing, plan.expected_micros(start..end)) {
+            let standing = past::worst_standing(plan, start..end);
+            match (standing, past::expected_micros(plan, start..end)) {
                 (Standing::Fine, ..SLOW_MICROS) => rest.push_back(unit),
                 (_, ..SLOW_MICROS) => early.push((standing, 0, unit)),
                 (_, micros) => early.push((standing, micros, unit)),
@@ -88,7 +86,7 @@ impl<'a> Queue<'a> {
             unit.end == unit.start + 1
                 && root.retries == 0
                 && root.claims.is_empty()
-                && root.isolation as u8 != Isolation::Process as u8
+                && root.isolation != Isolation::Process
         };
         let mut batch = VecDeque::new();
         while batch.len() < most && self.units.get(at).is_some_and(is_simple) {

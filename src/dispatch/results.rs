@@ -5,62 +5,71 @@ use std::collections::HashMap;
 use std::mem::take;
 use std::time::Duration;
 
-use super::Policy;
 use super::capture::Capture;
-use crate::event::{Code, Event, Failure, NotRun, Record, Skip, Stop, Subject, Summary, Verdict};
+use super::{DispatchSettings, Update};
 use crate::os::Interrupt;
-use crate::plan::Plan;
+use crate::plan::{Plan, uses_run_fixtures};
+use crate::report::{Spool, Summary, Text};
 use crate::suite::defs::FixtureScope;
+use crate::verdict::{Code, Failure, NotRun, Skip, Stop, Subject, TaskResult, Verdict};
 
 /// Only so many failures learn what ran before them, which costs a list as long as the run each.
 const MOST_CONTEXTS: usize = 100;
 
 pub(super) struct Results<'a> {
     pub(super) plan: &'a Plan,
-    pub(super) events: Vec<Event>,
+    pub(super) updates: Vec<Update>,
     /// How many tests have had a first try.
     pub(super) finished: usize,
-    policy: Policy,
+    settings: DispatchSettings,
     /// How many failures have been given their context.
     contexts: usize,
     roots: Box<[Tries]>,
     /// The first root whose results have not all been passed on.
     head: usize,
     /// Failures that belong to no root.
-    afterwards: Vec<Record>,
+    afterwards: Vec<TaskResult>,
     /// The failed constructors of fixtures, each with the result that shows it.
-    causes: Vec<(Failure, Subject)>,
+    causes: HashMap<Failure, Subject>,
+    /// What each `run` fixture that could not be built has printed, by the cause.
+    fixture_outputs: HashMap<Failure, Text>,
+    spool: Spool,
+    /// Every root has its results, so what comes now is passed on at once.
+    have_tests_ended: bool,
     stopped: Option<Stop>,
     summary: Summary,
 }
 
-/// Those of one root.
+/// The tries of one root.
 #[derive(Default)]
 struct Tries {
     ended: u32,
     /// How many tests of this try have a result.
     reported: usize,
     /// This try's results that have not been passed on.
-    records: Vec<Record>,
+    results: Vec<TaskResult>,
     /// The results as they stood after the try before.
-    previous: Vec<Record>,
+    previous: Vec<TaskResult>,
     is_closed: bool,
     /// Something in it has failed for good.
     has_failed: bool,
 }
 
 impl<'a> Results<'a> {
-    pub(super) fn new(plan: &'a Plan, policy: Policy) -> Self {
+    pub(super) fn new(plan: &'a Plan, settings: DispatchSettings) -> Self {
         Self {
             plan,
-            events: vec![Event::Started],
+            updates: vec![Update::Started],
             finished: 0,
-            policy,
+            settings,
             contexts: 0,
             roots: plan.roots.iter().map(|_| Tries::default()).collect(),
             head: 0,
             afterwards: Vec::new(),
-            causes: Vec::new(),
+            causes: HashMap::new(),
+            fixture_outputs: HashMap::new(),
+            spool: Spool::default(),
+            have_tests_ended: false,
             stopped: None,
             summary: Summary::default(),
         }
@@ -78,23 +87,41 @@ impl<'a> Results<'a> {
     pub(super) fn interrupt(&mut self, interrupt: Interrupt) {
         if self.summary.interrupt.replace(interrupt).is_none() {
             self.stop(Stop::Interrupted);
-            self.events.push(Event::Interrupted);
+            self.updates.push(Update::Interrupted);
         }
     }
 
     /// Settles every root at once if the setups did not pass, or if no test is to be called.
-    pub(super) fn set_up(&mut self, mut verdict: Verdict) {
-        if verdict.is_failed() {
-            let setup = std::mem::replace(&mut verdict, NotRun::SetupFailed.into());
-            self.record_afterwards(Record::new(Subject::Setup, setup));
-        }
+    pub(super) fn set_up(&mut self, result: TaskResult) {
+        let verdict = match &result.verdict {
+            Verdict::Failed(_) => NotRun::SetupFailed.into(),
+            other => other.clone(),
+        };
+        self.add_afterwards(result);
         if !verdict.is_passed() || !self.plan.runs_anything() {
             (0..self.roots.len()).for_each(|root| self.give_up(root, &verdict));
         }
     }
 
-    pub(super) fn is_retry(&self, root: usize) -> bool {
-        self.roots[root].ended > 0
+    pub(super) fn note_failed_fixture(&mut self, cause: Failure, output: Text) {
+        self.fixture_outputs.entry(cause).or_insert(output);
+    }
+
+    /// Returns how many tries at this root have failed and led to another.
+    pub(super) fn failed_tries(&self, root: usize) -> u32 {
+        let tries = &self.roots[root];
+        tries.ended.saturating_sub(tries.is_closed.into())
+    }
+
+    /// Gives a failure what the `run` fixtures printed meanwhile, if its test uses any.
+    pub(super) fn add_fixture_output(&mut self, result: &mut TaskResult, output: &mut Capture) {
+        let uses_any = |at: usize| uses_run_fixtures(self.plan.suite, self.plan.tasks[at].test);
+        if !output.is_empty()
+            && result.verdict.is_failed()
+            && result.subject.position().is_some_and(uses_any)
+        {
+            result.fixture_output = self.spool.store(&output.take());
+        }
     }
 
     pub(super) fn is_closed(&self, root: usize) -> bool {
@@ -105,32 +132,35 @@ impl<'a> Results<'a> {
         self.roots[root].has_failed
     }
 
-    /// Gives a record what its worker printed for it, and had run up to it.
-    pub(super) fn enrich(&mut self, record: &mut Record, output: &mut Capture, ran: &[usize]) {
-        let (has_failed, own) = (record.verdict.is_failed(), ran.last().copied());
+    /// Gives a result what its worker printed for it, and had run up to it.
+    pub(super) fn enrich(&mut self, result: &mut TaskResult, output: &mut Capture, ran: &[usize]) {
+        let (has_failed, own) = (result.verdict.is_failed(), ran.last().copied());
         if output.is_empty() {
         } else if has_failed
-            || self.policy.keeps_all_output
-            || own.is_some_and(|own| self.is_retry(own))
+            || self.settings.keeps_all_output
+            || own.is_some_and(|own| self.failed_tries(own) > 0)
         {
-            record.output = (self.policy.store)(output.take());
+            result.output = self.spool.store(&output.take());
         } else {
             output.clear();
         }
+        if let Some(printed) = blocking_cause(result).and_then(|it| self.fixture_outputs.get(it)) {
+            result.output = self.spool.join(&result.output, printed);
+        }
         if let (true, Some(own), ..MOST_CONTEXTS) =
-            (has_failed && !record.is_collateral, own, self.contexts)
+            (has_failed && !result.is_collateral, own, self.contexts)
             && !self.plan.unit_of(own).roots.contains(&ran[0])
         {
             self.contexts += 1;
-            record.context = ran.to_vec();
-            record.context.dedup();
+            result.context = ran.to_vec();
+            result.context.dedup();
         }
     }
 
     /// The next try of this root runs in the process of the last.
     pub(super) fn keep_worker(&mut self, root: usize) {
-        for record in &mut self.roots[root].previous {
-            record.kept_its_worker = true;
+        for result in &mut self.roots[root].previous {
+            result.kept_its_worker = true;
         }
     }
 
@@ -142,40 +172,37 @@ impl<'a> Results<'a> {
                 return Some(position);
             };
             let ignored = Verdict::Skipped(Skip::Asked(reason.clone()));
-            self.record(root, Record::new(Subject::Test(position), ignored));
+            self.add(root, TaskResult::new(Subject::Test(position), ignored));
         }
         None
     }
 
-    pub(super) fn record(&mut self, root: usize, record: Record) {
+    pub(super) fn add(&mut self, root: usize, mut result: TaskResult) {
         let tries = &mut self.roots[root];
-        if let Subject::Test(_) = record.subject {
+        result.try_number = tries.ended + 1;
+        if let Subject::Test(_) = result.subject {
             tries.reported += 1;
             self.finished += usize::from(tries.ended == 0);
         }
         if self.plan.roots[root].retries > 0 {
-            return tries.records.push(record);
+            return tries.results.push(result);
         }
-        let has_failed = record.verdict.is_failed();
+        let has_failed = result.verdict.is_failed();
         tries.has_failed |= has_failed;
         if root == self.head {
-            self.pass_on(record);
+            self.pass_on(result);
         } else {
-            tries.records.push(record);
+            tries.results.push(result);
         }
         self.heed_failure(has_failed);
     }
 
     /// Gives this verdict to every test of this try that has none.
     pub(super) fn fill(&mut self, root: usize, verdict: &Verdict) {
-        self.fill_before(usize::MAX, root, verdict);
-    }
-
-    pub(super) fn fill_before(&mut self, end: usize, root: usize, verdict: &Verdict) {
-        while let Some(position) = self.next_to_run(root).filter(|&position| position < end) {
-            let mut record = Record::new(Subject::Test(position), verdict.clone());
-            record.is_collateral = true;
-            self.record(root, record);
+        while let Some(position) = self.next_to_run(root) {
+            let mut result = TaskResult::new(Subject::Test(position), verdict.clone());
+            result.is_collateral = true;
+            self.add(root, result);
         }
     }
 
@@ -195,22 +222,22 @@ impl<'a> Results<'a> {
         }
         let tries = &mut self.roots[root];
         if entry.retries > 0 {
-            let (previous, current) = (take(&mut tries.previous), take(&mut tries.records));
-            let mut records = merge(previous, current, tries.ended);
-            let has_failed = records.iter().any(|record| record.verdict.is_failed());
+            let (previous, current) = (take(&mut tries.previous), take(&mut tries.results));
+            let mut results = merge(previous, current);
+            let has_failed = results.iter().any(|result| result.verdict.is_failed());
             tries.ended += 1;
             if has_failed && tries.ended <= entry.retries && may_retry {
-                (tries.previous, tries.reported) = (records, 0);
+                (tries.previous, tries.reported) = (results, 0);
                 return true;
             }
-            for record in records
+            for result in results
                 .iter_mut()
-                .filter(|it| self.policy.denies_flaky && it.is_flaky())
+                .filter(|it| self.settings.denies_flaky && it.is_flaky())
             {
-                record.verdict = Failure::Flaky.into();
+                result.verdict = Failure::Flaky.into();
             }
-            let has_failed = records.iter().any(|record| record.verdict.is_failed());
-            (tries.records, tries.has_failed) = (records, has_failed);
+            let has_failed = results.iter().any(|result| result.verdict.is_failed());
+            (tries.results, tries.has_failed) = (results, has_failed);
             self.heed_failure(has_failed);
         }
         self.roots[root].is_closed = true;
@@ -227,27 +254,41 @@ impl<'a> Results<'a> {
     }
 
     /// Adds what belongs to no root.
-    pub(super) fn record_afterwards(&mut self, record: Record) {
-        self.heed_failure(record.verdict.is_failed());
-        self.afterwards.push(record);
+    pub(super) fn add_afterwards(&mut self, result: TaskResult) {
+        self.heed_failure(result.verdict.is_failed());
+        if self.have_tests_ended {
+            self.pass_on(result);
+        } else {
+            self.afterwards.push(result);
+        }
     }
 
-    pub(super) fn close(&mut self, duration: Duration) -> Summary {
+    /// Gives a result to every test that has none, before the teardown of any fixture can hang.
+    pub(super) fn end_tests(&mut self, now: Duration) {
+        if std::mem::replace(&mut self.have_tests_ended, true) {
+            return;
+        }
         for root in self.head..self.roots.len() {
             if !self.roots[root].is_closed {
                 self.end(root, false);
             }
         }
-        for record in take(&mut self.afterwards) {
-            self.pass_on(record);
+        for result in take(&mut self.afterwards) {
+            self.pass_on(result);
         }
+        self.summary.duration = now;
+        self.updates.push(Update::TestsEnded(self.summary.clone()));
+    }
+
+    pub(super) fn close(&mut self, duration: Duration) -> Summary {
+        self.end_tests(duration);
         self.summary.duration = duration;
-        self.events.push(Event::Finished(self.summary.clone()));
+        self.updates.push(Update::Finished(self.summary.clone()));
         self.summary.clone()
     }
 
     fn heed_failure(&mut self, has_failed: bool) {
-        if has_failed && self.policy.fail_fast {
+        if has_failed && self.settings.fail_fast {
             self.stop(Stop::FailFast);
         }
     }
@@ -256,8 +297,8 @@ impl<'a> Results<'a> {
         while let Some(tries) = self.roots.get_mut(self.head) {
             let is_closed = tries.is_closed;
             if is_closed || self.plan.roots[self.head].retries == 0 {
-                for record in take(&mut tries.records) {
-                    self.pass_on(record);
+                for result in take(&mut tries.results) {
+                    self.pass_on(result);
                 }
             }
             if !is_closed {
@@ -268,56 +309,55 @@ impl<'a> Results<'a> {
     }
 
     /// A fixture that several tests need may fail in several workers. Its cause is shown once.
-    fn point_to_first(&mut self, record: &mut Record) {
-        let [Failure::NotRun(NotRun::After { cause, see: None }), ..] = record.verdict.failures()
-        else {
+    fn point_to_first(&mut self, result: &mut TaskResult) {
+        let Some(cause) = blocking_cause(result) else {
             return;
         };
         let is_shared = |class: usize| {
             let fixture = self.plan.suite.classes[class].options().fixture;
             fixture.is_some_and(|fixture| fixture.scope != FixtureScope::Test)
         };
-        if !matches!(**cause, Failure::Raised { code: Code::Hook { class, .. }, .. } if is_shared(class))
-        {
+        let is_of_fixture = matches!(*cause, Failure::Raised { code: Code::Hook { class, .. }, .. } if is_shared(class));
+        if !is_of_fixture && !self.fixture_outputs.contains_key(cause) {
             return;
         }
-        let Some((cause, first)) = self.causes.iter().find(|known| known.0 == **cause) else {
-            return self.causes.push((Failure::clone(cause), record.subject));
-        };
-        *record = Record {
-            is_collateral: true,
-            ..Record::new(
-                record.subject,
-                cause.clone().blocking(Some(first.id(self.plan))).into(),
-            )
-        };
+        let first = *self.causes.entry(cause.clone()).or_insert(result.subject);
+        if first != result.subject {
+            let verdict = cause.clone().blocking(Some(first.id(self.plan))).into();
+            *result = TaskResult {
+                is_collateral: true,
+                start: result.start,
+                slot: result.slot,
+                ..TaskResult::new(result.subject, verdict)
+            };
+        }
     }
 
-    fn pass_on(&mut self, mut record: Record) {
-        self.point_to_first(&mut record);
-        if record.counts() {
-            match record.verdict {
+    fn pass_on(&mut self, mut result: TaskResult) {
+        self.point_to_first(&mut result);
+        if result.counts() {
+            match result.verdict {
                 Verdict::Passed => self.summary.passed += 1,
                 Verdict::Skipped(_) => self.summary.ignored += 1,
                 Verdict::Failed(_) => self.summary.failed += 1,
             }
-        } else if record.output.is_empty() && record.duration < Duration::from_millis(1) {
+        } else if result.output.is_empty() && result.duration < Duration::from_millis(1) {
             return;
         }
-        self.events.push(Event::Result(record));
+        self.updates.push(Update::Result(result));
     }
 }
 
-/// The results after one more try; `previous` are those after try number `tries`. Only a pass
-/// takes a failure back.
-fn merge(previous: Vec<Record>, current: Vec<Record>, tries: u32) -> Vec<Record> {
-    let failed_itself = |record: &Record| record.verdict.is_failed() && !record.is_collateral;
+/// Returns the results after one more try. If a test has failed and its retry does not pass, as
+/// when the retry is skipped, the test is still failed.
+fn merge(previous: Vec<TaskResult>, current: Vec<TaskResult>) -> Vec<TaskResult> {
+    let failed_itself = |result: &TaskResult| result.verdict.is_failed() && !result.is_collateral;
     let mut places: HashMap<Subject, usize> = previous
         .iter()
-        .map(|record| record.subject)
+        .map(|result| result.subject)
         .zip(0..)
         .collect();
-    let mut previous: Vec<Option<Record>> = previous.into_iter().map(Some).collect();
+    let mut previous: Vec<Option<TaskResult>> = previous.into_iter().map(Some).collect();
     let mut merged = Vec::new();
     for mut now in current {
         if let Some(mut before) = places
@@ -332,7 +372,7 @@ fn merge(previous: Vec<Record>, current: Vec<Record>, tries: u32) -> Vec<Record>
             } else {
                 now.earlier = std::mem::take(&mut before.earlier);
                 if failed_itself(&before) {
-                    now.earlier.push((tries, before));
+                    now.earlier.push(before);
                 }
             }
         }
@@ -340,4 +380,12 @@ fn merge(previous: Vec<Record>, current: Vec<Record>, tries: u32) -> Vec<Record>
     }
     merged.extend(previous.into_iter().flatten().filter(failed_itself));
     merged
+}
+
+/// Returns the failure that kept a test from running, unless another result shows that failure.
+fn blocking_cause(result: &TaskResult) -> Option<&Failure> {
+    match result.verdict.failures() {
+        [Failure::NotRun(NotRun::After { cause, see: None }), ..] => Some(cause),
+        _ => None,
+    }
 }

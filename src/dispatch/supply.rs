@@ -1,14 +1,15 @@
 //! What runs next, and where.
 
-use std::borrow::Cow;
 use std::collections::VecDeque;
 use std::time::Duration;
 
-use super::worker::{Since, Worker};
-use super::{Action, Attempt, Command, Dispatcher};
-use crate::event::Verdict;
+use super::watch::Since;
+use super::worker::Worker;
+use super::{Action, Dispatcher};
 use crate::plan::Claims;
+use crate::protocol::{Attempt, Command};
 use crate::suite::defs::Isolation;
+use crate::verdict::Verdict;
 
 /// A slot's batches double while they take less than this.
 const QUICK_BATCH: Duration = Duration::from_millis(20);
@@ -46,7 +47,7 @@ impl<'a> Dispatcher<'a> {
             let slot = &mut self.slots[at];
             if let Some((id, Some(worker))) = slot.worker.map(|id| (id, &mut self.workers[id])) {
                 if worker.is_idle() && worker.is_single {
-                    worker.quit_at = Some(self.now);
+                    worker.watch.quit_at = Some(self.now);
                     self.actions.push(Action::Send(id, Command::Quit));
                 }
                 if !worker.is_idle() {
@@ -78,6 +79,9 @@ impl<'a> Dispatcher<'a> {
         }
         let has_free_slot = self.slots.iter().any(Slot::is_free);
         let is_over = self.is_out_of_work();
+        if is_over {
+            self.results.end_tests(self.now);
+        }
         for (id, worker) in self.workers.iter_mut().enumerate() {
             let Some(worker) = worker else { continue };
             let slot = &self.slots[worker.slot];
@@ -87,8 +91,8 @@ impl<'a> Dispatcher<'a> {
             if is_in_the_way && has_spare && !worker.is_recalled {
                 worker.is_recalled = true;
                 self.actions.push(Action::Send(id, Command::Recall));
-            } else if is_over && worker.quit_at.is_none() {
-                worker.quit_at = Some(self.now);
+            } else if is_over && worker.watch.quit_at.is_none() {
+                worker.watch.quit_at = Some(self.now);
                 self.actions.push(Action::Send(id, Command::Quit));
             }
         }
@@ -125,8 +129,7 @@ impl<'a> Dispatcher<'a> {
     pub(super) fn send(&mut self, at: usize) {
         let (plan, slot) = (self.results.plan, &mut self.slots[at]);
         let is_single = |root: usize| {
-            plan.roots[root].isolation as u8 == Isolation::Process as u8
-                && !self.policy.is_in_process
+            plan.roots[root].isolation == Isolation::Process && !self.settings.is_in_process
         };
         let (first, mut count) = (slot.todo[0], 1);
         let is_repeat = self.results.is_closed(first);
@@ -146,24 +149,27 @@ impl<'a> Dispatcher<'a> {
             slot.parked = slot.worker.take();
         }
         // The fixtures of a parked worker still hold what they named after its number.
-        let number = at + slot.parked.map_or(0, |_| self.policy.slots);
+        let number = at + slot.parked.map_or(0, |_| self.settings.slots);
         let id = *slot.worker.get_or_insert_with(|| {
             let free = self.workers.iter().position(Option::is_none);
-            self.actions
-                .extend(free.map(|id| Action::Start(id, number)));
+            self.actions.extend(free.map(|worker| Action::Start {
+                worker,
+                slot: number,
+                is_single,
+            }));
             free.expect("there is room for two workers in each slot")
         });
         let attempt = |&root: &usize| {
             let entry = &plan.roots[root];
             Attempt {
                 first_position: entry.positions.start,
-                tasks: Cow::Borrowed(&plan.tasks[entry.positions.start..entry.positions.end]),
+                tasks: plan.tasks[entry.positions.clone()].to_vec(),
                 runtime: entry.runtime,
                 isolation: entry.isolation,
                 is_alone: is_single,
                 continues: !is_single && root + 1 < plan.unit_of(root).roots.end,
-                is_retry: !is_repeat && self.results.is_retry(root),
-                fails_fast: self.policy.fail_fast && entry.retries == 0 && !is_repeat,
+                earlier_tries: self.results.failed_tries(root),
+                fails_fast: self.settings.fail_fast && entry.retries == 0 && !is_repeat,
             }
         };
         let attempts = roots.iter().map(attempt).collect();

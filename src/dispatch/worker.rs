@@ -6,9 +6,10 @@ use std::time::Duration;
 
 use super::capture::Capture;
 use super::results::Results;
-use super::{Activity, Notice};
-use crate::event::{Code, End, Failure, Record, Subject, Verdict};
-use crate::os::Status;
+use super::watch::Watch;
+use crate::os::Exit;
+use crate::protocol::Notice;
+use crate::verdict::{Code, End, Failure, Subject, TaskResult, Verdict};
 
 #[derive(Default)]
 pub(super) struct Worker {
@@ -25,38 +26,14 @@ pub(super) struct Worker {
     pub(super) is_repeating: bool,
     /// A root that passed has failed when it was repeated.
     pub(super) has_diverged: bool,
-    foretold: Option<Verdict>,
+    /// The verdict that the current test is to have if it aborts the process.
+    verdict_on_abort: Option<Verdict>,
     /// The current test's `TempDir`, and that of its last failed order.
     folders: [Option<String>; 2],
-    /// When it was told to quit, or said that it would.
-    pub(super) quit_at: Option<Duration>,
-    /// Why it is being killed. Its verdict has been decided, so its notices no longer count.
-    pub(super) killed: Option<End>,
-    /// The current step, and when it began.
-    pub(super) activity: Option<(Activity, Duration)>,
-    /// When the first step of the current test or stage began.
-    pub(super) since: Option<Since>,
-    pub(super) output: Capture,
+    pub(super) watch: Watch,
+    /// What the `run` fixtures have printed since the current test began.
+    pub(super) fixture_output: Capture,
     orders: Option<OrdersOutput>,
-}
-
-/// When something began that may turn out slow.
-#[derive(Clone, Copy)]
-pub(super) struct Since {
-    start: Duration,
-    is_told: bool,
-}
-
-impl Since {
-    pub(super) fn new(start: Duration) -> Self {
-        let is_told = false;
-        Self { start, is_told }
-    }
-
-    /// True once.
-    pub(super) fn turns_slow(&mut self, now: Duration) -> bool {
-        now >= self.start + Duration::from_secs(60) && !std::mem::replace(&mut self.is_told, true)
-    }
 }
 
 /// A test with `orders` shows the output of its last failed order, or else of all.
@@ -79,8 +56,8 @@ impl Worker {
         self.root.is_none()
             && self.sent.is_empty()
             && !self.is_recalled
-            && self.quit_at.is_none()
-            && self.killed.is_none()
+            && self.watch.quit_at.is_none()
+            && self.watch.killed.is_none()
     }
 
     /// Gives the roots that are this worker's no longer and have yet to run: one that is to be
@@ -97,18 +74,18 @@ impl Worker {
                 self.ran.push(self.root?);
                 self.is_repeating = results.is_closed(self.root?);
                 // This is what earlier units left running has printed since.
-                self.output.clear();
+                self.watch.output.clear();
             }
             Notice::Entered(activity) => {
-                (self.activity, self.foretold) = (Some((activity, now)), None);
-                self.since.get_or_insert(Since::new(now));
+                self.watch.enter(activity, now);
+                self.verdict_on_abort = None;
             }
-            Notice::Within(activity) => self.activity.as_mut()?.0 = activity,
+            Notice::Within(activity) => self.watch.activity.as_mut()?.0 = activity,
             Notice::Folder(path) => self.folders[0] = Some(path),
             Notice::Trying(order) => self.orders.get_or_insert_default().current = order,
             Notice::Tried { failed } => {
-                self.activity.as_mut()?.0.timeout = None;
-                let (orders, output) = (self.orders.as_mut()?, take(&mut self.output));
+                self.watch.activity.as_mut()?.0.timeout = None;
+                let (orders, output) = (self.orders.as_mut()?, take(&mut self.watch.output));
                 let folder = self.folders[0].take();
                 if failed {
                     self.folders[1] = folder;
@@ -117,41 +94,42 @@ impl Worker {
                     orders.kept.append(output);
                 }
             }
-            Notice::Finished(mut record) => {
+            Notice::Finished(result) => {
+                let mut result = *result;
                 if let Some(mut orders) = self.orders.take() {
-                    orders.kept.append(take(&mut self.output));
-                    self.output = orders.kept;
+                    orders.kept.append(take(&mut self.watch.output));
+                    self.watch.output = orders.kept;
                 }
-                (self.activity, self.since) = (None, None);
-                self.name_folder(&mut record);
+                self.complete(&mut result, now, results);
                 if self.root.is_none() {
                     // A `worker` fixture has ended.
-                    results.enrich(&mut record, &mut self.output, &[]);
-                    results.record_afterwards(record);
+                    results.enrich(&mut result, &mut self.watch.output, &[]);
+                    results.add_afterwards(result);
                     return None;
                 } else if self.is_repeating {
                     self.has_diverged |=
-                        record.verdict.is_failed() && !results.has_failed(self.root?);
+                        result.verdict.is_failed() && !results.has_failed(self.root?);
                     return None;
                 }
                 // An ignored test may come between a failed `before_all` and the test that bears it.
-                if !matches!(record.subject, Subject::Test(at) if !results.plan.tasks[at].runs()) {
-                    results.enrich(&mut record, &mut self.output, &self.ran);
+                if !matches!(result.subject, Subject::Test(at) if !results.plan.tasks[at].runs()) {
+                    results.enrich(&mut result, &mut self.watch.output, &self.ran);
                 }
-                results.record(self.root?, record);
+                results.add(self.root?, result);
             }
             Notice::Ended => {
-                (self.activity, self.since) = (None, None);
+                self.watch.leave(now);
                 let root = self.root.take()?;
                 if !take(&mut self.is_repeating) && results.end_try(root) {
-                    if !self.is_single && self.quit_at.is_none() {
+                    if !self.is_single && self.watch.quit_at.is_none() {
                         results.keep_worker(root);
                     }
                     return Some([root].into());
                 }
             }
-            Notice::Foretold(verdict) => self.foretold = Some(verdict),
-            Notice::Spent => self.quit_at = Some(now),
+            Notice::Evaluating(_) | Notice::Planned(_) | Notice::Built(_) | Notice::Quitting => {}
+            Notice::AbortingWith(verdict) => self.verdict_on_abort = Some(verdict),
+            Notice::Spent => self.watch.quit_at = Some(now),
             Notice::Recalled(count) => {
                 self.is_recalled = false;
                 return Some(self.sent.split_off(self.sent.len().saturating_sub(count)));
@@ -160,47 +138,36 @@ impl Worker {
         None
     }
 
-    fn name_folder(&mut self, record: &mut Record) {
-        if let [Some(path), _] | [_, Some(path)] = take(&mut self.folders)
-            && record.verdict.is_failed()
-        {
-            record.verdict.absorb(Failure::FolderKept(path).into());
+    /// Adds when and where it ran, and what a failure leaves behind.
+    fn complete(&mut self, result: &mut TaskResult, now: Duration, results: &mut Results<'_>) {
+        if self.watch.since.is_some() {
+            results.add_fixture_output(result, &mut self.fixture_output);
         }
-    }
-
-    /// When patience with it ends, and what that means. `terminated` is when SIGTERM came.
-    pub(super) fn deadline(&self, terminated: Option<Duration>) -> Option<(Duration, End)> {
-        /// For thread-local destructors and coverage files.
-        const QUIT_GRACE: Duration = Duration::from_secs(10);
-        const YIELD_GRACE: Duration = Duration::from_millis(500);
-        let (own, start) = match (self.activity, self.quit_at) {
-            _ if self.killed.is_some() => return None,
-            (Some((activity, start)), _) => {
-                let grace = YIELD_GRACE * activity.may_yield.into();
-                let timeout = activity.timeout;
-                (
-                    timeout.map(|it| (start + it + grace, End::TimedOut(it))),
-                    start,
-                )
-            }
-            (None, at) => (Some((at? + QUIT_GRACE, End::Lingered)), at?),
-        };
-        let last = terminated.map(|at| (at.max(start) + super::TERMINATE_GRACE, End::Interrupted));
-        own.into_iter().chain(last).min_by_key(|(at, _)| *at)
+        (result.start, result.slot) = (self.watch.leave(now), Some(self.slot));
+        if let [Some(path), _] | [_, Some(path)] = take(&mut self.folders)
+            && result.verdict.is_failed()
+        {
+            result.verdict.absorb(Failure::FolderKept(path).into());
+        }
     }
 
     /// The failure of whatever was running when it ended. Outside any root, that is something
     /// that an earlier test left running, or a sanitizer.
-    pub(super) fn crash(&mut self, end: End, now: Duration, results: &mut Results<'_>) -> Record {
+    pub(super) fn crash(
+        &mut self,
+        end: End,
+        now: Duration,
+        results: &mut Results<'_>,
+    ) -> TaskResult {
         let order = self.orders.take().map(|orders| orders.current);
-        let (subject, code) = match (self.activity, self.root) {
+        let (subject, code) = match (self.watch.activity, self.root) {
             (Some((activity, _)), _) => (activity.subject, activity.code),
             (None, Some(_)) => (Subject::Process, Code::Harness),
             (None, None) => (Subject::Process, Code::Idle),
         };
         let failing_order = order.clone();
-        let foretold = self.foretold.take().filter(|_| {
-            end == End::Status(Status::Aborted)
+        let announced = self.verdict_on_abort.take().filter(|_| {
+            end == End::Exit(Exit::Aborted)
                 && matches!(subject, Subject::Test(_))
                 && order.is_none()
         });
@@ -215,18 +182,18 @@ impl Worker {
             }
             _ => next_test(),
         };
-        let mut record = Record {
-            duration: now - self.since.map_or(now, |since| since.start),
+        let mut result = TaskResult {
+            duration: now - self.watch.since.map_or(now, |since| since.start),
             failing_order,
             is_crash: true,
-            ..Record::new(
+            ..TaskResult::new(
                 subject.unwrap_or(Subject::Process),
-                foretold.unwrap_or(failure.into()),
+                announced.unwrap_or(failure.into()),
             )
         };
-        self.name_folder(&mut record);
+        self.complete(&mut result, now, results);
         let ran = self.root.map_or(&[][..], |_| &self.ran);
-        results.enrich(&mut record, &mut self.output, ran);
-        record
+        results.enrich(&mut result, &mut self.watch.output, ran);
+        result
     }
 }

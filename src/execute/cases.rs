@@ -10,9 +10,9 @@ use std::ops::Range;
 use super::guard::guarded;
 use super::matching::{Matcher, is_same};
 use crate::api::Case;
-use crate::event::{Code, NotRun, Verdict};
 use crate::suite::defs::{CaseList, Options};
 use crate::suite::{CaseLists, CaseRef, MOST_CASES, Test};
+use crate::verdict::{Code, NotRun, Verdict};
 
 #[derive(Default)]
 pub(super) struct Cases {

@@ -4,9 +4,9 @@ use std::cell::OnceCell;
 use std::ops::Range;
 use std::time::Instant;
 
-use super::step::{Level, Lifecycle};
-use crate::event::{Record, Skip, Stage, Subject, Verdict};
+use super::lifecycle::{Level, Lifecycle};
 use crate::suite::defs::{FixtureScope, Hook};
+use crate::verdict::{Skip, Stage, Subject, TaskResult, Verdict};
 
 impl Lifecycle<'_> {
     /// Runs these tasks of the attempt, which all lie in the innermost open class. Their order says
@@ -96,9 +96,9 @@ impl Lifecycle<'_> {
 
     pub(super) fn finish_stage(&mut self, subject: Subject, verdict: Verdict, start: Instant) {
         let verdict = Some(verdict).filter(Verdict::is_failed);
-        self.finish(Record {
+        self.finish(TaskResult {
             duration: start.elapsed(),
-            ..Record::new(subject, verdict.unwrap_or(Verdict::Passed))
+            ..TaskResult::new(subject, verdict.unwrap_or(Verdict::Passed))
         });
     }
 
@@ -113,15 +113,15 @@ impl Lifecycle<'_> {
             let task = &self.attempt.tasks[at];
             let subject = Subject::Test(self.attempt.first_position + at);
             if let Some(reason) = &task.ignored {
-                self.finish(Record::new(
+                self.finish(TaskResult::new(
                     subject,
                     Verdict::Skipped(Skip::Asked(reason.clone())),
                 ));
                 continue;
             }
-            self.finish(Record {
+            self.finish(TaskResult {
                 is_collateral,
-                ..Record::new(subject, verdict.clone())
+                ..TaskResult::new(subject, verdict.clone())
             });
             if let (false, [cause, ..]) = (is_collateral, verdict.failures()) {
                 verdict = cause.clone().blocking(Some(task.id(self.suite))).into();

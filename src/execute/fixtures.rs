@@ -1,17 +1,17 @@
 //! The lifecycle of fixtures. Their constructors, hooks and drops are steps, as a class's are.
 
 use std::any::Any;
-use std::path::PathBuf;
+
 use std::time::Instant;
 
 use super::guard;
-use super::handover::{self, Provision};
-use super::step::Lifecycle;
+
+use super::lifecycle::Lifecycle;
 use crate::api::{Context, Instance, TempDir};
-use crate::dispatch::Notice;
-use crate::event::{Code, Failure, NotRun, Stage, Subject, Verdict};
+use crate::protocol::Notice;
 use crate::suite::Suite;
 use crate::suite::defs::{FixtureScope, Hook};
+use crate::verdict::{Code, Failure, NotRun, Stage, Subject, Verdict};
 
 /// Those that are alive in this process.
 #[derive(Default)]
@@ -20,8 +20,8 @@ pub(super) struct Fixtures {
     pub(super) instances: Vec<Instance>,
     /// By class: how building it went, for as long as that holds.
     built: Vec<Option<Verdict>>,
-    /// The `TempDir` that a failure left last.
-    pub(super) kept: Option<PathBuf>,
+    /// The `TempDir` of the test, if it has just failed. Whoever takes it decides whether it stays.
+    pub(super) failed_in: Option<TempDir>,
 }
 
 /// The `worker` fixtures, on their way to another thread.
@@ -55,7 +55,7 @@ impl Fixtures {
         Self {
             instances,
             built,
-            kept: None,
+            failed_in: None,
         }
     }
 
@@ -88,12 +88,10 @@ impl Lifecycle<'_> {
         subject: Subject,
         context: &Context,
     ) -> Verdict {
-        let mut rest = used;
-        while let [fixture, others @ ..] = rest {
-            rest = others;
+        for fixture in used {
             let scope = self.suite.fixture(*fixture).scope;
             let mut verdict = match self.fixtures.outcome(*fixture) {
-                _ if (scope as u8) < least as u8 => continue,
+                _ if scope < least => continue,
                 Some(Verdict::Passed) => continue,
                 Some(known) => known.clone(),
                 None if self.is_omitted(self.constructor(*fixture), subject) => continue,
@@ -135,21 +133,29 @@ impl Lifecycle<'_> {
             && let Some(folder) = instance.value().downcast_ref::<TempDir>()
         {
             let path = folder.display().to_string();
-            self.host.borrow_mut().notify(Notice::Folder(path));
+            self.uplink.notify(Notice::Folder(path));
         }
         verdict
     }
 
-    /// Takes what the main process made of a `run` fixture.
-    pub(super) fn receive(&mut self, fixture: usize) -> Verdict {
-        let (text, parse) = match (
-            handover::provision(fixture),
-            self.suite.fixture(fixture).parse,
-        ) {
-            (Some(Provision::Built(Some(text))), Some(parse)) => (text, parse),
-            (Some(Provision::Built(_)), _) => return Verdict::Passed,
-            (Some(Provision::Missing(verdict)), _) => return verdict,
-            (None, _) => return NotRun::NoResult.into(),
+    /// Takes what became of a `run` fixture, as far as this try of the test is concerned.
+    fn receive(&mut self, fixture: usize) -> Verdict {
+        let mut provisions = self.state.provisions.iter();
+        let Some(provision) = provisions.find(|it| it.fixture == fixture) else {
+            return NotRun::NoResult.into();
+        };
+        let setbacks = &provision.setbacks;
+        let last = setbacks.last().filter(|_| !provision.is_built);
+        match setbacks.get(self.attempt.earlier_tries as usize).or(last) {
+            Some(verdict) => verdict.clone(),
+            None => self.parse_shared(fixture, provision.shared.clone()),
+        }
+    }
+
+    /// Makes the `Shared` value of a `run` fixture from its text, if it shares anything.
+    pub(super) fn parse_shared(&mut self, fixture: usize, text: Option<String>) -> Verdict {
+        let (Some(text), Some(parse)) = (text, self.suite.fixture(fixture).parse) else {
+            return Verdict::Passed;
         };
         let mut value = None;
         let _ = guard::guarded(&mut || value = parse(&text));
@@ -172,19 +178,13 @@ impl Lifecycle<'_> {
         while let Some(fixture) = self.last_alive(FixtureScope::Test) {
             self.tear_down(fixture, Hook::AfterAll, subject, context, verdict);
             let mut instance = self.take_out(fixture);
-            match instance
-                .as_mut()
-                .and_then(|it| it.value().downcast_ref::<TempDir>())
-            {
-                Some(folder) if verdict.is_failed() => {
-                    self.fixtures.kept = Some(folder.to_path_buf())
-                }
+            let folder = instance.take_if(|it| it.value().is::<TempDir>());
+            match folder.and_then(|it| it.into_value().downcast::<TempDir>().ok()) {
+                Some(folder) if verdict.is_failed() => self.fixtures.failed_in = Some(*folder),
                 Some(folder) => {
                     if let Err(error) = folder.remove() {
-                        verdict.absorb(guard::raised(
-                            Code::Drop { class: fixture },
-                            error.to_string(),
-                        ));
+                        let code = Code::Drop { class: fixture };
+                        verdict.absorb(guard::raised(code, error.to_string()));
                     }
                 }
                 None => verdict.absorb(self.drop_instance(instance, subject)),
@@ -227,14 +227,8 @@ impl Lifecycle<'_> {
     }
 
     fn last_alive(&self, scope: FixtureScope) -> Option<usize> {
-        let mut rest = &*self.fixtures.instances;
-        while let [earlier @ .., last] = rest {
-            if self.suite.fixture(last.class).scope as u8 == scope as u8 {
-                return Some(last.class);
-            }
-            rest = earlier;
-        }
-        None
+        let mut classes = self.fixtures.instances.iter().map(|it| it.class);
+        classes.rfind(|&class| self.suite.fixture(class).scope == scope)
     }
 
     fn take_out(&mut self, fixture: usize) -> Option<Instance> {

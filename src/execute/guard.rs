@@ -2,38 +2,32 @@
 
 use std::cell::Cell;
 use std::panic::{self, AssertUnwindSafe, PanicHookInfo};
-use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Mutex, OnceLock, PoisonError};
+use std::sync::{Mutex, PoisonError};
 
 use super::flush::flush;
-use super::note::Note;
+
 use crate::api::{Abandoned, Runtime};
-use crate::base::exit;
 use crate::base::unwind::{self, panic_text};
-use crate::event::{Code, End, Failure, Skip, Verdict};
+use crate::base::worker;
 use crate::os;
+use crate::os::exit;
+use crate::protocol::{CallSettings, Notice, send_at_once};
+use crate::verdict::{Code, End, Failure, Skip, Verdict};
 
 /// A failure's own text is kept up to this many bytes.
 const LONGEST_TEXT: usize = 64 << 10;
 
 thread_local! {
     static IS_GUARDED: Cell<bool> = const { Cell::new(false) };
-    static IS_QUIET: Cell<bool> = const { Cell::new(false) };
-    static PLACE: Cell<Option<String>> = const { Cell::new(None) };
+
+    /// Where the guarded code on this thread has panicked.
+static PANICKED_AT: Cell<Option<String>> = const { Cell::new(None) };
     /// While a `should_panic` test runs: the text that it expects.
     pub(super) static EXPECTED: Cell<Option<&'static str>> = const { Cell::new(None) };
 }
 
-static PANICKED_AT: Note = Note::new(&PLACE);
-static WATCH: OnceLock<Watch> = OnceLock::new();
-/// The first panic of another thread or task since the last step ended.
+/// The first panic of another thread or task since the last call ended.
 static STRAY: Mutex<Option<String>> = Mutex::new(None);
-static HAS_STRAY: AtomicBool = AtomicBool::new(false);
-
-struct Watch {
-    origin: os::Origin,
-    foretell: fn(Verdict),
-}
 
 pub(super) enum Unwound {
     /// The message is missing if the payload is no string.
@@ -45,46 +39,39 @@ pub(super) enum Unwound {
     Abandoned(Abandoned),
 }
 
-/// Notes where each panic happens. The hook before this one still prints it.
-pub(super) fn watch_panics(denies_strays: bool, foretell: fn(Verdict)) {
-    let origin = os::Origin::here();
-    WATCH.get_or_init(|| Watch { origin, foretell });
+/// Readies this process for the user's code: a fatal signal ends it, and the place of each panic is
+/// noted. The panic hook before this one still prints the panic.
+pub(crate) fn watch_for_crashes(settings: CallSettings) {
+    os::name_fatal_signals();
     let earlier = panic::take_hook();
     panic::set_hook(Box::new(move |info| {
         if IS_GUARDED.get() && !Runtime::is_in_task() {
-            PANICKED_AT.leave(info.location().map(ToString::to_string));
+            let place = info.location().map(ToString::to_string);
+            // A thread that is ending has no thread-locals left.
+            let _ = PANICKED_AT.try_with(|own| own.set(place));
             // An unfinished line belongs before the panic's message.
             flush();
             let message = panic_text(info.payload()).unwrap_or("");
             if EXPECTED.get().is_some_and(|text| message.contains(text)) {
-                foretell_if_aborting(Verdict::Passed);
+                announce_if_aborting(Verdict::Passed);
             }
-        } else if denies_strays {
+        } else if settings.denies_stray_panics {
             note_stray(info);
         }
-        if !IS_QUIET.get() || cfg!(panic = "abort") {
-            earlier(info);
-        }
+        earlier(info);
     }));
 }
 
-/// Panics on this thread are not printed meanwhile, unless backtraces were asked for.
-pub(super) fn quietly(code: &mut dyn FnMut()) {
-    IS_QUIET.set(std::env::var_os("RUST_BACKTRACE").is_none_or(|value| value == "0"));
-    code();
-    IS_QUIET.set(false);
-}
-
 /// Under `-C panic=abort` no unwinding comes back, so a good end is told before it.
-fn foretell_if_aborting(verdict: Verdict) {
-    if let (true, Some(watch)) = (cfg!(panic = "abort") && IS_GUARDED.get(), WATCH.get()) {
-        (watch.foretell)(verdict);
+fn announce_if_aborting(verdict: Verdict) {
+    if cfg!(panic = "abort") && IS_GUARDED.get() {
+        send_at_once(&Notice::AbortingWith(verdict));
     }
 }
 
 /// What `skip!` does. It unwinds without calling the panic hook.
 pub(crate) fn skip(reason: String) -> ! {
-    foretell_if_aborting(Verdict::Skipped(Skip::Asked(
+    announce_if_aborting(Verdict::Skipped(Skip::Asked(
         reason.chars().take(100).collect(),
     )));
     panic::resume_unwind(Box::new(unwind::Skip(reason)))
@@ -95,14 +82,11 @@ fn note_stray(info: &PanicHookInfo<'_>) {
     let text = panicked(place, panic_text(info.payload()));
     let mut stray = STRAY.lock().unwrap_or_else(PoisonError::into_inner);
     stray.get_or_insert(text);
-    HAS_STRAY.store(true, Ordering::SeqCst);
 }
 
 pub(super) fn take_stray() -> Option<Verdict> {
-    let mut stray = (HAS_STRAY.swap(false, Ordering::SeqCst))
-        .then(|| STRAY.lock())?
-        .ok()?;
-    Some(raised(Code::Stray, stray.take()?))
+    let text = STRAY.lock().ok()?.take()?;
+    Some(raised(Code::Stray, text))
 }
 
 pub(super) fn guarded(code: &mut dyn FnMut()) -> Result<(), Unwound> {
@@ -129,13 +113,9 @@ fn __rust_begin_short_backtrace(code: &mut dyn FnMut()) {
     std::hint::black_box(());
 }
 
-pub(super) fn is_forked() -> bool {
-    matches!(WATCH.get(), Some(watch) if watch.origin.is_left())
-}
-
 /// A child that the user's code forked may come back from that code. It must not run the suite too.
 pub(crate) fn end_if_forked(has_failed: bool) {
-    if is_forked() {
+    if worker::current().is_forked() {
         os::exit_now(exit::code(!has_failed, None));
     }
 }

@@ -2,13 +2,13 @@
 
 use super::cases::Owner;
 use super::guard::{self, guarded};
-use super::handover::{self, Provision};
-use super::step::{Lifecycle, outcome, returned_error};
+
+use super::lifecycle::{Lifecycle, outcome, returned_error};
 use crate::api::{Context, Flavor, Instance, Returned, Runtime};
-use crate::dispatch::{Activity, Notice};
-use crate::event::{Code, NotRun, Subject, Verdict};
 use crate::os;
+use crate::protocol::{Activity, Notice};
 use crate::suite::defs::{FixtureDef, FixtureScope, Hook};
+use crate::verdict::{Code, NotRun, Subject, Verdict};
 
 impl Lifecycle<'_> {
     /// What the functions of a class or a fixture see outside any test.
@@ -63,9 +63,7 @@ impl Lifecycle<'_> {
         if let (true, Some(planned)) = (is_constructor, entry.case) {
             let owner = (Owner::Class((entry.table.type_id)()), entry.options());
             let entered = || Notice::Entered(Activity::untimed(subject, Code::Cases));
-            match (self.cases).take(owner, planned, &mut || {
-                self.host.borrow_mut().notify(entered())
-            }) {
+            match (self.cases).take(owner, planned, &mut || self.uplink.notify(entered())) {
                 Ok(value) => case = Some(value),
                 Err(verdict) => return verdict,
             }
@@ -81,15 +79,14 @@ impl Lifecycle<'_> {
         let (env, mut verdict) = (call.env.into_inner(), Verdict::Passed);
         match (unwound, call.returned.into_inner()) {
             (Err(unwound), _) => verdict = unwound.into_verdict(code),
-            // Nothing is captured there, so the report alone shows it.
-            (_, Returned::Error(error)) if subject.position().is_none() => {
+
+            // The report shows the error of a setup after its name, and no later hook can lose it.
+            (_, Returned::Error(error)) if subject == Subject::Setup => {
                 verdict = guard::raised(code, error)
             }
             (_, Returned::Error(error)) => verdict = returned_error(code, error),
             (_, Returned::Nothing) => {}
-            (_, Returned::Text(text)) => handover::get()
-                .provisions
-                .push((class, Provision::Built(Some(text)))),
+            (_, Returned::Text(text)) => self.state.shared = Some(text),
             (_, Returned::Instance(value, needs_drop)) => {
                 let instance = Instance::new(class, needs_drop, value);
                 match entry.options().fixture {
@@ -112,15 +109,12 @@ impl Lifecycle<'_> {
         subject: Subject,
         context: &Context,
     ) -> Verdict {
-        let (hooks, mut index) = (self.suite.classes[class].table.hooks, 0);
-        while index < hooks.len() {
-            if hooks[index].kind as u8 == kind as u8 {
-                let verdict = self.hook(class, index, subject, context);
-                if !verdict.is_passed() {
-                    return verdict;
-                }
+        let hooks = self.suite.classes[class].table.hooks.iter().enumerate();
+        for (index, _) in hooks.filter(|(_, hook)| hook.kind == kind) {
+            let verdict = self.hook(class, index, subject, context);
+            if !verdict.is_passed() {
+                return verdict;
             }
-            index += 1;
         }
         Verdict::Passed
     }
@@ -134,14 +128,11 @@ impl Lifecycle<'_> {
         context: &mut Context,
         verdict: &mut Verdict,
     ) {
-        let mut hooks = self.suite.classes[class].table.hooks;
-        while let [earlier @ .., hook] = hooks {
-            if hook.kind as u8 == kind as u8 {
-                context.outcome = (kind == Hook::AfterEach).then(|| outcome(verdict, self.suite));
-                verdict.absorb(self.hook(class, earlier.len(), subject, context));
-                context.outcome = None;
-            }
-            hooks = earlier;
+        let hooks = self.suite.classes[class].table.hooks.iter().enumerate();
+        for (index, _) in hooks.rev().filter(|(_, hook)| hook.kind == kind) {
+            context.outcome = (kind == Hook::AfterEach).then(|| outcome(verdict, self.suite));
+            verdict.absorb(self.hook(class, index, subject, context));
+            context.outcome = None;
         }
     }
 

@@ -1,11 +1,11 @@
 //! The interceptors around a test.
 
 use super::guard::verdict_of;
-use super::step::{Entered, Level, Lifecycle, outcome};
+use super::lifecycle::{Level, Lifecycle, RunningCall, outcome};
 use crate::api::{Context, Interceptor, Invocation};
-use crate::event::{Code, Failure, Verdict};
 use crate::suite::defs::MakeInterceptor;
 use crate::suite::{Suite, Test};
+use crate::verdict::{Code, Failure, Verdict};
 
 impl Lifecycle<'_> {
     /// Runs `body` inside the interceptors of the open classes and of the test itself. A class's
@@ -14,7 +14,7 @@ impl Lifecycle<'_> {
         &self,
         test: Test,
         context: &Context,
-        step: &Entered,
+        step: &RunningCall,
         body: &mut dyn FnMut() -> Verdict,
     ) -> Verdict {
         let own = self.suite.def(test).options.intercept;

@@ -1,76 +1,38 @@
-//! Calls the user's code, and tells its host what happens. It is the same in a worker and in
-//! process.
+//! Calls the user's tests, hooks and fixtures on a worker, and tells the supervisor what happens.
 
 mod cases;
 mod class;
 mod fixtures;
 mod flush;
 mod guard;
-pub(crate) mod handover;
 mod hooks;
 mod intercept;
+mod lifecycle;
 mod matching;
-mod note;
 mod orders;
 mod routines;
-mod setup;
-mod step;
+mod run_fixtures;
 mod test;
-mod threads;
 
 use std::path::PathBuf;
-use std::time::Duration;
 
 use cases::Cases;
 use fixtures::Fixtures;
-pub(crate) use flush::dismiss_helper;
-pub(crate) use guard::{end_if_forked, skip};
-use procession_ops::seam;
-pub(crate) use routines::{Omission, routines};
-pub(crate) use setup::Setups;
-use step::Lifecycle;
-pub(crate) use threads::{run_with_enough_stack, spawn};
+pub(crate) use flush::{dismiss_helper, flush};
+pub(crate) use guard::{end_if_forked, skip, watch_for_crashes};
+use lifecycle::Lifecycle;
+pub(crate) use routines::routines;
 
 use crate::api::{Flavor, Runtime};
-use crate::base::ambient::{self, Ambient};
-use crate::dispatch::{Activity, Attempt, Notice};
-use crate::event::{Code, NotRun, Subject, Verdict};
+use crate::protocol::{Activity, Attempt, CallSettings, Notice, Omission, Provision, Uplink};
 use crate::suite::defs::{FixtureScope, Isolation};
 use crate::suite::{CaseLists, Suite};
+use crate::threads;
+use crate::verdict::{Code, NotRun, Subject, Verdict};
 
-/// Where the executor runs.
-pub(crate) trait Host: Send {
-    /// [`Notice::Entered`] and [`Notice::Within`] must be delivered before this returns, since a crash may follow.
-    fn notify(&mut self, notice: Notice);
-
-    /// Whether no further test should start.
-    fn is_stopping(&self) -> bool;
-}
-
-/// What holds for every step of a run.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Rules {
-    pub(crate) timeout: Option<Duration>,
-    /// Time at a breakpoint must not fail a test.
-    pub(crate) is_debugged: bool,
-    pub(crate) denies_stray_panics: bool,
-}
-
-/// Readies this process for the user's code. `foretell` hears of a pass or a skip that is about to
-/// abort the process.
-pub(crate) fn install(ambient: Ambient, rules: Rules, foretell: fn(Verdict)) {
-    seam::introduce(seam::Runner {
-        seed: ambient::seed,
-        params: ambient.params.clone(),
-        on_failure: Some(orders::note_failed_check),
-    });
-    ambient::install(ambient);
-    crate::os::name_fatal_signals();
-    guard::watch_panics(rules.denies_stray_panics, foretell);
-}
-
-pub(crate) struct Executor {
-    state: State,
+pub(crate) struct Executor<'a> {
+    uplink: &'a Uplink,
+    state: ExecutorState,
     values: Values,
     /// The multi-threaded one, which lasts for a unit.
     runtime: Option<Runtime>,
@@ -79,28 +41,19 @@ pub(crate) struct Executor {
 }
 
 /// What goes along to the thread of an isolated root.
-struct State {
+struct ExecutorState {
     suite: &'static Suite,
-    rules: Rules,
+    settings: CallSettings,
     omission: Option<Omission>,
     has_failed_fast: bool,
     /// That of the async fixtures which last as long as this executor.
     runtime: Option<Runtime>,
     /// The position of the last test that used a fixture.
     last_user: usize,
-}
-
-impl State {
-    fn new(suite: &'static Suite, rules: Rules, omission: Option<Omission>) -> Self {
-        Self {
-            suite,
-            rules,
-            omission,
-            has_failed_fast: false,
-            runtime: None,
-            last_user: 0,
-        }
-    }
+    /// What became of the `run` fixtures, which another worker keeps.
+    provisions: Vec<Provision>,
+    /// What the last `#[share]` method here has returned.
+    shared: Option<String>,
 }
 
 /// The user's values that outlast an attempt. They need not be `Send`.
@@ -110,16 +63,27 @@ struct Values {
     fixtures: Fixtures,
 }
 
-impl Executor {
+impl<'a> Executor<'a> {
     /// `cases` are values that were evaluated in this process, if any were.
     pub(crate) fn new(
         suite: &'static Suite,
-        rules: Rules,
+        settings: CallSettings,
         cases: CaseLists,
         omission: Option<Omission>,
+        uplink: &'a Uplink,
     ) -> Self {
         Self {
-            state: State::new(suite, rules, omission),
+            uplink,
+            state: ExecutorState {
+                suite,
+                settings,
+                omission,
+                has_failed_fast: false,
+                runtime: None,
+                last_user: 0,
+                provisions: Vec::new(),
+                shared: None,
+            },
             values: Values {
                 cases: Cases::new(cases),
                 fixtures: Fixtures::default(),
@@ -134,44 +98,59 @@ impl Executor {
         flush::is_stuck()
     }
 
-    /// The host tells of the attempt's beginning and end.
-    pub(crate) fn run(&mut self, attempt: &Attempt<'_>, host: &mut dyn Host) {
-        if attempt.is_retry {
+    /// Takes note of what became of the `run` fixtures.
+    pub(crate) fn provide(&mut self, provisions: Vec<Provision>) {
+        self.state.provisions = provisions;
+    }
+
+    /// Builds a setup or a `run` fixture, and keeps it. Also returns what it shares.
+    pub(crate) fn build_for_run(&mut self, fixture: usize) -> (Verdict, Option<String>) {
+        let (state, values) = (&mut self.state, &mut self.values);
+        let verdict = Lifecycle::new(state, values, &Attempt::default(), self.uplink, None)
+            .build_for_run(fixture);
+        (verdict, self.state.shared.take())
+    }
+
+    /// Runs one try at one root. The caller tells the supervisor of its beginning and its end.
+    pub(crate) fn run(&mut self, attempt: &Attempt) {
+        if attempt.earlier_tries > 0 {
             // The failed try's tasks may hold what the next one needs, such as a port.
-            stop(self.runtime.take(), host);
+            stop(self.runtime.take(), self.uplink);
             self.values.fixtures.forget_failures();
         }
         let mut own = None;
         if let Err(verdict) = self
             .start_runtime(attempt, &mut own)
-            .and_then(|()| self.run_tasks(attempt, own.as_ref(), host))
+            .and_then(|()| self.run_tasks(attempt, own.as_ref()))
         {
-            let (state, values) = (&mut self.state, &mut self.values);
-            Lifecycle::new(state, values, attempt, host, None)
+            let (state, values, uplink) = (&mut self.state, &mut self.values, self.uplink);
+            Lifecycle::new(state, values, attempt, uplink, None)
                 .abandon(0..attempt.tasks.len(), verdict);
         }
-        stop(own, host);
+        stop(own, self.uplink);
         if let Some(home) = &self.home {
             let _ = std::env::set_current_dir(home);
         }
         if !attempt.continues {
-            stop(self.runtime.take(), host);
+            stop(self.runtime.take(), self.uplink);
         }
     }
 
-    /// Ends the `worker` fixtures.
-    pub(crate) fn finish(mut self, host: &mut dyn Host) {
-        stop(self.runtime.take(), host);
-        let (position, state) = (self.state.last_user, &mut self.state);
-        Lifecycle::new(state, &mut self.values, &Attempt::default(), host, None)
-            .end_fixtures(FixtureScope::Worker, position);
-        stop(self.state.runtime.take(), host);
-        host.notify(Notice::Ended);
+    /// Ends the `worker` fixtures, or the setups and `run` fixtures if this worker keeps those.
+    pub(crate) fn finish(mut self) {
+        stop(self.runtime.take(), self.uplink);
+        let (position, state, nothing) =
+            (self.state.last_user, &mut self.state, Attempt::default());
+        let mut lifecycle = Lifecycle::new(state, &mut self.values, &nothing, self.uplink, None);
+        lifecycle.end_fixtures(FixtureScope::Worker, position);
+        lifecycle.end_run_fixtures();
+        stop(self.state.runtime.take(), self.uplink);
+        self.uplink.notify(Notice::Ended);
     }
 
     fn start_runtime(
         &mut self,
-        attempt: &Attempt<'_>,
+        attempt: &Attempt,
         own: &mut Option<Runtime>,
     ) -> Result<(), Verdict> {
         let (flavor, place) = match attempt.runtime {
@@ -187,16 +166,11 @@ impl Executor {
     }
 
     /// The error is the verdict of tasks that could not begin.
-    fn run_tasks(
-        &mut self,
-        attempt: &Attempt<'_>,
-        own: Option<&Runtime>,
-        host: &mut dyn Host,
-    ) -> Result<(), Verdict> {
+    fn run_tasks(&mut self, attempt: &Attempt, own: Option<&Runtime>) -> Result<(), Verdict> {
         let runtime = attempt.runtime.and(own.or(self.runtime.as_ref()));
-        let (state, values) = (&mut self.state, &mut self.values);
-        if attempt.isolation == Isolation::None || state.has_failed_fast || host.is_stopping() {
-            Lifecycle::new(state, values, attempt, host, runtime).run();
+        let (state, values, uplink) = (&mut self.state, &mut self.values, self.uplink);
+        if attempt.isolation == Isolation::None || state.has_failed_fast || uplink.is_stopping() {
+            Lifecycle::new(state, values, attempt, uplink, runtime).run();
             return Ok(());
         }
         let (suite, first) = (state.suite, &attempt.tasks[0]);
@@ -214,7 +188,7 @@ impl Executor {
         if let (None, Some(to_send)) = (first.test.class, to_send) {
             values.cases.takes_one = attempt.is_alone;
             let _entered = runtime.map(Runtime::enter);
-            given = Lifecycle::new(state, values, attempt, host, runtime)
+            given = Lifecycle::new(state, values, attempt, uplink, runtime)
                 .case(0)?
                 .map(to_send);
         }
@@ -228,7 +202,7 @@ impl Executor {
             own.cases.given = given.take().map(|value| value as _);
             own.cases.takes_one = first.test.class.is_none()
                 || suite.classes[suite.path(first.test)[0]].case.is_some();
-            Lifecycle::new(state, &mut own, attempt, host, runtime).run();
+            Lifecycle::new(state, &mut own, attempt, uplink, runtime).run();
             travelling = own.fixtures.pack(suite);
         });
         values.fixtures = travelling.map(Fixtures::unpack).unwrap_or_default();
@@ -236,10 +210,10 @@ impl Executor {
     }
 }
 
-/// It is a step of its own, so that its time does not count against the step before it.
-fn stop(runtime: Option<Runtime>, host: &mut dyn Host) {
+/// Stopping a runtime is announced as a call, so that its time does not count against the one before.
+fn stop(runtime: Option<Runtime>, uplink: &Uplink) {
     if let Some(_dropped_after_the_notice) = runtime {
         let activity = Activity::untimed(Subject::Process, Code::StoppingRuntime);
-        host.notify(Notice::Entered(activity));
+        uplink.notify(Notice::Entered(activity));
     }
 }

@@ -1,10 +1,11 @@
 //! The constructors, hooks and drops around a test, which a search can leave out to learn which of
 //! them pollutes.
 
-use super::step::Lifecycle;
-use crate::event::{Code, Subject};
+use super::lifecycle::Lifecycle;
+use crate::protocol::Omission;
 use crate::suite::defs::{FixtureScope, Hook};
 use crate::suite::{Suite, Test};
+use crate::verdict::{Code, Subject};
 
 pub(crate) struct Routine {
     pub(crate) code: Code,
@@ -13,14 +14,7 @@ pub(crate) struct Routine {
     pub(crate) is_constructor: bool,
 }
 
-/// Leaves out the body of the test at this position, which then passes, and these routines around it.
-#[derive(Clone)]
-pub(crate) struct Omission {
-    pub(crate) position: usize,
-    pub(crate) codes: Vec<Code>,
-}
-
-/// In the order in which they run. What runs in the main process, or after every test, is no part.
+/// In the order in which they run. `run` fixtures are left out, and so is the end of a `worker` fixture.
 pub(crate) fn routines(suite: &'static Suite, test: Test) -> Vec<Routine> {
     let used = suite.fixtures_of(test);
     let scoped = |scope| -> Vec<usize> {

@@ -4,26 +4,26 @@ use std::time::Instant;
 
 use super::cases::Owner;
 use super::guard::{EXPECTED, Unwound, guarded};
-use super::step::{Entered, Lifecycle, returned_error};
-use crate::api::{Body, Case, Context, Returned};
-use crate::dispatch::{Activity, Notice};
-use crate::event::{Code, Failure, Record, Skip, Subject, Verdict};
+use super::lifecycle::{Lifecycle, RunningCall, returned_error};
+use crate::api::{Body, Case, Context, Returned, TempDir};
 use crate::ops::Order;
 use crate::plan::Task;
+use crate::protocol::{Activity, Notice};
 use crate::suite::Test;
 use crate::suite::defs::{Def, FixtureScope, Hook};
+use crate::verdict::{Code, Failure, Skip, Subject, TaskResult, Verdict};
 
 impl Lifecycle<'_> {
     /// Runs a task of the innermost open class, or a free test, unless something bars it.
     pub(super) fn member_test(&mut self, at: usize) {
         let task = &self.attempt.tasks[at];
         let def = self.suite.def(task.test);
-        let mut record = Record::new(
+        let mut result = TaskResult::new(
             Subject::Test(self.attempt.first_position + at),
             Verdict::Passed,
         );
         if let Some(barred) = self.barred(task, def) {
-            record.verdict = barred;
+            result.verdict = barred;
         } else {
             let start = Instant::now();
             let mut context = Context::new(
@@ -36,25 +36,27 @@ impl Lifecycle<'_> {
                 context.narrow(task.id(self.suite), label);
             }
             match def.options.orders {
-                None => record.verdict = self.run_once(task, record.subject, &mut context, None),
-                Some(orders) => self.explore(task, orders, &mut context, &mut record),
+                None => result.verdict = self.run_once(task, result.subject, &mut context, None),
+                Some(orders) => self.explore(task, orders, &mut context, &mut result),
             }
-            record.duration = start.elapsed();
+            result.duration = start.elapsed();
+            // Of several failing orders, the folder of the last has replaced the others.
+            self.fixtures.failed_in.take().map(TempDir::keep);
             if let (Some(order), true) = (
-                super::orders::take_failed_check(),
-                record.verdict.is_failed(),
+                procession_ops::seam::take_failed_order(),
+                result.verdict.is_failed(),
             ) {
-                record.failing_order.get_or_insert(order);
+                result.failing_order.get_or_insert(order);
             }
         }
-        if let (false, Some(level)) = (record.verdict.is_passed(), self.levels.last_mut()) {
-            let has_failed = record.verdict.is_failed();
+        if let (false, Some(level)) = (result.verdict.is_passed(), self.levels.last_mut()) {
+            let has_failed = result.verdict.is_failed();
             level.unmet.push((task.test.index, has_failed));
             if has_failed && self.suite.classes[level.class].options().stepwise {
                 level.failed_step.get_or_insert(at);
             }
         }
-        self.finish(record);
+        self.finish(result);
     }
 
     fn barred(&self, task: &Task, def: &Def) -> Option<Verdict> {
@@ -94,18 +96,12 @@ impl Lifecycle<'_> {
         }
         if verdict.is_passed() {
             // The hooks of its fixtures lie outside those of its classes.
-            let (classes, mut at) = (self.suite.path(task.test), 0);
-            let all = used.len() + classes.len();
-            let class = |at: usize| {
-                if at < used.len() {
-                    used[at]
-                } else {
-                    classes[at - used.len()]
+            let classes = self.suite.path(task.test);
+            let around = || used.iter().chain(classes).copied();
+            for class in around() {
+                if verdict.is_passed() {
+                    verdict = self.set_up(class, Hook::BeforeEach, subject, context);
                 }
-            };
-            while at < all && verdict.is_passed() {
-                verdict = self.set_up(class(at), Hook::BeforeEach, subject, context);
-                at += 1;
             }
             if verdict.is_passed() && !self.is_omitted(Code::Test, subject) {
                 let entered = self.enter_test(task.test, subject);
@@ -115,10 +111,8 @@ impl Lifecycle<'_> {
                 });
                 verdict = self.leave(entered, verdict);
             }
-            at = all;
-            while at > 0 {
-                at -= 1;
-                self.tear_down(class(at), Hook::AfterEach, subject, context, &mut verdict);
+            for class in around().rev() {
+                self.tear_down(class, Hook::AfterEach, subject, context, &mut verdict);
             }
         }
         self.drop_instances(outer_instances, subject, &mut verdict);
@@ -139,11 +133,11 @@ impl Lifecycle<'_> {
         let entered = || Notice::Entered(Activity::untimed(subject, Code::Cases));
         let test = (Owner::Test(task.test), self.suite.def(task.test).options);
         self.cases
-            .take(test, case, &mut || self.host.borrow_mut().notify(entered()))
+            .take(test, case, &mut || self.uplink.notify(entered()))
             .map(Some)
     }
 
-    pub(super) fn enter_test(&mut self, test: Test, subject: Subject) -> Entered {
+    pub(super) fn enter_test(&mut self, test: Test, subject: Subject) -> RunningCall {
         let timeout = match (self.suite.def(test).options.timeout, test.class) {
             (None, Some(class)) => self.suite.classes[class].timeout,
             (own, _) => own,
@@ -157,7 +151,7 @@ impl Lifecycle<'_> {
         context: &Context,
         case: Option<Box<dyn Case>>,
         order: Option<&Order>,
-        step: &Entered,
+        step: &RunningCall,
     ) -> Verdict {
         let body = match test.class {
             Some(class) => Body::Shim(self.suite.classes[class].table.call),

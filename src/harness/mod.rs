@@ -1,205 +1,156 @@
-//! `main`: settings and the suite to a plan, and the plan to whatever was asked for.
+//! `main`: joins the settings, the plan, the supervisor and the reports.
 
-mod guarded;
-mod history;
 mod review;
 mod search;
 
-use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::process::ExitCode;
 
-use procession_ops::seam;
-
-use crate::base::ambient::{self, Ambient};
-use crate::base::{Refusal, exit, keep, refuse, text_file};
-use crate::execute::{self, Rules, handover};
-use crate::host::guardian::{self, Entry};
-use crate::host::{self, Runner, early_exit};
+use crate::base::{Refusal, refuse};
+use crate::history::{History, Store};
 use crate::launch::{Binary, Launch};
-use crate::plan::{Defaults, OrderFile, Plan, Request};
-use crate::report::{self, Out, Reports};
-use crate::settings::{self, Flags, Ignored, Mode, Place, Selection, Settings};
-use crate::suite::{self, CaseLists, Overview, Suite};
+use crate::os::{self, exit};
+use crate::plan::{self, Defaults, OrderFile, Plan, past};
+use crate::protocol::PlanRequest;
+use crate::publish::{self, Publisher};
+use crate::report::{Format, Out};
+use crate::settings::{self, Flags, Ignored, Mode, Settings};
+use crate::supervise::{Supervisor, supervise};
+use crate::{execute, threads, worker};
 
 /// What `main!` calls.
 pub fn main(binary: Binary) -> ExitCode {
-    let is_worker = host::workers::take_marker();
-    if !is_worker {
-        guardian::attach();
-    }
-    let mut code = exit::FAILED;
-    execute::run_with_enough_stack(&mut || {
-        code = if is_worker {
-            host::workers::serve(binary.is_compat)
-        } else {
-            lead(binary)
+    let (mut channels, mut code) = (os::worker_channels(), exit::FAILED);
+    threads::run_with_enough_stack(&mut || {
+        code = match channels.take() {
+            Some(channels) => worker::serve_as_process(channels, binary.is_compat),
+            None => lead(binary),
         };
     });
     execute::dismiss_helper();
-    guardian::note(&Entry::Done(code));
     code.into()
 }
 
-/// The life of the main process.
+/// The life of the process that was started.
 fn lead(binary: Binary) -> u8 {
-    let result = match Flags::parse(std::env::args_os()) {
-        Ok(flags) => Settings::resolve(Launch::detect(binary), flags).and_then(guard),
+    let settings = match Flags::parse(std::env::args_os()) {
+        Ok(flags) => Settings::resolve(Launch::detect(binary), flags),
         Err(message) if !message.use_stderr() => return exit::code(message.print().is_ok(), None),
         Err(message) => {
             let _ = message.print();
-            Ok(exit::REFUSED)
+            return refused(binary, None);
         }
     };
-    early_exit::allow();
-    let code = result.unwrap_or_else(|refusal| {
-        exit::say(format_args!("error: {refusal}"));
-        exit::REFUSED
-    });
+    let settings = match settings {
+        Ok(settings) => settings,
+        Err(refusal) => return refused(binary, Some(refusal)),
+    };
+    if !settings.mode.is_listing() {
+        publish::remove_old(&settings);
+    }
+    // This comes before any worker, which may inherit the stream.
+    let out =
+        Out::new(settings.mode.is_listing() || settings.reporting.options.format.is_for_machines());
+    supervise(
+        &settings,
+        Box::new(|supervisor| {
+            conduct(&settings, supervisor, out).unwrap_or_else(|why| refused(binary, Some(why)))
+        }),
+    )
+}
+
+/// Says why no test can run, and returns the exit code for that.
+fn refused(binary: Binary, why: Option<Refusal>) -> u8 {
+    why.inspect(|why| exit::say(format_args!("error: {why}")));
     // The report of an earlier run must not pass for this one's.
-    if code == exit::REFUSED
-        && let launch = Launch::detect(binary)
-        && let Some((path, is_folder)) = settings::salvage::junit(&launch)
-    {
-        report::remove_old_at(&launch, &path, is_folder);
+    let launch = Launch::detect(binary);
+    if let Some((path, is_folder)) = settings::salvage::junit(&launch) {
+        publish::remove_old_at(&launch, &path, is_folder);
     }
-    code
+    exit::REFUSED
 }
 
-fn guard(settings: Settings) -> Result<u8, Refusal> {
-    let overview = Overview::of_binary();
-    if guarded::is_needed(&settings, overview)
-        && let Some(fate) = guardian::watch()
-    {
-        return guarded::conclude(fate, settings);
-    }
-    // A test that starts its own binary has a use for the exit code.
-    if !settings.surroundings.is_own_child || settings.running.place != Place::InProcess {
-        early_exit::forbid();
-    }
-    start(keep(settings), overview)
-}
-
-fn start(settings: &'static Settings, overview: Overview) -> Result<u8, Refusal> {
-    let rules = install(settings);
-    let is_listing = matches!(settings.mode, Mode::List | Mode::ListUnits);
-    if !is_listing {
-        report::remove_old(settings);
-    }
-    // Before any of the user's code, which may print.
-    let out = Out::new(is_listing || settings.reporting.format.is_for_machines());
-    let runner = Runner::new(settings, rules, overview);
-    let (plan, cases) = plan(settings)?;
-    guardian::note(&Entry::Planned(settings.ordering.seed));
-    for warning in settings.warnings.iter().chain(&plan.warnings) {
-        exit::say(format_args!("warning: {warning}"));
-    }
-    if cases.total == 0 && !is_listing {
-        let name = settings.launch.binary.name;
-        exit::say(format_args!(
-            "warning: the target `{name}` has no test for procession to run"
-        ));
-    }
+/// Plans, and then does what was asked for with the plan.
+fn conduct(settings: &Settings, supervisor: &mut Supervisor<'_>, out: Out) -> Result<u8, Refusal> {
+    let request = request(settings)?;
+    let is_trial = request
+        .order_file
+        .as_ref()
+        .is_some_and(OrderFile::is_of_trial);
+    let history =
+        History::new((request.history.as_ref()).map(|(folder, name)| Store::new(folder, name)));
+    let Some((suite, mut arrangement)) = supervisor.plan(request)? else {
+        return Ok(exit::code(false, os::interrupts().map(|(first, _)| first)));
+    };
+    arrangement.uses_seed |= supervisor.seed_was_read();
+    let defaults = Defaults {
+        retries: settings.running.retries,
+        isolation: settings.running.isolation,
+    };
+    let mut plan = Plan::new(suite, arrangement, defaults)?;
+    review::apply(&mut plan, settings);
+    warn(&plan, settings);
     match settings.mode {
-        Mode::List | Mode::ListUnits => Ok(exit::code(report::list(plan, settings, out), None)),
+        Mode::List | Mode::ListUnits => Ok(exit::code(publish::list(&plan, settings, out), None)),
         _ if settings.running.deny.empty && plan.tasks.is_empty() => refuse!(
             "no test is selected ({} filtered out), and `empty` is denied",
             plan.filtered_out
         ),
+        Mode::Check | Mode::Bisect => search::run(&plan, settings, supervisor, out),
         Mode::Run => {
-            let reports = keep(Reports::new(plan, settings, out));
-            Ok(runner.run(plan, cases, reports).exit_code())
-        }
-        Mode::Check | Mode::Bisect => search::run(plan, settings, &runner, out),
-    }
-}
-
-/// Readies this process for the user's code.
-fn install(settings: &Settings) -> Rules {
-    let rules = Rules {
-        timeout: settings.running.timeout,
-        is_debugged: settings.mode == Mode::Run && settings.launch.is_debugged,
-        denies_stray_panics: settings.running.deny.stray_panics,
-    };
-    let ambient = Ambient {
-        seed: settings.ordering.seed,
-        params: settings.params.clone(),
-        slot: settings.surroundings.slot,
-        on_seed_read: || guardian::note(&Entry::SeedRead),
-    };
-    execute::install(ambient, rules, |_| {});
-    rules
-}
-
-fn collect(settings: &Settings) -> Result<&'static Suite, Refusal> {
-    Suite::collect(
-        settings.launch.binary.is_compat,
-        &mut |class, runs_on_request| {
-            let place = suite::place(&class.site, &class.def);
-            guardian::note(&Entry::Evaluating(Some((place, class.def.name.to_owned()))));
-            let cases = suite::class_cases::evaluate(class, runs_on_request);
-            execute::end_if_forked(false);
-            cases.inspect(|cases| handover::get().class_cases.push(cases.clone()))
-        },
-    )
-}
-
-fn plan(settings: &Settings) -> Result<(&'static Plan, CaseLists), Refusal> {
-    let suite = collect(settings)?;
-    let cases = CaseLists::evaluate(suite, &mut |test, evaluate| {
-        guardian::note(&Entry::Evaluating(Some((
-            suite.place(test),
-            suite.id(test),
-        ))));
-        evaluate();
-        execute::end_if_forked(false);
-    })?;
-    guardian::note(&Entry::Evaluating(None));
-    let planned = catch_unwind(AssertUnwindSafe(|| arrange(suite, &cases, settings)));
-    let mut plan =
-        planned.or_else(|_| refuse!("an orderer, or the `Debug` of a case, panicked"))??;
-    plan.refuse_unusable_cases(&cases)?;
-    plan.refuse_clashing_borrows()?;
-    review::apply(&mut plan, settings);
-    plan.uses_seed |= ambient::seed_was_read();
-    let mut tests = plan.tasks.iter().map(|task| suite.def(task.test));
-    if tests.any(|test| test.options.orders.is_some()) {
-        seam::validate(&settings.params)?;
-    }
-    history::attach(&mut plan, &cases, settings);
-    Ok((keep(plan), cases))
-}
-
-fn arrange(suite: &'static Suite, cases: &CaseLists, settings: &Settings) -> Result<Plan, Refusal> {
-    // nextest's list of ignored units is read off the whole plan.
-    let whole = Selection {
-        ignored: Ignored::Reported,
-        ..settings.selection.clone()
-    };
-    let request = Request {
-        suite,
-        cases,
-        selection: if settings.mode == Mode::ListUnits {
-            &whole
-        } else {
-            &settings.selection
-        },
-        ordering: &settings.ordering,
-        params: &settings.params,
-        history: history::of(settings),
-        defaults: Defaults {
-            retries: settings.running.retries,
-            isolation: settings.running.isolation,
-        },
-    };
-    match &settings.ordering.file {
-        None => Plan::new(request),
-        Some(path) => {
-            let text = text_file::read(path, OrderFile::MOST_MEBIBYTES)?;
-            OrderFile {
-                path: &path.to_string_lossy(),
-                text: &text,
+            let slots = supervisor.most_at_once();
+            // Each worker starts at once, so up to one unit for each needs no order.
+            let has_queue = slots > 1 && plan.units.len() > slots;
+            if history.store.is_some()
+                && (has_queue || settings.reporting.options.format == Format::Tree)
+            {
+                past::recall(&mut plan, &history);
             }
-            .plan(request)
+            let catalogue = plan::catalogue(&plan, settings);
+            let mut publisher = Publisher::new(
+                (&plan, &catalogue),
+                settings,
+                history.store.as_ref(),
+                slots,
+                out,
+            );
+            let mut summary = supervisor.run(&plan, is_trial, &mut publisher);
+            summary.lost_report = !publisher.is_sound();
+            Ok(summary.exit_code())
         }
+    }
+}
+
+fn request(settings: &Settings) -> Result<PlanRequest, Refusal> {
+    let mut selection = settings.selection.clone();
+    if settings.mode == Mode::ListUnits {
+        // nextest's list of ignored units is read off the whole plan.
+        selection.ignored = Ignored::Reported;
+    }
+    // What a test does with its own binary is that test's business.
+    let has_history = settings.running.keeps_history && !settings.surroundings.is_own_child;
+    let launch = &settings.launch;
+    Ok(PlanRequest {
+        selection,
+        ordering: settings.ordering.clone(),
+        order_file: settings
+            .ordering
+            .file
+            .as_deref()
+            .map(OrderFile::read)
+            .transpose()?,
+        history: has_history.then(|| (launch.scratch_dir.clone(), launch.build_name())),
+        is_for_search: matches!(settings.mode, Mode::Check | Mode::Bisect),
+    })
+}
+
+fn warn(plan: &Plan, settings: &Settings) {
+    for warning in settings.warnings.iter().chain(&plan.warnings) {
+        exit::say(format_args!("warning: {warning}"));
+    }
+    if plan.tasks.len() + plan.filtered_out == 0 && !settings.mode.is_listing() {
+        let name = settings.launch.binary.name;
+        exit::say(format_args!(
+            "warning: the target `{name}` has no test for procession to run"
+        ));
     }
 }

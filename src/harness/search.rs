@@ -1,16 +1,18 @@
 //! `--order-check` and `--order-bisect`: joins the search to its reports.
 
-use crate::base::{Refusal, exit, refuse};
-use crate::check;
-use crate::host::Runner;
-use crate::plan::Plan;
-use crate::report::{self, Out};
+use crate::base::{Refusal, refuse};
+use crate::check::{self, Progress};
+use crate::os::exit;
+use crate::plan::{self, Plan};
+use crate::publish::SearchPublisher;
+use crate::report::{Out, ProgressLine, SearchProgress};
 use crate::settings::Settings;
+use crate::supervise::Supervisor;
 
 pub(super) fn run(
-    plan: &'static Plan,
-    settings: &'static Settings,
-    runner: &Runner,
+    plan: &Plan,
+    settings: &Settings,
+    supervisor: &mut Supervisor<'_>,
     out: Out,
 ) -> Result<u8, Refusal> {
     if let Some(runner) = &settings.surroundings.runner {
@@ -18,23 +20,32 @@ pub(super) fn run(
             "a search runs its trials on workers, which would escape {runner}: search without it"
         );
     }
-    let findings = report::Findings::new(plan, settings, out);
-    let mut line = report::ProgressLine::new(&settings.reporting);
-    let show = &mut |progress, victim: Option<&str>| line.show(progress, victim);
-    let searched = check::search(plan, settings, runner, show);
+    let catalogue = plan::catalogue(plan, settings);
+    let findings = SearchPublisher::new((plan, &catalogue), settings, out);
+    let mut line = ProgressLine::new(settings.reporting.options.is_live);
+    let show = &mut |progress: Progress, victim: Option<&str>| {
+        line.show(SearchProgress {
+            round: progress.round,
+            rounds: progress.rounds,
+            trials: progress.trials,
+            findings: progress.findings,
+            explaining: victim.zip(progress.explaining.map(|it| it.candidates)),
+        });
+    };
+    let searched = check::search(plan, settings, supervisor, show);
     line.erase();
     let conclusion = match searched {
         Ok(conclusion) => conclusion,
         Err(why) => {
             exit::say(format_args!("error: {why}"));
-            findings.abandon(&why);
+            findings.abandon(&why.to_string());
             return Ok(exit::FAILED);
         }
     };
     // What was found before a trial could not run is still worth having.
     let is_empty = conclusion.obstacle.is_some() && conclusion.report.trials == 0;
     let (is_delivered, code) = (
-        is_empty || findings.conclude(&conclusion),
+        is_empty || findings.conclude(&conclusion, supervisor.seed_was_read()),
         conclusion.exit_code(),
     );
     match conclusion.obstacle {

@@ -81,7 +81,7 @@ impl Keys {
 }
 
 /// Continues the hash `state` with `text`, eight bytes at a time.
-pub(crate) fn hash(state: u64, text: &str) -> u64 {
+pub(super) fn hash(state: u64, text: &str) -> u64 {
     let (words, rest) = text.as_bytes().as_chunks();
     let words = words.iter().map(|&word| u64::from_le_bytes(word));
     // The leading 1 tells tails of different lengths apart.

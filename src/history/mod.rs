@@ -11,8 +11,8 @@ mod tests;
 
 use std::sync::OnceLock;
 
-pub(crate) use key::{Keys, hash};
-pub(crate) use memory::{LastVerdict as Ending, Memory, Standing};
+pub(crate) use key::Keys;
+pub(crate) use memory::{LastVerdict, Memory, Standing};
 pub(crate) use records::Records;
 pub(crate) use store::{Census, News, Store};
 
@@ -34,8 +34,12 @@ impl History {
         (self.records).get_or_init(|| self.store.as_ref().map(Store::read).unwrap_or_default())
     }
 
-    /// Takes these records in place of the file's.
-    pub(crate) fn assume(&self, records: Records) {
-        let _ = self.records.set(records);
+    /// Makes a history that holds these records, and has no file.
+    #[cfg(test)]
+    pub(crate) fn of(records: Records) -> Self {
+        Self {
+            store: Some(Store::new("".as_ref(), "")),
+            records: records.into(),
+        }
     }
 }

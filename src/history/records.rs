@@ -149,12 +149,9 @@ impl Records {
         }
     }
 
-    pub(crate) fn of_bytes(bytes: &[u8]) -> Self {
+    #[cfg(test)]
+    pub(super) fn of_bytes(bytes: &[u8]) -> Self {
         Self::of_entries(bytes.as_chunks().0.into())
-    }
-
-    pub(crate) fn bytes(&self) -> &[u8] {
-        self.file.bytes()
     }
 
     /// Records that hold just these memories.

@@ -1,45 +1,40 @@
 //! Two borrows that Rust would refuse, where the macros could not tell: the types are spelt apart.
 
-use super::Plan;
+use super::Task;
 use crate::base::{Refusal, refuse};
 use crate::suite::defs::Need;
-use crate::suite::place;
+use crate::suite::{Suite, place};
 
-impl Plan {
-    pub(crate) fn refuse_clashing_borrows(&self) -> Result<(), Refusal> {
-        let (suite, mut last_class) = (self.suite, None);
-        for task in &self.tasks {
-            if let (needs @ [_, _, ..], None) = (suite.needs(task.test), &task.ignored) {
-                check(needs, &|| (suite.place(task.test), suite.id(task.test)))?;
-            }
-            if let Some(class) = task.test.class
-                && task.runs()
-                && last_class.replace(class) != Some(class)
-            {
-                (suite.path(task.test).iter()).try_for_each(|&class| self.check_hooks(class))?;
-            }
+pub(super) fn refuse_clashes(suite: &'static Suite, tasks: &[Task]) -> Result<(), Refusal> {
+    let mut last_class = None;
+    for task in tasks.iter().filter(|task| task.runs()) {
+        check(suite.needs(task.test), &|| {
+            (suite.place(task.test), suite.id(task.test))
+        })?;
+        if let Some(class) = task.test.class
+            && last_class.replace(class) != Some(class)
+        {
+            (suite.path(task.test).iter()).try_for_each(|&class| check_hooks(suite, class))?;
         }
-        suite
-            .fixture_indices()
-            .try_for_each(|fixture| self.check_hooks(fixture))
     }
+    (suite.fixture_indices()).try_for_each(|fixture| check_hooks(suite, fixture))
+}
 
-    fn check_hooks(&self, class: usize) -> Result<(), Refusal> {
-        let class = &self.suite.classes[class];
-        for hook in class.table.hooks {
-            let name = || format!("`{}` of {}", hook.name, class.id);
-            check(hook.needs, &|| {
-                (place(&class.table.site, class.def()), name())
-            })?;
-        }
-        Ok(())
+fn check_hooks(suite: &Suite, class: usize) -> Result<(), Refusal> {
+    let class = &suite.classes[class];
+    for hook in class.table.hooks {
+        let name = || format!("`{}` of {}", hook.name, class.id);
+        check(hook.needs, &|| {
+            (place(&class.table.site, class.def()), name())
+        })?;
     }
+    Ok(())
 }
 
 /// `asker` gives a place and a name.
-fn check(mut needs: &[Need], asker: &dyn Fn() -> (String, String)) -> Result<(), Refusal> {
-    while let [need, others @ ..] = needs {
-        for other in others {
+fn check(needs: &[Need], asker: &dyn Fn() -> (String, String)) -> Result<(), Refusal> {
+    for (at, need) in needs.iter().enumerate() {
+        for other in &needs[at + 1..] {
             if let (Some(true), Some(_)) | (Some(_), Some(true)) =
                 (need.is_mutable, other.is_mutable)
                 && (need.type_id)() == (other.type_id)()
@@ -48,7 +43,6 @@ fn check(mut needs: &[Need], asker: &dyn Fn() -> (String, String)) -> Result<(),
                 refuse!(place => "`{borrowed}` is borrowed twice by {name}, once mutably: remove one parameter");
             }
         }
-        needs = others;
     }
     Ok(())
 }

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use super::{Past, Request, Task};
+use super::{HistoryEffect, Request, Task};
 use crate::base::phrase::counted;
 use crate::history::{Keys, Standing};
 use crate::suite::{Suite, Test};
@@ -11,7 +11,7 @@ use crate::suite::{Suite, Test};
 pub(super) fn narrow(
     request: Request<'_>,
     tasks: &[Task],
-    past: &mut Past,
+    past: &mut HistoryEffect,
 ) -> (Option<Vec<bool>>, String) {
     let (suite, selection) = (request.suite, request.selection);
     let (records, mut keys) = (request.history.records(), Keys::new(suite));

@@ -1,178 +1,158 @@
-//! A suite and settings to a plan: order, select, and cut into roots and units.
+//! Which tests run, in which order, and which of them must stay together.
 //!
-//! It reads no variable, and no file but the history. The user's code that it calls is orderers, `orders = …`, and the
-//! `Debug` of cases.
+//! Planning has two halves. An [`Arrangement`] orders and selects the tests, which calls the user's
+//! code, so a worker makes it. The supervisor then cuts that into the roots and units of a [`Plan`].
+//! Neither half reads a variable, or any file but the history.
 
-mod arrange;
+mod arrangement;
 mod borrows;
+mod catalogue;
 mod claims;
 mod editor;
 mod last_failed;
 mod needs;
 mod order_file;
-mod past;
+mod orderers;
+pub(crate) mod past;
 #[cfg(test)]
 pub(crate) mod past_properties;
 mod pattern;
 #[cfg(test)]
 pub(crate) mod properties;
-mod repeats;
 mod roots;
 mod run_fixtures;
 mod select;
 mod task;
-mod trial_claims;
+pub(crate) mod trial;
 mod units;
 mod walk;
 
-pub(crate) use arrange::Siblings;
+use std::collections::HashMap;
+use std::ops::Range;
+
+pub(crate) use arrangement::{Arrangement, ListShape, Ranking, Request};
+pub(crate) use catalogue::catalogue;
 pub(crate) use claims::Claims;
-pub(crate) use editor::{editor_path, is_by_editor};
-pub(crate) use order_file::OrderFile;
-pub(crate) use past::Past;
+pub(crate) use order_file::{OrderFile, TRIAL_MARK};
+use orderers::Siblings;
+pub(crate) use past::HistoryEffect;
 pub(crate) use roots::{Defaults, Root};
+pub(crate) use run_fixtures::{run_fixtures, uses_run_fixtures};
 pub(crate) use task::Task;
-pub(crate) use units::{IGNORED_SUFFIX, Unit};
+pub(crate) use units::{IGNORED_SUFFIX, Joining, Unit};
 
-use crate::base::params::Params;
 use crate::base::{Refusal, refuse};
-use crate::history::History;
-use crate::settings::{Ordering, Selection};
-use crate::suite::defs::Isolation;
-use crate::suite::{CaseLists, Suite};
-use arrange::Arranger;
-use select::Selector;
+use crate::history::Memory;
+use crate::report::Ids;
+use crate::settings::Ordering;
+use crate::suite::Suite;
 
-/// What a plan is made from.
-#[derive(Clone, Copy)]
-pub(crate) struct Request<'a> {
-    pub(crate) suite: &'static Suite,
-    pub(crate) cases: &'a CaseLists,
-    pub(crate) selection: &'a Selection,
-    pub(crate) ordering: &'a Ordering,
-    pub(crate) params: &'a Params,
-    pub(crate) history: &'a History,
-    pub(crate) defaults: Defaults,
-}
-
-/// The selected tests in run order. A test's place in that order is its *position*.
+/// The selected tests in run order. A test's index in that order is its *position*.
 pub(crate) struct Plan {
     pub(crate) suite: &'static Suite,
-    pub(crate) tasks: Box<[Task]>,
-    /// By position.
+    pub(crate) tasks: Vec<Task>,
+    /// The id of the task at each position.
     pub(crate) ids: Vec<String>,
     pub(crate) roots: Vec<Root>,
     pub(crate) units: Vec<Unit>,
+    /// What the history says of the task at each position. It is empty if nothing has a use for that.
+    pub(crate) memories: Vec<Memory>,
+    // The remaining fields are those of the arrangement, which explains them.
     pub(crate) filtered_out: usize,
-    /// With what a bare seed implies filled in.
     pub(crate) ordering: Ordering,
-    /// The seed is known to matter before any test has run.
     pub(crate) uses_seed: bool,
-    /// Why more or less runs than was asked for.
     pub(crate) notes: Vec<String>,
     pub(crate) warnings: Vec<String>,
-    pub(crate) past: Past,
+    pub(crate) history: HistoryEffect,
+    pub(crate) lists: Vec<ListShape>,
+    pub(crate) rankings: Vec<(Ranking, Ranking)>,
 }
 
 impl Plan {
-    pub(crate) fn new(request: Request<'_>) -> Result<Self, Refusal> {
-        let mut arranger = Arranger::new(request);
-        let mut selector = Selector::new(request);
-        let (mut tasks, mut notes) = walk::tasks(request, &selector, &mut arranger)?;
-        if tasks.is_empty()
-            && let Some(note) = selector.try_bare_name()
-        {
-            (tasks, notes) = walk::tasks(request, &selector, &mut arranger)?;
-            notes.insert(0, note);
-        }
-        let mut past = std::mem::take(&mut arranger.past);
-        if request.selection.last_failed && !tasks.is_empty() {
-            let (stays, note) = last_failed::narrow(request, &tasks, &mut past);
-            if let Some(mut stays) = stays.map(Vec::into_iter) {
-                tasks.retain(|_| stays.next() == Some(true));
-                // They may be about tests that no longer run.
-                notes.clear();
-            }
-            notes.push(note);
-        }
-        let mut plan = Self::unordered(request.suite, tasks, request.defaults);
-        plan.past = past;
+    /// Cuts the tests into roots and units, and refuses those that could not run as they are written.
+    pub(crate) fn new(
+        suite: &'static Suite,
+        arrangement: Arrangement,
+        defaults: Defaults,
+    ) -> Result<Self, Refusal> {
+        let plan = Self::unchecked(suite, arrangement, defaults);
         plan.refuse_duplicates()?;
-        plan.cut_into_units(&arranger);
-        plan.filtered_out = request.cases.total - plan.tasks.len();
-        notes.extend(selector.note());
-        plan.notes = notes;
-        plan.uses_seed =
-            arranger.seed_was_read() || plan.tasks.iter().any(|task| arranger.samples(task.test));
-        plan.warnings = selector.warnings();
-        plan.warnings.append(&mut arranger.warnings);
-        plan.ordering = arranger.ordering;
+        borrows::refuse_clashes(suite, &plan.tasks)?;
         Ok(plan)
     }
 
-    /// These positions in this order, as one unit.
-    fn rearranged(&self, positions: &[usize], defaults: Defaults, shares_state: bool) -> Self {
-        let tasks = positions
-            .iter()
-            .map(|&position| self.tasks[position].clone())
-            .collect();
-        let mut plan = Self::unordered(self.suite, tasks, defaults);
-        plan.make_one_unit(shares_state);
-        plan.filtered_out = self.filtered_out + self.tasks.len() - positions.len();
-        plan.ordering = self.ordering.clone();
-        plan
+    fn unchecked(suite: &'static Suite, arrangement: Arrangement, defaults: Defaults) -> Self {
+        let tasks = arrangement.tasks;
+        let mut roots = roots::cut(suite, &tasks, defaults);
+        Self {
+            suite,
+            ids: tasks.iter().map(|task| task.id(suite)).collect(),
+            units: units::cut(&tasks, &mut roots, arrangement.joining),
+            roots,
+            tasks,
+            memories: Vec::new(),
+            filtered_out: arrangement.filtered_out,
+            ordering: arrangement.ordering,
+            uses_seed: arrangement.uses_seed,
+            notes: arrangement.notes,
+            warnings: arrangement.warnings,
+            history: arrangement.history,
+            lists: arrangement.lists,
+            rankings: arrangement.rankings,
+        }
     }
 
-    /// These positions in this order, in one process and with no second try.
-    pub(crate) fn trial(&self, positions: &[usize], isolation: Isolation) -> Self {
-        let mut plan = self.rearranged(
-            positions,
-            Defaults {
-                retries: 0,
-                isolation,
-            },
-            true,
-        );
-        plan.roots.iter_mut().for_each(|root| root.retries = 0);
-        plan
-    }
-
-    /// Whether any of the user's tests will be called.
+    /// Returns whether any of the user's tests will be called.
     pub(crate) fn runs_anything(&self) -> bool {
         self.tasks.iter().any(Task::runs)
     }
 
-    fn unordered(suite: &'static Suite, tasks: Vec<Task>, defaults: Defaults) -> Self {
-        Self {
-            suite,
-            ids: tasks.iter().map(|task| task.id(suite)).collect(),
-            roots: roots::cut(suite, &tasks, defaults),
-            tasks: tasks.into(),
-            units: Vec::new(),
-            filtered_out: 0,
-            ordering: Ordering::default(),
-            uses_seed: false,
-            notes: Vec::new(),
-            warnings: Vec::new(),
-            past: Past::default(),
+    /// Returns the id of the root's class or test.
+    pub(crate) fn root_id(&self, root: usize) -> String {
+        let test = self.tasks[self.roots[root].positions.start].test;
+        match self.suite.path(test) {
+            [top_level, ..] => self.suite.classes[*top_level].id.clone(),
+            [] => self.suite.id(test),
         }
     }
 
+    /// Returns what nextest calls the unit.
+    pub(crate) fn unit_name(&self, unit: &Unit) -> String {
+        (unit.name).map_or_else(|| self.root_id(unit.roots.start), str::to_owned)
+    }
+
+    pub(crate) fn unit_positions(&self, unit: &Unit) -> Range<usize> {
+        self.roots[unit.roots.start].positions.start..self.roots[unit.roots.end - 1].positions.end
+    }
+
+    pub(crate) fn root_of(&self, position: usize) -> usize {
+        (self.roots).partition_point(|root| root.positions.end <= position)
+    }
+
+    pub(crate) fn unit_of(&self, root: usize) -> &Unit {
+        &self.units[self.roots[root].unit]
+    }
+
     fn refuse_duplicates(&self) -> Result<(), Refusal> {
-        let Some(id) = repeats::first(&self.ids) else {
-            return Ok(());
-        };
-        let namesakes = self
-            .ids
-            .iter()
-            .zip(&self.tasks)
-            .filter(|(other, _)| *other == id);
-        let places: Vec<String> = namesakes
-            .map(|(_, task)| self.suite.place(task.test))
-            .collect();
-        refuse!(
-            "two tests have the id {id}: {}\n  rename one, or its class",
-            places.join(" and ")
-        )
+        let mut seen = HashMap::with_capacity(self.ids.len());
+        for (id, task) in self.ids.iter().zip(&self.tasks) {
+            if let Some(first) = seen.insert(id, task.test) {
+                let (first, second) = (self.suite.place(first), self.suite.place(task.test));
+                refuse!(
+                    "two tests have the id {id}: {first} and {second}\n  rename one, or its class"
+                );
+            }
+        }
+        Ok(())
+    }
+}
+
+impl Ids for Plan {
+    fn test_id(&self, position: usize) -> &str {
+        &self.ids[position]
+    }
+
+    fn class_id(&self, class: usize) -> &str {
+        &self.suite.classes[class].id
     }
 }

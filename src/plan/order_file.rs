@@ -1,23 +1,38 @@
 //! `--order-file`: exactly these ids, in this order.
 
 use std::collections::{HashMap, HashSet};
+use std::path::Path;
 
-use super::{Past, Plan, Request, Task, last_failed};
-use crate::base::{Refusal, refuse, suggest};
+use super::{Arrangement, Defaults, HistoryEffect, Joining, Plan, Request, Task, last_failed};
+use crate::base::{Refusal, refuse, suggest, text_file};
 use crate::settings::{Ignored, Selection};
 
-pub(crate) struct OrderFile<'a> {
-    /// As errors name it.
-    pub(crate) path: &'a str,
-    pub(crate) text: &'a str,
+/// The first line of an order file that is to run as a trial of a search does.
+pub(crate) const TRIAL_MARK: &str = "#! trial";
+const MOST_MEBIBYTES: u64 = 64;
+
+#[derive(Clone)]
+pub(crate) struct OrderFile {
+    /// The path, as errors name it.
+    pub(crate) path: String,
+    pub(crate) text: String,
 }
 
-impl OrderFile<'_> {
-    pub(crate) const MOST_MEBIBYTES: u64 = 64;
+impl OrderFile {
+    pub(crate) fn read(path: &Path) -> Result<Self, Refusal> {
+        Ok(Self {
+            path: path.to_string_lossy().into_owned(),
+            text: text_file::read(path, MOST_MEBIBYTES)?,
+        })
+    }
+
+    pub(crate) fn is_of_trial(&self) -> bool {
+        self.text.starts_with(TRIAL_MARK)
+    }
 
     /// Naming a test is asking for it, so ignored and `manual` ones run too, and nothing is added.
     /// Name filters and `--last-failed` leave lines out.
-    pub(crate) fn plan(&self, request: Request<'_>) -> Result<Plan, Refusal> {
+    pub(crate) fn arrange(&self, request: Request<'_>) -> Result<Arrangement, Refusal> {
         let plan = |selection: Selection| {
             let selection = &Selection {
                 ignored: Ignored::Included,
@@ -29,19 +44,25 @@ impl OrderFile<'_> {
                 last_failed: false,
                 ..selection
             };
-            Plan::new(Request {
+            let arrangement = Arrangement::new(Request {
                 selection,
                 ..request
-            })
+            })?;
+            Ok::<_, Refusal>(Plan::unchecked(
+                request.suite,
+                arrangement,
+                Defaults::default(),
+            ))
         };
         let all = plan(Selection::default())?;
+        all.refuse_duplicates()?;
         let mut positions = self.positions(&all)?;
         if request.selection.has_name_filters() {
             let named = plan(request.selection.clone())?;
             let ids: HashSet<&String> = named.ids.iter().collect();
             positions.retain(|&position| ids.contains(&all.ids[position]));
         }
-        let (mut past, mut notes) = (Past::default(), Vec::new());
+        let (mut past, mut notes) = (HistoryEffect::default(), Vec::new());
         if request.selection.last_failed && !positions.is_empty() {
             let tasks: Vec<Task> = positions.iter().map(|&at| all.tasks[at].clone()).collect();
             let (stays, note) = last_failed::narrow(request, &tasks, &mut past);
@@ -49,9 +70,18 @@ impl OrderFile<'_> {
             positions.retain(|_| stays.next() != Some(false));
             notes.push(note);
         }
-        let mut plan = all.rearranged(&positions, request.defaults, false);
-        (plan.past, plan.notes) = (past, notes);
-        Ok(plan)
+        Ok(Arrangement {
+            tasks: positions.iter().map(|&at| all.tasks[at].clone()).collect(),
+            joining: Joining::Everything {
+                shares_state: false,
+            },
+            filtered_out: request.cases.total - positions.len(),
+            ordering: all.ordering,
+            notes,
+            history: past,
+            lists: all.lists,
+            ..Arrangement::default()
+        })
     }
 
     /// Each id with its line. A line of `--list` will do for one.
@@ -69,7 +99,7 @@ impl OrderFile<'_> {
     }
 
     pub(super) fn positions(&self, all: &Plan) -> Result<Vec<usize>, Refusal> {
-        let (path, suite) = (self.path, all.suite);
+        let (path, suite) = (&self.path, all.suite);
         let by_id: HashMap<&str, usize> = all.ids.iter().map(String::as_str).zip(0..).collect();
         let mut line_of_position = vec![None; all.ids.len()];
         let mut last_line_of_class = vec![None; suite.classes.len()];

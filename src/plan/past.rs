@@ -3,30 +3,23 @@
 use std::ops::Range;
 
 use super::{Plan, Request, Siblings, Task};
-use crate::history::{History, Keys, Memory, Standing, Store};
-use crate::suite::{CaseLists, MANUAL, Test};
+use crate::history::{History, Keys, Memory, Standing};
+use crate::suite::{MANUAL, Test};
 
+/// What the history has done to the order and the selection.
 #[derive(Default)]
-pub(crate) struct Past {
-    /// Where the run is to be recorded.
-    pub(crate) store: Option<&'static Store>,
-    /// By position, if there is a store.
-    pub(crate) keys: Box<[u64]>,
-    /// By position, or empty if nothing has a use for them.
-    pub(crate) memories: Box<[Memory]>,
-    /// The length and the names of each list of cases in the suite, sorted by test.
-    pub(crate) lists: Vec<(Test, usize, Vec<String>)>,
+pub(crate) struct HistoryEffect {
     /// Another history might have given another plan.
     pub(crate) is_consulted: bool,
     /// Without a history the plan would differ.
     pub(crate) has_changed_plan: bool,
     /// The top-level classes inside which it would.
-    pub(super) changed_classes: Vec<usize>,
+    pub(crate) changed_classes: Vec<usize>,
     /// Whether `failed-first` is the default of free tests, and of top-level classes.
     pub(crate) starts_failed_first: (bool, bool),
 }
 
-impl Past {
+impl HistoryEffect {
     /// `path` is that of the class in which something was moved or left out.
     pub(super) fn note_change(&mut self, path: &[usize]) {
         self.has_changed_plan = true;
@@ -37,7 +30,7 @@ impl Past {
 }
 
 impl Task {
-    pub(super) fn key(&self, keys: &mut Keys) -> u64 {
+    pub(crate) fn key(&self, keys: &mut Keys) -> u64 {
         let mut key = keys.of(self.test);
         if let Some(case) = &self.case {
             key = Keys::of_case(key, case.index, case.name.as_ref());
@@ -57,72 +50,43 @@ impl Task {
     }
 }
 
-impl Plan {
-    /// Readies the plan for being recorded.
-    pub(crate) fn keep_history(&mut self, store: &'static Store, cases: &CaseLists) {
-        let (mut keys, tasks) = (Keys::new(self.suite), &*self.tasks);
-        let (mut all, mut at): (Box<[u64]>, _) = (vec![0; tasks.len()].into(), 0);
-        while at < tasks.len() {
-            all[at] = tasks[at].key(&mut keys);
-            at += 1;
-        }
-        (self.past.store, self.past.keys) = (Some(store), all);
-        for (test, list) in cases.all() {
-            let names = list.names.clone();
-            self.past.lists.push((*test, list.values.len(), names));
-        }
-    }
+/// Looks the plan's tests up in the history.
+pub(crate) fn recall(plan: &mut Plan, history: &History) {
+    let (records, mut keys) = (history.records(), Keys::new(plan.suite));
+    let memory = |task: &Task| match task.runs() {
+        true => task.memory(records.get(task.key(&mut keys))),
+        false => Memory::NONE,
+    };
+    plan.memories = plan.tasks.iter().map(memory).collect();
+}
 
-    /// Looks up the plan's tests. Call it after [`Self::keep_history`].
-    pub(crate) fn recall(&mut self, history: &History) {
-        let (records, keys, tasks) = (history.records(), &*self.past.keys, &*self.tasks);
-        let (mut all, mut at): (Box<[Memory]>, _) = (vec![Memory::NONE; keys.len()].into(), 0);
-        while at < keys.len() {
-            all[at] = match &tasks[at] {
-                Task {
-                    ignored: Some(_), ..
-                } => Memory::NONE,
-                task => task.memory(records.get(keys[at])),
-            };
-            at += 1;
-        }
-        self.past.memories = all;
-    }
+/// Returns how long these tests took last time, as far as that is known.
+pub(crate) fn expected_micros(plan: &Plan, positions: Range<usize>) -> u64 {
+    let memories = plan.memories.get(positions).unwrap_or_default();
+    memories.iter().map(|memory| memory.micros()).sum()
+}
 
-    /// How long these tests took last time, as far as that is known.
-    pub(crate) fn expected_micros(&self, positions: Range<usize>) -> u64 {
-        let (memories, mut at, mut sum) = (&*self.past.memories, positions.start, 0);
-        while at < positions.end && at < memories.len() {
-            sum += memories[at].micros();
-            at += 1;
-        }
-        sum
+/// Returns how the worst of a unit's tests fared, if `failed-first` decides when that unit starts.
+pub(crate) fn worst_standing(plan: &Plan, positions: Range<usize>) -> Standing {
+    let (free_tests, classes) = plan.history.starts_failed_first;
+    if !(plan.tasks[positions.start].test.class).map_or(free_tests, |_| classes) {
+        return Standing::Fine;
     }
+    let running = positions.filter(|&at| plan.tasks[at].runs());
+    let standings = running.filter_map(|at| Some(plan.memories.get(at)?.standing()));
+    standings.min().unwrap_or(Standing::Fine)
+}
 
-    pub(crate) fn starts_failed_first(&self) -> bool {
-        self.past.starts_failed_first != (false, false)
-    }
-
-    /// That of the worst of a root's tests, if `failed-first` decides when it starts.
-    pub(crate) fn standing(&self, positions: Range<usize>) -> Standing {
-        let (free_tests, classes) = self.past.starts_failed_first;
-        let is_asked = (self.tasks[positions.start].test.class).map_or(free_tests, |_| classes);
-        let running = positions.filter(|&at| is_asked && self.tasks[at].runs());
-        let standings = running.filter_map(|at| Some(self.past.memories.get(at)?.standing()));
-        standings.min().unwrap_or(Standing::Fine)
-    }
-
-    /// Whether the id of this root, without a history, would run other tests or another order.
-    pub(crate) fn is_changed_by_history(&self, root: usize) -> bool {
-        let task = &self.tasks[self.roots[root].positions.start];
-        match self.suite.path(task.test) {
-            [top_level, ..] => self.past.changed_classes.contains(top_level),
-            [] => self.past.has_changed_plan && (task.case.is_some() || task.run.is_some()),
-        }
+/// Returns whether the id of this root, without a history, would run other tests or another order.
+pub(crate) fn has_changed_root(plan: &Plan, root: usize) -> bool {
+    let task = &plan.tasks[plan.roots[root].positions.start];
+    match plan.suite.path(task.test) {
+        [top_level, ..] => plan.history.changed_classes.contains(top_level),
+        [] => plan.history.has_changed_plan && (task.case.is_some() || task.run.is_some()),
     }
 }
 
-/// That of the worst test in one of these siblings, selected or not.
+/// Returns how the worst test in one of these siblings fared, whether it is selected or not.
 pub(super) fn standing(request: Request<'_>, siblings: Siblings, index: usize) -> Standing {
     let suite = request.suite;
     let class = match siblings {

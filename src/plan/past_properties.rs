@@ -1,9 +1,9 @@
 //! What a history may and may not do to a plan, on suites and histories generated from seeds.
 
-use super::properties::{entries, ordering, with_request};
-use super::{Plan, Request};
+use super::properties::{entries, ordering, planned, with_request};
+use super::{Plan, Request, past};
 use crate::base::testing::Chance;
-use crate::history::{Ending, History, Keys, Memory, Records, Standing, Store};
+use crate::history::{History, Keys, LastVerdict, Memory, Records, Standing};
 use crate::order::{self, rank};
 use crate::settings::{DefaultOrderer, Ordering, Selection};
 use crate::suite::Test;
@@ -13,17 +13,17 @@ fn any_memory(chance: &mut Chance) -> Memory {
     let ended = |ending| Memory::NONE.ended(ending);
     let memory = match chance.below(12) {
         0 => return Memory::NONE,
-        1 => ended(Ending::Failed),
-        2 => ended(Ending::Passed).cut_off(),
-        _ => ended(Ending::Passed),
+        1 => ended(LastVerdict::Failed),
+        2 => ended(LastVerdict::Passed).cut_off(),
+        _ => ended(LastVerdict::Passed),
     };
     memory.longer_by(chance.pick(&[0, 500, 3000, 70_000, 4_000_000]))
 }
 
 /// Gives a plan any times and verdicts, and maybe has it start what failed first.
 pub(crate) fn add_any_past(plan: &mut Plan, chance: &mut Chance) {
-    plan.past.memories = plan.tasks.iter().map(|_| any_memory(chance)).collect();
-    plan.past.starts_failed_first = (chance.below(4) == 0, chance.below(4) == 0);
+    plan.memories = plan.tasks.iter().map(|_| any_memory(chance)).collect();
+    plan.history.starts_failed_first = (chance.below(4) == 0, chance.below(4) == 0);
 }
 
 /// The plan with no history, and one with any history that is made on other terms.
@@ -34,16 +34,14 @@ fn plans(seed: u64, adapt: fn(&mut Ordering, &mut Selection)) -> (Plan, Plan) {
     let mut selection = Selection::default();
     adapt(&mut ordering, &mut selection);
     with_request(&entries, &ordering, &selection, |request| {
-        let plain = Plan::new(request).unwrap();
+        let plain = planned(request);
         let mut keys = Keys::new(plain.suite);
         let memories: Vec<_> = (plain.tasks.iter())
             .map(|task| (task.key(&mut keys), any_memory(chance)))
             .collect();
-        let history = Box::leak(Box::new(History::new(Some(Store::new("".as_ref(), "")))));
-        history.assume(Records::of(&memories));
-        let mut plan = Plan::new(Request { history, ..request }).unwrap();
-        plan.keep_history(history.store.as_ref().unwrap(), request.cases);
-        plan.recall(history);
+        let history = &History::of(Records::of(&memories));
+        let mut plan = planned(Request { history, ..request });
+        past::recall(&mut plan, history);
         (plain, plan)
     })
 }
@@ -58,7 +56,7 @@ fn a_history_changes_no_order_and_no_unit_unless_asked_to() {
     for seed in 0..500 {
         let (plain, plan) = plans(seed, |_, _| {});
         assert_eq!(units(&plan), units(&plain), "seed {seed}");
-        assert!(!plan.past.is_consulted, "seed {seed}");
+        assert!(!plan.history.is_consulted, "seed {seed}");
     }
 }
 
@@ -80,7 +78,7 @@ fn failed_first_keeps_the_tests_and_the_units_and_all_that_is_declared() {
         };
         assert_eq!(sorted(&plan), sorted(&plain), "seed {seed}");
         assert!(
-            plan.past.has_changed_plan || plan.ids == plain.ids,
+            plan.history.has_changed_plan || plan.ids == plain.ids,
             "seed {seed}"
         );
         changed += usize::from(plan.ids != plain.ids);
@@ -108,7 +106,7 @@ fn failed_first_keeps_the_tests_and_the_units_and_all_that_is_declared() {
             let ids = &plan.ids[entry.positions.clone()];
             let is_as_it_was = plain.ids.windows(ids.len()).any(|old| old == ids);
             assert!(
-                is_as_it_was || plan.is_changed_by_history(root),
+                is_as_it_was || past::has_changed_root(&plan, root),
                 "seed {seed}"
             );
         }
@@ -122,7 +120,7 @@ fn last_failed_selects_what_did_not_pass_and_what_that_saw_in_the_same_order() {
     for seed in 0..500 {
         let (_, whole) = plans(seed, |_, _| {});
         let (_, plan) = plans(seed, |_, selection| selection.last_failed = true);
-        let (suite, memories) = (whole.suite, whole.past.memories.iter());
+        let (suite, memories) = (whole.suite, whole.memories.iter());
         let mut stays: Vec<bool> = memories.map(|it| it.standing() != Standing::Fine).collect();
         let runs_all = !stays.contains(&true);
         for at in (0..stays.len()).rev() {

@@ -3,7 +3,7 @@
 use std::any::TypeId;
 use std::collections::BTreeMap;
 
-use super::{Defaults, OrderFile, Plan, Request};
+use super::{Arrangement, Defaults, Joining, OrderFile, Plan, Request, units};
 use crate::api::Body;
 use crate::base::params::Params;
 use crate::base::testing::Chance;
@@ -130,12 +130,17 @@ pub(super) fn with_request<T>(
         ordering,
         params,
         history: &History::default(),
-        defaults: Defaults::default(),
+        has_custom_orderer: &false.into(),
     })
 }
 
 fn plan(entries: &[&'static Registration], ordering: &Ordering, selection: &Selection) -> Plan {
-    with_request(entries, ordering, selection, Plan::new).unwrap()
+    with_request(entries, ordering, selection, planned)
+}
+
+pub(super) fn planned(request: Request<'_>) -> Plan {
+    let arrangement = Arrangement::new(request).unwrap();
+    Plan::new(request.suite, arrangement, Defaults::default()).unwrap()
 }
 
 pub(super) fn ordering(chance: &mut Chance) -> Ordering {
@@ -184,8 +189,8 @@ fn every_test_is_planned_once_after_its_dependencies_whatever_the_link_order() {
         );
         // An order file is refused if it splits a class.
         let file = OrderFile {
-            path: "plan",
-            text: &whole.ids.join("\n"),
+            path: "plan".to_owned(),
+            text: whole.ids.join("\n").clone(),
         };
         assert!(
             whole.ids.is_empty() || file.positions(&whole) == Ok(in_units),
@@ -295,8 +300,7 @@ pub(crate) fn any_plan(chance: &mut Chance) -> Plan {
     };
     let mut plan = plan(&entries(chance), &ordering, &Selection::default());
     if chance.below(2) == 0 {
-        plan.units.clear();
-        plan.add_single_units(0);
+        plan.units = units::cut(&plan.tasks, &mut plan.roots, Joining::Nothing);
     }
     for task in &mut plan.tasks {
         task.ignored = (chance.below(10) == 0).then(String::new);
@@ -385,14 +389,14 @@ fn any_order_file_gives_its_own_ids_or_an_error_with_a_line() {
             continue;
         };
         let file = OrderFile {
-            path: "file",
-            text: &text,
+            path: "file".to_owned(),
+            text: text.clone(),
         };
         match with_request(
             &entries,
             &Ordering::default(),
             &Selection::default(),
-            |request| file.plan(request),
+            |request| Plan::new(request.suite, file.arrange(request)?, Defaults::default()),
         ) {
             Ok(plan) => {
                 let uncommented = text.lines().flat_map(|line| line.split('#').next());

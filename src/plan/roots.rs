@@ -33,13 +33,9 @@ pub(super) fn cut(suite: &Suite, tasks: &[Task], defaults: Defaults) -> Vec<Root
         _ => false,
     };
     let (mut roots, mut start) = (Vec::new(), 0);
-    while start < tasks.len() {
-        let mut end = start + 1;
-        while end < tasks.len() && together(tasks[start].test, tasks[end].test) {
-            end += 1;
-        }
-        roots.push(root(suite, tasks, start..end, defaults));
-        start = end;
+    for own in tasks.chunk_by(|a, b| together(a.test, b.test)) {
+        roots.push(root(suite, tasks, start..start + own.len(), defaults));
+        start += own.len();
     }
     if cfg!(feature = "tokio") {
         add_runtimes(suite, tasks, &mut roots);
@@ -49,7 +45,7 @@ pub(super) fn cut(suite: &Suite, tasks: &[Task], defaults: Defaults) -> Vec<Root
 
 /// What the classes with something to run declare holds for the whole root.
 fn root(suite: &Suite, tasks: &[Task], positions: Range<usize>, defaults: Defaults) -> Root {
-    let (mut at, mut retries, mut last_class) = (positions.start, None, None);
+    let (own, mut retries, mut last_class) = (&tasks[positions.clone()], None, None);
     let mut root = Root {
         positions,
         unit: 0,
@@ -58,10 +54,10 @@ fn root(suite: &Suite, tasks: &[Task], positions: Range<usize>, defaults: Defaul
         runtime: None,
         claims: Claims::default(),
     };
-    while at < root.positions.end {
-        let test = tasks[at].test;
+    for task in own {
+        let test = task.test;
         match test.class {
-            _ if !tasks[at].runs() => {}
+            _ if !task.runs() => {}
             None => root.add(suite.def(test).options, defaults, &mut retries),
             class if class == last_class => {}
             class => {
@@ -71,7 +67,6 @@ fn root(suite: &Suite, tasks: &[Task], positions: Range<usize>, defaults: Defaul
                 }
             }
         }
-        at += 1;
     }
     root
 }
@@ -82,23 +77,14 @@ impl Root {
             self.retries = retries.max(declared.unwrap_or(0));
             *declared = Some(self.retries);
         }
-        for isolation in [defaults.isolation, options.isolation] {
-            if isolation as u8 > self.isolation as u8 {
-                self.isolation = isolation;
-            }
-        }
+        self.isolation = (self.isolation.max(defaults.isolation)).max(options.isolation);
         self.claims.exclusive |= options.exclusive;
-        if let ([], []) = (options.locks, options.read_locks) {
-            return;
+        for name in options.locks {
+            self.claims.add(name, false);
         }
-        options
-            .locks
-            .iter()
-            .for_each(|name| self.claims.add(name, false));
-        options
-            .read_locks
-            .iter()
-            .for_each(|name| self.claims.add(name, true));
+        for name in options.read_locks {
+            self.claims.add(name, true);
+        }
     }
 }
 

@@ -1,22 +1,41 @@
-//! What a plan needs of the main process.
+//! What a plan needs of the worker that keeps the setups and `run` fixtures.
 
 use super::Plan;
 use crate::suite::defs::FixtureScope;
+use crate::suite::{Suite, Test};
 
-impl Plan {
-    /// The setups, and then the `run` fixtures that its tests use, each after what it asks for.
-    pub(crate) fn run_fixtures(&self) -> Vec<usize> {
-        let (suite, mut needed) = (self.suite, self.suite.fixtures.setups.clone());
-        let is_for_run = |&fixture: &usize| suite.fixture(fixture).scope == FixtureScope::Run;
-        if suite.fixture_indices().any(|fixture| is_for_run(&fixture)) {
-            for task in self.tasks.iter().filter(|task| task.runs()) {
-                for fixture in suite.fixtures_of(task.test).into_iter().filter(is_for_run) {
-                    if !needed.contains(&fixture) {
-                        needed.push(fixture);
-                    }
-                }
+/// Returns the setups, and then the `run` fixtures that the plan's tests use, each after what it asks
+/// for. With each comes how often it may be tried again, which is as often as any of its tests.
+pub(crate) fn run_fixtures(plan: &Plan) -> Vec<(usize, u32)> {
+    let suite = plan.suite;
+    if !plan.runs_anything() {
+        return Vec::new();
+    }
+    let mut needed: Vec<_> = suite.fixtures.setups.iter().map(|&it| (it, 0)).collect();
+    if !suite.fixture_indices().any(|it| is_for_run(suite, it)) {
+        return needed;
+    }
+    for root in &plan.roots {
+        let tasks = plan.tasks[root.positions.clone()]
+            .iter()
+            .filter(|it| it.runs());
+        let used = tasks.flat_map(|task| suite.fixtures_of(task.test));
+        for fixture in used.filter(|&it| is_for_run(suite, it)) {
+            match needed.iter_mut().find(|(known, _)| *known == fixture) {
+                Some((_, retries)) => *retries = root.retries.max(*retries),
+                None => needed.push((fixture, root.retries)),
             }
         }
-        needed
     }
+    needed
+}
+
+/// Returns whether this test uses a `run` fixture. Every test uses the setups.
+pub(crate) fn uses_run_fixtures(suite: &Suite, test: Test) -> bool {
+    !suite.fixtures.setups.is_empty()
+        || (suite.fixtures_of(test).into_iter()).any(|it| is_for_run(suite, it))
+}
+
+fn is_for_run(suite: &Suite, fixture: usize) -> bool {
+    suite.fixture(fixture).scope == FixtureScope::Run
 }

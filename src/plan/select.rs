@@ -2,12 +2,12 @@
 
 use super::pattern::{Narrowed, Pattern};
 use super::task::push_run;
-use super::{Plan, Request, Task, editor};
-use crate::base::{Refusal, suggest};
+use super::{Request, Task, editor};
+use crate::base::suggest;
 use crate::settings::Ignored;
 use crate::suite::CaseRef;
 use crate::suite::defs::Def;
-use crate::suite::{CaseLists, MANUAL, Test};
+use crate::suite::{MANUAL, Test};
 
 pub(super) struct Selector<'a> {
     request: Request<'a>,
@@ -16,7 +16,7 @@ pub(super) struct Selector<'a> {
     /// rust-analyzer adds `--include-ignored` to every run, and means only the test that it names.
     is_by_editor: bool,
     /// How many tests only the `manual` tag kept out.
-    left_to_hand: std::cell::Cell<usize>,
+    left_out_as_manual: std::cell::Cell<usize>,
 }
 
 /// The name filters, narrowed to one class or module.
@@ -44,7 +44,7 @@ impl<'a> Selector<'a> {
             filters: selection.filters.iter().flat_map(pattern).collect(),
             skips: selection.skip.iter().flat_map(pattern).collect(),
             is_by_editor: editor::is_by_editor(selection, request.suite),
-            left_to_hand: 0.into(),
+            left_out_as_manual: 0.into(),
         }
     }
 
@@ -100,8 +100,8 @@ impl<'a> Selector<'a> {
         }
         let before = tasks.len();
         self.expand(test, &|name| names.includes(name), tasks);
-        if self.is_left_to_hand(test) {
-            self.left_to_hand
+        if self.is_left_out_as_manual(test) {
+            self.left_out_as_manual
                 .update(|count| count + tasks.len() - before);
             tasks.truncate(before);
         }
@@ -113,7 +113,7 @@ impl<'a> Selector<'a> {
         let mut tasks = Vec::new();
         self.expand(test, &|_| true, &mut tasks);
         let reason = match self.request.suite.def(test).options.ignore {
-            _ if self.is_left_to_hand(test) => format!("runs only with --tags {MANUAL}"),
+            _ if self.is_left_out_as_manual(test) => format!("runs only with --tags {MANUAL}"),
             Some(reason) if self.is_by_editor && !is_asked_for => reason.to_owned(),
             _ => return tasks,
         };
@@ -123,7 +123,7 @@ impl<'a> Selector<'a> {
         tasks
     }
 
-    fn is_left_to_hand(&self, test: Test) -> bool {
+    fn is_left_out_as_manual(&self, test: Test) -> bool {
         let selection = self.request.selection;
         self.request.suite.tags(test).has(MANUAL)
             && !selection.with_manual
@@ -188,7 +188,7 @@ impl<'a> Selector<'a> {
 
     /// Says why a filter found less than it names.
     pub(super) fn note(&self) -> Option<String> {
-        let count = self.left_to_hand.get();
+        let count = self.left_out_as_manual.get();
         (count > 0 && !self.filters.is_empty())
             .then(|| format!("left out {count} tagged `{MANUAL}`; add --tags {MANUAL} to run them"))
     }
@@ -218,19 +218,5 @@ impl<'a> Selector<'a> {
             None => format!("no test has the tag {name:?}"),
         };
         unknown.map(warning).collect()
-    }
-}
-
-impl Plan {
-    /// A list that could not be made matters only once its test is to run.
-    pub(crate) fn refuse_unusable_cases(&self, cases: &CaseLists) -> Result<(), Refusal> {
-        for task in &self.tasks {
-            if let (None, None, Some(refusal)) =
-                (&task.ignored, &task.case, cases.refusal(task.test))
-            {
-                return Err(refusal.clone());
-            }
-        }
-        Ok(())
     }
 }

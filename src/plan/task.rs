@@ -8,7 +8,7 @@ use crate::suite::{CaseRef, Suite, Test};
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Task {
     pub(crate) test: Test,
-    /// Boxed, since a plan is mostly tasks, and each page of it is a fault.
+    /// It is boxed because most tasks have none.
     pub(crate) case: Option<Box<CaseRef>>,
     /// Which repetition, from 0.
     pub(crate) run: Option<usize>,

@@ -3,7 +3,7 @@
 //! An orderer always sees all siblings, so a filter cannot change their relative order. A class
 //! in which nothing is selected is not ordered at all.
 
-use super::arrange::{Arranger, Siblings};
+use super::orderers::{Arranger, Siblings};
 use super::select::Selector;
 use super::{Request, Task, needs};
 use crate::base::Refusal;

@@ -133,7 +133,7 @@ const fn check_scopes(asked: FixtureScope, asker: FixtureScope, stays_where_it_i
     );
     assert!(
         !matches!(asked, Run) || matches!(asker, Run) || stays_where_it_is,
-        "a `run` fixture lives in the main process: give it a `#[share]` method, and take `&procession::Shared<…>` here"
+        "a `run` fixture lives in a process of its own: give it a `#[share]` method, and take `&procession::Shared<…>` here"
     );
 }
 
@@ -178,7 +178,9 @@ impl Fixture for TempDir {
             needs: &[],
         }],
         call: |call| {
-            call.constructed::<Self, _>((Self::create().map_err(|error| error.to_string()),))
+            call.constructed::<Self, _>((
+                Self::create("procession", 16).map_err(|error| error.to_string()),
+            ))
         },
     };
 }

@@ -185,7 +185,7 @@ fn as_in_libtest(argument: Arg) -> Arg {
             .help("Run the tests whose id contains any of these"),
         "nocapture" => argument
             .visible_alias("no-capture")
-            .help("Run one unit at a time, without workers and without capturing output"),
+            .help("Run one unit at a time, without capturing output"),
         "quiet" | "test" => argument.conflicts_with(Resettable::Reset),
         "bench" => argument.help("Run benchmarks, of which there are none: every test is ignored"),
         "ignored" => argument

@@ -23,6 +23,7 @@ use crate::base::params::Params;
 use crate::launch::{Launch, Surroundings};
 use crate::order::NamedOrderer;
 
+use crate::report::{Format, ReportOptions};
 use crate::suite::defs::Isolation;
 
 pub(crate) struct Settings {
@@ -52,6 +53,12 @@ pub(crate) enum Mode {
     ListUnits,
     Check,
     Bisect,
+}
+
+impl Mode {
+    pub(crate) fn is_listing(self) -> bool {
+        matches!(self, Self::List | Self::ListUnits)
+    }
 }
 
 #[derive(Clone, Default)]
@@ -110,7 +117,10 @@ pub(crate) struct DefaultOrderer {
 pub(crate) struct Running {
     /// Nothing stands for one per core.
     pub(crate) workers: Option<usize>,
-    pub(crate) place: Place,
+    /// `--nocapture` or its variable was given.
+    pub(crate) is_uncaptured: bool,
+    /// `--force-run-in-process` was given.
+    pub(crate) is_forced_in_process: bool,
     pub(crate) timeout: Option<Duration>,
     pub(crate) retries: u32,
     pub(crate) fail_fast: bool,
@@ -119,17 +129,6 @@ pub(crate) struct Running {
     pub(crate) deny: Deny,
     pub(crate) lock_dir: PathBuf,
     pub(crate) keeps_history: bool,
-}
-
-impl Running {
-    /// How many tests may run at once.
-    pub(crate) fn most_at_once(&self) -> usize {
-        let cores = || std::thread::available_parallelism().map_or(1, usize::from);
-        match self.place {
-            Place::Workers => self.workers.unwrap_or_else(cores),
-            _ => 1,
-        }
-    }
 }
 
 /// For `--order-check` and `--order-bisect`.
@@ -150,41 +149,10 @@ pub(crate) struct Deny {
     pub(crate) stray_panics: bool,
 }
 
-/// Where tests run. Only the first captures their output.
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Place {
-    Workers,
-    /// In process, unless retries or a setup must outlive a crash, or a root needs a process.
-    WorkersToSurvive,
-    /// In process, unless a root needs a process.
-    WorkersToIsolate,
-    InProcess,
-}
-
 pub(crate) struct Reporting {
-    pub(crate) format: Format,
+    pub(crate) options: ReportOptions,
     pub(crate) junit: Option<JunitPath>,
     pub(crate) logfile: Option<PathBuf>,
-    pub(crate) show_output: bool,
-    pub(crate) report_time: bool,
-    pub(crate) color: bool,
-    /// Standard output is a terminal that can redraw a line.
-    pub(crate) is_live: bool,
-}
-
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Format {
-    Pretty,
-    Terse,
-    Tree,
-    Json,
-    Junit,
-}
-
-impl Format {
-    pub(crate) fn is_for_machines(self) -> bool {
-        matches!(self, Self::Json | Self::Junit)
-    }
 }
 
 pub(crate) struct JunitPath {

@@ -9,7 +9,7 @@ use super::flags::Flags;
 use super::layer::Layer;
 use super::least_isolation;
 use super::{
-    DefaultOrderer, Format, Ignored, JunitPath, Mode, Ordering, Place, Reporting, Running,
+    DefaultOrderer, Format, Ignored, JunitPath, Mode, Ordering, ReportOptions, Reporting, Running,
     Searching, Selection, SettingValues, Settings, environment, file, values,
 };
 use crate::base::{Refusal, refuse, seed};
@@ -39,7 +39,7 @@ impl Settings {
         Ok(Self {
             mode: mode(&flags, &merged, under_nextest)?,
             ordering: ordering(&merged, &given, &launch),
-            running: running(&flags, &merged, &launch, &surroundings),
+            running: running(&flags, &merged, &launch),
             searching: searching(&merged),
             reporting: reporting(&flags, &merged, under_nextest)?,
             selection: selection(flags, &merged, under_nextest),
@@ -114,24 +114,13 @@ fn ordering(merged: &SettingValues, given: &SettingValues, launch: &Launch) -> O
     }
 }
 
-fn running(
-    flags: &Flags,
-    merged: &SettingValues,
-    launch: &Launch,
-    surroundings: &Surroundings,
-) -> Running {
+fn running(flags: &Flags, merged: &SettingValues, launch: &Launch) -> Running {
     let is_uncaptured = flags.libtest.nocapture || environment::is_on("RUST_TEST_NOCAPTURE");
-    let is_forked_test = surroundings.is_own_child && (is_uncaptured || flags.libtest.exact);
+
     Running {
         workers: merged.test_threads,
-        place: match launch.nextest_run {
-            _ if launch.is_debugged || is_forked_test || flags.force_run_in_process => {
-                Place::InProcess
-            }
-            Some(_) => Place::WorkersToSurvive,
-            None if is_uncaptured => Place::WorkersToIsolate,
-            None => Place::Workers,
-        },
+        is_uncaptured,
+        is_forced_in_process: flags.force_run_in_process,
         timeout: merged.timeout,
         retries: merged.retries.unwrap_or(0),
         isolation: merged.isolate.unwrap_or(least_isolation(launch)),
@@ -166,20 +155,22 @@ fn reporting(
     };
     let logfile = flags.libtest.logfile.as_deref();
     Ok(Reporting {
-        format: merged.format.unwrap_or(by_default),
         junit: merged.junit.clone().map(|(path, is_folder)| JunitPath {
             path,
             is_folder,
             is_per_unit: under_nextest,
         }),
         logfile: logfile.map(values::path).transpose()?,
-        show_output: flags.libtest.show_output,
-        report_time: flags.report_time || flags.ensure_time,
-        color: match flags.libtest.color.unwrap_or_default() {
-            ColorSetting::Always => true,
-            ColorSetting::Never => false,
-            ColorSetting::Auto => is_live && environment::text("NO_COLOR") == Ok(None),
+        options: ReportOptions {
+            format: merged.format.unwrap_or(by_default),
+            show_output: flags.libtest.show_output,
+            report_time: flags.report_time || flags.ensure_time,
+            color: match flags.libtest.color.unwrap_or_default() {
+                ColorSetting::Always => true,
+                ColorSetting::Never => false,
+                ColorSetting::Auto => is_live && environment::text("NO_COLOR") == Ok(None),
+            },
+            is_live,
         },
-        is_live,
     })
 }

@@ -20,6 +20,18 @@ impl Suite {
         Self::build(inventory::iter::<Registration>, has_libtest_ids, list_cases)
     }
 
+    /// Does what [`Self::collect`] does, without calling the user's code: the cases of the classes are
+    /// those that another process got from that function.
+    pub(crate) fn with_cases(
+        has_libtest_ids: bool,
+        class_cases: &[ClassCases],
+    ) -> Result<&'static Self, Refusal> {
+        let mut lists = class_cases.iter();
+        Self::collect(has_libtest_ids, &mut |_, _| {
+            Ok(lists.next().cloned().unwrap_or_default())
+        })
+    }
+
     pub(crate) fn build(
         registrations: impl IntoIterator<Item = &'static Registration>,
         has_libtest_ids: bool,

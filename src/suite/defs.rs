@@ -76,7 +76,7 @@ impl ClassDef {
 }
 
 /// How long a fixture lives. The variants go from the narrowest scope to the widest.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
 pub enum FixtureScope {
     Test,
     Class,

@@ -7,7 +7,6 @@ pub(crate) mod defs;
 mod fixtures;
 mod free;
 mod leak;
-mod overview;
 
 use std::cmp::Ordering;
 use std::time::Duration;
@@ -15,7 +14,6 @@ use std::time::Duration;
 pub(crate) use cases::{CaseLists, CaseRef, MANUAL, MOST_CASES};
 pub(crate) use class_cases::ClassCases;
 use defs::{ClassDef, Def, FreeDef, Options, Site};
-pub(crate) use overview::Overview;
 
 use crate::base::{Tags, join_id};
 

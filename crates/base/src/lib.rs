@@ -1,9 +1,10 @@
-//! What all the crates of `procession` share: errors for bad input, seeds, parameters, durations
-//! and bits of wording.
+//! What all the crates of `procession` share: errors for bad input, seeds, parameters, durations,
+//! bits of wording, and the way in which a worker talks to its supervisor.
 //!
 //! Only `procession`'s own crates use this one. It promises nothing, and may change in any release.
 
 pub mod duration;
+pub mod frames;
 mod names;
 pub mod params;
 pub mod phrase;
@@ -14,6 +15,8 @@ pub mod suggest;
 pub mod testing;
 pub mod text_file;
 pub mod unwind;
+pub mod wire;
+pub mod worker;
 
 pub use names::{Tags, join_id};
 pub use refusal::Refusal;

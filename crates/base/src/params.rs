@@ -2,6 +2,7 @@
 
 use crate::Refusal;
 use crate::refuse;
+use crate::wire::Wire;
 
 /// What the name of a variable that sets a parameter starts with.
 pub const VARIABLE_PREFIX: &str = "PROCESSION_PARAM_";
@@ -47,6 +48,16 @@ impl Params {
     /// Returns each key, in its normal form, with its value.
     pub fn iter(&self) -> impl Iterator<Item = (&str, &str)> {
         self.0.iter().map(|(key, value)| (&**key, &**value))
+    }
+}
+
+impl Wire for Params {
+    fn put(&self, out: &mut Vec<u8>) {
+        self.0.put(out);
+    }
+
+    fn get(bytes: &mut &[u8]) -> Option<Self> {
+        Vec::get(bytes).map(Self)
     }
 }
 

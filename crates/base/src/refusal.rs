@@ -43,3 +43,5 @@ macro_rules! refuse {
         return Err($crate::Refusal::new(format!($($problem)+)))
     };
 }
+
+crate::wire_structs!(Refusal: place problem;);

@@ -79,10 +79,7 @@ fn fixture(class: &ParsedClass, is_for_run: bool, errors: &mut Errors) {
         };
         errors.add(function.name(), message);
     }
-    if let (true, Some(timeout)) = (is_for_run, &class.options.timeout) {
-        let message = "nothing can end the main process's own code, so a `run` fixture has no timeout: remove this";
-        errors.add(timeout, message);
-    }
+
     if let (Some(_), Some(name)) = (&class.options.ignore, &class.name) {
         errors.add(
             name,

@@ -45,7 +45,7 @@ impl Orders {
     fn check_dyn(self, test: &mut dyn FnMut(&Order) -> Result<(), String>) {
         let has_own_seed = self.seed.is_some();
         let (mut shrinking, mut skip) = (false, None);
-        let explored = explore(self, &seam::runner().params, &mut |order| {
+        let explored = explore(self, &seam::params(), &mut |order| {
             let (result, place) = catch(shrinking, &mut || test(order));
             let message = match result {
                 Ok(Ok(())) => return Answer::Passed,
@@ -137,8 +137,7 @@ fn report(exploration: &Exploration, failure: &FailingOrder, has_own_seed: bool)
         Some(seed) => format!(" with PROCESSION_ORDER_SEED={seed}"),
         None => String::new(),
     };
-    let replay = if let Some(tell) = seam::runner().on_failure {
-        tell(order);
+    let replay = if seam::leave_failed_order(order.to_string()) {
         String::new()
     } else {
         let name = format!("{VARIABLE_PREFIX}ORDER");

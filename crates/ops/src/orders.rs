@@ -278,7 +278,7 @@ impl Orders {
     }
 
     fn start_drawing(&mut self, except: &[Order]) -> State {
-        let seed = self.seed.unwrap_or_else(crate::seam::runner().seed);
+        let seed = self.seed.unwrap_or_else(crate::seam::seed);
         self.seed_used = Some(seed);
         State::Random(Box::new(Random::new(&self.constraints, seed, except)))
     }

@@ -1,56 +1,61 @@
-//! What a test runner hands this crate, and takes back. It is no public API.
+//! What the harness needs of this crate beside its public API. It promises nothing.
 //!
-//! [`Orders::check`] is called from inside any test and is handed nothing, so the runner of a
-//! process introduces itself once. Where none does, variables give the seed and the parameters.
+//! [`Orders::check`] is called from inside any test and is handed nothing. On a worker of the
+//! harness, the seed and the parameters come from the worker's context. Under any other harness
+//! they come from variables.
 
+use std::cell::Cell;
 use std::sync::OnceLock;
 
+use procession_base::params::Params;
+use procession_base::{Refusal, seed, worker};
+
+use crate::Orders;
 pub use crate::explore::{Answer, Exploration, FailingOrder, explore};
 use crate::overrides::Overrides;
-use crate::{Order, Orders};
-use procession_base::params::Params;
-use procession_base::{Refusal, seed};
 
-static RUNNER: OnceLock<Runner> = OnceLock::new();
-
-pub struct Runner {
-    /// Called only when orders are really drawn from the seed.
-    pub seed: fn() -> u64,
-    /// `order`, `max_permutations` and `sampling_strategy` are read.
-    pub params: Params,
-    /// Called on the thread of a failed check, which then prints no replay command of its own.
-    pub on_failure: Option<fn(&Order)>,
-}
-
-/// Call it before any test.
-pub fn introduce(runner: Runner) {
-    RUNNER.get_or_init(|| runner);
-}
+thread_local!(static FAILED_ORDER: Cell<Option<String>> = const { Cell::new(None) });
 
 /// Refuses bad values of the parameters that this crate reads.
 pub fn validate(params: &Params) -> Result<(), Refusal> {
     Overrides::parse(params).map(drop)
 }
 
-/// Whether exploring these orders, under these parameters, would read the runner's seed.
+/// Returns whether exploring these orders, under these parameters, would read the run's seed.
 pub fn uses_seed(orders: &Orders, params: &Params) -> bool {
     Overrides::parse(params)
         .and_then(|overrides| overrides.apply(orders))
         .is_ok_and(|orders| orders.seed.is_none() && orders.is_random())
 }
 
-pub(crate) fn runner() -> &'static Runner {
-    RUNNER.get_or_init(|| Runner {
-        seed: seed_from_environment,
-        params: Params::from_environment().unwrap_or_else(|error| panic!("{error}")),
-        on_failure: None,
-    })
+/// Returns the order under which a check has failed on this thread since the last call.
+pub fn take_failed_order() -> Option<String> {
+    FAILED_ORDER.take()
 }
 
-fn seed_from_environment() -> u64 {
+/// Leaves the order for the harness, which puts it in its own replay command. Returns false if this
+/// process has another harness.
+pub(crate) fn leave_failed_order(order: String) -> bool {
+    // A thread that is ending has no thread-locals left.
+    let _ = FAILED_ORDER.try_with(|own| own.set(Some(order)));
+    worker::context().is_some()
+}
+
+pub(crate) fn params() -> Params {
+    match worker::context() {
+        Some(context) => context.params.clone(),
+        None => Params::from_environment().unwrap_or_else(|error| panic!("{error}")),
+    }
+}
+
+/// Call it only when orders are really drawn from the seed, since the reports then print the seed.
+pub(crate) fn seed() -> u64 {
     const NAME: &str = "PROCESSION_ORDER_SEED";
-    static SEED: OnceLock<u64> = OnceLock::new();
-    *SEED.get_or_init(|| match std::env::var_os(NAME) {
+    static WITHOUT_HARNESS: OnceLock<u64> = OnceLock::new();
+    if let Some(context) = worker::context() {
+        return context.seed();
+    }
+    *WITHOUT_HARNESS.get_or_init(|| match std::env::var_os(NAME) {
         Some(value) if !value.is_empty() => seed::parse(&value.to_string_lossy())
             .unwrap_or_else(|error| panic!("{}", error.at(NAME))),
         _ => seed::fresh(),

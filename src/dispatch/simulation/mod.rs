@@ -7,12 +7,13 @@ use std::time::Duration;
 use world::World;
 
 use super::queue::Queue;
-use super::{Activity, Dispatcher, Input, Notice, Policy};
+use super::{DispatchSettings, Dispatcher, Input, Update};
 use crate::base::testing::Chance;
-use crate::event::{Code, Event, NotRun, Subject, Verdict};
-use crate::history::{Ending, Memory};
+use crate::history::{LastVerdict, Memory};
 use crate::plan::past_properties::add_any_past;
 use crate::plan::properties::{any_plan, five_planned};
+use crate::protocol::{Activity, Notice};
+use crate::verdict::{Code, NotRun, Subject, Verdict};
 
 fn check(seed: u64) -> bool {
     let mut chance = Chance::new(seed);
@@ -22,7 +23,7 @@ fn check(seed: u64) -> bool {
         add_any_past(&mut plan, &mut Chance::new(seed));
     }
     let is_in_process = chance.below(6) == 0;
-    let policy = Policy {
+    let settings = DispatchSettings {
         slots: if is_in_process {
             1
         } else {
@@ -31,27 +32,27 @@ fn check(seed: u64) -> bool {
         fail_fast: chance.below(6) == 0,
         is_in_process,
         denies_flaky: chance.below(6) == 0,
-        ..Policy::default()
+        ..DispatchSettings::default()
     };
-    let (events, summary, truth) = World::new(&plan, policy, chance).run();
+    let (updates, summary, truth) = World::new(&plan, settings, chance).run();
 
     let (mut next, mut failures) = (0, 0);
-    for event in &events {
-        let Event::Result(record) = event else {
+    for update in &updates {
+        let Update::Result(result) = update else {
             continue;
         };
-        failures += usize::from(record.verdict.is_failed());
-        let Subject::Test(position) = record.subject else {
+        failures += usize::from(result.verdict.is_failed());
+        let Subject::Test(position) = result.subject else {
             continue;
         };
         assert_eq!(position, next, "results are out of plan order");
         assert_ne!(
-            record.verdict,
+            result.verdict,
             NotRun::NoResult.into(),
             "a test was forgotten"
         );
         next += 1;
-        match record.verdict {
+        match result.verdict {
             Verdict::Passed => assert!(truth.passed[position].is_some(), "it passed and never ran"),
             Verdict::Skipped(_) if !plan.tasks[position].runs() => {}
             _ => assert!(!summary.is_green(), "a test did not pass in a green run"),
@@ -59,7 +60,7 @@ fn check(seed: u64) -> bool {
     }
     assert_eq!(next, plan.tasks.len(), "a test has no result");
     assert_eq!(failures, summary.failed);
-    assert!(matches!(events.last(), Some(Event::Finished(_))));
+    assert!(matches!(updates.last(), Some(Update::Finished(_))));
     if summary.is_green() {
         assert!(!truth.is_doomed, "a fault outside any test is lost");
         for (root, (tries, has_fault)) in plan.roots.iter().zip(truth.tries) {
@@ -85,15 +86,19 @@ fn every_run_ends_with_one_true_result_for_each_test() {
 #[test]
 fn a_wait_and_a_test_are_each_called_slow_once_after_a_minute() {
     let plan = five_planned();
-    let policy = Policy::default();
-    let mut dispatcher = Dispatcher::new(&plan, policy);
+    let settings = DispatchSettings::default();
+    let mut dispatcher = Dispatcher::new(&plan, settings);
     let mut slow_after = |input, seconds| {
         dispatcher.handle(input, Duration::from_secs(seconds));
         let slow = dispatcher
-            .events()
+            .updates()
             .drain(..)
-            .filter_map(|event| match event {
-                Event::Slow(id) => Some(id),
+            .filter_map(|update| match update {
+                Update::Slow {
+                    id,
+                    is_waiting: true,
+                } => Some(id + " (waiting for a lock)"),
+                Update::Slow { id, .. } => Some(id),
                 _ => None,
             });
         slow.collect::<Vec<_>>().join(", ")
@@ -114,8 +119,8 @@ fn a_wait_and_a_test_are_each_called_slow_once_after_a_minute() {
 #[test]
 fn slow_units_go_first_and_keep_their_turns_when_they_are_given_back() {
     let mut plan = five_planned();
-    let took = |micros| Memory::NONE.ended(Ending::Passed).longer_by(micros);
-    plan.past.memories = [10, 5000, 900, 80_000, 20].map(took).into();
+    let took = |micros| Memory::NONE.ended(LastVerdict::Passed).longer_by(micros);
+    plan.memories = [10, 5000, 900, 80_000, 20].map(took).into();
     let mut queue = Queue::new(&plan, 2);
     let mut batch = queue.take(3, &[]).unwrap();
     assert_eq!(batch, [3, 1, 0]);

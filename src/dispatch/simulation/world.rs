@@ -1,15 +1,17 @@
-//! Hosts and workers in memory. Chance decides what happens next, and how late it is heard of.
+//! A supervisor and workers in memory. Chance decides what happens next, and how late it is heard of.
 
 use std::collections::VecDeque;
 use std::mem::take;
 use std::time::Duration;
 
 use crate::base::testing::Chance;
-use crate::dispatch::{Action, Activity, Command, Dispatcher, Input, Notice, Policy};
-use crate::event::{Code, Event, Failure, NotRun, Record, Skip, Subject, Summary, Verdict};
-use crate::os::{Interrupt, Status};
+use crate::dispatch::{Action, DispatchSettings, Dispatcher, Input, Update};
+use crate::os::{Exit, Interrupt};
 use crate::plan::{Claims, Plan};
+use crate::protocol::{Activity, Command, Notice};
+use crate::report::Summary;
 use crate::suite::defs::Isolation;
+use crate::verdict::{Code, Failure, NotRun, Skip, Subject, TaskResult, Verdict};
 
 const TIMEOUT: Duration = Duration::from_secs(5);
 
@@ -27,9 +29,9 @@ pub(super) struct Truth {
 }
 
 #[derive(Default)]
-struct Worker<'a> {
+struct FakeWorker {
     slot: usize,
-    commands: VecDeque<Command<'a>>,
+    commands: VecDeque<Command>,
     roots: VecDeque<usize>,
     /// The root, its next test, and whether that has been entered.
     at: Option<(usize, usize, bool)>,
@@ -47,7 +49,7 @@ pub(super) struct World<'a> {
     luck: usize,
     dispatcher: Dispatcher<'a>,
     now: Duration,
-    workers: Vec<Option<Worker<'a>>>,
+    workers: Vec<Option<FakeWorker>>,
     /// By slot: the claims, and whether they were granted.
     locks: Vec<Option<(&'a Claims, bool)>>,
     is_in_process: bool,
@@ -58,16 +60,16 @@ pub(super) struct World<'a> {
 }
 
 impl<'a> World<'a> {
-    pub(super) fn new(plan: &'a Plan, policy: Policy, mut chance: Chance) -> Self {
+    pub(super) fn new(plan: &'a Plan, settings: DispatchSettings, mut chance: Chance) -> Self {
         Self {
             plan,
             luck: chance.pick(&[6, 20, 100, usize::MAX]),
             chance,
-            dispatcher: Dispatcher::new(plan, policy),
+            dispatcher: Dispatcher::new(plan, settings),
             now: Duration::ZERO,
-            workers: (0..2 * policy.slots).map(|_| None).collect(),
-            locks: vec![None; policy.slots],
-            is_in_process: policy.is_in_process,
+            workers: (0..2 * settings.slots).map(|_| None).collect(),
+            locks: vec![None; settings.slots],
+            is_in_process: settings.is_in_process,
             is_interrupted: false,
             is_cut_off: vec![false; plan.roots.len()],
             truth: Truth {
@@ -78,8 +80,11 @@ impl<'a> World<'a> {
         }
     }
 
-    pub(super) fn run(mut self) -> (Vec<Event>, Summary, Truth) {
-        self.tell(Input::SetUp(Verdict::Passed));
+    pub(super) fn run(mut self) -> (Vec<Update>, Summary, Truth) {
+        self.tell(Input::SetUp(TaskResult::new(
+            Subject::Setup,
+            Verdict::Passed,
+        )));
         for step in 0.. {
             assert!(step < 100_000, "the run does not end");
             if self.dispatcher.is_done() {
@@ -93,7 +98,7 @@ impl<'a> World<'a> {
         assert!(self.workers.iter().all(Option::is_none), "a worker is left");
         assert!(self.locks.iter().all(Option::is_none), "a lock is left");
         let summary = self.dispatcher.finish(self.now);
-        (take(self.dispatcher.events()), summary, self.truth)
+        (take(self.dispatcher.updates()), summary, self.truth)
     }
 
     /// `rarity` makes it so many times less likely.
@@ -110,11 +115,13 @@ impl<'a> World<'a> {
             match action {
                 Action::Lock(slot, claims) => self.locks[slot] = Some((claims, false)),
                 Action::Unlock(slot) => self.locks[slot] = None,
-                Action::Start(id, _) if self.goes_wrong(4) => replies.push((id, false)),
-                Action::Start(id, slot) => {
-                    let fresh = Worker {
+                Action::Start { worker: id, .. } if self.goes_wrong(4) => replies.push((id, false)),
+                Action::Start {
+                    worker: id, slot, ..
+                } => {
+                    let fresh = FakeWorker {
                         slot: slot % self.locks.len(),
-                        ..Worker::default()
+                        ..FakeWorker::default()
                     };
                     assert!(
                         self.workers[id].replace(fresh).is_none(),
@@ -131,7 +138,7 @@ impl<'a> World<'a> {
         }
         for (id, is_killed) in replies {
             if is_killed {
-                self.end(id, Status::Other("a kill".to_owned()));
+                self.end(id, Exit::Other("a kill".to_owned()));
             } else {
                 self.tell(Input::NotStarted(id, NotRun::NoWorker(String::new())));
             }
@@ -185,7 +192,7 @@ impl<'a> World<'a> {
                 }
                 Some(Command::Stop) => worker.is_stopping = true,
                 Some(Command::Quit) => worker.is_quitting = true,
-                Some(Command::Excuse(_)) | None => {}
+                Some(_) | None => {}
             },
             1 | 2 => {
                 let count = self
@@ -197,7 +204,7 @@ impl<'a> World<'a> {
                 }
             }
             _ if worker.is_hung => {}
-            _ if worker.is_quitting => self.end(id, Status::SUCCESS),
+            _ if worker.is_quitting => self.end(id, Exit::SUCCESS),
             _ => {
                 let at = worker.at;
                 if !self.goes_wrong(5) {
@@ -207,7 +214,7 @@ impl<'a> World<'a> {
                     Some((root, ..)) => self.truth.tries[root].1 = true,
                     None => self.truth.is_doomed |= self.is_blameless(id),
                 }
-                let status = [Status::Aborted, Status::SUCCESS][self.chance.below(2)].clone();
+                let status = [Exit::Aborted, Exit::SUCCESS][self.chance.below(2)].clone();
                 self.end(id, status);
             }
         }
@@ -217,10 +224,10 @@ impl<'a> World<'a> {
     /// dispatcher is not about to dismiss it.
     fn is_blameless(&self, id: usize) -> bool {
         let worker = self.workers[id].as_ref().unwrap();
-        !worker.ran.is_empty() && !worker.commands.contains(&Command::Quit)
+        !worker.ran.is_empty() && !worker.commands.iter().any(|it| matches!(it, Command::Quit))
     }
 
-    fn end(&mut self, id: usize, status: Status) {
+    fn end(&mut self, id: usize, status: Exit) {
         let Some(worker) = self.workers[id].take() else {
             return;
         };
@@ -268,7 +275,9 @@ impl<'a> World<'a> {
         worker.at = Some((root, position + 1, false));
         worker
             .notices
-            .push_back(Notice::Finished(Record::new(subject, verdict)));
+            .push_back(Notice::Finished(Box::new(TaskResult::new(
+                subject, verdict,
+            ))));
     }
 
     /// Where order and locks are checked.

@@ -3,7 +3,7 @@ procession::main!();
 #[derive(Default)]
 struct Server;
 
-#[procession::fixture(scope = run, timeout = "1s")]
+#[procession::fixture(scope = run)]
 #[ignore]
 impl Server {
     #[test]

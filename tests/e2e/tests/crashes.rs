@@ -88,7 +88,7 @@ fn a_crash_ends_a_declared_sequence_and_a_random_one_goes_on() {
 fn in_process_exit_zero_is_red_and_the_reports_are_finished() {
     let output = fixture!(
         "hostile",
-        "Doomed Bystander --nocapture --param by=exit0 --junit out.xml"
+        "Doomed Bystander --force-run-in-process --param by=exit0 --junit out.xml"
     )
     .run();
     let output = output
@@ -100,7 +100,7 @@ fn in_process_exit_zero_is_red_and_the_reports_are_finished() {
 }
 
 #[test]
-fn unguarded_a_fatal_signal_names_the_test_and_leaves_no_old_report() {
+fn in_process_a_fatal_signal_names_the_test_and_leaves_no_old_report() {
     // On Windows no handler sees Rust's `abort`.
     for by in [
         #[cfg(unix)]
@@ -155,8 +155,8 @@ fn a_tests_timeout_outranks_its_classs_which_outranks_the_runs() {
 }
 
 #[test]
-fn a_hung_hook_times_out_on_both_hosts() {
-    for host in ["", "--nocapture"] {
+fn a_hung_hook_times_out_wherever_it_runs() {
+    for host in ["", "--nocapture", "--force-run-in-process"] {
         let output = fixture!("lifecycle", "Outer::one --timeout 1s")
             .words(host)
             .env("HANG", "after_all Outer")
@@ -170,7 +170,7 @@ fn a_hung_hook_times_out_on_both_hosts() {
 
 #[test]
 fn in_process_a_timeout_ends_the_run_even_if_the_test_holds_stdout() {
-    let output = fixture!("hostile", "Limits::class_limit --nocapture")
+    let output = fixture!("hostile", "Limits::class_limit --force-run-in-process")
         .run()
         .exits(101)
         .gives("class_limit:FAILED");
@@ -184,7 +184,7 @@ fn in_process_a_timeout_ends_the_run_even_if_the_test_holds_stdout() {
 fn in_process_a_timeout_kills_what_the_test_started_and_nothing_older() {
     // The shell's own child becomes the harness's. It ends when the test's folder is removed.
     let script = "while [ -d \"$PWD\" ]; do sleep 0.1; done & echo $! > older; \
-        exec \"$0\" Doomed --param by=hang --timeout 2s --nocapture";
+        exec \"$0\" Doomed --param by=hang --timeout 2s --force-run-in-process";
     let shell = Cmd::new("sh").arg("-c").arg(script);
     let output = shell.arg(env!("CARGO_BIN_EXE_hostile")).run().exits(101);
     assert_nothing_is_left(&output);

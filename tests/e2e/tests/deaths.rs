@@ -13,7 +13,7 @@ const WAYS: [&str; 9] = [
 ];
 
 /// The place, the result that bears the failure, and the words that name the culprit.
-const PLACES: [(&str, &str, &str); 11] = [
+const PLACES: &[(&str, &str, &str)] = &[
     (
         "constructor",
         "Doomed::first",
@@ -44,12 +44,33 @@ const PLACES: [(&str, &str, &str); 11] = [
     ("drop", "Doomed::[drop]", "the Drop of Doomed"),
     ("setup", "[setup]", "the setup `prepare`"),
     ("guard", "[teardown]", "the guard of the setup `prepare`"),
+    (
+        "fixture",
+        "Doomed::first",
+        "the constructor `start` of Server",
+    ),
+    (
+        "thread",
+        "[process]",
+        "the process of the setups and `run` fixtures",
+    ),
     ("cases", "", "listed"),
+    ("class_cases", "", "Listed"),
+    ("orderer", "", "an orderer"),
 ];
 
 fn run(way: &str, place: &str, host: &str, retries: u32) -> Output {
-    let is_in_main = ["setup", "guard", "cases"].contains(&place);
-    let mut command = if is_in_main {
+    let is_outside_tests = [
+        "setup",
+        "guard",
+        "fixture",
+        "thread",
+        "cases",
+        "class_cases",
+        "orderer",
+    ]
+    .contains(&place);
+    let mut command = if is_outside_tests {
         fixture!("mortal_at_start")
     } else {
         fixture!("mortal")
@@ -68,7 +89,7 @@ fn run(way: &str, place: &str, host: &str, retries: u32) -> Output {
         .env("DIE_BY", way)
         .env("DIE_IN", place)
         .start();
-    if way == "hang" && is_in_main {
+    if way == "hang" && is_outside_tests {
         // No timeout covers these, so it takes whoever started the run to end it.
         running.wait_for("hanging");
         running.signal(libc::SIGTERM);
@@ -87,7 +108,7 @@ fn check(way: &str, (place, bearer, culprit): (&str, &str, &str), host: &str, re
     assert!(matches!(output.code, Some(2 | 101 | 143)), "{output}");
     let reports = std::fs::read_dir(output.path("reports"));
     let mut reports = reports.into_iter().flatten();
-    if place == "cases" {
+    if bearer.is_empty() {
         // There is no plan, and so nothing to report on.
         assert!(
             output.stderr.contains(culprit) && reports.next().is_none(),
@@ -95,6 +116,12 @@ fn check(way: &str, (place, bearer, culprit): (&str, &str, &str), host: &str, re
         );
         return;
     }
+    // After SIGTERM no test starts that could bear the failure of its fixture.
+    let bearer = if (way, place) == ("hang", "fixture") {
+        "[setup]"
+    } else {
+        bearer
+    };
     assert!(output.results().contains(&(bearer, "FAILED")), "{output}");
     assert!(output.section(bearer).contains(culprit), "{output}");
     let tests = output.ids().into_iter().filter(|id| !id.contains('['));
@@ -125,12 +152,14 @@ fn check(way: &str, (place, bearer, culprit): (&str, &str, &str), host: &str, re
 fn no_way_to_die_is_green_nameless_or_half_reported() {
     let mut rows = Vec::new();
     for way in WAYS {
-        for place in PLACES {
+        for &place in PLACES {
             for host in ["", "--nocapture", "nextest"] {
                 rows.extend([0, 1].map(|retries| (way, place, host, retries)));
             }
         }
     }
+    // A thread that panics or hangs ends only itself.
+    rows.retain(|(way, place, ..)| place.0 != "thread" || !["panic", "hang"].contains(way));
     // Those that hang only wait, so they all go at once, beside the rest.
     let (hanging, quick): (Vec<_>, Vec<_>) = rows.into_iter().partition(|row| row.0 == "hang");
     let wrong = Mutex::new(Vec::new());

@@ -298,12 +298,12 @@ fn a_replay_gives_the_order_that_ran_whatever_the_history_says_by_then() {
 }
 
 #[test]
-fn the_guardian_finishes_the_plan_that_the_history_gave() {
+fn an_uncaptured_crash_leaves_the_plan_that_the_history_gave() {
     let target = Remembered::after("two,b,e");
     let command = target.command("--last-failed --order failed-first --nocapture");
     let output = command.env("CRASH", "b").run().exits(101);
-    output.gives("two:ok b:FAILED e:ignored");
-    assert_eq!(target.list("--last-failed --no-deps"), "b e");
+    output.gives("two:ok b:FAILED e:ok");
+    assert_eq!(target.list("--last-failed --no-deps"), "b");
     // By the time of the crash, the file no longer says that `two` is new.
     let target = Remembered::new();
     target.failing("", "one");

@@ -12,11 +12,13 @@ fn run(arguments: &str, faults: &[(&str, &str)]) -> Output {
             .fold(command, |command, (verb, calls)| command.env(verb, calls))
             .run()
     };
-    let (workers, in_process) = (on("--test-threads 1"), on("--nocapture"));
-    assert_eq!(
-        (workers.code, workers.calls(), workers.results()),
-        (in_process.code, in_process.calls(), in_process.results())
-    );
+    let workers = on("--test-threads 1");
+    for other in ["--nocapture", "--force-run-in-process"].map(on) {
+        assert_eq!(
+            (workers.code, workers.calls(), workers.results()),
+            (other.code, other.calls(), other.results())
+        );
+    }
     workers
 }
 

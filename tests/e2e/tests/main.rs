@@ -13,6 +13,7 @@ mod deaths;
 mod fixtures;
 mod history;
 mod isolation;
+mod keeper;
 mod libtest_flags;
 mod lifecycle;
 #[cfg(unix)]

@@ -2,7 +2,7 @@
 
 use crate::support::{Cmd, Output, fixture};
 
-const HOSTS: [&str; 2] = ["--test-threads 2", "--nocapture"];
+const HOSTS: [&str; 3] = ["--test-threads 2", "--nocapture", "--force-run-in-process"];
 const ONCE: &str = "setup first, undo second, undo first";
 
 #[test]
@@ -61,6 +61,8 @@ fn guards_are_dropped_after_a_crash_a_timeout_or_an_interrupt() {
         "then=abort",
         "then=exit --nocapture",
         "then=wait --timeout 200ms --nocapture",
+        "then=exit --force-run-in-process",
+        "then=wait --timeout 200ms --force-run-in-process",
     ] {
         fixture!("resources", "uses_setup --param")
             .words(arguments)

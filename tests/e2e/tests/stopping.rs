@@ -11,7 +11,10 @@ fn an_interrupt_lets_the_test_end_tears_down_and_writes_the_reports() {
         (libc::SIGINT, "--test-threads 1"),
         #[cfg(unix)]
         (libc::SIGTERM, "--test-threads 1"),
+        #[cfg(unix)]
+        (libc::SIGHUP, "--test-threads 1"),
         (libc::SIGINT, "--nocapture"),
+        (libc::SIGINT, "--force-run-in-process"),
     ] {
         let running = fixture!("lifecycle", "Outer::one Outer::two Pairs --junit out.xml")
             .words(host)

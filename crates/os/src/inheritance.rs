@@ -1,0 +1,88 @@
+//! What setups change in their process that the processes of the tests must get too.
+
+use std::collections::HashMap;
+use std::env;
+use std::ffi::OsString;
+use std::path::PathBuf;
+use std::process::Command;
+
+#[cfg(unix)]
+use crate::unix::Limits;
+
+/// What a child would inherit from a process, or the part of that which has changed.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Inheritance {
+    /// A variable without a value has been removed.
+    variables: Vec<(OsString, Option<OsString>)>,
+    directory: Option<PathBuf>,
+    limits: Option<Limits>,
+}
+
+impl Inheritance {
+    /// Returns all that a child of this process would inherit now.
+    pub fn current() -> Self {
+        Self {
+            variables: (env::vars_os().map(|(name, value)| (name, Some(value)))).collect(),
+            directory: env::current_dir().ok(),
+            limits: Some(Limits::current()),
+        }
+    }
+
+    /// Returns what has changed in this process since [`Self::current`] returned `self`.
+    pub fn changes(&self) -> Self {
+        let mut now = Self::current();
+        let mut before: HashMap<_, _> = self.variables.iter().cloned().collect();
+        (now.variables).retain(|(name, value)| before.remove(name).as_ref() != Some(value));
+        (now.variables).extend(before.into_keys().map(|name| (name, None)));
+        now.directory
+            .take_if(|it| Some(&*it) == self.directory.as_ref());
+        now.limits.take_if(|it| Some(&*it) == self.limits.as_ref());
+        now
+    }
+
+    /// Adds a variable, which outranks any of the same name.
+    pub fn set(&mut self, name: impl Into<OsString>, value: impl Into<OsString>) {
+        self.variables.push((name.into(), Some(value.into())));
+    }
+
+    /// Gives all this to the processes that the command starts.
+    pub fn pass_to(&self, command: &mut Command) {
+        for (name, value) in &self.variables {
+            match value {
+                Some(value) => command.env(name, value),
+                None => command.env_remove(name),
+            };
+        }
+        if let Some(directory) = &self.directory {
+            command.current_dir(directory);
+        }
+        if let Some(limits) = &self.limits {
+            limits.pass_to(command);
+        }
+    }
+}
+
+procession_base::wire_structs!(Inheritance: variables directory limits;);
+
+/// This platform has no limits that a process sets for its children.
+#[cfg(not(unix))]
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Limits {}
+
+#[cfg(not(unix))]
+impl Limits {
+    fn current() -> Self {
+        Self {}
+    }
+
+    fn pass_to(&self, _: &mut Command) {}
+}
+
+#[cfg(not(unix))]
+impl procession_base::wire::Wire for Limits {
+    fn put(&self, _: &mut Vec<u8>) {}
+
+    fn get(_: &mut &[u8]) -> Option<Self> {
+        Some(Self {})
+    }
+}

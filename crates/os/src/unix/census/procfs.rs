@@ -1,0 +1,59 @@
+//! Linux's `/proc`.
+
+use std::fs::{self, File};
+use std::io;
+use std::os::unix::fs::MetadataExt;
+use std::path::PathBuf;
+use std::sync::OnceLock;
+
+use super::{Listed, Tracer};
+
+pub(crate) fn processes() -> Vec<Listed> {
+    let read = |entry: io::Result<fs::DirEntry>| {
+        let entry = entry.ok()?;
+        let id = entry.file_name().to_str()?.parse().ok()?;
+        let stat = fs::read(entry.path().join("stat")).ok()?;
+        // The fields follow the command's name, which may hold anything.
+        let stat = String::from_utf8_lossy(&stat);
+        let mut fields = stat.rsplit_once(')')?.1.split_whitespace();
+        let (parent, session) = (fields.nth(1)?.parse().ok()?, fields.nth(1)?.parse().ok()?);
+        Some(Listed {
+            id,
+            parent,
+            session,
+        })
+    };
+    fs::read_dir("/proc").map_or_else(|_| Vec::new(), |entries| entries.filter_map(read).collect())
+}
+
+/// The variables that it was started with, each ended by a zero.
+pub(crate) fn environment(process: u32) -> Vec<u8> {
+    fs::read(format!("/proc/{process}/environ")).unwrap_or_default()
+}
+
+/// What traces that process, or else this one.
+pub(crate) fn tracer(process: Option<u32>) -> Option<Tracer> {
+    let process = process.map_or_else(|| "self".to_owned(), |id| id.to_string());
+    let status = fs::read_to_string(format!("/proc/{process}/status")).ok()?;
+    let (_, rest) = status.split_once("TracerPid:")?;
+    let id = rest.split_whitespace().next().filter(|&id| id != "0")?;
+    let name = fs::read_to_string(format!("/proc/{id}/comm")).unwrap_or_default();
+    Some(Tracer {
+        is_debugger: name.contains("gdb") || name.contains("lldb") || name.trim() == "rr",
+    })
+}
+
+/// How many threads this process has, where that is cheap to learn.
+pub fn thread_count() -> Option<usize> {
+    static TASKS: OnceLock<Option<File>> = OnceLock::new();
+    let tasks = TASKS.get_or_init(|| File::open("/proc/self/task").ok());
+    // A folder has two links, and one for each folder in it.
+    let links = tasks.as_ref()?.metadata().ok()?.nlink();
+    (links as usize).checked_sub(2).filter(|&count| count > 0)
+}
+
+/// A path to the binary that is running, even if cargo has replaced the file meanwhile.
+pub(crate) fn own_executable() -> io::Result<PathBuf> {
+    let path = Some(std::env::current_exe()?).filter(|path| path.exists());
+    Ok(path.unwrap_or_else(|| "/proc/self/exe".into()))
+}

@@ -1,0 +1,92 @@
+//! The one stream of events that every report is made from.
+
+use std::time::Duration;
+
+use procession_os::{Interrupt, exit};
+
+use crate::TestResult;
+
+/// Something that has happened in a run.
+#[derive(Debug)]
+pub enum Event {
+    /// The run has its plan, and none of the tests has started.
+    Started {
+        /// The seed, if it is known to matter.
+        seed: Option<Seed>,
+        /// Why more or less runs than was asked for.
+        notes: Vec<String>,
+        /// How long the run should take, going by the last one.
+        forecast: Option<Duration>,
+    },
+    /// A test has read a seed that the plan did not need.
+    SeedRead(Seed),
+    /// Results come in plan order, and each is final.
+    Result(TestResult),
+    /// The run is about to wait, so what is buffered should be shown.
+    Waiting {
+        /// How many tests have had a first try.
+        finished: usize,
+        /// What the workers are running, if that is worth drawing again.
+        running: Option<Vec<String>>,
+    },
+    /// A test, a hook or a fixture has taken a minute, and has not ended.
+    Slow {
+        /// Its id.
+        id: String,
+        /// It has spent that minute waiting for a lock.
+        is_waiting: bool,
+    },
+    /// A signal has come, and the run winds down.
+    Interrupted,
+    /// Every test has its result, and a teardown follows that may hang.
+    TestsEnded(Summary),
+    /// The run is over.
+    Finished(Summary),
+}
+
+/// The seed of a run in which something has used it.
+#[derive(Clone, Debug)]
+pub struct Seed {
+    /// The seed itself.
+    pub value: u64,
+    /// The flags that give the same order again.
+    pub flags: String,
+}
+
+impl Seed {
+    /// Returns the line that tells a person how to get this order again.
+    pub fn line(&self) -> String {
+        format!("replay this order with: {}", self.flags)
+    }
+}
+
+/// The counts of a run.
+#[derive(Clone, Debug, Default)]
+pub struct Summary {
+    /// How many results passed.
+    pub passed: usize,
+    /// How many results failed, whether they are those of tests or of hooks.
+    pub failed: usize,
+    /// How many tests were skipped.
+    pub ignored: usize,
+    /// What ended the run early.
+    pub interrupt: Option<Interrupt>,
+    /// A report could not be written.
+    pub lost_report: bool,
+    /// The time since the run started.
+    pub duration: Duration,
+    /// The command that runs again what did not pass.
+    pub rerun: Option<String>,
+}
+
+impl Summary {
+    /// Returns whether nothing has gone wrong.
+    pub fn is_green(&self) -> bool {
+        self.failed == 0 && self.interrupt.is_none() && !self.lost_report
+    }
+
+    /// Returns the code with which the process should end.
+    pub fn exit_code(&self) -> u8 {
+        exit::code(self.is_green(), self.interrupt)
+    }
+}

@@ -1,0 +1,82 @@
+//! What `--order-check` and `--order-bisect` report: for people, as JSON and as JUnit XML.
+
+mod json;
+mod junit;
+mod summary;
+mod text;
+
+use std::time::SystemTime;
+
+use procession_os::exit;
+
+use crate::{Catalogue, Format, Out, ReportFiles, ReportOptions, WholeFile};
+use junit::SearchJunit;
+pub use summary::{Coverage, SearchFinding, SearchSummary, Shortfall};
+
+/// The reports of one search.
+pub struct FindingReports<'a> {
+    catalogue: &'a Catalogue,
+    /// `order check` or `order bisect`.
+    title: &'static str,
+    options: ReportOptions,
+    files: ReportFiles,
+    start: SystemTime,
+    out: Out,
+}
+
+impl<'a> FindingReports<'a> {
+    /// Starts the clock. `title` is what the reports call the search.
+    pub fn new(
+        catalogue: &'a Catalogue,
+        title: &'static str,
+        options: ReportOptions,
+        files: ReportFiles,
+        out: Out,
+    ) -> Self {
+        Self {
+            catalogue,
+            title,
+            options,
+            files,
+            start: SystemTime::now(),
+            out,
+        }
+    }
+
+    /// Reports all that is known, and returns whether it was delivered.
+    pub fn conclude(mut self, summary: &SearchSummary) -> bool {
+        let is_saved = self.write_junit(&SearchJunit::of_search(summary, self.catalogue));
+        let verdict = match summary.findings.len() {
+            _ if summary.is_interrupted => "interrupted",
+            0 if is_saved => "ok",
+            _ => "failed",
+        };
+        let out = &mut self.out.text;
+        match self.options.format {
+            Format::Json => json::write(summary, verdict, out),
+            Format::Junit => {}
+            _ => text::write(summary, (self.title, verdict), self.options.color, out),
+        }
+        self.out.flush() && is_saved
+    }
+
+    /// Reports that a setup kept the search from starting.
+    pub fn abandon(mut self, why: &str) {
+        self.write_junit(&SearchJunit::of_failed_setup(why));
+        self.out.flush();
+    }
+
+    /// Returns whether the file was saved, if one is wanted.
+    fn write_junit(&mut self, junit: &SearchJunit<'_>) -> bool {
+        let names = (&*self.files.junit_name, self.title);
+        if self.options.format == Format::Junit {
+            junit.write(names, self.start, &mut self.out);
+        }
+        let Some(mut file) = self.files.junit.clone().map(WholeFile::new) else {
+            return true;
+        };
+        junit.write(names, self.start, &mut file);
+        let saved = file.save();
+        (saved.inspect_err(|error| exit::say(format_args!("error: {error}")))).is_ok()
+    }
+}

@@ -1,0 +1,158 @@
+//! libtest's JSON events, one to a line. Keys that libtest lacks come after its own.
+
+use std::fmt::{Display, Write};
+
+use super::stretches::plain_and_other;
+use super::text::story;
+use crate::reports::{Formatter, Run};
+use crate::sink::Sink;
+use crate::{Catalogue, EntryKind, Event, Status, Subject, TestResult};
+
+/// One line in the making.
+pub(super) struct Object<'a>(&'a mut String);
+
+impl<'a> Object<'a> {
+    pub(super) fn new(kind: &str, out: &'a mut String) -> Self {
+        let _ = write!(out, "{{ \"type\": \"{kind}\"");
+        Self(out)
+    }
+
+    /// A number or a boolean.
+    pub(super) fn plain(&mut self, key: &str, value: impl Display) -> &mut Self {
+        let _ = write!(self.0, ", \"{key}\": {value}");
+        self
+    }
+
+    pub(super) fn text(&mut self, key: &str, value: &str) -> &mut Self {
+        self.plain(key, Quoted(value))
+    }
+
+    pub(super) fn texts(&mut self, key: &str, values: &[impl AsRef<str>]) -> &mut Self {
+        let values: Vec<String> = values
+            .iter()
+            .map(|value| Quoted(value.as_ref()).to_string())
+            .collect();
+        self.plain(key, format_args!("[{}]", values.join(", ")))
+    }
+
+    fn text_if_any(&mut self, key: &str, value: &str) -> &mut Self {
+        if value.is_empty() {
+            self
+        } else {
+            self.text(key, value)
+        }
+    }
+}
+
+impl Drop for Object<'_> {
+    fn drop(&mut self) {
+        self.0.push_str(" }\n");
+    }
+}
+
+struct Quoted<'a>(&'a str);
+
+impl Display for Quoted<'_> {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        out.write_char('"')?;
+        for (plain, other) in plain_and_other(self.0) {
+            out.write_str(plain)?;
+            out.write_str(&escape8259::escape(other))?;
+        }
+        out.write_char('"')
+    }
+}
+
+pub(super) struct Json;
+
+/// rust-analyzer's Test Explorer finds a result only under the path that it asked for.
+fn name(subject: Subject, catalogue: &Catalogue) -> String {
+    if let Subject::Test(position) = subject
+        && let EntryKind::Test {
+            editor_path: Some(path),
+            ..
+        } = &catalogue.tests[position].kind
+    {
+        return path.clone();
+    }
+    subject.id(catalogue)
+}
+
+impl Formatter for Json {
+    fn write(&mut self, event: &Event, run: &Run<'_>, sink: &mut dyn Sink) {
+        let out = sink.text();
+        match event {
+            Event::Started { seed, .. } => {
+                let mut line = Object::new("suite", out);
+                line.text("event", "started")
+                    .plain("test_count", run.catalogue.tests.len());
+                if let Some(seed) = seed {
+                    line.plain("shuffle_seed", seed.value);
+                }
+            }
+            Event::Result(result) if result.counts() => {
+                write_result(&name(result.subject, run.catalogue), result, run, out)
+            }
+            // To a reader of libtest's events, a test that waits for a lock has not started.
+            Event::Slow {
+                id,
+                is_waiting: false,
+            } => {
+                Object::new("test", out)
+                    .text("event", "timeout")
+                    .text("name", id);
+            }
+            Event::Finished(summary) => {
+                Object::new("suite", out)
+                    .text("event", if summary.is_green() { "ok" } else { "failed" })
+                    .plain("passed", summary.passed)
+                    .plain("failed", summary.failed)
+                    .plain("ignored", summary.ignored)
+                    .plain("measured", 0)
+                    .plain("filtered_out", run.catalogue.filtered_out)
+                    .plain("exec_time", summary.duration.as_secs_f64());
+            }
+            _ => {}
+        }
+    }
+}
+
+fn write_result(name: &str, result: &TestResult, run: &Run<'_>, out: &mut String) {
+    let reporting = &run.options;
+    Object::new("test", out)
+        .text("event", "started")
+        .text("name", name);
+    let mut line = Object::new("test", out);
+    line.text("name", name).text(
+        "event",
+        match result.last.status {
+            Status::Passed => "ok",
+            Status::Skipped(_) => "ignored",
+            Status::Failed(_) => "failed",
+        },
+    );
+    if reporting.report_time && !result.is_skipped() {
+        line.plain("exec_time", result.last.duration.as_secs_f64());
+    }
+    match &result.last.status {
+        Status::Passed if reporting.show_output => {
+            line.text_if_any("stdout", &result.last.output.read())
+        }
+        Status::Passed => &mut line,
+        Status::Skipped(_) => line.text_if_any("message", &result.last.status.message()),
+        Status::Failed(_) => line
+            .text("stdout", &story(&result.last))
+            .text("message", &result.last.status.message()),
+    };
+    for advice in &result.advice {
+        line.text(advice.key, &advice.text);
+    }
+    line.text_if_any("remark", result.remark.as_deref().unwrap_or(""));
+    if result.is_flaky() {
+        line.plain("flaky", true);
+    }
+    if !result.earlier.is_empty() {
+        let stories: Vec<String> = result.earlier.iter().map(story).collect();
+        line.texts("earlier_failures", &stories);
+    }
+}

@@ -1,0 +1,241 @@
+//! JUnit XML, as Jenkins and GitLab read it: a suite for each class, and one for the free tests.
+
+use std::collections::{HashMap, HashSet};
+use std::time::{Duration, SystemTime};
+
+use super::text::{add_fixture_output, remark};
+use super::xml::{Xml, without_styles};
+use crate::reports::{Formatter, Run};
+use crate::sink::Sink;
+use crate::{Event, Subject, Summary, TestResult, Try, timestamp};
+
+pub(super) struct Junit {
+    /// What the binary is called.
+    name: String,
+    start: SystemTime,
+    /// The results of each class, in the order in which the classes got their first.
+    suites: Vec<(Option<usize>, Vec<TestResult>)>,
+    /// Where each class is among those.
+    places: HashMap<Option<usize>, usize>,
+}
+
+impl Formatter for Junit {
+    fn write(&mut self, event: &Event, run: &Run<'_>, out: &mut dyn Sink) {
+        let summary = match event {
+            Event::Result(result) => return self.add(result.clone(), run),
+            Event::TestsEnded(summary) | Event::Finished(summary) => summary,
+            _ => return,
+        };
+        // Without these, what did get a result could read as a green run.
+        let mut unfinished = Vec::new();
+        if let Event::TestsEnded(_) = event {
+            let why = "the teardown of the fixtures had not ended when this report was written";
+            unfinished.push(TestResult::failed(Subject::Teardown, why));
+        }
+        if summary.interrupt.is_some() {
+            unfinished.push(TestResult::failed(
+                Subject::Process,
+                "the run was interrupted",
+            ));
+        }
+        let added = unfinished.len();
+        unfinished
+            .into_iter()
+            .for_each(|result| self.add(result, run));
+        let mut document = Document {
+            xml: Xml::begin(out),
+            name: &self.name,
+            timestamp: timestamp::text(self.start),
+            run,
+        };
+        document.suites(&self.suites, summary);
+        out.text().push('\n');
+        if let Some(&place) = self.places.get(&None) {
+            let results = &mut self.suites[place].1;
+            results.truncate(results.len() - added);
+        }
+    }
+}
+
+impl Junit {
+    pub(super) fn new(name: String) -> Self {
+        Self {
+            name,
+            start: SystemTime::now(),
+            suites: Vec::new(),
+            places: HashMap::new(),
+        }
+    }
+
+    fn add(&mut self, result: TestResult, run: &Run<'_>) {
+        let class = match result.subject {
+            Subject::Test(position) => run.catalogue.class_of(position),
+            Subject::Class { class, .. } => Some(class),
+            Subject::Setup | Subject::Teardown | Subject::Process => None,
+        };
+        let place = *self.places.entry(class).or_insert(self.suites.len());
+        if place == self.suites.len() {
+            self.suites.push((class, Vec::new()));
+        }
+        self.suites[place].1.push(result);
+    }
+}
+
+struct Document<'a> {
+    xml: Xml<'a>,
+    name: &'a str,
+    timestamp: String,
+    run: &'a Run<'a>,
+}
+
+impl Document<'_> {
+    fn suites(&mut self, suites: &[(Option<usize>, Vec<TestResult>)], summary: &Summary) {
+        let all = suites.iter().flat_map(|(_, results)| results);
+        self.open_totals("testsuites", self.name, all, summary.duration);
+        for (class, results) in suites.iter().filter(|(_, results)| !results.is_empty()) {
+            self.suite(*class, results);
+        }
+        self.xml.close("testsuites");
+    }
+
+    fn suite(&mut self, class: Option<usize>, results: &[TestResult]) {
+        let catalogue = self.run.catalogue;
+        let name = class.map_or(catalogue.target.to_string(), |_| {
+            let path = catalogue.path(class).into_iter();
+            let names = path.map(|outer| &*catalogue.groups[outer].display_name);
+            names.collect::<Vec<_>>().join(" / ")
+        });
+        let tries = |result: &TestResult| {
+            let earlier = result.earlier.iter().map(|earlier| earlier.duration);
+            result.last.duration + earlier.sum()
+        };
+        let time = results.iter().map(tries).sum();
+        self.open_totals("testsuite", &name, results.iter(), time);
+        if let Some(seed) = &self.run.seed {
+            let property = [("name", "order-seed"), ("value", &seed.value.to_string())];
+            self.xml.open("properties", &[]);
+            self.xml.leaf("property", &property, "");
+            self.xml.close("properties");
+        }
+        let mut seen = HashSet::new();
+        for result in results.iter().filter(|result| result.counts()) {
+            self.case(result, &mut seen);
+        }
+        let has_printed = |result: &&TestResult| !result.counts() && !result.last.output.is_empty();
+        let hooks: Vec<&TestResult> = results.iter().filter(has_printed).collect();
+        if !hooks.is_empty() {
+            self.xml.open("system-out", &[]);
+            for hook in hooks {
+                let (id, output) = (hook.subject.id(catalogue), hook.last.output.read());
+                self.xml.text(&format!("---- {id} ----\n{output}\n"));
+            }
+            self.xml.close("system-out");
+        }
+        self.xml.close("testsuite");
+    }
+
+    /// `seen` holds the names so far: readers keep only one of two cases that are named alike.
+    fn case(&mut self, result: &TestResult, seen: &mut HashSet<(String, String)>) {
+        let catalogue = self.run.catalogue;
+        let (id, mut place) = (result.subject.id(catalogue), None);
+        let (owner, mut name) = match result.subject {
+            Subject::Test(position) => {
+                let test = &catalogue.tests[position];
+                place = Some((&*test.place.file, test.place.line.to_string()));
+                let owner = test
+                    .parent
+                    .map_or(&*test.prefix, |it| &catalogue.groups[it].id);
+                (owner.to_owned(), test.display_name.to_string())
+            }
+            Subject::Class { class, stage, .. } => {
+                (catalogue.groups[class].id.clone(), stage.name().to_owned())
+            }
+            _ => (String::new(), id.clone()),
+        };
+        if !seen.insert((owner.clone(), without_styles(&name).into_owned())) {
+            name += &format!(" ({id})");
+        }
+        let classname = format!("{}.{owner}", self.name);
+        let (classname, time) = (
+            classname.trim_end_matches('.'),
+            seconds(result.last.duration),
+        );
+        let mut attributes = vec![("name", &*name), ("classname", classname), ("time", &time)];
+        if let Some((file, line)) = &place {
+            attributes.extend([("file", *file), ("line", line)]);
+        }
+        let remark = remark(result).map_or_else(String::new, |remark| format!("({remark})\n"));
+        if result.is_passed() && result.last.output.is_empty() && remark.is_empty() {
+            return self.xml.leaf("testcase", &attributes, "");
+        }
+        self.xml.open("testcase", &attributes);
+        let message = &*result.last.status.message();
+        // Surefire's elements for reruns.
+        let mut rerun = "flakyFailure";
+        let lines = result.advice.iter();
+        let mut advice: String = lines
+            .map(|line| format!("{}: {}\n", line.label, line.text))
+            .collect();
+        if result.is_failed() {
+            let text = format!("{message}\n{}", std::mem::take(&mut advice));
+            self.xml.leaf("failure", &failure(message), text.trim_end());
+            rerun = "rerunFailure";
+        } else if !result.is_passed() {
+            self.xml.leaf("skipped", &[("message", message)], "");
+        }
+        for earlier in &result.earlier {
+            let message = &earlier.status.message();
+            self.xml.open(rerun, &failure(message));
+            self.xml.leaf("stackTrace", &[], message);
+            self.output(&printed(earlier));
+            self.xml.close(rerun);
+        }
+        self.output(&format!("{}{remark}{advice}", printed(&result.last)));
+        self.xml.close("testcase");
+    }
+
+    fn open_totals<'a>(
+        &mut self,
+        element: &str,
+        name: &str,
+        results: impl Iterator<Item = &'a TestResult>,
+        time: Duration,
+    ) {
+        let (mut tests, mut failures, mut skipped) = (0, 0, 0);
+        for result in results.filter(|result| result.counts()) {
+            tests += 1;
+            failures += usize::from(result.is_failed());
+            skipped += usize::from(result.is_skipped());
+        }
+        let attributes = [
+            ("name", name),
+            ("tests", &tests.to_string()),
+            ("failures", &failures.to_string()),
+            ("errors", "0"),
+            ("skipped", &skipped.to_string()),
+            ("time", &seconds(time)),
+            ("timestamp", &self.timestamp),
+        ];
+        self.xml.open(element, &attributes);
+    }
+
+    fn output(&mut self, text: &str) {
+        if !text.is_empty() {
+            self.xml.leaf("system-out", &[], text);
+        }
+    }
+}
+
+fn printed(tried: &Try) -> String {
+    let mut text = tried.output.read().into_owned();
+    add_fixture_output(tried, &mut text);
+    text
+}
+
+fn failure(message: &str) -> [(&str, &str); 2] {
+    [("message", message), ("type", "failure")]
+}
+
+fn seconds(duration: Duration) -> String {
+    format!("{:.3}", duration.as_secs_f64())
+}

@@ -1,0 +1,38 @@
+//! What a run of `procession` says about itself, and the reports that are made from that.
+//!
+//! A [`Catalogue`] names the tests, and [`Event`]s tell what became of them. Both own all that they
+//! hold, so they mean the same outside the binary that made them. The reports read nothing else.
+//!
+//! Only `procession`'s own crates use this one. It promises nothing, and may change in any release.
+
+mod catalogue;
+mod details;
+mod event;
+mod findings;
+mod json;
+mod junit;
+mod libtest;
+pub mod list;
+mod out;
+mod progress;
+mod reports;
+mod result;
+mod sink;
+mod spool;
+mod stretches;
+mod text;
+mod timestamp;
+mod tree;
+mod whole_file;
+mod xml;
+
+pub use catalogue::{Catalogue, Entry, EntryKind, Name, Place};
+pub use event::{Event, Seed, Summary};
+pub use findings::{Coverage, FindingReports, SearchFinding, SearchSummary, Shortfall};
+pub use out::Out;
+pub use progress::{ProgressLine, SearchProgress};
+pub use reports::{Format, ReportFiles, ReportOptions, Reports};
+pub use result::{Advice, Ids, Problem, Stage, Status, Subject, TestResult, Try};
+pub use spool::{Spool, Text};
+pub use text::{shortened, slow};
+pub use whole_file::WholeFile;

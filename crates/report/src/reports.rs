@@ -1,0 +1,192 @@
+//! All the reports of one run. None changes a verdict, though one that cannot be written makes the
+//! run red.
+
+use std::path::PathBuf;
+
+use procession_os::exit;
+
+use crate::junit::Junit;
+use crate::sink::Sink;
+use crate::{Catalogue, Event, Out, Seed, Summary, WholeFile, json, libtest, text, tree};
+
+/// What standard output carries.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Format {
+    /// libtest's line for each test.
+    Pretty,
+    /// libtest's character for each test.
+    Terse,
+    /// Display names, nested as the classes are.
+    Tree,
+    /// libtest's JSON events.
+    Json,
+    /// JUnit XML.
+    Junit,
+}
+
+impl Format {
+    /// Returns whether nothing but the report may be on standard output.
+    pub fn is_for_machines(self) -> bool {
+        matches!(self, Self::Json | Self::Junit)
+    }
+}
+
+/// How the reports look.
+#[derive(Clone, Copy)]
+pub struct ReportOptions {
+    /// What standard output carries.
+    pub format: Format,
+    /// The output of what passed is shown too.
+    pub show_output: bool,
+    /// The time of each test is shown.
+    pub report_time: bool,
+    /// Standard output gets colours.
+    pub color: bool,
+    /// Standard output is a terminal that can redraw a line.
+    pub is_live: bool,
+}
+
+/// The reports that go to files.
+pub struct ReportFiles {
+    /// Where JUnit XML goes.
+    pub junit: Option<PathBuf>,
+    /// What JUnit XML calls the binary, in a file or on standard output.
+    pub junit_name: String,
+    /// Where libtest's log goes.
+    pub log: Option<PathBuf>,
+}
+
+/// Turns events into the text of one format.
+pub(crate) trait Formatter {
+    fn write(&mut self, event: &Event, run: &Run<'_>, out: &mut dyn Sink);
+}
+
+/// What every format may know about the run.
+pub(crate) struct Run<'a> {
+    pub(crate) catalogue: &'a Catalogue,
+    pub(crate) options: ReportOptions,
+    /// The seed, once something has used it.
+    pub(crate) seed: Option<Seed>,
+}
+
+/// Hands each event to every report that was asked for.
+pub struct Reports<'a> {
+    run: Run<'a>,
+    console: Box<dyn Formatter>,
+    out: Out,
+    /// Each of these formats writes all that it has when the tests end, and again at the very end.
+    files: Vec<(Box<dyn Formatter>, WholeFile)>,
+    is_sound: bool,
+}
+
+impl<'a> Reports<'a> {
+    /// Opens the reports. What an earlier run has left in their files is removed.
+    pub fn new(
+        catalogue: &'a Catalogue,
+        options: ReportOptions,
+        files: ReportFiles,
+        out: Out,
+    ) -> Self {
+        let junit = || Box::new(Junit::new(files.junit_name.clone()));
+        let mut opened: Vec<(Box<dyn Formatter>, WholeFile)> = Vec::new();
+        if let Some(path) = files.junit {
+            opened.push((junit(), WholeFile::new(path)));
+        }
+        if let Some(path) = files.log {
+            opened.push((Box::<libtest::Log>::default(), WholeFile::new(path)));
+        }
+        Self {
+            run: Run {
+                catalogue,
+                options,
+                seed: None,
+            },
+            console: match options.format {
+                Format::Pretty => Box::<libtest::Pretty>::default(),
+                Format::Terse => Box::<libtest::Terse>::default(),
+                Format::Tree => Box::<tree::Tree>::default(),
+                Format::Json => Box::new(json::Json),
+                Format::Junit => junit(),
+            },
+            out,
+            files: opened,
+            is_sound: true,
+        }
+    }
+
+    /// Adds an event to every report.
+    pub fn report(&mut self, mut event: Event) {
+        match &event {
+            Event::Started { seed, .. } => self.run.seed = seed.clone(),
+            Event::SeedRead(seed) => self.run.seed = Some(seed.clone()),
+            _ => {}
+        }
+        // Files come first, so that the last line on the console can own up to a lost one.
+        self.write_files(&event);
+        if let Event::Finished(Summary { lost_report, .. }) = &mut event {
+            *lost_report |= !self.is_sound;
+        }
+        if self.run.options.format.is_for_machines() {
+            self.say_aside(&event);
+            if let Event::TestsEnded(_) = event {
+                // A stream cannot take back what it has said.
+                return;
+            }
+        }
+        self.console.write(&event, &self.run, &mut self.out);
+        match event {
+            Event::Result(_) => self.out.spill(),
+            _ => self.is_sound &= self.out.flush(),
+        }
+    }
+
+    /// Returns whether all that was reported has been delivered.
+    pub fn is_sound(&self) -> bool {
+        self.is_sound
+    }
+
+    fn write_files(&mut self, event: &Event) {
+        for (formatter, file) in &mut self.files {
+            if matches!(event, Event::TestsEnded(_)) && !file.can_be_replaced() {
+                continue;
+            }
+            formatter.write(event, &self.run, file);
+            match event {
+                // If this cannot be saved, the last one says so.
+                Event::TestsEnded(_) => drop(file.save()),
+                Event::Finished(_) => {
+                    if let Err(error) = file.save() {
+                        exit::say(format_args!("error: {error}"));
+                        self.is_sound = false;
+                    }
+                }
+                _ => {}
+            }
+        }
+    }
+
+    /// Says on standard error what a format for machines has no place for.
+    fn say_aside(&self, event: &Event) {
+        match event {
+            Event::Started { notes, seed, .. } => {
+                say_notes(notes);
+                seed.iter().for_each(|seed| exit::say(seed.line()));
+            }
+            Event::SeedRead(seed) => exit::say(seed.line()),
+            Event::Interrupted => exit::say(text::interrupted()),
+            Event::Slow { id, is_waiting }
+                if *is_waiting || self.run.options.format == Format::Junit =>
+            {
+                exit::say(text::slow(id, *is_waiting));
+            }
+            _ => {}
+        }
+    }
+}
+
+/// Says the notes on standard error, for when standard output has no place for them.
+pub(crate) fn say_notes(notes: &[String]) {
+    for note in notes {
+        exit::say(format_args!("note: {note}"));
+    }
+}

@@ -1,0 +1,140 @@
+//! Small pieces of text that several formats share.
+
+use std::borrow::Cow;
+
+use unicode_width::UnicodeWidthChar;
+
+use procession_base::phrase::one_line;
+use procession_os as os;
+
+use crate::{Status, TestResult, Try};
+
+/// Back to the start of the line, and clear it.
+pub(super) const ERASE_LINE: &str = "\r\x1b[K";
+
+#[derive(Clone, Copy)]
+pub(super) enum Style {
+    Bold = 1,
+    Dim = 2,
+    Red = 31,
+    Green = 32,
+    Yellow = 33,
+}
+
+impl Style {
+    pub(super) fn of(result: &TestResult) -> Self {
+        match result.last.status {
+            Status::Passed if result.earlier.is_empty() => Self::Green,
+            Status::Passed | Status::Skipped(_) => Self::Yellow,
+            Status::Failed(_) => Self::Red,
+        }
+    }
+
+    pub(super) fn paint(self, text: &str, is_coloured: bool, out: &mut String) {
+        if is_coloured {
+            *out += &format!("\x1b[{}m{text}\x1b[0m", self as u8);
+        } else {
+            out.push_str(text);
+        }
+    }
+}
+
+/// As much of the line as the terminal shows without wrapping, which could not be erased.
+pub(super) fn fit(line: &str) -> String {
+    let mut room = os::terminal_width().unwrap_or(80) - 1;
+    let fits = |character: &char| {
+        let left = room.checked_sub(character.width().unwrap_or(0));
+        room = left.unwrap_or(0);
+        left.is_some()
+    };
+    line.chars().take_while(fits).collect()
+}
+
+/// The first `most` characters, and a mark if there are more.
+pub fn shortened(text: &str, most: usize) -> Cow<'_, str> {
+    match text.char_indices().nth(most) {
+        Some((end, _)) => format!("{}…", &text[..end]).into(),
+        None => text.into(),
+    }
+}
+
+/// What stands in parentheses after a verdict.
+pub(super) fn remark(result: &TestResult) -> Option<String> {
+    let flaky = match (result.is_flaky(), result.earlier.len()) {
+        (false, _) => return result.remark.clone(),
+        (true, 1) => "flaky: passed after 1 failed try".to_owned(),
+        (true, tries) => format!("flaky: passed after {tries} failed tries"),
+    };
+    let own = result.remark.iter();
+    Some(own.fold(flaky, |flaky, own| format!("{flaky}; {own}")))
+}
+
+pub(super) fn interrupted() -> String {
+    format!(
+        "note: interrupted: finishing the current tests and their teardown; interrupt again (`kill {}`) to kill them",
+        std::process::id()
+    )
+}
+
+/// Returns the line about something that has taken a minute, in libtest's words.
+pub fn slow(id: &str, is_waiting: bool) -> String {
+    let why = if is_waiting {
+        " (waiting for a lock)"
+    } else {
+        ""
+    };
+    format!("test {id}{why} has been running for over 60 seconds")
+}
+
+/// Returns what a try printed, then what that does not say about its failure, and then what the
+/// run's fixtures printed.
+pub(super) fn story(tried: &Try) -> String {
+    let output = tried.output.read();
+    let mut story = output.to_string();
+    if let Status::Failed(problems) = &tried.status {
+        for text in problems.iter().map(|it| it.text_beside(&output)) {
+            if !text.is_empty() {
+                end_line(&mut story);
+                story += &text;
+            }
+        }
+    }
+    end_line(&mut story);
+    add_fixture_output(tried, &mut story);
+    story
+}
+
+/// Adds what the run's fixtures printed during a try, under its heading.
+pub(super) fn add_fixture_output(tried: &Try, text: &mut String) {
+    if !tried.fixture_output.is_empty() {
+        end_line(text);
+        text.push_str("---- printed meanwhile by the run's fixtures ----\n");
+        text.push_str(&tried.fixture_output.read());
+        end_line(text);
+    }
+}
+
+fn end_line(text: &mut String) {
+    if !text.is_empty() && !text.ends_with('\n') {
+        text.push('\n');
+    }
+}
+
+/// Appends the user's text. A line that a tool would take for a result is moved in by a space.
+pub(super) fn quote_output(text: &str, out: &mut String) {
+    for line in text.split_inclusive('\n') {
+        if line.starts_with("test ") && (line.contains(" ... ") || line.starts_with("test result:"))
+        {
+            out.push(' ');
+        }
+        out.push_str(line);
+    }
+}
+
+/// Returns why it was skipped, on one line, if it was and says why.
+pub(super) fn skip_reason(result: &TestResult) -> Option<String> {
+    match &result.last.status {
+        Status::Skipped(reason) if !reason.is_empty() => Some(one_line(reason).into_owned()),
+        _ => None,
+    }
+}

@@ -1,0 +1,110 @@
+//! A report file that is there whole or not at all.
+
+use std::fs::{self, File};
+use std::io::{self, Write};
+use std::path::PathBuf;
+
+use super::sink::{BUFFER, Sink};
+
+/// A file that a reader finds whole or not at all.
+pub struct WholeFile {
+    text: String,
+    path: PathBuf,
+    /// It is `None` until the first write.
+    open: Option<io::Result<Open>>,
+}
+
+struct Open {
+    file: File,
+    /// The name that the file has until it is whole.
+    draft: Option<PathBuf>,
+}
+
+impl WholeFile {
+    /// Removes an earlier run's file, which would pass for this run's if this one were killed.
+    pub fn new(path: PathBuf) -> Self {
+        // A link is followed, so that it is still there afterwards.
+        let path = match fs::canonicalize(&path) {
+            Ok(file)
+                if file.is_file() && !path.starts_with("/dev") && !path.starts_with("/proc") =>
+            {
+                let _ = fs::remove_file(&file);
+                file
+            }
+            _ => path,
+        };
+        Self {
+            text: String::new(),
+            path,
+            open: None,
+        }
+    }
+
+    /// Writes a whole file at once.
+    pub fn write(path: PathBuf, text: String) -> io::Result<()> {
+        Self {
+            text,
+            ..Self::new(path)
+        }
+        .save()
+    }
+
+    /// Returns false for a device, a pipe or a link, such as /dev/stdout, which is only added to.
+    pub(crate) fn can_be_replaced(&self) -> bool {
+        !(self.path.symlink_metadata()).is_ok_and(|existing| !existing.is_file())
+    }
+
+    /// Gives the file its name. What is written afterwards starts a file that will replace it.
+    pub(crate) fn save(&mut self) -> io::Result<()> {
+        let saved = self.append().and_then(|open| match &open.draft {
+            Some(draft) => fs::rename(draft, &self.path),
+            None => Ok(()),
+        });
+        self.text.clear();
+        let path = self.path.display();
+        saved.map_err(|error| io::Error::other(format!("cannot write the report {path}: {error}")))
+    }
+
+    fn append(&mut self) -> io::Result<Open> {
+        let mut open = self.open.take().unwrap_or_else(|| self.create())?;
+        open.file.write_all(self.text.as_bytes())?;
+        Ok(open)
+    }
+
+    fn create(&self) -> io::Result<Open> {
+        if !self.can_be_replaced() {
+            let file = File::options().create(true).append(true).open(&self.path)?;
+            return Ok(Open { file, draft: None });
+        }
+        if let Some(folder) = self.path.parent() {
+            fs::create_dir_all(folder)?;
+        }
+        let draft = (self.path).with_extension(format!("{}.tmp", std::process::id()));
+        Ok(Open {
+            file: File::create(&draft)?,
+            draft: Some(draft),
+        })
+    }
+}
+
+impl Sink for WholeFile {
+    fn text(&mut self) -> &mut String {
+        &mut self.text
+    }
+
+    fn spill(&mut self) {
+        if self.text.len() > BUFFER {
+            self.open = Some(self.append());
+            self.text.clear();
+        }
+    }
+}
+
+impl Drop for Open {
+    /// A draft that was saved has another name by now.
+    fn drop(&mut self) {
+        if let Some(draft) = &self.draft {
+            let _ = fs::remove_file(draft);
+        }
+    }
+}

@@ -1,0 +1,80 @@
+//! What the dispatcher hears from the supervisor, and what it asks and tells in return.
+
+use std::time::Duration;
+
+use crate::os::{Exit, Interrupt};
+use crate::plan::Claims;
+use crate::protocol::{Command, Notice};
+use crate::report::{Summary, Text};
+use crate::verdict::{Failure, NotRun, TaskResult};
+
+/// Each number is that of a worker, unless it says otherwise. A worker's number is free for another
+/// once the dispatcher has heard that it has ended.
+pub(crate) enum Input<'a> {
+    Notice(usize, Notice),
+    Output(usize, &'a [u8]),
+    /// The worker is gone, and all that it sent has been passed on.
+    Ended(usize, Exit),
+    NotStarted(usize, NotRun),
+    /// The supervisor has held this worker up for so long.
+    Stalled(usize, Duration),
+    /// The slot with this number has its locks, or cannot get them.
+    Locked(usize, Result<(), NotRun>),
+    /// The first asks to wind down, and one that is repeated to end at once.
+    Interrupt {
+        first: Interrupt,
+        is_repeated: bool,
+    },
+    /// A `run` fixture could not be built for this reason, and printed this.
+    FixtureFailed(Failure, Text),
+    /// How the setups fared. It comes before the first tick.
+    SetUp(TaskResult),
+    /// The setups and `run` fixtures have printed this.
+    FixtureOutput(&'a [u8]),
+    /// The process that held them has ended too soon.
+    FixturesLost(TaskResult),
+    /// How undoing them fared. It comes last.
+    TornDown(TaskResult),
+    /// All that was known at this time has been passed on, so work may be handed out and clocks read.
+    Tick,
+}
+
+pub(crate) enum Action<'a> {
+    /// Take these for this slot, and answer with [`Input::Locked`].
+    Lock(usize, &'a Claims),
+    /// Release what this slot holds or waits for.
+    Unlock(usize),
+    Start {
+        worker: usize,
+        /// The number that `Context::slot` gives there.
+        slot: usize,
+        /// It is for one attempt that wants a process in which none of the user's code has run.
+        is_single: bool,
+    },
+    Send(usize, Command),
+    /// Kill this worker and all that it started, and answer with [`Input::Ended`].
+    Kill(usize),
+}
+
+/// What has happened in a run. Each is made into the event of the same name, which explains it.
+pub(crate) enum Update {
+    Started,
+    SeedRead,
+    Result(TaskResult),
+    Waiting {
+        finished: usize,
+        running: Option<Vec<String>>,
+    },
+    Slow {
+        id: String,
+        is_waiting: bool,
+    },
+    Interrupted,
+    TestsEnded(Summary),
+    Finished(Summary),
+}
+
+/// What follows a run: the reports, or a search that reads one of its trials.
+pub(crate) trait Observer {
+    fn observe(&mut self, update: Update);
+}

@@ -1,0 +1,148 @@
+//! The half of planning that calls the user's code: it orders and selects the tests.
+
+use std::cell::Cell;
+
+use super::orderers::Arranger;
+use super::select::Selector;
+use super::{HistoryEffect, Joining, Siblings, Task, last_failed, walk};
+use crate::base::Refusal;
+use crate::base::params::Params;
+use crate::history::History;
+use crate::order::Kind;
+use crate::settings::{Ordering, Selection};
+use crate::suite::{CaseLists, Suite, Test};
+
+/// What an arrangement is made from.
+#[derive(Clone, Copy)]
+pub(crate) struct Request<'a> {
+    pub(crate) suite: &'static Suite,
+    pub(crate) cases: &'a CaseLists,
+    pub(crate) selection: &'a Selection,
+    pub(crate) ordering: &'a Ordering,
+    pub(crate) params: &'a Params,
+    pub(crate) history: &'a History,
+    /// This is set when an orderer that the user has written is called.
+    pub(crate) has_custom_orderer: &'a Cell<bool>,
+}
+
+/// The selected tests in run order, and all else that only the user's code can tell about them.
+#[derive(Default)]
+pub(crate) struct Arrangement {
+    pub(crate) tasks: Vec<Task>,
+    pub(crate) joining: Joining,
+    /// How many tests of the binary are not selected.
+    pub(crate) filtered_out: usize,
+    /// The ordering that was asked for, with the orderer filled in that a bare seed implies.
+    pub(crate) ordering: Ordering,
+    /// The seed is known to matter before any test has run.
+    pub(crate) uses_seed: bool,
+    /// Why more or less runs than was asked for.
+    pub(crate) notes: Vec<String>,
+    pub(crate) warnings: Vec<String>,
+    pub(crate) history: HistoryEffect,
+    /// Every list of cases in the suite, selected or not, sorted by test.
+    pub(crate) lists: Vec<ListShape>,
+    /// For each class, how its tests and how its nested classes are ranked. Only a search asks.
+    pub(crate) rankings: Vec<(Ranking, Ranking)>,
+}
+
+/// What the history needs to know of a list of cases.
+pub(crate) struct ListShape {
+    pub(crate) test: Test,
+    pub(crate) length: usize,
+    /// It is empty without `case_name`.
+    pub(crate) names: Vec<String>,
+}
+
+/// Which orders of some siblings a search may try.
+#[derive(Clone, Copy)]
+pub(crate) enum Ranking {
+    /// Those that keep to `order = N`.
+    ByOrder,
+    /// Any, since their class asks for a random order.
+    Free,
+    /// Only the one that their class's orderer gave.
+    AsPlanned,
+}
+
+impl Arrangement {
+    pub(crate) fn new(request: Request<'_>) -> Result<Self, Refusal> {
+        let mut arranger = Arranger::new(request);
+        let mut selector = Selector::new(request);
+        let (mut tasks, mut notes) = walk::tasks(request, &selector, &mut arranger)?;
+        if tasks.is_empty()
+            && let Some(note) = selector.try_bare_name()
+        {
+            (tasks, notes) = walk::tasks(request, &selector, &mut arranger)?;
+            notes.insert(0, note);
+        }
+        let mut history = std::mem::take(&mut arranger.past);
+        if request.selection.last_failed && !tasks.is_empty() {
+            let (stays, note) = last_failed::narrow(request, &tasks, &mut history);
+            if let Some(mut stays) = stays.map(Vec::into_iter) {
+                tasks.retain(|_| stays.next() == Some(true));
+                // The notes so far may be about tests that no longer run.
+                notes.clear();
+            }
+            notes.push(note);
+        }
+        notes.extend(selector.note());
+        let mut warnings = selector.warnings();
+        warnings.append(&mut arranger.warnings);
+        let shapes = request.cases.all().iter().map(|(test, list)| ListShape {
+            test: *test,
+            length: list.values.len(),
+            names: list.names.clone(),
+        });
+        Ok(Self {
+            joining: Joining::new(request.suite, &arranger),
+            filtered_out: request.cases.total - tasks.len(),
+            uses_seed: arranger.seed_was_read()
+                || tasks.iter().any(|task| arranger.samples(task.test)),
+            ordering: arranger.ordering,
+            lists: shapes.collect(),
+            rankings: Vec::new(),
+            tasks,
+            notes,
+            warnings,
+            history,
+        })
+    }
+
+    /// A list that could not be made matters only once its test is to run.
+    pub(crate) fn refuse_unusable_cases(&self, cases: &CaseLists) -> Result<(), Refusal> {
+        let without_case = self
+            .tasks
+            .iter()
+            .filter(|it| it.runs() && it.case.is_none());
+        let mut refusals = without_case.filter_map(|task| cases.refusal(task.test));
+        refusals
+            .next()
+            .map_or(Ok(()), |refusal| Err(refusal.clone()))
+    }
+
+    /// Fills in the rankings of the classes that have a selected test.
+    pub(crate) fn add_rankings(&mut self, suite: &Suite) {
+        let ranking = |siblings: Siblings| match siblings.own_orderer(suite) {
+            None => Ranking::ByOrder,
+            Some((own, _)) if own.kind == Kind::Random => Ranking::Free,
+            Some(_) => Ranking::AsPlanned,
+        };
+        let mut is_selected = vec![false; suite.classes.len()];
+        for &class in self.tasks.iter().flat_map(|task| suite.path(task.test)) {
+            is_selected[class] = true;
+        }
+        let rankings =
+            is_selected
+                .iter()
+                .enumerate()
+                .map(|(class, is_selected)| match is_selected {
+                    true => (
+                        ranking(Siblings::Tests(Some(class))),
+                        ranking(Siblings::Classes(Some(class))),
+                    ),
+                    false => (Ranking::ByOrder, Ranking::ByOrder),
+                });
+        self.rankings = rankings.collect();
+    }
+}

@@ -1,0 +1,198 @@
+//! What the supervisor and its workers say to each other.
+//!
+//! Commands go down a channel of their own. Notices come up in frames, in the pipe that also
+//! carries a captured worker's output. Every worker understands all commands, so the one that has
+//! planned can go on to keep the `run` fixtures, or to run tests.
+
+mod encoding;
+#[cfg(test)]
+mod properties;
+mod uplink;
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+pub(crate) use uplink::{Job, Uplink, send_at_once};
+
+use crate::api::Flavor;
+use crate::base::Refusal;
+use crate::base::params::Params;
+use crate::os::Inheritance;
+use crate::plan::{Arrangement, OrderFile, Task};
+use crate::settings::{Ordering, Selection};
+use crate::suite::ClassCases;
+use crate::suite::defs::Isolation;
+use crate::verdict::{Code, Subject, TaskResult, Verdict};
+
+/// Whoever sends SIGTERM soon sends SIGKILL, and then no report is written. So from that signal on,
+/// each call of the user's code has only this long.
+pub(crate) const TERMINATE_GRACE: Duration = Duration::from_secs(5);
+
+/// The first message to a worker.
+pub(crate) struct Hello {
+    /// What the marker of the worker's frames is made from.
+    pub(crate) secret: u64,
+    pub(crate) seed: u64,
+    pub(crate) params: Params,
+    pub(crate) slot: usize,
+    pub(crate) calls: CallSettings,
+    /// The worker prints where the report does. So before each call of the user's code it waits for
+    /// [`Command::Proceed`], which says that the results so far have been shown.
+    pub(crate) shares_streams: bool,
+    pub(crate) omission: Option<Omission>,
+    /// The cases of the classes that have some, in the order in which building the suite asks for
+    /// them. The worker that plans gets none, and evaluates them.
+    pub(crate) class_cases: Vec<ClassCases>,
+}
+
+/// What holds for every call of the user's code in a run.
+#[derive(Clone, Copy)]
+pub(crate) struct CallSettings {
+    /// The default timeout.
+    pub(crate) timeout: Option<Duration>,
+    /// No timeout applies, since time at a breakpoint must not fail a test.
+    pub(crate) is_debugged: bool,
+    pub(crate) denies_stray_panics: bool,
+}
+
+/// Leaves out the body of the test at this position, which then passes, and this code around it.
+/// A search learns from that which hook it is that pollutes.
+#[derive(Clone)]
+pub(crate) struct Omission {
+    pub(crate) position: usize,
+    pub(crate) codes: Vec<Code>,
+}
+
+/// What the supervisor asks of a worker.
+pub(crate) enum Command {
+    /// Order and select the tests, and answer with [`Notice::Planned`].
+    Plan(Box<PlanRequest>),
+    /// Build this setup or `run` fixture and keep it, and answer with [`Notice::Built`].
+    Build(usize),
+    /// This is what became of the `run` fixtures, in the process that keeps them.
+    Provide(Vec<Provision>),
+    Run(Vec<Attempt>),
+    /// Give up the attempts that have not begun, and answer with [`Notice::Recalled`].
+    Recall,
+    /// Make the call that was announced last.
+    Proceed,
+    /// Start no further test.
+    Stop,
+    /// Do not count this time against the running call.
+    ExtendTimeout(Duration),
+    /// End all fixtures, answer with [`Notice::Quitting`], and exit.
+    Quit,
+}
+
+/// All that a plan depends on, beside the binary and the parameters.
+pub(crate) struct PlanRequest {
+    pub(crate) selection: Selection,
+    pub(crate) ordering: Ordering,
+    pub(crate) order_file: Option<OrderFile>,
+    /// The folder and the name of the history, if the run has one.
+    pub(crate) history: Option<(PathBuf, String)>,
+    /// A search also needs to know which orders the classes themselves prescribe.
+    pub(crate) is_for_search: bool,
+}
+
+/// What became of one `run` fixture.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Provision {
+    pub(crate) fixture: usize,
+    /// The verdicts of the tries to build it that did not pass. The first try of a test that needs
+    /// it gets the first of them, and so on.
+    pub(crate) setbacks: Vec<Verdict>,
+    /// A try after those has built it.
+    pub(crate) is_built: bool,
+    /// What its `#[share]` method returned, as text.
+    pub(crate) shared: Option<String>,
+}
+
+/// One try at one root of the plan.
+#[derive(Debug, Default, PartialEq)]
+pub(crate) struct Attempt {
+    pub(crate) first_position: usize,
+    pub(crate) tasks: Vec<Task>,
+    pub(crate) runtime: Option<Flavor>,
+    pub(crate) isolation: Isolation,
+    /// Its worker will run nothing else.
+    pub(crate) is_alone: bool,
+    /// More of its unit follows, so the runtime stays.
+    pub(crate) continues: bool,
+    /// How many tries at this root have failed before.
+    pub(crate) earlier_tries: u32,
+    /// A failure here is final, and the run ends at the first.
+    pub(crate) fails_fast: bool,
+}
+
+/// What a worker tells the supervisor.
+pub(crate) enum Notice {
+    /// Planning is about to call the user's code that this text describes.
+    Evaluating(String),
+    Planned(Result<Box<Planned>, Refusal>),
+    Built(Box<Built>),
+    /// The next of the attempts that were sent has begun.
+    Began,
+    Entered(Activity),
+    /// The call goes on in other code, and so does its clock.
+    Within(Activity),
+    /// The test has this `TempDir`.
+    Folder(String),
+    /// The test starts on this order of its operations.
+    Trying(String),
+    /// The test is through with that order.
+    Tried {
+        failed: bool,
+    },
+    /// Tests finish in plan order.
+    Finished(Box<TaskResult>),
+    /// The attempt has ended.
+    Ended,
+    /// So many of the last attempts will not begin.
+    Recalled(usize),
+    /// The test is about to abort the process, and is to have this verdict all the same.
+    AbortingWith(Verdict),
+    /// The worker can run no more, and quits after this attempt.
+    Spent,
+    /// The worker has ended all that it built, and exits.
+    Quitting,
+}
+
+/// The answer to [`Command::Plan`].
+pub(crate) struct Planned {
+    pub(crate) arrangement: Arrangement,
+    pub(crate) class_cases: Vec<ClassCases>,
+    /// Planning has called the user's code, which may have left something in the process.
+    pub(crate) has_run_users_code: bool,
+}
+
+/// The answer to [`Command::Build`].
+pub(crate) struct Built {
+    pub(crate) verdict: Verdict,
+    /// What its `#[share]` method returned, as text.
+    pub(crate) shared: Option<String>,
+    /// All that the user's code has changed in the process so far, and that a child would inherit.
+    pub(crate) changes: Inheritance,
+}
+
+/// A call of the user's code, which may crash or hang, is about to be made.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Activity {
+    /// What a failure would be charged to.
+    pub(crate) subject: Subject,
+    pub(crate) code: Code,
+    pub(crate) timeout: Option<Duration>,
+    /// It may be a future, which the worker ends itself if it gets the time to.
+    pub(crate) may_yield: bool,
+}
+
+impl Activity {
+    pub(crate) fn untimed(subject: Subject, code: Code) -> Self {
+        Self {
+            subject,
+            code,
+            timeout: None,
+            may_yield: false,
+        }
+    }
+}

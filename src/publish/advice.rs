@@ -1,0 +1,51 @@
+//! What follows a failure in every format: its case, and the commands that bring it back.
+
+use super::Replay;
+use crate::plan::Plan;
+use crate::report::{Advice, shortened};
+use crate::verdict::{Subject, TaskResult};
+
+/// How many characters of a case's value are shown.
+const LONGEST_CASE: usize = 2000;
+
+/// There are none for a test that passed at once.
+pub(super) fn lines(result: &TaskResult, plan: &Plan, replay: &Replay<'_>) -> Vec<Advice> {
+    let mut lines = Vec::new();
+    if !result.verdict.is_failed() && result.earlier.is_empty() {
+        return lines;
+    }
+    let mut add = |label, key, text: Option<String>| {
+        lines.extend(text.map(|text| Advice { label, key, text }));
+    };
+
+    add("case", "case", case(result, plan));
+    if result.earlier.iter().any(|it| it.kept_its_worker) {
+        let note = "the retry ran on the same worker, with what the failed try left in its \
+                    statics; --isolate process gives each try a new one";
+        add("note", "note", Some(note.to_owned()));
+    }
+    if result.verdict.is_failed() {
+        add("replay", "replay", Some(replay.failure(result)));
+        add(
+            "that order alone",
+            "order_alone",
+            replay.order_alone(result),
+        );
+        add("in context", "in_context", replay.in_context(result));
+        add(
+            "with these set as they were",
+            "variables",
+            replay.variables(),
+        );
+    }
+    lines
+}
+
+fn case(result: &TaskResult, plan: &Plan) -> Option<String> {
+    let Subject::Test(position) = result.subject else {
+        return None;
+    };
+    let case = plan.tasks[position].case.as_ref()?;
+    let text = shortened(&case.text, LONGEST_CASE);
+    Some(crate::base::phrase::one_line(&text).into_owned())
+}

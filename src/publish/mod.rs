@@ -1,0 +1,151 @@
+//! Turns what the dispatcher says into events that mean something outside this binary, and hands
+//! them to the reports. It also adds the run to the history.
+
+mod advice;
+mod findings;
+mod forecast;
+mod list;
+mod paths;
+mod recorder;
+mod replay;
+
+pub(crate) use findings::SearchPublisher;
+pub(crate) use list::list;
+pub(crate) use paths::{remove_old, remove_old_at};
+use recorder::Recorder;
+use replay::Replay;
+
+use crate::dispatch::{Observer, Update};
+use crate::history::Store;
+use crate::plan::Plan;
+use crate::report::{Catalogue, Event, Out, Reports, Summary, TestResult, Try};
+use crate::settings::Settings;
+use crate::suite::defs::FixtureScope;
+use crate::verdict::{Subject, TaskResult};
+
+pub(crate) struct Publisher<'a> {
+    plan: &'a Plan,
+    settings: &'a Settings,
+    /// How many tests may run at once.
+    slots: usize,
+    replay: Replay<'a>,
+    recorder: Option<Recorder<'a>>,
+    reports: Reports<'a>,
+}
+
+impl<'a> Publisher<'a> {
+    pub(crate) fn new(
+        (plan, catalogue): (&'a Plan, &'a Catalogue),
+        settings: &'a Settings,
+        history: Option<&'a Store>,
+        slots: usize,
+        out: Out,
+    ) -> Self {
+        let files = paths::report_files(plan, settings);
+        Self {
+            plan,
+            settings,
+            slots,
+            replay: Replay::new(plan, settings),
+            recorder: history.and_then(|store| Recorder::new(plan, store)),
+            reports: Reports::new(catalogue, settings.reporting.options, files, out),
+        }
+    }
+
+    /// Returns whether every report has been delivered.
+    pub(crate) fn is_sound(&self) -> bool {
+        self.reports.is_sound()
+    }
+
+    /// Returns `None` for an update that no report needs.
+    fn event(&mut self, update: Update) -> Option<Event> {
+        Some(match update {
+            Update::Started => Event::Started {
+                seed: self.replay.seed(),
+                notes: self.plan.notes.clone(),
+                forecast: (self.settings.reporting.options.is_live)
+                    .then(|| forecast::of(self.plan, self.slots))
+                    .flatten(),
+            },
+            Update::SeedRead => {
+                self.replay.uses_seed = true;
+                Event::SeedRead(self.replay.seed()?)
+            }
+            Update::Result(result) => Event::Result(self.result(result)),
+            Update::Waiting { finished, running } => Event::Waiting { finished, running },
+            Update::Slow { id, is_waiting } => Event::Slow { id, is_waiting },
+            Update::Interrupted => Event::Interrupted,
+            Update::TestsEnded(_) if !has_teardown(self.plan) => return None,
+            Update::TestsEnded(summary) => Event::TestsEnded(summary),
+            Update::Finished(summary) => Event::Finished(Summary {
+                rerun: self.rerun(&summary),
+                ..summary
+            }),
+        })
+    }
+
+    fn result(&self, result: TaskResult) -> TestResult {
+        let has_failed_itself = result.verdict.is_failed() && !result.is_collateral;
+        let has_passed_before = || match result.subject {
+            Subject::Test(at) => self.plan.memories.get(at).is_some_and(|it| it.has_passed()),
+            _ => false,
+        };
+        let mut earlier = Vec::new();
+        for tried in &result.earlier {
+            earlier.push(self.one_try(tried));
+        }
+        TestResult {
+            subject: result.subject,
+            last: self.one_try(&result),
+            earlier,
+            advice: advice::lines(&result, self.plan, &self.replay),
+            is_collateral: result.is_collateral,
+            is_newly_failed: has_failed_itself && has_passed_before(),
+            remark: result.remark,
+        }
+    }
+
+    fn one_try(&self, result: &TaskResult) -> Try {
+        Try {
+            number: result.try_number,
+            status: result.verdict.worded(self.plan.suite),
+            start: result.start,
+            duration: result.duration,
+            slot: result.slot,
+            output: result.output.clone(),
+            fixture_output: result.fixture_output.clone(),
+        }
+    }
+
+    /// Returns the command that runs what failed, if the history has this run's results. nextest has
+    /// its own way to do that, and would show this one once for each unit.
+    fn rerun(&self, summary: &Summary) -> Option<String> {
+        let is_red = summary.failed > 0 || summary.interrupt.is_some();
+        let is_recorded = self.recorder.as_ref().is_some_and(|it| it.is_working);
+        (is_red && is_recorded && !self.settings.selection.names_units)
+            .then(|| self.replay.last_failed())
+    }
+}
+
+impl Observer for Publisher<'_> {
+    fn observe(&mut self, update: Update) {
+        if let Some(recorder) = &mut self.recorder {
+            recorder.observe(&update);
+        }
+        if let Some(event) = self.event(update) {
+            self.reports.report(event);
+        }
+    }
+}
+
+/// Returns whether a setup, or a fixture that outlasts the tests, may still have to be ended.
+fn has_teardown(plan: &Plan) -> bool {
+    let suite = plan.suite;
+    let outlasts = |fixture| suite.fixture(fixture).scope >= FixtureScope::Worker;
+    let mut running = plan.tasks.iter().filter(|task| task.runs());
+    match suite.fixtures.setups[..] {
+        [] if !suite.fixture_indices().any(outlasts) => false,
+        [] => running.any(|task| suite.fixtures_of(task.test).into_iter().any(outlasts)),
+        _ => running.next().is_some(),
+    }
+}

@@ -1,0 +1,411 @@
+//! The commands that replay a failure. Each setting that a variable gave is spelt as a flag, so a
+//! command works in another shell too. Parameters are the exception: they may be secrets.
+//!
+//! No replay depends on the history. Where that has moved or left out a test, the command names an
+//! order file.
+
+use std::cell::{OnceCell, RefCell};
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+
+use super::paths;
+use crate::base::duration;
+use crate::base::params::VARIABLE_PREFIX;
+use crate::base::phrase::{shell_command, shell_set};
+use crate::os::exit;
+use crate::plan::{Plan, past};
+use crate::report::{Seed, WholeFile};
+use crate::settings::{DefaultOrderer, Ignored, Settings, least_isolation};
+use crate::suite::Test;
+use crate::suite::defs::Isolation;
+use crate::verdict::TaskResult;
+
+/// What changes how tests run, and has no flag.
+const VARIABLES_WITHOUT_FLAGS: [&str; 2] = ["RUST_MIN_STACK", "TOKIO_WORKER_THREADS"];
+
+pub(super) struct Replay<'a> {
+    plan: &'a Plan,
+    settings: &'a Settings,
+    /// The plan or a test has used the seed, so every command must carry it.
+    pub(super) uses_seed: bool,
+    /// This is set once old order files have been removed.
+    swept: OnceCell<()>,
+    /// The words before the arguments. Finding them reads files, so it waits for a failure.
+    launcher: OnceCell<Vec<String>>,
+    /// The positions of the last order file that stood in for the history, and its path.
+    last_file: RefCell<Option<(Range<usize>, Option<PathBuf>)>>,
+}
+
+#[derive(Default)]
+struct Words(Vec<String>);
+
+impl Words {
+    fn switch(&mut self, flag: &str, is_on: bool) {
+        self.0.extend(is_on.then(|| flag.to_owned()));
+    }
+
+    fn flag(&mut self, flag: &str, value: Option<impl ToString>) {
+        match value.map(|value| value.to_string()) {
+            Some(value) if value.starts_with('-') => self.0.push(format!("{flag}={value}")),
+            Some(value) => self.0.extend([flag.to_owned(), value]),
+            None => {}
+        }
+    }
+}
+
+impl<'a> Replay<'a> {
+    pub(super) fn new(plan: &'a Plan, settings: &'a Settings) -> Self {
+        Self {
+            plan,
+            settings,
+            uses_seed: plan.uses_seed,
+            swept: OnceCell::new(),
+            launcher: OnceCell::new(),
+            last_file: RefCell::new(None),
+        }
+    }
+
+    fn used_seed(&self) -> Option<u64> {
+        self.uses_seed.then_some(self.plan.ordering.seed)
+    }
+
+    /// Saves an order for a command to name.
+    pub(super) fn save_order(
+        &self,
+        name: &str,
+        purpose: &str,
+        text: &str,
+    ) -> (PathBuf, std::io::Result<()>) {
+        self.swept
+            .get_or_init(|| paths::sweep_orders(&self.settings.launch));
+        paths::save_order(&self.settings.launch, name, purpose, text)
+    }
+
+    /// Returns the seed and the flags that give this order again, if anything has used the seed.
+    pub(super) fn seed(&self) -> Option<Seed> {
+        let (value, mut words) = (self.used_seed()?, Words::default());
+        match self.history_made(0..self.plan.tasks.len(), "order") {
+            Some(of_file) => words = of_file,
+            None => self.add_order(&mut words, false),
+        }
+        words.switch("--no-history", self.plan.history.is_consulted);
+        let flags = shell_command(&words.0);
+        Some(Seed { value, flags })
+    }
+
+    /// Tests share state, so this runs all of the failed test's unit that ran this time.
+    pub(super) fn failure(&self, result: &TaskResult) -> String {
+        match self.contested_order(result) {
+            None => self.unit_again(result, result.failing_order.as_deref()),
+            Some((at, order)) if !self.follows_others(at) => {
+                self.rerun(exactly(self.plan.ids[at].clone()), Some(order))
+            }
+            // The test goes through its orders again, and comes to the same one.
+            Some(_) => self.unit_again(result, None),
+        }
+    }
+
+    fn unit_again(&self, result: &TaskResult, failing_order: Option<&str>) -> String {
+        let (plan, selection) = (self.plan, &self.settings.selection);
+        let of_file = match result.subject.position().map(|at| plan.root_of(at)) {
+            None => self.history_made(0..plan.tasks.len(), "order"),
+            Some(root) => {
+                let unit = plan.unit_of(root);
+                let has_filters = selection.has_name_filters() && !selection.names_units;
+                let is_changed =
+                    unit.is_merged() || has_filters || past::has_changed_root(plan, root);
+                let of_file =
+                    || self.history_made(plan.unit_positions(unit), &plan.unit_name(unit));
+                is_changed.then(of_file).flatten()
+            }
+        };
+        let Some(mut words) = of_file else {
+            return self.rerun(self.filters(result), failing_order);
+        };
+        self.add_running(&mut words);
+        self.add_place(&mut words);
+        self.command(words, failing_order)
+    }
+
+    /// If the history has changed the plan: the flags for an order file of these positions.
+    fn history_made(&self, positions: Range<usize>, name: &str) -> Option<Words> {
+        if !self.plan.history.has_changed_plan {
+            return None;
+        }
+        // The failures of a unit come one after another, and share its file.
+        let mut last = self.last_file.borrow_mut();
+        if last.as_ref().is_none_or(|last| last.0 != positions) {
+            let mut text = String::new();
+            self.list_what_runs(positions.clone(), &mut text);
+            let (path, saved) = self.save_order(name, "ran", &text);
+            let saved = saved.inspect_err(|error| exit::say(format_args!("warning: {error}")));
+            *last = Some((positions, saved.is_ok().then_some(path)));
+        }
+        Some(self.of_file(last.as_ref()?.1.as_ref()?))
+    }
+
+    /// The command of this run, with `--last-failed`.
+    pub(super) fn last_failed(&self) -> String {
+        let mut words = self.given_filters();
+        self.add_selection(&mut words);
+        self.add_order(&mut words, true);
+        self.add_running(&mut words);
+        self.add_place(&mut words);
+        words.flag("--test-threads", self.settings.running.workers);
+        self.add_common(&mut words, None);
+        words.switch("--last-failed", true);
+        self.launched(words)
+    }
+
+    /// Just the failing order of a test's operations, where [`Self::failure`] cannot name it.
+    pub(super) fn order_alone(&self, result: &TaskResult) -> Option<String> {
+        let (at, order) = self.contested_order(result)?;
+        (self.follows_others(at))
+            .then(|| self.rerun(exactly(self.plan.ids[at].clone()), Some(order)))
+    }
+
+    /// Runs what ran before the failure in its process, and then its own root.
+    pub(super) fn in_context(&self, result: &TaskResult) -> Option<String> {
+        let (plan, own) = (self.plan, *result.context.last()?);
+        let id = result.subject.id(plan);
+        let path = paths::order_file(&self.settings.launch, &id, "context");
+        let mut text = format!("# What ran in one process, up to {}.\n", plan.root_id(own));
+        let mut is_listed = vec![false; plan.roots.len()];
+        for &root in &result.context {
+            if !std::mem::replace(&mut is_listed[root], true) {
+                self.list_what_runs(plan.roots[root].positions.clone(), &mut text);
+            }
+        }
+        let saved = WholeFile::write(path.clone(), text);
+        (saved.inspect_err(|error| exit::say(format_args!("warning: {error}")))).ok()?;
+        let mut words = self.of_file(&path);
+        self.add_running(&mut words);
+        Some(self.command(words, None))
+    }
+
+    /// The variables that gave parameters, whose values no command shows.
+    pub(super) fn variables(&self) -> Option<String> {
+        let mut names = Vec::new();
+        for (name, value) in std::env::vars_os() {
+            let name = name.to_string_lossy();
+            if let Some(key) = name.strip_prefix(VARIABLE_PREFIX)
+                && !value.is_empty()
+                && self.settings.explicit_params.get(key).is_none()
+            {
+                names.push(name.into_owned());
+            }
+        }
+        (!names.is_empty()).then(|| names.join(", "))
+    }
+
+    /// An order file runs whatever it names, so this leaves out what is ignored, and what was
+    /// skipped for depending on that.
+    fn list_what_runs(&self, positions: Range<usize>, out: &mut String) {
+        let mut left_out: Vec<Test> = Vec::new();
+        for at in positions {
+            let task = &self.plan.tasks[at];
+            let mut needs = self.plan.suite.def(task.test).options.depends_on.iter();
+            let is_left_out = |&index: &usize| left_out.contains(&Test { index, ..task.test });
+            if task.runs() && !needs.any(is_left_out) {
+                out.push_str(&self.plan.ids[at]);
+                out.push('\n');
+            } else if left_out.last() != Some(&task.test) {
+                left_out.push(task.test);
+            }
+        }
+    }
+
+    /// What selects the failure's unit.
+    fn filters(&self, result: &TaskResult) -> Words {
+        let (plan, selection) = (self.plan, &self.settings.selection);
+        let root = result.subject.position().map(|at| plan.root_of(at));
+        match root.filter(|&root| !plan.unit_of(root).is_merged()) {
+            Some(root) if !selection.has_name_filters() || selection.names_units => {
+                exactly(plan.root_id(root))
+            }
+            _ if selection.names_units => Words::default(),
+            _ => {
+                let mut words = self.given_filters();
+                // It decides which units share a process.
+                let workers = self.settings.running.workers;
+                words.flag("--test-threads", workers.filter(|_| plan.units.len() > 1));
+                words
+            }
+        }
+    }
+
+    fn given_filters(&self) -> Words {
+        let selection = &self.settings.selection;
+        let mut words = Words(selection.filters.clone());
+        let skips = selection.skip.iter().map(|skip| format!("--skip={skip}"));
+        words.0.extend(skips);
+        words.switch("--exact", selection.exact);
+        words
+    }
+
+    fn rerun(&self, mut words: Words, failing_order: Option<&str>) -> String {
+        self.add_selection(&mut words);
+        self.add_order(&mut words, false);
+        self.add_running(&mut words);
+        self.add_place(&mut words);
+        self.command(words, failing_order)
+    }
+
+    fn add_selection(&self, words: &mut Words) {
+        let (plan, selection) = (self.plan, &self.settings.selection);
+        words.switch("--ignored", selection.ignored == Ignored::Only);
+        words.switch("--include-ignored", selection.ignored == Ignored::Included);
+        words.switch("--exclude-should-panic", selection.exclude_should_panic);
+        words.switch("--no-deps", selection.no_deps);
+        words.flag("--tags", selection.tags.as_ref().map(|tags| &tags.text));
+        let file = plan.ordering.file.as_deref();
+        words.flag("--order-file", file.map(Path::display));
+    }
+
+    fn add_place(&self, words: &mut Words) {
+        let (running, launch) = (&self.settings.running, &self.settings.launch);
+        if launch.is_debugged {
+            return;
+        }
+        words.switch("--force-run-in-process", running.is_forced_in_process);
+        let is_by_choice = !running.is_forced_in_process && launch.nextest_run.is_none();
+        words.switch("--nocapture", running.is_uncaptured && is_by_choice);
+    }
+
+    /// Runs the tests that this file names, as a search did.
+    pub(super) fn order_file(&self, path: &Path) -> String {
+        let mut words = self.of_file(path);
+        // A second try could turn the failure green.
+        self.add_retries(0, &mut words);
+        self.add_isolation(least_isolation(&self.settings.launch), &mut words);
+        self.add_deny(&mut words);
+        self.command(words, None)
+    }
+
+    fn of_file(&self, path: &Path) -> Words {
+        let mut words = Words::default();
+        words.flag("--order-file", Some(path.display()));
+        words.flag("--order-seed", self.used_seed());
+        words
+    }
+
+    /// The position and the failing order of a test, if the parameter for that order would also
+    /// reach another test with `orders`, which it might not fit.
+    fn contested_order<'r>(&self, result: &'r TaskResult) -> Option<(usize, &'r str)> {
+        let (plan, position) = (self.plan, result.subject.position()?);
+        let order = result.failing_order.as_deref()?;
+        let unit = plan.unit_of(plan.root_of(position));
+        let mut scope = 0..plan.tasks.len();
+        if !self.settings.selection.has_name_filters() {
+            scope = plan.unit_positions(unit);
+        }
+        let orders = |at: usize| plan.suite.def(plan.tasks[at].test).options.orders;
+        let is_contested = scope.any(|other| other != position && orders(other).is_some());
+        is_contested.then_some((position, order))
+    }
+
+    /// Whether a test ran before this one in its unit.
+    fn follows_others(&self, position: usize) -> bool {
+        let plan = self.plan;
+        let start = plan
+            .unit_positions(plan.unit_of(plan.root_of(position)))
+            .start;
+        plan.tasks[start..position].iter().any(|task| task.runs())
+    }
+
+    fn add_running(&self, words: &mut Words) {
+        self.add_retries(self.settings.running.retries, words);
+        self.add_isolation(self.settings.running.isolation, words);
+        self.add_deny(words);
+    }
+
+    /// Here and below, a default is spelt out too if it was given, since it may have
+    /// overridden the file.
+    fn add_retries(&self, retries: u32, words: &mut Words) {
+        let is_set = self.settings.running.retries > 0 || self.settings.given.retries.is_some();
+        words.flag("--retries", is_set.then_some(retries));
+    }
+
+    fn add_isolation(&self, isolation: Isolation, words: &mut Words) {
+        let is_set = self.settings.running.isolation != least_isolation(&self.settings.launch);
+        let name = match isolation {
+            Isolation::None => "none",
+            Isolation::Thread => "thread",
+            Isolation::Process => "process",
+        };
+        words.flag(
+            "--isolate",
+            (is_set || self.settings.given.isolate.is_some()).then_some(name),
+        );
+    }
+
+    fn add_deny(&self, words: &mut Words) {
+        let deny = self.settings.running.deny;
+        let mut denied = Words::default();
+        denied.switch("flaky", deny.flaky);
+        denied.switch("empty", deny.empty);
+        denied.switch("stray-panics", deny.stray_panics);
+        denied.switch(
+            "none",
+            denied.0.is_empty() && self.settings.given.deny.is_some(),
+        );
+        words.flag("--deny", (!denied.0.is_empty()).then(|| denied.0.join(",")));
+    }
+
+    /// A seed that the order does not use would imply `--order random`, so then the order is named too.
+    fn add_order(&self, words: &mut Words, may_use_history: bool) {
+        let unnamed = (self.used_seed().is_some() && !self.plan.uses_seed).then_some("source");
+        let name = |default: DefaultOrderer, is_failed_first: bool| match default.named {
+            Some(_) if is_failed_first && !may_use_history => Some("source"),
+            named => named.map(|named| named.name).or(unnamed),
+        };
+        let is_failed_first = self.plan.history.starts_failed_first;
+        let ordering = &self.plan.ordering;
+        let (methods, classes) = (
+            name(ordering.methods, is_failed_first.0),
+            name(ordering.classes, is_failed_first.1),
+        );
+        if methods == classes {
+            words.flag("--order", methods);
+        } else {
+            words.flag("--method-order", methods);
+            words.flag("--class-order", classes);
+        }
+        words.flag("--order-seed", self.used_seed());
+    }
+
+    fn command(&self, mut words: Words, failing_order: Option<&str>) -> String {
+        // A class's option, the file or a variable may ask for it again.
+        words.switch("--no-history", self.plan.history.is_consulted);
+        self.add_common(&mut words, failing_order);
+        self.launched(words)
+    }
+
+    fn add_common(&self, words: &mut Words, failing_order: Option<&str>) {
+        let settings = self.settings;
+        words.flag("--config", settings.config.as_deref().map(Path::display));
+        words.flag("--timeout", settings.running.timeout.map(duration::exact));
+        let mut params = settings.explicit_params.clone();
+        if let Some(order) = failing_order {
+            params.set("order", order);
+        }
+        for (key, value) in params.iter() {
+            words.flag("--param", Some(format!("{key}={value}")));
+        }
+    }
+
+    fn launched(&self, words: Words) -> String {
+        let launcher = self.launcher.get_or_init(|| self.settings.launch.command());
+        let mut command = String::new();
+        for name in VARIABLES_WITHOUT_FLAGS {
+            if let Some(Ok(number)) = std::env::var(name).ok().map(|it| it.parse::<usize>()) {
+                command += &shell_set(name, number);
+            }
+        }
+        command + &shell_command(&[launcher.clone(), words.0].concat())
+    }
+}
+
+fn exactly(id: String) -> Words {
+    Words(vec![id, "--exact".to_owned()])
+}

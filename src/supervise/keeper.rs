@@ -1,0 +1,260 @@
+//! The worker that keeps the setups and `run` fixtures: they are built before the first unit, and
+//! dropped after the last.
+
+use std::thread::JoinHandle;
+use std::time::{Duration, Instant};
+
+use super::attended::{Attended, Sign};
+use super::{Link, Supervisor, WorkerOptions, in_process};
+use crate::os::{self, Exit, Inheritance};
+use crate::plan::{self, Plan};
+use crate::protocol::{Built, Command, Notice, Provision};
+use crate::report::{Spool, Text};
+use crate::suite::Suite;
+use crate::verdict::{Code, End, Failure, NotRun, Skip, Stop, Subject, TaskResult, Verdict};
+
+/// This is called at each tick of a wait, with the id of what is running, and whether that has just
+/// taken a minute.
+pub(crate) type OnWait<'a> = &'a mut dyn FnMut(String, bool);
+
+pub(crate) struct Keeper {
+    suite: &'static Suite,
+    /// It is `None` if nothing needs one, or it has ended.
+    worker: Option<Attended>,
+    /// The worker's thread, if it is one.
+    thread: Option<JoinHandle<()>>,
+    spool: Spool,
+    /// Why each `run` fixture could not be built, with what it printed.
+    pub(super) failures: Vec<(Failure, Text)>,
+    /// How the worker has ended, if it has while tests needed it.
+    pub(super) loss: Option<TaskResult>,
+}
+
+impl Keeper {
+    /// Builds what the plan needs, and leaves with the supervisor what the other workers must be
+    /// told. Also returns how the setups fared.
+    pub(crate) fn build(
+        supervisor: &mut Supervisor<'_>,
+        plan: &Plan,
+        on_wait: OnWait<'_>,
+    ) -> (Self, TaskResult) {
+        let (suite, start, needed) = (plan.suite, Instant::now(), plan::run_fixtures(plan));
+        let mut keeper = Self {
+            suite,
+            worker: None,
+            thread: None,
+            spool: Spool::default(),
+            failures: Vec::new(),
+            loss: None,
+        };
+        let unbuilt = |&(fixture, _): &(usize, u32)| Provision {
+            fixture,
+            setbacks: Vec::new(),
+            is_built: false,
+            shared: None,
+        };
+        let mut provisions: Vec<Provision> = needed.iter().map(unbuilt).collect();
+        let (mut result, mut inheritance) = (
+            TaskResult::new(Subject::Setup, Verdict::Passed),
+            Inheritance::default(),
+        );
+        let mut printed = String::new();
+        while result.verdict.is_passed()
+            && let Some(at) = next_to_build(suite, &needed, &provisions)
+        {
+            let fixture = needed[at].0;
+            let (built, output) = keeper.build_one(supervisor, fixture, on_wait);
+            if built.verdict.is_passed() {
+                (provisions[at].is_built, provisions[at].shared) = (true, built.shared);
+                (inheritance, printed) = (built.changes, printed + &output);
+                continue;
+            }
+            let is_lost = keeper.worker.is_none();
+            // If no test will start or no worker can follow, only the setups' result can show the cause.
+            let is_final =
+                os::interrupts().is_some() || (is_lost && supervisor.placement.is_in_process());
+            if suite.fixture(fixture).is_setup || is_final {
+                (result.verdict, printed) = (built.verdict, output);
+                continue;
+            }
+            let cause = built.verdict.failures().first().cloned();
+            keeper
+                .failures
+                .extend(cause.map(|it| (it, keeper.spool.store(&output))));
+            provisions[at].setbacks.push(built.verdict);
+            if is_lost {
+                // What was built has gone with the process, so the next worker builds it again.
+                provisions.iter_mut().for_each(|it| it.is_built = false);
+            }
+        }
+        for provision in provisions.iter_mut().filter(|it| !it.is_built) {
+            // Only an interrupt leaves a test needing a fixture that was not tried to the end.
+            if provision.setbacks.is_empty() {
+                provision
+                    .setbacks
+                    .push(Verdict::Skipped(Skip::Stopped(Stop::Interrupted)));
+            }
+        }
+        (
+            supervisor.starter.provisions,
+            supervisor.starter.inheritance,
+        ) = (provisions, inheritance);
+        if let Some(first) = &mut supervisor.first {
+            supervisor.starter.provide(first);
+        }
+        if !needed.is_empty() {
+            (result.duration, result.output) = (start.elapsed(), keeper.spool.store(&printed));
+        }
+        (keeper, result)
+    }
+
+    /// Also returns what was printed. If the fixture costs the worker, the next call starts another.
+    fn build_one(
+        &mut self,
+        supervisor: &mut Supervisor<'_>,
+        fixture: usize,
+        on_wait: OnWait<'_>,
+    ) -> (Built, String) {
+        let failed = |verdict| Built {
+            verdict,
+            shared: None,
+            changes: Inheritance::default(),
+        };
+        let mut worker = match self
+            .worker
+            .take()
+            .map_or_else(|| self.start(supervisor), Ok)
+        {
+            Ok(worker) => worker,
+            Err(why) => return (failed(why.into()), String::new()),
+        };
+        worker.link.send(&Command::Build(fixture));
+        loop {
+            match worker.next() {
+                Sign::Notice(Notice::Built(built)) => {
+                    worker.watch.leave(worker.now());
+                    let output = worker.watch.output.take();
+                    self.worker = Some(worker);
+                    return (*built, output);
+                }
+                Sign::Ended(end) => {
+                    let verdict = Failure::ended(code(&worker), end).into();
+                    return (failed(verdict), worker.watch.output.take());
+                }
+                Sign::Quiet { is_slow } => on_wait(code(&worker).id(self.suite), is_slow),
+                Sign::Notice(_) => {}
+            }
+        }
+    }
+
+    /// The worker that has planned becomes the keeper, unless it is the main thread.
+    fn start(&mut self, supervisor: &mut Supervisor<'_>) -> Result<Attended, NotRun> {
+        let (starter, options) = (
+            &supervisor.starter,
+            WorkerOptions::new(supervisor.placement.streams()),
+        );
+        let link = if supervisor.placement.is_in_process() {
+            let started = in_process::start_keeper(supervisor.settings.launch.binary.is_compat);
+            let (endpoint, thread) =
+                started.map_err(|error| NotRun::NoThread(error.to_string()))?;
+            self.thread = Some(thread);
+            starter.greet(endpoint, &options)
+        } else {
+            let started = supervisor
+                .first
+                .take()
+                .map_or_else(|| starter.start(&options), Ok);
+            started.map_err(|error| NotRun::NoWorker(error.to_string()))?
+        };
+        Ok(Attended::new(link))
+    }
+
+    pub(crate) fn is_lost(&self) -> bool {
+        self.loss.is_some()
+    }
+
+    pub(super) fn link(&mut self) -> Option<&mut Link> {
+        self.worker.as_mut().map(|worker| &mut worker.link)
+    }
+
+    /// Reads the worker while tests run, so that no server waits for room to print. Returns what was
+    /// printed, and for how long the worker may have been held up.
+    pub(crate) fn listen(&mut self, patience: Duration) -> (Vec<u8>, Option<Duration>) {
+        let Some(worker) = &mut self.worker else {
+            std::thread::sleep(patience);
+            return (Vec::new(), None);
+        };
+        let stall = worker.listen(patience);
+        let end = std::iter::from_fn(|| worker.take_heard()).find_map(|sign| match sign {
+            Sign::Ended(end) => Some(end),
+            _ => None,
+        });
+        let output = worker.watch.output.take_bytes();
+        if let Some(end) = end {
+            let mut loss =
+                TaskResult::new(Subject::Process, Failure::ended(Code::Holding, end).into());
+            loss.output = self.spool.store(&String::from_utf8_lossy(&output));
+            (self.worker, self.loss) = (None, Some(loss));
+        }
+        (output, stall)
+    }
+
+    /// Drops all that was built, last first, and returns how that went if there was anything.
+    pub(crate) fn tear_down(mut self, on_wait: OnWait<'_>) -> Option<TaskResult> {
+        self.listen(Duration::ZERO);
+        let Some(mut worker) = self.worker.take() else {
+            return self.loss;
+        };
+        // A SIGTERM that has begun the teardown is no reason to cut it short.
+        worker.heeds_terminate = os::interrupts().is_none();
+        let (start, mut verdict, mut has_quit) = (Instant::now(), Verdict::Passed, false);
+        worker.quit();
+        let end = loop {
+            match worker.next() {
+                Sign::Notice(Notice::Finished(result)) => verdict.absorb(result.verdict),
+                Sign::Notice(notice) => has_quit |= matches!(notice, Notice::Quitting),
+                Sign::Quiet { is_slow } => on_wait(code(&worker).id(self.suite), is_slow),
+                Sign::Ended(end) => break end,
+            }
+        };
+        let (code, output) = (code(&worker), worker.watch.output.take());
+        drop(worker);
+        if !has_quit || end != End::Exit(Exit::SUCCESS) {
+            verdict.absorb(Failure::ended(code, end).into());
+        } else if let Some(thread) = self.thread {
+            let _ = thread.join();
+        }
+        Some(TaskResult {
+            duration: start.elapsed(),
+            output: self.spool.store(&output),
+            ..TaskResult::new(Subject::Teardown, verdict)
+        })
+    }
+}
+
+/// Returns the index of the first fixture that is not built, has tries left, and has all that it
+/// asks for.
+fn next_to_build(
+    suite: &Suite,
+    needed: &[(usize, u32)],
+    provisions: &[Provision],
+) -> Option<usize> {
+    let is_built = |asked: &usize| {
+        provisions
+            .iter()
+            .any(|it| it.fixture == *asked && it.is_built)
+    };
+    let is_due = |(&(fixture, retries), provision): (&(usize, u32), &Provision)| {
+        !provision.is_built
+            && provision.setbacks.len() <= retries as usize
+            && provision.setbacks.iter().all(Verdict::is_failed)
+            && suite.classes[fixture].uses.iter().all(is_built)
+    };
+    let due = needed.iter().zip(provisions).position(is_due);
+    due.filter(|_| os::interrupts().is_none())
+}
+
+/// Returns what the worker is running.
+fn code(worker: &Attended) -> Code {
+    (worker.watch.activity).map_or(Code::Holding, |(activity, _)| activity.code)
+}

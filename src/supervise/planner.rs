@@ -1,0 +1,68 @@
+//! Has the first worker order and select the tests.
+
+use super::Supervisor;
+use super::attended::{Attended, Sign};
+use crate::base::Refusal;
+use crate::os::{self, Exit, exit};
+use crate::plan::Arrangement;
+use crate::protocol::{Activity, Command, Notice, PlanRequest, Planned};
+use crate::suite::Suite;
+use crate::verdict::{Code, End, Subject};
+
+impl Supervisor<'_> {
+    /// Returns the suite and its arrangement. If the user's code ends the worker, or an interrupt
+    /// comes, this says so and returns `None`.
+    pub(crate) fn plan(
+        &mut self,
+        request: PlanRequest,
+    ) -> Result<Option<(&'static Suite, Arrangement)>, Refusal> {
+        let mut worker = Attended::new(self.first.take().expect("a run is planned once"));
+        worker.link.send(&Command::Plan(Box::new(request)));
+        let Some(answer) = wait_for_plan(&mut worker) else {
+            return Ok(None);
+        };
+        self.first = Some(worker.link);
+        let planned = answer?;
+        self.is_first_used = planned.has_run_users_code;
+        let suite = Suite::with_cases(self.settings.launch.binary.is_compat, &planned.class_cases)?;
+        self.starter.class_cases = planned.class_cases;
+        Ok(Some((suite, planned.arrangement)))
+    }
+}
+
+fn wait_for_plan(worker: &mut Attended) -> Option<Result<Box<Planned>, Refusal>> {
+    let mut running = "the worker that plans".to_owned();
+    loop {
+        if os::interrupts().is_some() {
+            // Nothing has been built that would need a teardown.
+            worker.kill(End::Interrupted);
+        }
+        let sign = worker.next();
+        // This output belongs to no test, and standard output may be for a machine.
+        let _ = os::write_error(&worker.watch.output.take_bytes());
+        match sign {
+            Sign::Notice(Notice::Planned(answer)) => return Some(answer),
+            Sign::Notice(Notice::Evaluating(what)) => {
+                let now = worker.now();
+                worker.watch.leave(now);
+                (worker.watch).enter(Activity::untimed(Subject::Process, Code::Cases), now);
+                running = what;
+            }
+            Sign::Quiet { is_slow: true } => {
+                exit::say(format_args!(
+                    "note: {running} has been running for over 60 seconds"
+                ));
+            }
+            Sign::Ended(end) => {
+                let how = match end {
+                    End::Interrupted => end.predicate(),
+                    End::Exit(Exit::Exited(_)) => "called exit before the run had ended".to_owned(),
+                    _ => end.predicate() + " before the run had ended",
+                };
+                exit::say(format_args!("error: {running} {how}"));
+                return None;
+            }
+            _ => {}
+        }
+    }
+}

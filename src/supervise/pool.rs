@@ -1,0 +1,189 @@
+//! The workers that run tests, all served by one loop that carries out what the dispatcher decides.
+
+use std::time::Duration;
+
+use super::link::{Heard, Link};
+use super::{Keeper, Session, Starter, TICK, WorkerOptions};
+use crate::dispatch::{Action, Input};
+use crate::os::{self, Streams};
+use crate::protocol::{Command, Notice, Provision};
+use crate::verdict::NotRun;
+
+/// The worker that has planned, if it is free, and whether it has run any of the user's code.
+pub(super) type Spare<'a> = (&'a mut Option<Link>, bool);
+
+struct Pool<'a> {
+    /// The link to each worker, at the number that the dispatcher has given it.
+    links: Vec<Option<Link>>,
+    starter: &'a Starter<'a>,
+    options: WorkerOptions,
+    spare: Option<Spare<'a>>,
+    keeper: Option<&'a mut Keeper>,
+    /// The keeper has ended, and taken the `run` fixtures with it.
+    are_fixtures_lost: bool,
+}
+
+/// Runs the session's plan to its end, and reads the keeper meanwhile.
+pub(super) fn run<'a>(
+    session: &mut Session<'_>,
+    starter: &'a Starter<'a>,
+    options: WorkerOptions,
+    spare: Option<Spare<'a>>,
+    keeper: Option<&'a mut Keeper>,
+) {
+    let is_captured = options.streams == Streams::Captured;
+    let mut pool = Pool {
+        links: Vec::new(),
+        starter,
+        options,
+        spare,
+        keeper,
+        are_fixtures_lost: false,
+    };
+    let (mut heard_until, mut redrawn) = (session.now(), Duration::ZERO);
+    loop {
+        let actions = session.tick(heard_until);
+        if !actions.is_empty() {
+            // Carrying them out may be news to the dispatcher.
+            for action in actions {
+                pool.carry_out(action, session);
+            }
+            continue;
+        }
+        let redraws = is_captured && heard_until >= redrawn + TICK;
+        if redraws {
+            redrawn = heard_until;
+        }
+        session.show(redraws);
+        if session.dispatcher.is_done() {
+            return;
+        }
+        pool.wait(session.patience());
+        // This is taken before reading: a call that ended by this time has its notice in the pipe.
+        let before = std::mem::replace(&mut heard_until, session.now());
+        pool.listen(heard_until - before, session);
+    }
+}
+
+impl Pool<'_> {
+    fn carry_out(&mut self, action: Action<'_>, session: &mut Session<'_>) {
+        match action {
+            Action::Start {
+                worker,
+                slot,
+                is_single,
+            } => {
+                self.links
+                    .resize_with(self.links.len().max(worker + 1), || None);
+                match self.start(slot, is_single) {
+                    Ok(link) => self.links[worker] = Some(link),
+                    Err(error) => session.tell(Input::NotStarted(
+                        worker,
+                        NotRun::NoWorker(error.to_string()),
+                    )),
+                }
+            }
+            Action::Send(worker, command) => {
+                if let Some(link) = &mut self.links[worker] {
+                    link.send(&command);
+                }
+            }
+            Action::Kill(worker) => {
+                self.links[worker].iter_mut().for_each(Link::kill);
+                self.pass_on(worker, session);
+            }
+            Action::Lock(..) | Action::Unlock(_) => {}
+        }
+    }
+
+    fn start(&mut self, slot: usize, is_single: bool) -> std::io::Result<Link> {
+        let spare = match &mut self.spare {
+            Some((link, is_used)) if slot == 0 && !(is_single && *is_used) => link.take(),
+            _ => None,
+        };
+        let options = WorkerOptions {
+            slot: self.options.slot + slot,
+            ..self.options.clone()
+        };
+        let mut link = spare.map_or_else(|| self.starter.start(&options), Ok)?;
+        if self.are_fixtures_lost {
+            link.send(&withdrawal(&self.starter.provisions));
+        }
+        Ok(link)
+    }
+
+    fn wait(&mut self, patience: Duration) {
+        let mut links: Vec<&mut Link> = self.links.iter_mut().flatten().collect();
+        links.iter_mut().for_each(|link| link.proceed());
+        links.extend(self.keeper.as_mut().and_then(|keeper| keeper.link()));
+        Link::wait(&mut links, patience);
+    }
+
+    /// `since` is the time since the last call.
+    fn listen(&mut self, since: Duration, session: &mut Session<'_>) {
+        let listen = |link: &mut Option<Link>| link.as_mut()?.listen(since);
+        let stalls: Vec<_> = self.links.iter_mut().map(listen).collect();
+        // The keeper is read last and passed on first. So what a server printed before a test ended
+        // is there when that end is dealt with.
+        let keepers_stall = self.listen_to_keeper(session);
+        for (worker, stall) in stalls.into_iter().enumerate() {
+            self.pass_on(worker, session);
+            // A test may have been waiting for a server that was held up.
+            if let (Some(time), Some(_)) = (stall.or(keepers_stall), &self.links[worker]) {
+                session.tell(Input::Stalled(worker, time));
+            }
+        }
+    }
+
+    fn listen_to_keeper(&mut self, session: &mut Session<'_>) -> Option<Duration> {
+        let keeper = self.keeper.as_mut()?;
+        keeper.link()?;
+        let (output, stall) = keeper.listen(Duration::ZERO);
+        session.tell(Input::FixtureOutput(&output));
+        if let Some(loss) = keeper.loss.clone() {
+            session.tell(Input::FixturesLost(loss));
+            self.are_fixtures_lost = true;
+            for link in self.links.iter_mut().flatten() {
+                link.send(&withdrawal(&self.starter.provisions));
+            }
+        }
+        stall
+    }
+
+    /// Tells the dispatcher all that has been read from this worker.
+    fn pass_on(&mut self, worker: usize, session: &mut Session<'_>) {
+        let now = session.now();
+        while let Some(link) = &mut self.links[worker]
+            && let Some(heard) = link.heard.pop_front()
+        {
+            match heard {
+                Heard::Output(bytes) => session
+                    .dispatcher
+                    .handle(Input::Output(worker, &bytes), now),
+                Heard::Notice(notice) => {
+                    if let (Notice::Entered(activity), true) = (&notice, link.is_thread()) {
+                        // A crash ends this process too, and can leave only a line.
+                        os::blame_fatal_signals_on(&activity.subject.id(session.plan));
+                    }
+                    session
+                        .dispatcher
+                        .handle(Input::Notice(worker, notice), now);
+                }
+                Heard::Ended(exit) => {
+                    self.links[worker] = None;
+                    session.tell(Input::Ended(worker, exit));
+                }
+            }
+        }
+    }
+}
+
+/// Returns the command that tells a worker that the `run` fixtures are gone.
+fn withdrawal(provisions: &[Provision]) -> Command {
+    let mut provisions = provisions.to_vec();
+    for provision in provisions.iter_mut().filter(|it| it.is_built) {
+        provision.is_built = false;
+        provision.setbacks.push(NotRun::FixturesLost.into());
+    }
+    Command::Provide(provisions)
+}

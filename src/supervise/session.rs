@@ -1,0 +1,137 @@
+//! Joins the dispatcher to the clock, interrupts, locks and whoever observes the run.
+
+use std::mem::take;
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+use super::locks::Hold;
+use super::{Starter, TICK};
+use crate::dispatch::{Action, DispatchSettings, Dispatcher, Input, Observer, Update};
+use crate::os::Streams;
+use crate::plan::Plan;
+use crate::report::Summary;
+
+/// A lock is polled, because a blocked call could not heed Ctrl-C.
+const LOCK_POLL: Duration = Duration::from_millis(2);
+
+/// One run of one plan.
+pub(super) struct Session<'a> {
+    pub(super) plan: &'a Plan,
+    pub(super) dispatcher: Dispatcher<'a>,
+    observer: &'a mut dyn Observer,
+    lock_dir: PathBuf,
+    /// The locks that each slot has or waits for.
+    holds: Vec<Option<Hold<'a>>>,
+    start: Instant,
+    /// It is `None` once the observer knows that the seed matters.
+    seed_was_read: Option<Arc<AtomicBool>>,
+}
+
+impl<'a> Session<'a> {
+    pub(super) fn open(
+        plan: &'a Plan,
+        settings: DispatchSettings,
+        starter: &Starter<'_>,
+        observer: &'a mut dyn Observer,
+    ) -> Self {
+        let mut session = Self {
+            plan,
+            dispatcher: Dispatcher::new(plan, settings),
+            observer,
+            lock_dir: starter.settings.running.lock_dir.clone(),
+            holds: (0..settings.slots).map(|_| None).collect(),
+            start: Instant::now(),
+            seed_was_read: (!plan.uses_seed).then(|| Arc::clone(&starter.seed_was_read)),
+        };
+        session.publish();
+        session
+    }
+
+    pub(super) fn now(&self) -> Duration {
+        self.start.elapsed()
+    }
+
+    pub(super) fn tell(&mut self, input: Input<'_>) {
+        self.dispatcher.handle(input, self.now());
+    }
+
+    /// Returns what the pool is to do, given that it has told all that happened until `now`.
+    pub(super) fn tick(&mut self, now: Duration) -> Vec<Action<'a>> {
+        self.heed_interrupts();
+        self.dispatcher.handle(Input::Tick, now);
+        let mut actions = Vec::new();
+        loop {
+            for action in take(&mut self.dispatcher.actions) {
+                match action {
+                    Action::Lock(slot, claims) => self.holds[slot] = Some(Hold::new(claims)),
+                    Action::Unlock(slot) => self.holds[slot] = None,
+                    other => actions.push(other),
+                }
+            }
+            for slot in 0..self.holds.len() {
+                let hold = self.holds[slot].as_mut().filter(|hold| hold.is_waiting);
+                if let Some(result) = hold.and_then(|hold| hold.advance(&self.lock_dir)) {
+                    self.tell(Input::Locked(slot, result));
+                }
+            }
+            if self.dispatcher.actions.is_empty() {
+                return actions;
+            }
+        }
+    }
+
+    /// Returns how long the pool may wait before the next tick.
+    pub(super) fn patience(&self) -> Duration {
+        let is_waiting = self.holds.iter().flatten().any(|hold| hold.is_waiting);
+        let longest = if is_waiting { LOCK_POLL } else { TICK };
+        let deadline = self.dispatcher.deadline();
+        deadline.map_or(longest, |at| longest.min(at.saturating_sub(self.now())))
+    }
+
+    /// Shows all that is known, before a wait or before the user's code prints.
+    pub(super) fn show(&mut self, redraws: bool) {
+        self.publish();
+        self.observer.observe(Update::Waiting {
+            finished: self.dispatcher.finished(),
+            running: redraws.then(|| self.dispatcher.running()),
+        });
+    }
+
+    /// Keeps the reports going while the keeper runs the code with this id.
+    pub(super) fn wait_for(&mut self, id: String, is_slow: bool, streams: Streams) {
+        self.heed_interrupts();
+        self.publish();
+        if is_slow {
+            let (id, is_waiting) = (id.clone(), false);
+            self.observer.observe(Update::Slow { id, is_waiting });
+        }
+        self.observer.observe(Update::Waiting {
+            finished: self.dispatcher.finished(),
+            running: (streams == Streams::Captured).then(|| vec![id]),
+        });
+    }
+
+    pub(super) fn close(mut self) -> Summary {
+        self.heed_interrupts();
+        let summary = self.dispatcher.finish(self.now());
+        self.publish();
+        summary
+    }
+
+    fn heed_interrupts(&mut self) {
+        if let Some((first, is_repeated)) = crate::os::interrupts() {
+            self.tell(Input::Interrupt { first, is_repeated });
+        }
+    }
+
+    fn publish(&mut self) {
+        if (self.seed_was_read.take_if(|it| it.load(Ordering::Relaxed))).is_some() {
+            self.observer.observe(Update::SeedRead);
+        }
+        for update in self.dispatcher.updates().drain(..) {
+            self.observer.observe(update);
+        }
+    }
+}

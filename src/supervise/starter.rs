@@ -1,0 +1,113 @@
+//! Starts workers, and tells each what the earlier ones have found out.
+
+use std::io;
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use super::link::{Endpoint, Link};
+use super::trial::TEMP_VARIABLES;
+use crate::base::seed;
+use crate::os::{Inheritance, Process, Streams};
+use crate::protocol::{CallSettings, Command, Hello, Omission, Provision};
+use crate::settings::{Mode, Settings};
+use crate::suite::ClassCases;
+
+/// What every worker of a run is told.
+pub(super) struct Starter<'a> {
+    pub(super) settings: &'a Settings,
+    /// These come from the worker that has planned.
+    pub(super) class_cases: Vec<ClassCases>,
+    /// These two come from the worker that keeps the setups and `run` fixtures.
+    pub(super) provisions: Vec<Provision>,
+    pub(super) inheritance: Inheritance,
+    /// The link to any worker may set this.
+    pub(super) seed_was_read: Arc<AtomicBool>,
+}
+
+/// What differs between workers.
+#[derive(Clone)]
+pub(super) struct WorkerOptions {
+    pub(super) streams: Streams,
+    /// Its slot, counted from the first that this process has.
+    pub(super) slot: usize,
+    /// The folder for its temporary files, if it is that of a trial.
+    pub(super) temp_dir: Option<PathBuf>,
+    pub(super) omission: Option<Omission>,
+}
+
+impl WorkerOptions {
+    pub(super) fn new(streams: Streams) -> Self {
+        Self {
+            streams,
+            slot: 0,
+            temp_dir: None,
+            omission: None,
+        }
+    }
+}
+
+impl<'a> Starter<'a> {
+    pub(super) fn new(settings: &'a Settings) -> Self {
+        Self {
+            settings,
+            class_cases: Vec::new(),
+            provisions: Vec::new(),
+            inheritance: Inheritance::default(),
+            seed_was_read: Arc::default(),
+        }
+    }
+
+    pub(super) fn seed_was_read(&self) -> bool {
+        self.seed_was_read.load(Ordering::Relaxed)
+    }
+
+    /// Returns what a worker or a reset inherits beside this process's own variables.
+    pub(super) fn inheritance(&self, temp_dir: Option<&std::path::Path>) -> Inheritance {
+        let mut inheritance = self.inheritance.clone();
+        if let Some(folder) = temp_dir {
+            for name in TEMP_VARIABLES {
+                inheritance.set(name, folder);
+            }
+        }
+        inheritance
+    }
+
+    /// Starts a worker as a process.
+    pub(super) fn start(&self, options: &WorkerOptions) -> io::Result<Link> {
+        let process = Process::start(
+            options.streams,
+            &self.inheritance(options.temp_dir.as_deref()),
+        )?;
+        Ok(self.greet(Endpoint::Process(process), options))
+    }
+
+    /// Sends a new worker its first messages.
+    pub(super) fn greet(&self, endpoint: Endpoint, options: &WorkerOptions) -> Link {
+        let settings = self.settings;
+        let hello = Hello {
+            secret: seed::random(),
+            seed: settings.ordering.seed,
+            params: settings.params.clone(),
+            slot: settings.surroundings.slot + options.slot,
+            calls: CallSettings {
+                timeout: settings.running.timeout,
+                is_debugged: settings.mode == Mode::Run && settings.launch.is_debugged,
+                denies_stray_panics: settings.running.deny.stray_panics,
+            },
+            shares_streams: options.streams == Streams::Inherited,
+            omission: options.omission.clone(),
+            class_cases: self.class_cases.clone(),
+        };
+        let mut link = Link::new(endpoint, &hello, Arc::clone(&self.seed_was_read));
+        self.provide(&mut link);
+        link
+    }
+
+    /// Tells a worker what became of the `run` fixtures.
+    pub(super) fn provide(&self, link: &mut Link) {
+        if !self.provisions.is_empty() {
+            link.send(&Command::Provide(self.provisions.clone()));
+        }
+    }
+}

@@ -1,0 +1,70 @@
+//! One result.
+
+use std::time::Duration;
+
+use super::{Subject, Verdict};
+use crate::report::Text;
+
+/// What became of a test, or of something that ran beside the tests. The worker fills in the first
+/// six fields, and the dispatcher the rest.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct TaskResult {
+    pub(crate) subject: Subject,
+    pub(crate) verdict: Verdict,
+    pub(crate) duration: Duration,
+    /// Shown beside the verdict, such as how many orders were tried.
+    pub(crate) remark: Option<String>,
+    /// The `order` parameter that replays a failure.
+    pub(crate) failing_order: Option<String>,
+    /// It did not pass only because something else failed first.
+    pub(crate) is_collateral: bool,
+    /// Which try this is, counted from 1.
+    pub(crate) try_number: u32,
+    /// When it began, counted from the start of the run.
+    pub(crate) start: Duration,
+    pub(crate) slot: Option<usize>,
+    pub(crate) output: Text,
+    /// What the setups and `run` fixtures printed meanwhile, if it failed and uses any.
+    pub(crate) fixture_output: Text,
+    /// The failure ended the process.
+    pub(crate) is_crash: bool,
+    /// This try failed, and the next one ran in the same process.
+    pub(crate) kept_its_worker: bool,
+    /// If this is one of the run's first failures and other units ran before it in its process,
+    /// these are all the roots that did, in order, and then its own.
+    pub(crate) context: Vec<usize>,
+    /// Its failures in earlier tries.
+    pub(crate) earlier: Vec<TaskResult>,
+}
+
+impl TaskResult {
+    pub(crate) fn new(subject: Subject, verdict: Verdict) -> Self {
+        Self {
+            subject,
+            verdict,
+            duration: Duration::ZERO,
+            remark: None,
+            failing_order: None,
+            is_collateral: false,
+            try_number: 1,
+            start: Duration::ZERO,
+            slot: None,
+            output: Text::Empty,
+            fixture_output: Text::Empty,
+            is_crash: false,
+            kept_its_worker: false,
+            context: Vec::new(),
+            earlier: Vec::new(),
+        }
+    }
+
+    pub(crate) fn is_flaky(&self) -> bool {
+        !self.earlier.is_empty() && self.verdict.is_passed()
+    }
+
+    /// Returns whether the summary counts it. A hook that passed has a result only for the sake of
+    /// its output and its time.
+    pub(crate) fn counts(&self) -> bool {
+        matches!(self.subject, Subject::Test(_)) || self.verdict.is_failed() || self.is_flaky()
+    }
+}

@@ -1,0 +1,103 @@
+//! The life of a worker: the only place where the user's code runs.
+
+mod planning;
+
+use std::io::{self, Read};
+use std::sync::Arc;
+use std::thread::JoinHandle;
+
+use crate::base::frames::{Framer, Pipe};
+use crate::base::wire::receive;
+use crate::base::worker;
+use crate::execute::{self, Executor};
+use crate::os::{self, Inheritance, exit};
+use crate::protocol::{Built, Hello, Job, Notice, Uplink};
+use crate::suite::{CaseLists, Suite};
+use crate::threads;
+
+/// Serves the supervisor that has started this process, and returns the exit code.
+pub(crate) fn serve_as_process(channels: io::Result<os::Channels>, is_compat: bool) -> u8 {
+    let served = channels.and_then(|it| {
+        let (commands, pipe) = (Box::new(it.commands), Box::new(it.messages));
+        serve(commands, pipe, Some(it.family), is_compat)
+    });
+    if let Err(error) = &served {
+        exit::say(format_args!("error: a worker could not start: {error}"));
+    }
+    exit::code(served.is_ok(), None)
+}
+
+/// Does the supervisor's jobs on this thread until it is told to quit. Returns the thread that
+/// listens, which ends when `commands` does.
+pub(crate) fn serve(
+    mut commands: Box<dyn Read + Send>,
+    pipe: Box<dyn Pipe>,
+    family: Option<os::Family>,
+    is_compat: bool,
+) -> io::Result<JoinHandle<()>> {
+    let hello: Hello =
+        receive(&mut commands).ok_or_else(|| io::Error::other("it has no parent"))?;
+    let framer = Arc::new(Framer::new(pipe, hello.secret));
+    if worker::context().is_none() {
+        worker::install(
+            hello.seed,
+            hello.params.clone(),
+            hello.slot,
+            Arc::clone(&framer),
+        );
+        execute::watch_for_crashes(hello.calls);
+    }
+    let uplink = Arc::new(Uplink::new(framer, hello.shares_streams, family));
+    let shared = Arc::clone(&uplink);
+    let listener = threads::spawn("procession", Box::new(move || shared.listen(&mut commands)))?;
+    work(hello, &uplink, is_compat)?;
+    uplink.close();
+    Ok(listener)
+}
+
+fn work(hello: Hello, uplink: &Uplink, is_compat: bool) -> io::Result<()> {
+    let at_start = Inheritance::current();
+    let mut job = uplink.next_job();
+    let (suite, cases) = match job.take() {
+        None => return Ok(()),
+        Some(Job::Plan(request)) => match planning::plan(&request, uplink, is_compat) {
+            Some(planned) => planned,
+            // The supervisor is to quit this worker, once it has read why there is no plan.
+            None => return Ok(drop(uplink.next_job())),
+        },
+        other => {
+            job = other;
+            let suite = Suite::with_cases(is_compat, &hello.class_cases);
+            let suite = suite.map_err(|refusal| io::Error::other(refusal.to_string()))?;
+            (suite, CaseLists::default())
+        }
+    };
+    let mut executor = Executor::new(suite, hello.calls, cases, hello.omission, uplink);
+    while let Some(job) = job.take().or_else(|| uplink.next_job()) {
+        match job {
+            Job::Plan(_) => unreachable!("planning is a worker's first job"),
+            Job::Build(fixture) => {
+                let (verdict, shared) = executor.build_for_run(fixture);
+                let changes = at_start.changes();
+                uplink.notify(Notice::Built(Box::new(Built {
+                    verdict,
+                    shared,
+                    changes,
+                })));
+            }
+            Job::Provide(provisions) => executor.provide(provisions),
+            Job::Run(attempt) => {
+                uplink.notify(Notice::Began);
+                executor.run(&attempt);
+                if executor.is_spent() && !attempt.continues && uplink.can_be_replaced() {
+                    uplink.notify(Notice::Spent);
+                    uplink.notify(Notice::Ended);
+                    break;
+                }
+                uplink.notify(Notice::Ended);
+            }
+        }
+    }
+    executor.finish();
+    Ok(())
+}
