@@ -74,17 +74,32 @@ impl Dispatcher<'_> {
     /// Kills the tests that are using a setup or a `run` fixture, since they may wait for it for ever.
     /// The workers themselves fail the later tests that need one, but no test can do without a setup.
     pub(super) fn fixtures_lost(&mut self, result: TaskResult) {
-        let plan = self.results.plan;
         self.results.add_afterwards(result);
-        if !plan.suite.fixtures.setups.is_empty() {
+        if !self.results.plan.suite.fixtures.setups.is_empty() {
             self.results.stop(Stop::ProcessEnded);
         }
         for id in 0..self.workers.len() {
-            let activity = self.workers[id].as_ref().and_then(|it| it.watch.activity);
-            let position = activity.and_then(|(activity, _)| activity.subject.position());
-            if position.is_some_and(|at| uses_run_fixtures(plan.suite, plan.tasks[at].test)) {
-                self.kill(id, End::FixturesLost);
+            if let Some(worker) = &mut self.workers[id] {
+                worker.has_stale_fixtures = true;
             }
+            self.kill_if_stale(id);
+        }
+    }
+
+    /// Kills a worker that is running a test with `run` fixtures, and may not know that they are gone.
+    pub(super) fn kill_if_stale(&mut self, id: usize) {
+        let plan = self.results.plan;
+        if let Some(
+            worker @ Worker {
+                has_stale_fixtures: true,
+                ..
+            },
+        ) = &self.workers[id]
+            && let Some((activity, _)) = worker.watch.activity
+            && let (Some(at), Some(_)) = (activity.subject.position(), worker.root)
+            && uses_run_fixtures(plan.suite, plan.tasks[at].test)
+        {
+            self.kill(id, End::FixturesLost);
         }
     }
 

@@ -88,7 +88,10 @@ impl<'a> Dispatcher<'a> {
     pub(crate) fn handle(&mut self, input: Input<'_>, now: Duration) {
         self.now = self.now.max(now);
         match input {
-            Input::Notice(id, notice) => self.follow(id, notice),
+            Input::Notice(id, notice) => {
+                self.follow(id, notice);
+                self.kill_if_stale(id);
+            }
             Input::Output(id, bytes) => {
                 if let Some(worker) = &mut self.workers[id] {
                     worker.watch.output.push(bytes);

@@ -176,6 +176,7 @@ impl<'a> Dispatcher<'a> {
         self.actions.push(Action::Send(id, Command::Run(attempts)));
         let worker = self.workers[id].get_or_insert(Worker::new(at));
         (worker.sent, worker.is_single) = (roots, is_single);
+        worker.has_stale_fixtures = false;
     }
 }
 

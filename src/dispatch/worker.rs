@@ -26,6 +26,8 @@ pub(super) struct Worker {
     pub(super) is_repeating: bool,
     /// A root that passed has failed when it was repeated.
     pub(super) has_diverged: bool,
+    /// The `run` fixtures were lost after it had been sent its roots.
+    pub(super) has_stale_fixtures: bool,
     /// The verdict that the current test is to have if it aborts the process.
     verdict_on_abort: Option<Verdict>,
     /// The current test's `TempDir`, and that of its last failed order.

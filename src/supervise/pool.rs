@@ -133,6 +133,15 @@ impl Pool<'_> {
                 session.tell(Input::Stalled(worker, time));
             }
         }
+        if !self.are_fixtures_lost
+            && let Some(loss) = self.keeper.as_ref().and_then(|it| it.loss.clone())
+        {
+            session.tell(Input::FixturesLost(loss));
+            self.are_fixtures_lost = true;
+            for link in self.links.iter_mut().flatten() {
+                link.send(&withdrawal(&self.starter.provisions));
+            }
+        }
     }
 
     fn listen_to_keeper(&mut self, session: &mut Session<'_>) -> Option<Duration> {
@@ -140,13 +149,6 @@ impl Pool<'_> {
         keeper.link()?;
         let (output, stall) = keeper.listen(Duration::ZERO);
         session.tell(Input::FixtureOutput(&output));
-        if let Some(loss) = keeper.loss.clone() {
-            session.tell(Input::FixturesLost(loss));
-            self.are_fixtures_lost = true;
-            for link in self.links.iter_mut().flatten() {
-                link.send(&withdrawal(&self.starter.provisions));
-            }
-        }
         stall
     }
 

@@ -63,7 +63,10 @@ fn work(hello: Hello, uplink: &Uplink, is_compat: bool) -> io::Result<()> {
         Some(Job::Plan(request)) => match planning::plan(&request, uplink, is_compat) {
             Some(planned) => planned,
             // The supervisor is to quit this worker, once it has read why there is no plan.
-            None => return Ok(drop(uplink.next_job())),
+            None => {
+                uplink.next_job();
+                return Ok(());
+            }
         },
         other => {
             job = other;

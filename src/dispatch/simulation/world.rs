@@ -158,6 +158,13 @@ impl<'a> World<'a> {
             self.truth.is_doomed = true;
             self.tell(Input::Interrupt { first, is_repeated });
         }
+        if self.goes_wrong(40) {
+            self.truth.is_doomed = true;
+            self.tell(Input::FixturesLost(TaskResult::new(
+                Subject::Process,
+                Failure::NotInvoked.into(),
+            )));
+        }
         self.tell(Input::Tick);
         for slot in 0..self.locks.len() {
             // Another process may hold them for a while.

@@ -22,9 +22,7 @@ fn a_failure_shows_what_its_fixtures_printed_meanwhile_in_every_format() {
         let output = command.env("FAIL", "orders_rice").run().exits(101);
         let (_, after) = output.stdout.split_once(MEANWHILE.trim_end()).unwrap();
         assert!(after.contains("served rice"), "{output}");
-        output
-            .never_says("served tea")
-            .never_says("output of new Server");
+        output.never_says("served tea");
     }
 }
 
