@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::search::{Content, Group, GroupMember};
 use crate::order::rank;
-use crate::plan::{Plan, Ranking};
+use crate::plan::{Plan, SiblingOrder};
 use crate::suite::Test;
 
 /// Above every rank of a test, since a class's own tests run before its nested classes.
@@ -53,9 +53,10 @@ impl<'a> Layout<'a> {
         let suite = self.plan.suite;
         let depth = class.map_or(0, |class| suite.classes[class].path.len());
         let nested_at = |at| suite.path(self.test(at)).get(depth).copied();
-        let (of_tests, of_classes) = class.map_or((Ranking::ByOrder, Ranking::ByOrder), |it| {
-            self.plan.rankings[it]
-        });
+        let (of_tests, of_classes) = class
+            .map_or((SiblingOrder::ByOrder, SiblingOrder::ByOrder), |it| {
+                self.plan.rankings[it]
+            });
         let mut members: Vec<GroupMember> = Vec::new();
         // The member of each own test, which dependencies name.
         let mut own: Vec<(usize, usize)> = Vec::new();
@@ -114,11 +115,11 @@ impl<'a> Layout<'a> {
 }
 
 /// Returns a member's rank, given its `order` and its place among its siblings.
-fn rank_of(ranking: Ranking, order: Option<i32>, place: usize) -> i64 {
+fn rank_of(ranking: SiblingOrder, order: Option<i32>, place: usize) -> i64 {
     match ranking {
-        Ranking::ByOrder => rank(order).into(),
-        Ranking::Free => 0,
-        Ranking::AsPlanned => place as i64,
+        SiblingOrder::ByOrder => rank(order).into(),
+        SiblingOrder::Free => 0,
+        SiblingOrder::AsPlanned => place as i64,
     }
 }
 

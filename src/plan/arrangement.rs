@@ -43,7 +43,7 @@ pub(crate) struct Arrangement {
     /// Every list of cases in the suite, selected or not, sorted by test.
     pub(crate) lists: Vec<ListShape>,
     /// For each class, how its tests and how its nested classes are ranked. Only a search asks.
-    pub(crate) rankings: Vec<(Ranking, Ranking)>,
+    pub(crate) rankings: Vec<(SiblingOrder, SiblingOrder)>,
 }
 
 /// What the history needs to know of a list of cases.
@@ -56,7 +56,7 @@ pub(crate) struct ListShape {
 
 /// Which orders of some siblings a search may try.
 #[derive(Clone, Copy)]
-pub(crate) enum Ranking {
+pub(crate) enum SiblingOrder {
     /// Those that keep to `order = N`.
     ByOrder,
     /// Any, since their class asks for a random order.
@@ -124,9 +124,9 @@ impl Arrangement {
     /// Fills in the rankings of the classes that have a selected test.
     pub(crate) fn add_rankings(&mut self, suite: &Suite) {
         let ranking = |siblings: Siblings| match siblings.own_orderer(suite) {
-            None => Ranking::ByOrder,
-            Some((own, _)) if own.kind == Kind::Random => Ranking::Free,
-            Some(_) => Ranking::AsPlanned,
+            None => SiblingOrder::ByOrder,
+            Some((own, _)) if own.kind == Kind::Random => SiblingOrder::Free,
+            Some(_) => SiblingOrder::AsPlanned,
         };
         let mut is_selected = vec![false; suite.classes.len()];
         for &class in self.tasks.iter().flat_map(|task| suite.path(task.test)) {
@@ -141,7 +141,7 @@ impl Arrangement {
                         ranking(Siblings::Tests(Some(class))),
                         ranking(Siblings::Classes(Some(class))),
                     ),
-                    false => (Ranking::ByOrder, Ranking::ByOrder),
+                    false => (SiblingOrder::ByOrder, SiblingOrder::ByOrder),
                 });
         self.rankings = rankings.collect();
     }

@@ -30,7 +30,7 @@ mod walk;
 use std::collections::HashMap;
 use std::ops::Range;
 
-pub(crate) use arrangement::{Arrangement, ListShape, Ranking, Request};
+pub(crate) use arrangement::{Arrangement, ListShape, Request, SiblingOrder};
 pub(crate) use catalogue::catalogue;
 pub(crate) use claims::Claims;
 pub(crate) use order_file::{OrderFile, TRIAL_MARK};
@@ -65,7 +65,7 @@ pub(crate) struct Plan {
     pub(crate) warnings: Vec<String>,
     pub(crate) history: HistoryEffect,
     pub(crate) lists: Vec<ListShape>,
-    pub(crate) rankings: Vec<(Ranking, Ranking)>,
+    pub(crate) rankings: Vec<(SiblingOrder, SiblingOrder)>,
 }
 
 impl Plan {

@@ -20,12 +20,12 @@ pub(super) struct Selector<'a> {
 }
 
 /// The name filters, narrowed to one class or module.
-pub(super) struct Names<'a> {
+pub(super) struct NameFilters<'a> {
     wanted: Narrowed<'a>,
     skipped: Narrowed<'a>,
 }
 
-impl Names<'_> {
+impl NameFilters<'_> {
     pub(super) fn excludes_all(&self) -> bool {
         self.wanted.matches_none() || self.skipped.matches_all
     }
@@ -63,19 +63,25 @@ impl<'a> Selector<'a> {
     }
 
     /// `prefix` is the id of the class, or else of a module.
-    pub(super) fn names(&self, prefix: &str, class: Option<usize>) -> Names<'_> {
+    pub(super) fn names(&self, prefix: &str, class: Option<usize>) -> NameFilters<'_> {
         let classes = &self.request.suite.classes;
         let top_level = class.map(|class| classes[classes[class].path[0]].written_length());
         let mut wanted = Narrowed::new(&self.filters, prefix, top_level);
         wanted.matches_all |= self.filters.is_empty();
-        Names {
+        NameFilters {
             wanted,
             skipped: Narrowed::new(&self.skips, prefix, top_level),
         }
     }
 
     /// Appends the selected tasks of one test.
-    pub(super) fn select(&self, test: Test, def: &Def, names: &Names<'_>, tasks: &mut Vec<Task>) {
+    pub(super) fn select(
+        &self,
+        test: Test,
+        def: &Def,
+        names: &NameFilters<'_>,
+        tasks: &mut Vec<Task>,
+    ) {
         let options = def.options;
         if matches!((options.cases, options.repeat), (None, None)) && !names.includes(def.name) {
             return;

@@ -8,7 +8,7 @@ use crate::api::Flavor;
 use crate::base::wire::Wire;
 use crate::base::{wire_enums, wire_structs};
 use crate::order;
-use crate::plan::{Arrangement, HistoryEffect, Joining, ListShape, OrderFile, Ranking, Task};
+use crate::plan::{Arrangement, HistoryEffect, Joining, ListShape, OrderFile, SiblingOrder, Task};
 use crate::settings::{DefaultOrderer, Ignored, Ordering, Selection, TagFilter};
 use crate::suite::defs::Isolation;
 use crate::suite::{CaseRef, Test};
@@ -44,7 +44,7 @@ wire_enums! {
         10 Ended, 11 Recalled(count), 12 AbortingWith(verdict), 13 Spent, 14 Quitting;
     Ignored: 0 Reported, 1 Included, 2 Only;
     Joining: 0 Nothing, 1 FreeTests { shares_state }, 2 Everything { shares_state };
-    Ranking: 0 ByOrder, 1 Free, 2 AsPlanned;
+    SiblingOrder: 0 ByOrder, 1 Free, 2 AsPlanned;
     Flavor: 0 MultiThread, 1 CurrentThread, 2 Paused;
     Isolation: 0 None, 1 Thread, 2 Process;
     Verdict: 0 Passed, 1 Skipped(skip), 2 Failed(failures);

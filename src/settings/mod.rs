@@ -115,7 +115,7 @@ pub(crate) struct DefaultOrderer {
 }
 
 pub(crate) struct Running {
-    /// Nothing stands for one per core.
+    /// `None` stands for one worker for each core.
     pub(crate) workers: Option<usize>,
     /// `--nocapture` or its variable was given.
     pub(crate) is_uncaptured: bool,

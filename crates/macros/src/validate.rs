@@ -59,7 +59,7 @@ fn fixture(class: &ParsedClass, is_for_run: bool, errors: &mut Errors) {
             Role::Test => "a fixture has no tests: move this to a `#[procession::class]`",
             Role::BeforeAll => "a fixture has no `before_all`: do this in its `#[new]`",
             Role::BeforeEach | Role::AfterEach if is_for_run => {
-                "a `run` fixture lives in the main process, away from the tests: \
+                "a `run` fixture lives in a process of its own, away from the tests: \
                 move this hook to a `worker` fixture that asks for it"
             }
             Role::Share if !is_for_run => NOT_SHARED,

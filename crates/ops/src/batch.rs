@@ -35,16 +35,16 @@ type Operation = Box<dyn FnOnce() + Send>;
 /// in the thread that released them. What is submitted during a release runs at its end, so an
 /// operation must not wait for one that it submits.
 #[derive(Clone, Default)]
-pub struct Batch(Arc<Shared>);
+pub struct Batch(Arc<BatchInner>);
 
 #[derive(Default)]
-struct Shared {
-    state: Mutex<State>,
+struct BatchInner {
+    state: Mutex<Backlog>,
     changed: Condvar,
 }
 
 #[derive(Default)]
-struct State {
+struct Backlog {
     phase: Phase,
     /// In order of arrival, each with its number if it was given one.
     held: Vec<(Option<usize>, Operation)>,
@@ -179,7 +179,7 @@ impl Batch {
     /// If that is longer than `timeout`.
     #[track_caller]
     pub fn wait_until_ready(&self, timeout: Duration) {
-        let expects_more = |state: &mut State| state.expected() > Some(state.held.len());
+        let expects_more = |state: &mut Backlog| state.expected() > Some(state.held.len());
         let mut state = self.wait_while(self.lock(), timeout, expects_more);
         if expects_more(&mut state) {
             let (held, expected) = (state.held.len(), state.expected().unwrap_or(0));
@@ -239,7 +239,7 @@ impl Batch {
     }
 
     /// Runs the operations of the open batch, if there is one, without holding the lock.
-    fn release(&self, mut state: MutexGuard<'_, State>) -> Result<(), String> {
+    fn release(&self, mut state: MutexGuard<'_, Backlog>) -> Result<(), String> {
         let releasing = Phase::Releasing(thread::current().id());
         let order = match mem::replace(&mut state.phase, releasing) {
             Phase::Holding { order, .. } => order,
@@ -284,7 +284,7 @@ impl Batch {
     }
 
     /// The state, once no other thread is releasing.
-    fn settled(&self) -> MutexGuard<'_, State> {
+    fn settled(&self) -> MutexGuard<'_, Backlog> {
         self.wait_while(
             self.lock(),
             Duration::MAX,
@@ -294,10 +294,10 @@ impl Batch {
 
     fn wait_while<'a>(
         &self,
-        mut state: MutexGuard<'a, State>,
+        mut state: MutexGuard<'a, Backlog>,
         timeout: Duration,
-        condition: fn(&mut State) -> bool,
-    ) -> MutexGuard<'a, State> {
+        condition: fn(&mut Backlog) -> bool,
+    ) -> MutexGuard<'a, Backlog> {
         if condition(&mut state) {
             state.waiters += 1;
             let waited = self.0.changed.wait_timeout_while(state, timeout, condition);
@@ -307,18 +307,18 @@ impl Batch {
         state
     }
 
-    fn wake(&self, state: &State) {
+    fn wake(&self, state: &Backlog) {
         if state.waiters > 0 {
             self.0.changed.notify_all();
         }
     }
 
-    fn lock(&self) -> MutexGuard<'_, State> {
+    fn lock(&self) -> MutexGuard<'_, Backlog> {
         self.0.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
-impl State {
+impl Backlog {
     fn expected(&self) -> Option<usize> {
         match &self.phase {
             Phase::Holding { order, .. } => Some(order.len()),
@@ -351,7 +351,7 @@ impl State {
 }
 
 /// A forgotten flush must not look like a test in which nothing went wrong.
-impl Drop for State {
+impl Drop for Backlog {
     fn drop(&mut self) {
         let held = self.held.len();
         drop(run_all(self.take_held()));

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use crate::Order;
 use crate::big::Big;
 use crate::constraints::Constraints;
-use crate::random::Random;
+use crate::random::RandomOrders;
 use crate::shape::Shape;
 
 #[derive(Clone)]
@@ -29,7 +29,7 @@ enum Way {
     /// Without a count there are no ranks, and a fixed random sample is the most even to be had.
     Sampled {
         ends: [Order; 2],
-        between: Box<Random>,
+        between: Box<RandomOrders>,
     },
 }
 
@@ -53,7 +53,7 @@ impl Distributed {
             Way::Ranked { shape, last_rank }
         } else {
             let ends = [constraints.natural(), constraints.last()];
-            let between = Box::new(Random::new(constraints, 0, &ends));
+            let between = Box::new(RandomOrders::new(constraints, 0, &ends));
             Way::Sampled { ends, between }
         };
         Self {

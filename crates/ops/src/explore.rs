@@ -1,6 +1,6 @@
 //! Runs a test under its orders, until one fails.
 
-use crate::orders::Source;
+use crate::orders::OrderSource;
 use crate::overrides::Overrides;
 use crate::total::Total;
 use crate::{Order, Orders, covering, shrink};
@@ -101,8 +101,11 @@ pub fn explore(
 }
 
 fn refuse_too_many(orders: &Orders, total: Total) -> Result<(), Refusal> {
-    let is_bounded =
-        orders.cap.is_some() || matches!(orders.source, Source::Exactly(_) | Source::Covering(_));
+    let is_bounded = orders.cap.is_some()
+        || matches!(
+            orders.source,
+            OrderSource::Exactly(_) | OrderSource::Covering(_)
+        );
     if is_bounded || !total.exceeds(UNCAPPED_LIMIT, &orders.constraints) {
         return Ok(());
     }

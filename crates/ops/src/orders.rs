@@ -6,7 +6,7 @@ use std::iter::FusedIterator;
 use crate::constraints::Constraints;
 use crate::distributed::Distributed;
 use crate::lexicographic::Lexicographic;
-use crate::random::Random;
+use crate::random::RandomOrders;
 use crate::{Order, counted, covering};
 
 /// An iterator over orders of the operations `0..n`.
@@ -30,18 +30,18 @@ use crate::{Order, counted, covering};
 #[must_use = "no order is tried until this is iterated or `check` is called"]
 pub struct Orders {
     pub(crate) constraints: Constraints,
-    pub(crate) source: Source,
+    pub(crate) source: OrderSource,
     /// The most orders to yield.
     pub(crate) cap: Option<usize>,
     pub(crate) seed: Option<u64>,
     /// The seed that orders have been drawn from, once any have.
     pub(crate) seed_used: Option<u64>,
     pub(crate) yielded: usize,
-    state: Option<State>,
+    state: Option<Cursor>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) enum Source {
+pub(crate) enum OrderSource {
     Lexicographic,
     Random,
     Distributed,
@@ -51,9 +51,9 @@ pub(crate) enum Source {
 }
 
 #[derive(Clone)]
-enum State {
+enum Cursor {
     Lexicographic(Lexicographic),
-    Random(Box<Random>),
+    Random(Box<RandomOrders>),
     Distributed(Distributed),
     Listed(std::vec::IntoIter<Order>),
 }
@@ -61,7 +61,7 @@ enum State {
 impl Orders {
     /// Every order of `n` operations, lexicographically.
     pub fn all(n: usize) -> Self {
-        Self::new(Constraints::none(n), Source::Lexicographic, None)
+        Self::new(Constraints::none(n), OrderSource::Lexicographic, None)
     }
 
     /// The lexicographically first `k` orders, or all if there are fewer.
@@ -71,7 +71,7 @@ impl Orders {
     /// If `k` is 0.
     #[track_caller]
     pub fn first(n: usize, k: usize) -> Self {
-        Self::sample("first", Source::Lexicographic, n, k)
+        Self::sample("first", OrderSource::Lexicographic, n, k)
     }
 
     /// `k` distinct orders drawn uniformly, or all if there are fewer.
@@ -86,7 +86,7 @@ impl Orders {
     /// If `k` is 0.
     #[track_caller]
     pub fn random(n: usize, k: usize) -> Self {
-        Self::sample("random", Source::Random, n, k)
+        Self::sample("random", OrderSource::Random, n, k)
     }
 
     /// `k` orders evenly spaced from the lexicographically first to the last, or all if there are
@@ -106,12 +106,12 @@ impl Orders {
     /// If `k` is 0.
     #[track_caller]
     pub fn distributed(n: usize, k: usize) -> Self {
-        Self::sample("distributed", Source::Distributed, n, k)
+        Self::sample("distributed", OrderSource::Distributed, n, k)
     }
 
     /// The natural order, then 10 other random ones, or all if there are fewer.
     pub fn shuffled(n: usize) -> Self {
-        Self::new(Constraints::none(n), Source::Shuffled, Some(11))
+        Self::new(Constraints::none(n), OrderSource::Shuffled, Some(11))
     }
 
     /// Just this order.
@@ -122,7 +122,11 @@ impl Orders {
     #[track_caller]
     pub fn exactly(order: impl IntoIterator<Item = usize>) -> Self {
         match Order::checked(order.into_iter().collect()) {
-            Ok(order) => Self::new(Constraints::none(order.len()), Source::Exactly(order), None),
+            Ok(order) => Self::new(
+                Constraints::none(order.len()),
+                OrderSource::Exactly(order),
+                None,
+            ),
             Err(error) => panic!("Orders::exactly: {error}"),
         }
     }
@@ -153,7 +157,7 @@ impl Orders {
             "Orders::covering({n}, {t}) has too much to cover\n  \
              lower t, or sample with Orders::random({n}, k)"
         );
-        Self::new(Constraints::none(n), Source::Covering(t), None)
+        Self::new(Constraints::none(n), OrderSource::Covering(t), None)
     }
 
     /// Every merge of some actors' steps, given how many steps each actor has. Steps are numbered
@@ -202,7 +206,7 @@ impl Orders {
             panic!("before({a}, {b}) leaves no order, because it closes the cycle {a}{path}");
         }
         self.constraints.add(a, b);
-        if let Source::Exactly(order) = &self.source {
+        if let OrderSource::Exactly(order) = &self.source {
             assert!(
                 self.constraints.broken_by(order).is_none(),
                 "before({a}, {b}) leaves no order, because the only one, {order}, runs {b} first"
@@ -224,7 +228,7 @@ impl Orders {
         self
     }
 
-    pub(crate) fn new(constraints: Constraints, source: Source, cap: Option<usize>) -> Self {
+    pub(crate) fn new(constraints: Constraints, source: OrderSource, cap: Option<usize>) -> Self {
         Self {
             constraints,
             source,
@@ -239,15 +243,15 @@ impl Orders {
     /// Whether a seed has any say in the orders.
     pub(crate) fn is_random(&self) -> bool {
         let fixed = match self.source {
-            Source::Random => 1,
-            Source::Shuffled if self.cap != Some(1) => 2,
+            OrderSource::Random => 1,
+            OrderSource::Shuffled if self.cap != Some(1) => 2,
             _ => return false,
         };
         Lexicographic::new(&self.constraints).skip_up_to(fixed + 1) > fixed
     }
 
     #[track_caller]
-    fn sample(name: &str, source: Source, n: usize, k: usize) -> Self {
+    fn sample(name: &str, source: OrderSource, n: usize, k: usize) -> Self {
         assert!(
             k > 0,
             "Orders::{name}({n}, 0) would try no order: ask for at least 1"
@@ -263,24 +267,24 @@ impl Orders {
         );
     }
 
-    fn start(&mut self) -> State {
+    fn start(&mut self) -> Cursor {
         let constraints = &self.constraints;
         match &self.source {
-            Source::Exactly(order) => State::Listed(vec![order.clone()].into_iter()),
-            Source::Covering(t) => State::Listed(covering::rows(constraints, *t).into_iter()),
-            Source::Distributed => State::Distributed(Distributed::new(
+            OrderSource::Exactly(order) => Cursor::Listed(vec![order.clone()].into_iter()),
+            OrderSource::Covering(t) => Cursor::Listed(covering::rows(constraints, *t).into_iter()),
+            OrderSource::Distributed => Cursor::Distributed(Distributed::new(
                 constraints,
                 self.cap.unwrap_or(usize::MAX),
             )),
-            Source::Random if self.is_random() => self.start_drawing(&[]),
-            _ => State::Lexicographic(Lexicographic::new(constraints)),
+            OrderSource::Random if self.is_random() => self.start_drawing(&[]),
+            _ => Cursor::Lexicographic(Lexicographic::new(constraints)),
         }
     }
 
-    fn start_drawing(&mut self, except: &[Order]) -> State {
+    fn start_drawing(&mut self, except: &[Order]) -> Cursor {
         let seed = self.seed.unwrap_or_else(crate::seam::seed);
         self.seed_used = Some(seed);
-        State::Random(Box::new(Random::new(&self.constraints, seed, except)))
+        Cursor::Random(Box::new(RandomOrders::new(&self.constraints, seed, except)))
     }
 }
 
@@ -292,16 +296,16 @@ impl Iterator for Orders {
             yielded if Some(yielded) == self.cap => return None,
             0 => self.state = Some(self.start()),
             // Not sooner: reading the run's seed makes the reports print it.
-            1 if self.source == Source::Shuffled && self.is_random() => {
+            1 if self.source == OrderSource::Shuffled && self.is_random() => {
                 self.state = Some(self.start_drawing(&[self.constraints.natural()]));
             }
             _ => {}
         }
         let order = match self.state.as_mut()? {
-            State::Lexicographic(orders) => orders.next(),
-            State::Random(orders) => orders.next(),
-            State::Distributed(orders) => orders.next(),
-            State::Listed(orders) => orders.next(),
+            Cursor::Lexicographic(orders) => orders.next(),
+            Cursor::Random(orders) => orders.next(),
+            Cursor::Distributed(orders) => orders.next(),
+            Cursor::Listed(orders) => orders.next(),
         };
         match order {
             Some(_) => self.yielded += 1,

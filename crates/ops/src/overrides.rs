@@ -1,6 +1,6 @@
 //! The parameters that change which orders a test tries.
 
-use crate::orders::Source;
+use crate::orders::OrderSource;
 use crate::total::Total;
 use crate::{Order, Orders, counted};
 use procession_base::Refusal;
@@ -16,7 +16,7 @@ pub(crate) struct Overrides {
 
 enum Strategy {
     All,
-    Sample(Source),
+    Sample(OrderSource),
 }
 
 impl Overrides {
@@ -31,18 +31,18 @@ impl Overrides {
     /// The orders to try in place of the test's `own`.
     pub(crate) fn apply(&self, own: &Orders) -> Result<Orders, Refusal> {
         let (source, cap) = match (&self.order, &self.strategy, self.max) {
-            (Some(order), ..) => (Source::Exactly(fitted(order, own)?), None),
-            (None, Some(Strategy::All), max) => (Source::Lexicographic, max),
+            (Some(order), ..) => (OrderSource::Exactly(fitted(order, own)?), None),
+            (None, Some(Strategy::All), max) => (OrderSource::Lexicographic, max),
             (None, Some(Strategy::Sample(source)), max) => {
                 (source.clone(), max.or_else(|| sample_size(own)))
             }
             (None, None, Some(max)) => {
                 // The first few of all orders differ only at the end, which makes a poor sample.
-                let is_cut_short = own.source == Source::Lexicographic
+                let is_cut_short = own.source == OrderSource::Lexicographic
                     && own.cap.is_none()
                     && Total::of(&own.constraints).exceeds(max, &own.constraints);
                 let source = if is_cut_short {
-                    Source::Random
+                    OrderSource::Random
                 } else {
                     own.source.clone()
                 };
@@ -59,7 +59,7 @@ impl Overrides {
 /// How many orders a test tries, unless that is all of them.
 fn sample_size(own: &Orders) -> Option<usize> {
     match own.source {
-        Source::Exactly(_) | Source::Covering(_) => Some(own.clone().count()),
+        OrderSource::Exactly(_) | OrderSource::Covering(_) => Some(own.clone().count()),
         _ => own.cap,
     }
 }
@@ -107,9 +107,9 @@ fn parse_max(text: &str) -> Result<usize, Refusal> {
 fn parse_strategy(text: &str) -> Result<Strategy, Refusal> {
     match text.to_lowercase().as_str() {
         "all" => Ok(Strategy::All),
-        "random" => Ok(Strategy::Sample(Source::Random)),
-        "distributed" => Ok(Strategy::Sample(Source::Distributed)),
-        "first" => Ok(Strategy::Sample(Source::Lexicographic)),
+        "random" => Ok(Strategy::Sample(OrderSource::Random)),
+        "distributed" => Ok(Strategy::Sample(OrderSource::Distributed)),
+        "first" => Ok(Strategy::Sample(OrderSource::Lexicographic)),
         _ => refuse!(
             "no strategy is called {text:?}{}",
             suggest::hint(text, &["all", "random", "distributed", "first"])

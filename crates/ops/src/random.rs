@@ -13,7 +13,7 @@ use crate::shape::Shape;
 /// Draws, and draws again on a repeat. Once repeats would be the rule, it lists the orders that
 /// are left and deals those.
 #[derive(Clone)]
-pub(crate) struct Random {
+pub(crate) struct RandomOrders {
     constraints: Constraints,
     dice: Dice,
     sampler: Sampler,
@@ -31,7 +31,7 @@ enum Sampler {
     Approximate(Drift),
 }
 
-impl Random {
+impl RandomOrders {
     /// Leaves out the orders in `except`.
     pub(crate) fn new(constraints: &Constraints, seed: u64, except: &[Order]) -> Self {
         let mut dice = Dice::new(seed);
@@ -77,7 +77,7 @@ impl Random {
     }
 }
 
-impl Iterator for Random {
+impl Iterator for RandomOrders {
     type Item = Order;
 
     fn next(&mut self) -> Option<Order> {

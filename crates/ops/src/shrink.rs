@@ -8,7 +8,7 @@
 use std::collections::HashMap;
 
 use crate::constraints::Constraints;
-use crate::random::Random;
+use crate::random::RandomOrders;
 use crate::{Answer, FailingOrder, Order, counted};
 
 /// The most runs that one failure may cost.
@@ -165,7 +165,7 @@ impl Shrinker<'_> {
             let latest = (0..ready.len()).max_by_key(|&index| position[ready[index]]);
             latest.unwrap_or(0)
         });
-        let probes = Random::new(&allowed, 0, &[]).take(PROBES);
+        let probes = RandomOrders::new(&allowed, 0, &[]).take(PROBES);
         for order in std::iter::once(opposite).chain(probes) {
             if !self.fails(&order)? {
                 return Ok(Some(order));

@@ -30,15 +30,15 @@ use procession_base::suggest;
 /// marks the event at fault. Every assertion fails on an empty trace, and on an actor or step that
 /// was never recorded. `Display` draws the same columns.
 #[derive(Clone, Default)]
-pub struct Trace(Arc<Shared>);
+pub struct Trace(Arc<TraceInner>);
 
 #[derive(Default)]
-struct Shared {
-    log: Mutex<Log>,
+struct TraceInner {
+    log: Mutex<TraceLog>,
     grew: Condvar,
 }
 
-struct Log {
+struct TraceLog {
     /// Every actor and step, end to end, so that recording seldom allocates.
     text: String,
     /// Where in `text` each event starts, where its step starts, and where it ends.
@@ -47,7 +47,7 @@ struct Log {
     waiters: usize,
 }
 
-impl Default for Log {
+impl Default for TraceLog {
     fn default() -> Self {
         Self {
             text: String::with_capacity(256),
@@ -57,7 +57,7 @@ impl Default for Log {
     }
 }
 
-impl Log {
+impl TraceLog {
     fn entries(&self) -> Vec<Entry> {
         let entry = |&[start, step, end]: &[usize; 3]| {
             (self.text[start..step].into(), self.text[step..end].into())
@@ -118,7 +118,7 @@ impl Trace {
     pub fn wait_for(&self, n: usize, timeout: Duration) {
         let mut log = self.lock();
         log.waiters += 1;
-        let too_few = |log: &mut Log| log.events.len() < n;
+        let too_few = |log: &mut TraceLog| log.events.len() < n;
         let waited = self.0.grew.wait_timeout_while(log, timeout, too_few);
         log = waited.unwrap_or_else(PoisonError::into_inner).0;
         log.waiters -= 1;
@@ -199,7 +199,7 @@ impl Trace {
         }
     }
 
-    fn lock(&self) -> MutexGuard<'_, Log> {
+    fn lock(&self) -> MutexGuard<'_, TraceLog> {
         self.0.log.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }

@@ -7,7 +7,7 @@ use std::path::PathBuf;
 use std::process::Command;
 
 #[cfg(unix)]
-use crate::unix::Limits;
+use crate::unix::ResourceLimits;
 
 /// What a child would inherit from a process, or the part of that which has changed.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -15,7 +15,7 @@ pub struct Inheritance {
     /// A variable without a value has been removed.
     variables: Vec<(OsString, Option<OsString>)>,
     directory: Option<PathBuf>,
-    limits: Option<Limits>,
+    limits: Option<ResourceLimits>,
 }
 
 impl Inheritance {
@@ -24,7 +24,7 @@ impl Inheritance {
         Self {
             variables: (env::vars_os().map(|(name, value)| (name, Some(value)))).collect(),
             directory: env::current_dir().ok(),
-            limits: Some(Limits::current()),
+            limits: Some(ResourceLimits::current()),
         }
     }
 
@@ -67,10 +67,10 @@ procession_base::wire_structs!(Inheritance: variables directory limits;);
 /// This platform has no limits that a process sets for its children.
 #[cfg(not(unix))]
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Limits {}
+pub(crate) struct ResourceLimits {}
 
 #[cfg(not(unix))]
-impl Limits {
+impl ResourceLimits {
     fn current() -> Self {
         Self {}
     }
@@ -79,7 +79,7 @@ impl Limits {
 }
 
 #[cfg(not(unix))]
-impl procession_base::wire::Wire for Limits {
+impl procession_base::wire::Wire for ResourceLimits {
     fn put(&self, _: &mut Vec<u8>) {}
 
     fn get(_: &mut &[u8]) -> Option<Self> {

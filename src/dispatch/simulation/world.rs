@@ -18,9 +18,9 @@ const TIMEOUT: Duration = Duration::from_secs(5);
 /// What really happened, whatever the dispatcher made of it.
 #[derive(Default)]
 pub(super) struct Truth {
-    /// By position: whether the test passed when it last ran.
+    /// Whether the test at each position passed when it last ran.
     pub(super) passed: Vec<Option<bool>>,
-    /// By root: how often it began, and whether its last try met a fault.
+    /// How often each root began, and whether its last try met a fault.
     pub(super) tries: Vec<(u32, bool)>,
     /// A fault that no retry makes up for.
     pub(super) is_doomed: bool,
@@ -50,11 +50,11 @@ pub(super) struct World<'a> {
     dispatcher: Dispatcher<'a>,
     now: Duration,
     workers: Vec<Option<FakeWorker>>,
-    /// By slot: the claims, and whether they were granted.
+    /// The claims of each slot, and whether they were granted.
     locks: Vec<Option<(&'a Claims, bool)>>,
     is_in_process: bool,
     is_interrupted: bool,
-    /// By root: whether its last try has begun and not ended.
+    /// Whether the last try of each root has begun and not ended.
     is_cut_off: Vec<bool>,
     truth: Truth,
 }

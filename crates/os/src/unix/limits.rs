@@ -19,13 +19,13 @@ const RESOURCES: [i32; 7] = [
 ];
 
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Limits {
+pub(crate) struct ResourceLimits {
     /// The soft and the hard limit of each of the resources.
     resources: Vec<(u64, u64)>,
     mask: u32,
 }
 
-impl Limits {
+impl ResourceLimits {
     pub(crate) fn current() -> Self {
         // SAFETY: `umask` touches no memory. The mask can only be read by setting it.
         let mask = unsafe {
@@ -67,4 +67,4 @@ fn limit(resource: i32) -> (u64, u64) {
     (limit.rlim_cur as _, limit.rlim_max as _)
 }
 
-procession_base::wire_structs!(Limits: resources mask;);
+procession_base::wire_structs!(ResourceLimits: resources mask;);

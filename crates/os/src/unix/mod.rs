@@ -12,7 +12,7 @@ pub use census::thread_count;
 pub(crate) use channel::take_channels;
 pub use channel::{Outlet, discard_output, standard_output, terminal_width, write_error};
 pub use family::Family;
-pub(crate) use limits::Limits;
+pub(crate) use limits::ResourceLimits;
 pub use process::{Process, wait_for_news};
 pub use signals::{
     at_exit, blame_fatal_signals_on, catch_interrupts, exit_now, interrupts, name_fatal_signals,

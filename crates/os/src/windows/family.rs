@@ -24,7 +24,7 @@ const LAST_MOMENT: Duration = Duration::from_secs(2);
 
 /// A process that runs tests, and all that they start.
 pub struct Family {
-    /// Nothing where the system refuses one, and in a worker, whose parent has it.
+    /// It is `None` where the system refuses one, and in a worker, whose parent has it.
     job: Option<OwnedHandle>,
     has_this_process: bool,
 }

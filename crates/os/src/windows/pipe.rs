@@ -64,7 +64,7 @@ pub(super) struct Inlet {
 unsafe impl Send for Inlet {}
 
 impl Inlet {
-    /// With the end to write to. Only a pipe that has a name can be read without blocking.
+    /// Also returns the end to write to. Only a pipe that has a name can be read without blocking.
     pub(super) fn new() -> io::Result<(Self, OwnedHandle)> {
         let key = procession_base::seed::random();
         let name = format!(r"\\.\pipe\procession-{}-{key:016x}", std::process::id());
@@ -88,7 +88,7 @@ impl Inlet {
         Ok((inlet, writer.into()))
     }
 
-    /// An event that is set once there is something to read, or every writer has left. Nothing if
+    /// An event that is set once there is something to read, or every writer has left. Returns `None` if
     /// that is so already.
     pub(super) fn watch(&mut self) -> Option<HANDLE> {
         // SAFETY: A read of no bytes has no buffer to outlive.
@@ -96,7 +96,7 @@ impl Inlet {
         self.is_watched.then(|| self.event.as_raw_handle())
     }
 
-    /// Takes what is there, and never blocks. Nothing once the pipe is empty and every writer has left.
+    /// Takes what is there, and never blocks. Returns `None` once the pipe is empty and every writer has left.
     pub(super) fn read(&mut self, buffer: &mut [u8]) -> Option<usize> {
         let (pipe, mut waiting, none) = (self.pipe.as_raw_handle(), 0, null_mut());
         // SAFETY: The first call writes to `waiting` alone. The read into `buffer` is finished here.
@@ -119,7 +119,7 @@ impl Inlet {
         }
     }
 
-    /// Starts a read, and says whether it is over. Nothing if it has failed.
+    /// Starts a read, and says whether it is over. Returns `None` if it has failed.
     ///
     /// # Safety
     ///
