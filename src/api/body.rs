@@ -4,14 +4,15 @@ use std::any::Any;
 
 use super::Call;
 
-/// The first two need no code for each test, which would be most of its cost to compile.
+/// The function behind a free test. `Plain` and `Borrowing` need no generated code for each test,
+/// which would be most of its cost to compile.
 #[derive(Clone, Copy)]
 pub enum Body {
-    /// The test itself.
+    /// A test without parameters is called directly.
     Plain(fn()),
-    /// Likewise, if its parameters are references.
+    /// A test whose parameters are all references is called through this trait.
     Borrowing(&'static dyn Borrowing),
-    /// Generated code, which calls any other.
+    /// Any other test is called by generated code.
     Shim(fn(&Call<'_>)),
 }
 
@@ -27,11 +28,11 @@ impl Body {
 
 /// A function pointer that takes one to three references, as the macros know.
 pub trait Borrowing: Sync {
-    /// Calls it with what it asks for.
+    /// Calls the function with what it asks for.
     fn call(&self, call: &Call<'_>);
 }
 
-/// Implements it for each way to borrow the types before the `;`. Those after it are decided.
+/// Implements [`Borrowing`] for each way to borrow the types before the `;`. Those after it are decided.
 macro_rules! borrowing {
     ($next:ident $($others:ident)*; $($decided:tt)*) => {
         borrowing!($($others)*; $($decided)* [$next shared]);

@@ -40,7 +40,7 @@ pub struct Context {
     name: &'static str,
     display_name: &'static str,
     tags: Tags,
-    /// Built on demand, since few tests ask.
+    /// The id is built on demand, since few tests ask for it.
     id: OnceLock<String>,
     /// The display name of one case or repetition.
     label: Option<String>,

@@ -10,7 +10,7 @@ use std::thread::{self, JoinHandle};
 
 use crate::api::Timer;
 
-/// Nothing if time ran out first. The future is dropped either way.
+/// Returns the future's output, or `None` if time ran out first. The future is dropped either way.
 pub(super) async fn within<T>(
     timer: Option<Timer>,
     mut future: Pin<Box<dyn Future<Output = T> + '_>>,
@@ -28,11 +28,11 @@ pub(super) async fn within<T>(
     .await
 }
 
-/// It rings until it is dropped.
+/// A thread that wakes the future once its time is up, again and again until this value is dropped.
 struct Alarm(Option<(Arc<Waker>, JoinHandle<()>)>);
 
 impl Alarm {
-    /// Without a thread, the dispatcher ends the step.
+    /// Returns `None` if no thread can be started. The supervisor then ends the call when it is late.
     fn set(timer: Timer, waker: &Waker) -> Option<Self> {
         let waker = Arc::new(waker.clone());
         let weak = Arc::downgrade(&waker);

@@ -12,7 +12,7 @@ pub enum Flavor {
     MultiThread,
     /// Tasks run only while an `async fn` of the class waits.
     CurrentThread,
-    /// That, with a clock that leaps to the next timer.
+    /// This is `CurrentThread` with a clock that leaps to the next timer.
     Paused,
 }
 
@@ -27,7 +27,7 @@ mod with_tokio {
     /// A blocking task may never end, and must not hold up the run.
     const SHUTDOWN_GRACE: Duration = Duration::from_secs(1);
 
-    /// The user's futures stay on the calling thread and need not be `Send`.
+    /// A tokio runtime. The user's futures stay on the calling thread and need not be `Send`.
     pub(crate) struct Runtime(Option<tokio::runtime::Runtime>);
 
     impl Runtime {
@@ -73,7 +73,7 @@ mod with_tokio {
 
 #[cfg(not(feature = "tokio"))]
 mod without_tokio {
-    /// There is none.
+    /// Without the `tokio` feature no runtime can be started, so this type has no values.
     pub(crate) enum Runtime {}
 
     impl Runtime {

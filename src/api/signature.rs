@@ -45,7 +45,7 @@ impl Finish for Judged {
 }
 
 impl<T: Termination, E: Debug> Ending<Result<T, E>> {
-    /// See the type.
+    /// Returns the error's text, or else judges the `Ok` value by its exit code.
     pub fn judge(self) -> Judged {
         match self.0 {
             Ok(value) => Judged::of(value.report()),
@@ -54,9 +54,9 @@ impl<T: Termination, E: Debug> Ending<Result<T, E>> {
     }
 }
 
-/// See [`Ending`].
+/// Judges an [`Ending`] that is no `Result`.
 pub trait AnyEnding<R> {
-    /// See [`Ending`].
+    /// Judges the value by its exit code.
     fn judge(self) -> Judged
     where
         R: Terminates;
@@ -90,7 +90,7 @@ impl Judged {
     label = "return `()`, `Result<(), E>` with `E: Debug`, or another `std::process::Termination`"
 )]
 pub trait Terminates {
-    /// Its exit code.
+    /// Returns the exit code that the value stands for.
     fn code(self) -> ExitCode;
 }
 

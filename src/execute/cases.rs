@@ -16,10 +16,10 @@ use crate::verdict::{Code, NotRun, Verdict};
 
 #[derive(Default)]
 pub(super) struct Cases {
-    /// What the plan was made from, if that was in this process.
+    /// The values from which the plan was made, if it was made in this process.
     original: CaseLists,
-    /// Those of classes, and of the last test that took one.
-    spares: Vec<(Owner, Result<Spares, Verdict>)>,
+    /// The unused values of each class, and of the last test that took a case.
+    spares: Vec<(CaseOwner, Result<Spares, Verdict>)>,
     /// A value that was fetched for the next case, on another thread.
     pub(super) given: Option<Box<dyn Case>>,
     /// One case is all that this thread will take, so the rest of the list is of no use.
@@ -27,7 +27,7 @@ pub(super) struct Cases {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Owner {
+pub(super) enum CaseOwner {
     Test(Test),
     Class(TypeId),
 }
@@ -36,7 +36,7 @@ struct Spares {
     /// The `Debug` texts of the first evaluation here, and the unused values for each.
     texts: Vec<String>,
     piles: Vec<CaseList>,
-    /// From planned cases to `texts`.
+    /// Finds the place in `texts` of each planned case.
     planned: Matcher,
     digest: u32,
 }
@@ -49,10 +49,10 @@ impl Cases {
         }
     }
 
-    /// `announce` is called before the user's code is.
+    /// Returns the value of a planned case. `announce` is called before the user's code is.
     pub(super) fn take(
         &mut self,
-        (owner, options): (Owner, &Options),
+        (owner, options): (CaseOwner, &Options),
         case: &CaseRef,
         announce: &mut dyn FnMut(),
     ) -> Result<Box<dyn Case>, Verdict> {
@@ -79,9 +79,9 @@ impl Cases {
         let known = self.spares.iter().rposition(|entry| entry.0 == owner);
         if known.is_none() {
             let mut original = Vec::new();
-            if let Owner::Test(test) = owner {
+            if let CaseOwner::Test(test) = owner {
                 self.spares
-                    .retain(|entry| matches!(entry.0, Owner::Class(_)));
+                    .retain(|entry| matches!(entry.0, CaseOwner::Class(_)));
                 original = self.original.take(test);
             }
             self.spares.push((owner, whole(original).map(Spares::new)));
@@ -123,7 +123,7 @@ impl Spares {
     }
 }
 
-/// The texts and the values. The list is evaluated unless some values are `known`.
+/// Returns the values and their `Debug` texts. The list is evaluated unless some values are `known`.
 fn evaluate(
     options: &Options,
     wanted: Range<usize>,

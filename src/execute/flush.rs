@@ -25,7 +25,7 @@ static HELPER: (Mutex<Helper>, Condvar) = (
 
 struct Helper {
     thread: Option<JoinHandle<()>>,
-    /// It has been asked to flush, and has not finished.
+    /// The helper has been asked to flush, and has not finished.
     is_asked: bool,
     is_dismissed: bool,
 }

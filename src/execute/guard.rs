@@ -5,7 +5,6 @@ use std::panic::{self, AssertUnwindSafe, PanicHookInfo};
 use std::sync::{Mutex, PoisonError};
 
 use super::flush::flush;
-
 use crate::api::{Abandoned, Runtime};
 use crate::base::unwind::{self, panic_text};
 use crate::base::worker;
@@ -21,8 +20,8 @@ thread_local! {
     static IS_GUARDED: Cell<bool> = const { Cell::new(false) };
 
     /// Where the guarded code on this thread has panicked.
-static PANICKED_AT: Cell<Option<String>> = const { Cell::new(None) };
-    /// While a `should_panic` test runs: the text that it expects.
+    static PANICKED_AT: Cell<Option<String>> = const { Cell::new(None) };
+    /// The text that the running `should_panic` test expects.
     pub(super) static EXPECTED: Cell<Option<&'static str>> = const { Cell::new(None) };
 }
 
@@ -69,7 +68,7 @@ fn announce_if_aborting(verdict: Verdict) {
     }
 }
 
-/// What `skip!` does. It unwinds without calling the panic hook.
+/// Implements `skip!`, by unwinding without calling the panic hook.
 pub(crate) fn skip(reason: String) -> ! {
     announce_if_aborting(Verdict::Skipped(Skip::Asked(
         reason.chars().take(100).collect(),
@@ -141,7 +140,7 @@ fn panicked(place: Option<String>, message: Option<&str>) -> String {
     }
 }
 
-/// A failure with a panic's or an error's text.
+/// Makes a failure from the text of a panic or an error.
 pub(super) fn raised(code: Code, mut text: String) -> Verdict {
     if let Some(end) = (LONGEST_TEXT..text.len()).find(|&end| text.is_char_boundary(end)) {
         let cut = text.len() - end;
@@ -150,7 +149,7 @@ pub(super) fn raised(code: Code, mut text: String) -> Verdict {
     Failure::Raised { code, text }.into()
 }
 
-/// For code that returns nothing.
+/// Calls code that returns nothing, and gives the verdict of how it ended.
 pub(super) fn verdict_of(code: Code, body: &mut dyn FnMut()) -> Verdict {
     guarded(body).map_or_else(|unwound| unwound.into_verdict(code), |()| Verdict::Passed)
 }

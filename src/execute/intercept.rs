@@ -1,32 +1,58 @@
 //! The interceptors around a test.
 
+use std::cell::OnceCell;
+
+use super::caller::{Caller, RunningCall, outcome};
 use super::guard::verdict_of;
-use super::lifecycle::{Level, Lifecycle, RunningCall, outcome};
 use crate::api::{Context, Interceptor, Invocation};
+use crate::suite::Suite;
 use crate::suite::defs::MakeInterceptor;
-use crate::suite::{Suite, Test};
 use crate::verdict::{Code, Failure, Verdict};
 
-impl Lifecycle<'_> {
-    /// Runs `body` inside the interceptors of the open classes and of the test itself. A class's
-    /// are made once, for its first test.
-    pub(super) fn intercepted(
+/// The interceptors of an open class. They are made once, for its first test.
+pub(super) struct ClassInterceptors {
+    makers: &'static [MakeInterceptor],
+    made: OnceCell<Vec<Box<dyn Interceptor>>>,
+}
+
+impl ClassInterceptors {
+    pub(super) fn new(makers: &'static [MakeInterceptor]) -> Self {
+        Self {
+            makers,
+            made: OnceCell::new(),
+        }
+    }
+
+    /// Returns the interceptors to drop, or `None` if none were made.
+    pub(super) fn into_made(self) -> Option<Vec<Box<dyn Interceptor>>> {
+        self.made.into_inner().filter(|made| !made.is_empty())
+    }
+}
+
+/// All interceptors around one test.
+pub(super) struct Interceptors<'a> {
+    /// Those of the open classes, outermost first.
+    pub(super) of_classes: Vec<&'a ClassInterceptors>,
+    pub(super) of_test: &'static [MakeInterceptor],
+}
+
+impl Interceptors<'_> {
+    /// Runs `body` inside the interceptors, as part of the test's running call.
+    pub(super) fn around(
         &self,
-        test: Test,
+        caller: &Caller<'_>,
         context: &Context,
-        step: &RunningCall,
+        running: &RunningCall,
         body: &mut dyn FnMut() -> Verdict,
     ) -> Verdict {
-        let own = self.suite.def(test).options.intercept;
-        let of_level = |level: &Level| self.suite.classes[level.class].options().intercept;
-        if own.is_empty() && self.levels.iter().all(|level| of_level(level).is_empty()) {
+        if self.of_test.is_empty() && self.of_classes.iter().all(|it| it.makers.is_empty()) {
             return body();
         }
-        self.pass_to(Code::Interceptor, step);
+        caller.pass_to(Code::Interceptor, running);
         let body = &mut || {
-            self.pass_to(Code::Test, step);
+            caller.pass_to(Code::Test, running);
             let verdict = body();
-            self.pass_to(Code::Interceptor, step);
+            caller.pass_to(Code::Interceptor, running);
             verdict
         };
         let make =
@@ -34,13 +60,13 @@ impl Lifecycle<'_> {
         let mut verdict = Verdict::Passed;
         let making = verdict_of(Code::Interceptor, &mut || {
             let mut chain = Vec::new();
-            for level in self.levels.iter().filter(|it| !of_level(it).is_empty()) {
-                chain.extend(level.interceptors.get_or_init(|| make(of_level(level))));
+            for class in &self.of_classes {
+                chain.extend(class.made.get_or_init(|| make(class.makers)));
             }
-            let own = make(own);
+            let own = make(self.of_test);
             chain.extend(&own);
             let chain: Vec<&dyn Interceptor> = chain.into_iter().map(Box::as_ref).collect();
-            verdict = through(&chain, self.suite, context, body);
+            verdict = through(&chain, caller.suite, context, body);
         });
         verdict.absorb(making);
         verdict

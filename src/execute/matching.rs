@@ -6,12 +6,12 @@ use std::str::Chars;
 /// Deeper than this, the order of a set's entries counts.
 const MOST_DEPTH: usize = 64;
 
-/// It pairs the two lists off, so no value stands in for two.
+/// Pairs off the values of two lists, so that no value stands in for two.
 pub(super) struct Matcher {
-    /// By index in the one list: the place in the other.
+    /// For each index in the first list, the place of its value in the second.
     places: Vec<Option<usize>>,
     is_taken: Vec<bool>,
-    /// Made only if the lists differ. The places of each text are in falling order.
+    /// The places of each text, in falling order. The map is made only if the lists differ.
     by_text: Option<HashMap<String, Vec<usize>>>,
 }
 
@@ -24,7 +24,7 @@ impl Matcher {
         }
     }
 
-    /// The place in `others` of the value at `index`. The same place is preferred, since values
+    /// Returns the place in `others` of the value at `index`. The same place is preferred, since values
     /// may differ where their texts do not.
     pub(super) fn find(&mut self, index: usize, text: &str, others: &[String]) -> Option<usize> {
         if let Some(place) = self.places[index] {
@@ -51,8 +51,8 @@ pub(super) fn is_same(a: &str, b: &str) -> bool {
     a == b || (a.len() == b.len() && canonical(a) == canonical(b))
 }
 
-/// The text with the entries between each pair of braces sorted, since a `HashMap` or a `HashSet`
-/// prints its own in another order each time.
+/// Returns the text with the entries between each pair of braces sorted, since a `HashMap` or a
+/// `HashSet` prints its own in another order each time.
 fn canonical(text: &str) -> String {
     let (mut rest, mut whole) = (text.chars(), String::new());
     while !rest.as_str().is_empty() {

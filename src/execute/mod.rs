@@ -1,21 +1,20 @@
 //! Calls the user's tests, hooks and fixtures on a worker, and tells the supervisor what happens.
 
+mod caller;
 mod cases;
-mod class;
 mod fixtures;
 mod flush;
 mod guard;
-mod hooks;
 mod intercept;
 mod lifecycle;
 mod matching;
+mod omission;
 mod orders;
 mod routines;
-mod run_fixtures;
-mod test;
 
 use std::path::PathBuf;
 
+use caller::Caller;
 use cases::Cases;
 use fixtures::Fixtures;
 pub(crate) use flush::{dismiss_helper, flush};
@@ -34,19 +33,19 @@ pub(crate) struct Executor<'a> {
     uplink: &'a Uplink,
     state: ExecutorState,
     values: Values,
-    /// The multi-threaded one, which lasts for a unit.
+    /// The multi-threaded runtime, which lasts for a unit.
     runtime: Option<Runtime>,
     /// The directory that each root starts in, wherever the one before it went.
     home: Option<PathBuf>,
 }
 
-/// What goes along to the thread of an isolated root.
+/// The part of an executor that the thread of an isolated root can borrow.
 struct ExecutorState {
     suite: &'static Suite,
     settings: CallSettings,
     omission: Option<Omission>,
     has_failed_fast: bool,
-    /// That of the async fixtures which last as long as this executor.
+    /// The runtime of the async fixtures that last as long as this executor.
     runtime: Option<Runtime>,
     /// The position of the last test that used a fixture.
     last_user: usize,
@@ -106,8 +105,9 @@ impl<'a> Executor<'a> {
     /// Builds a setup or a `run` fixture, and keeps it. Also returns what it shares.
     pub(crate) fn build_for_run(&mut self, fixture: usize) -> (Verdict, Option<String>) {
         let (state, values) = (&mut self.state, &mut self.values);
-        let verdict = Lifecycle::new(state, values, &Attempt::default(), self.uplink, None)
-            .build_for_run(fixture);
+        let nothing = Attempt::default();
+        let mut caller = Caller::new(state, values, &nothing, self.uplink, None);
+        let verdict = fixtures::for_run::build(&mut caller, fixture);
         (verdict, self.state.shared.take())
     }
 
@@ -124,7 +124,7 @@ impl<'a> Executor<'a> {
             .and_then(|()| self.run_tasks(attempt, own.as_ref()))
         {
             let (state, values, uplink) = (&mut self.state, &mut self.values, self.uplink);
-            Lifecycle::new(state, values, attempt, uplink, None)
+            Lifecycle::new(Caller::new(state, values, attempt, uplink, None))
                 .abandon(0..attempt.tasks.len(), verdict);
         }
         stop(own, self.uplink);
@@ -141,9 +141,9 @@ impl<'a> Executor<'a> {
         stop(self.runtime.take(), self.uplink);
         let (position, state, nothing) =
             (self.state.last_user, &mut self.state, Attempt::default());
-        let mut lifecycle = Lifecycle::new(state, &mut self.values, &nothing, self.uplink, None);
-        lifecycle.end_fixtures(FixtureScope::Worker, position);
-        lifecycle.end_run_fixtures();
+        let mut caller = Caller::new(state, &mut self.values, &nothing, self.uplink, None);
+        fixtures::end_scope(&mut caller, FixtureScope::Worker, position);
+        fixtures::for_run::end_all(&mut caller);
         stop(self.state.runtime.take(), self.uplink);
         self.uplink.notify(Notice::Ended);
     }
@@ -165,12 +165,12 @@ impl<'a> Executor<'a> {
         Ok(())
     }
 
-    /// The error is the verdict of tasks that could not begin.
+    /// Runs the attempt here or on a thread of its own. If its tasks cannot begin, returns their verdict.
     fn run_tasks(&mut self, attempt: &Attempt, own: Option<&Runtime>) -> Result<(), Verdict> {
         let runtime = attempt.runtime.and(own.or(self.runtime.as_ref()));
         let (state, values, uplink) = (&mut self.state, &mut self.values, self.uplink);
         if attempt.isolation == Isolation::None || state.has_failed_fast || uplink.is_stopping() {
-            Lifecycle::new(state, values, attempt, uplink, runtime).run();
+            Lifecycle::new(Caller::new(state, values, attempt, uplink, runtime)).run();
             return Ok(());
         }
         let (suite, first) = (state.suite, &attempt.tasks[0]);
@@ -188,8 +188,8 @@ impl<'a> Executor<'a> {
         if let (None, Some(to_send)) = (first.test.class, to_send) {
             values.cases.takes_one = attempt.is_alone;
             let _entered = runtime.map(Runtime::enter);
-            given = Lifecycle::new(state, values, attempt, uplink, runtime)
-                .case(0)?
+            given = Caller::new(state, values, attempt, uplink, runtime)
+                .case_of_task(0)?
                 .map(to_send);
         }
         let mut travelling = values.fixtures.pack(suite);
@@ -202,7 +202,7 @@ impl<'a> Executor<'a> {
             own.cases.given = given.take().map(|value| value as _);
             own.cases.takes_one = first.test.class.is_none()
                 || suite.classes[suite.path(first.test)[0]].case.is_some();
-            Lifecycle::new(state, &mut own, attempt, uplink, runtime).run();
+            Lifecycle::new(Caller::new(state, &mut own, attempt, uplink, runtime)).run();
             travelling = own.fixtures.pack(suite);
         });
         values.fixtures = travelling.map(Fixtures::unpack).unwrap_or_default();

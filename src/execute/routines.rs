@@ -1,11 +1,9 @@
 //! The constructors, hooks and drops around a test, which a search can leave out to learn which of
 //! them pollutes.
 
-use super::lifecycle::Lifecycle;
-use crate::protocol::Omission;
 use crate::suite::defs::{FixtureScope, Hook};
 use crate::suite::{Suite, Test};
-use crate::verdict::{Code, Subject};
+use crate::verdict::Code;
 
 pub(crate) struct Routine {
     pub(crate) code: Code,
@@ -14,7 +12,8 @@ pub(crate) struct Routine {
     pub(crate) is_constructor: bool,
 }
 
-/// In the order in which they run. `run` fixtures are left out, and so is the end of a `worker` fixture.
+/// Returns the routines around a test, in the order in which they run. `run` fixtures are left out,
+/// and so is the end of a `worker` fixture.
 pub(crate) fn routines(suite: &'static Suite, test: Test) -> Vec<Routine> {
     let used = suite.fixtures_of(test);
     let scoped = |scope| -> Vec<usize> {
@@ -79,27 +78,4 @@ pub(crate) fn routines(suite: &'static Suite, test: Test) -> Vec<Routine> {
         }
     }
     all
-}
-
-impl Lifecycle<'_> {
-    pub(super) fn is_omitted(&self, code: Code, subject: Subject) -> bool {
-        let Some(Omission { position, codes }) = &self.state.omission else {
-            return false;
-        };
-        let is_around = match subject {
-            Subject::Test(own) => own == *position,
-            // A trial opens a class once, so these codes run around no other test.
-            _ => (position.checked_sub(self.attempt.first_position))
-                .and_then(|at| self.attempt.tasks.get(at))
-                .is_some_and(|task| match subject {
-                    Subject::Class { class, .. }
-                        if self.suite.classes[class].options().fixture.is_none() =>
-                    {
-                        self.suite.path(task.test).contains(&class)
-                    }
-                    _ => true,
-                }),
-        };
-        is_around && (code == Code::Test || codes.contains(&code))
-    }
 }

@@ -1,18 +1,16 @@
-//! The constructors, hooks and drops of classes and fixtures, each as a step.
+//! Calls the constructors, hooks and drops of classes and fixtures.
 
-use super::cases::Owner;
-use super::guard::{self, guarded};
-
-use super::lifecycle::{Lifecycle, outcome, returned_error};
+use super::{Caller, outcome, returned_error};
 use crate::api::{Context, Flavor, Instance, Returned, Runtime};
+use crate::execute::cases::CaseOwner;
+use crate::execute::guard::{self, guarded};
 use crate::os;
-use crate::protocol::{Activity, Notice};
 use crate::suite::defs::{FixtureDef, FixtureScope, Hook};
 use crate::verdict::{Code, NotRun, Subject, Verdict};
 
-impl Lifecycle<'_> {
-    /// What the functions of a class or a fixture see outside any test.
-    pub(super) fn context_of(&self, class: usize) -> Context {
+impl Caller<'_> {
+    /// Returns the context that the functions of a class or a fixture see outside any test.
+    pub(in crate::execute) fn context_of(&self, class: usize) -> Context {
         let class = &self.suite.classes[class];
         let def = class.def();
         Context::new(
@@ -43,7 +41,7 @@ impl Lifecycle<'_> {
             .filter(|_| self.has_own_runtime(class))
     }
 
-    /// Runs one hook, and keeps what it gives.
+    /// Runs one hook, and keeps the instance or the text that it returns.
     fn hook(&mut self, class: usize, index: usize, subject: Subject, context: &Context) -> Verdict {
         let (entry, code) = (&self.suite.classes[class], Code::Hook { class, index });
         let is_constructor = matches!(entry.table.hooks[index].kind, Hook::New);
@@ -61,15 +59,14 @@ impl Lifecycle<'_> {
         }
         let mut case = None;
         if let (true, Some(planned)) = (is_constructor, entry.case) {
-            let owner = (Owner::Class((entry.table.type_id)()), entry.options());
-            let entered = || Notice::Entered(Activity::untimed(subject, Code::Cases));
-            match (self.cases).take(owner, planned, &mut || self.uplink.notify(entered())) {
+            let list = (CaseOwner::Class((entry.table.type_id)()), entry.options());
+            match self.case(list, planned, subject) {
                 Ok(value) => case = Some(value),
                 Err(verdict) => return verdict,
             }
         }
         let entered = self.enter(subject, code, entry.timeout);
-        let mut call = self.call(entry.table.tests.len() + index, context, &entered);
+        let mut call = self.arguments(entry.table.tests.len() + index, context, &entered);
         let own_runtime = self.own_runtime(class);
         (call.runtime, call.case) = (own_runtime.or(call.runtime), case.into());
         let unwound = {
@@ -79,7 +76,6 @@ impl Lifecycle<'_> {
         let (env, mut verdict) = (call.env.into_inner(), Verdict::Passed);
         match (unwound, call.returned.into_inner()) {
             (Err(unwound), _) => verdict = unwound.into_verdict(code),
-
             // The report shows the error of a setup after its name, and no later hook can lose it.
             (_, Returned::Error(error)) if subject == Subject::Setup => {
                 verdict = guard::raised(code, error)
@@ -102,7 +98,7 @@ impl Lifecycle<'_> {
     }
 
     /// Runs a class's hooks of one kind in source order, until one does not pass.
-    pub(super) fn set_up(
+    pub(in crate::execute) fn set_up(
         &mut self,
         class: usize,
         kind: Hook,
@@ -120,7 +116,7 @@ impl Lifecycle<'_> {
     }
 
     /// Runs all of a class's hooks of one kind, last first, adding what happens to `verdict`.
-    pub(super) fn tear_down(
+    pub(in crate::execute) fn tear_down(
         &mut self,
         class: usize,
         kind: Hook,
@@ -136,25 +132,25 @@ impl Lifecycle<'_> {
         }
     }
 
-    /// Constructs the levels that have no instance, outermost first.
-    pub(super) fn construct(&mut self, subject: Subject, context: &Context) -> Verdict {
-        let mut verdict = Verdict::Passed;
-        while verdict.is_passed() && self.instances.len() < self.levels.len() {
-            let class = self.levels[self.instances.len()].class;
-            verdict = self.set_up(class, Hook::New, subject, context);
-        }
-        verdict
+    /// Returns how many of the open classes have an instance.
+    pub(in crate::execute) fn instance_count(&self) -> usize {
+        self.instances.len()
     }
 
     /// Drops instances of classes, innermost first, until `keep` are left.
-    pub(super) fn drop_instances(&mut self, keep: usize, subject: Subject, verdict: &mut Verdict) {
+    pub(in crate::execute) fn drop_instances(
+        &mut self,
+        keep: usize,
+        subject: Subject,
+        verdict: &mut Verdict,
+    ) {
         while self.instances.len() > keep {
             let instance = self.instances.pop();
             verdict.absorb(self.drop_instance(instance, subject));
         }
     }
 
-    pub(super) fn drop_instance(
+    pub(in crate::execute) fn drop_instance(
         &mut self,
         mut instance: Option<Instance>,
         subject: Subject,
@@ -174,7 +170,8 @@ impl Lifecycle<'_> {
         self.dropping(class, subject, &mut || drop(instance.take()))
     }
 
-    pub(super) fn dropping(
+    /// Calls `drop`, which drops a value that belongs to this class.
+    pub(in crate::execute) fn dropping(
         &self,
         class: usize,
         subject: Subject,
