@@ -98,8 +98,9 @@ static LAST_WORDS: Mutex<String> = Mutex::new(String::new());
 
 /// Makes a crash of this process say what was running, and then take its usual course.
 pub fn name_fatal_signals() {
-    extern "C" fn name(signal: c_int, info: &libc::siginfo_t, _: *mut c_void) {
-        if is_raised_here(info) && action(signal).sa_sigaction != name as Handler as usize {
+    extern "C" fn name(signal: c_int, info: &libc::siginfo_t, context: *mut c_void) {
+        let is_chained = action(signal).sa_sigaction != name as Handler as usize;
+        if is_raised_here(info) && is_chained {
             // A handler of the test's own has called this.
             return;
         }
@@ -124,9 +125,30 @@ pub fn name_fatal_signals() {
         // handler would let a signal pass that was only raised.
         if signal == libc::SIGABRT || is_raised_here(info) {
             die_of(signal);
+        } else if cfg!(target_vendor = "apple") && !is_chained {
+            pass_on(signal, info, context);
         }
     }
     EARLIER_HANDLERS.get_or_init(|| FATAL.map(|signal| handle(signal, name, libc::SA_ONSTACK)));
+}
+
+/// In a handler: gives the signal to the handler that is installed now, and dies of it if there is
+/// none or if that one gives up, as Rust's does for all but a stack overflow.
+///
+/// Apple's kernel names no sender for SIGSEGV, SIGBUS and SIGILL, so a raised one looks like a
+/// fault there, but would not happen again on return.
+fn pass_on(signal: c_int, info: &libc::siginfo_t, context: *mut c_void) {
+    let installed = action(signal);
+    if installed.sa_flags & libc::SA_SIGINFO != 0
+        && ![libc::SIG_DFL, libc::SIG_IGN].contains(&installed.sa_sigaction)
+    {
+        // SAFETY: With that flag, the number is the address of a function of this type.
+        let handler = unsafe { std::mem::transmute::<usize, Handler>(installed.sa_sigaction) };
+        handler(signal, info, context);
+    }
+    if action(signal).sa_sigaction == libc::SIG_DFL {
+        die_of(signal);
+    }
 }
 
 /// Says what a crash of this process is to name from now on.
