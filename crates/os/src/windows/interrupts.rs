@@ -7,6 +7,7 @@ use std::time::Duration;
 use windows_sys::Win32::System::Console::{CTRL_BREAK_EVENT, CTRL_C_EVENT, SetConsoleCtrlHandler};
 use windows_sys::core::BOOL;
 
+use super::closing;
 use crate::Interrupt;
 
 static FIRST: OnceLock<Interrupt> = OnceLock::new();
@@ -20,10 +21,13 @@ pub fn catch_interrupts() {
             CTRL_C_EVENT => Interrupt::CtrlC,
             _ => Interrupt::Terminate,
         };
-        if FIRST.set(interrupt).is_err() {
+        let is_closing = !matches!(event, CTRL_C_EVENT | CTRL_BREAK_EVENT);
+        // A worker may have told of the closing already, and that is no second request.
+        if FIRST.set(interrupt).is_err() && !(is_closing && closing::is_announced()) {
             IS_REPEATED.store(true, SeqCst);
         }
-        if !matches!(event, CTRL_C_EVENT | CTRL_BREAK_EVENT) {
+        if is_closing {
+            closing::announce();
             // The process is ended once this returns, or after some seconds if it does not.
             std::thread::sleep(Duration::from_secs(60));
         }
@@ -36,5 +40,8 @@ pub fn catch_interrupts() {
 
 /// The first interrupt, and whether another has followed.
 pub fn interrupts() -> Option<(Interrupt, bool)> {
+    if closing::is_announced() {
+        FIRST.get_or_init(|| Interrupt::Terminate);
+    }
     Some((*FIRST.get()?, IS_REPEATED.load(SeqCst)))
 }

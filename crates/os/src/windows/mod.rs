@@ -1,5 +1,6 @@
 //! Windows 10 and later.
 
+mod closing;
 mod crt;
 mod ending;
 mod exit_hook;

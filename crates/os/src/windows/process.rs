@@ -16,6 +16,7 @@ use windows_sys::Win32::System::Threading::{
     CREATE_NEW_PROCESS_GROUP, TerminateProcess, WaitForMultipleObjects,
 };
 
+use super::closing;
 use super::crt::{self, Stream};
 use super::ending::{self, KILLED};
 use super::family::Family;
@@ -64,7 +65,8 @@ impl Process {
             output: Some(output),
         };
         // It waits for this, so that it starts nothing before it is in its job.
-        process.send(&[0]);
+        closing::join(std::process::id());
+        process.send(&std::process::id().to_le_bytes());
         Ok(process)
     }
 
@@ -176,7 +178,9 @@ pub(crate) fn take_channels(value: &str) -> io::Result<Channels> {
         let files = numbers.and_then(|(first, second)| take_file(first).zip(take_file(second)));
         files.ok_or_else(|| io::Error::other("its channels are not open"))?
     };
-    commands.read_exact(&mut [0])?;
+    let mut supervisor = [0; 4];
+    commands.read_exact(&mut supervisor)?;
+    closing::join(u32::from_le_bytes(supervisor));
     Ok(Channels {
         commands,
         messages: Outlet(messages),
