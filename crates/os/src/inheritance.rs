@@ -6,7 +6,7 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 use std::process::Command;
 
-#[cfg(unix)]
+#[cfg(all(unix, not(miri)))]
 use crate::unix::ResourceLimits;
 
 /// What a child would inherit from a process, or the part of that which has changed.
@@ -65,11 +65,11 @@ impl Inheritance {
 procession_base::wire_structs!(Inheritance: variables directory limits;);
 
 /// This platform has no limits that a process sets for its children.
-#[cfg(not(unix))]
+#[cfg(any(miri, not(unix)))]
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct ResourceLimits {}
 
-#[cfg(not(unix))]
+#[cfg(any(miri, not(unix)))]
 impl ResourceLimits {
     fn current() -> Self {
         Self {}
@@ -78,7 +78,7 @@ impl ResourceLimits {
     fn pass_to(&self, _: &mut Command) {}
 }
 
-#[cfg(not(unix))]
+#[cfg(any(miri, not(unix)))]
 impl procession_base::wire::Wire for ResourceLimits {
     fn put(&self, _: &mut Vec<u8>) {}
 

@@ -1,6 +1,7 @@
 //! Every call into the operating system that `procession` needs and the standard library lacks.
 //!
 //! Each platform has a module with the same names in it, so no code above asks which it is on.
+//! Miri cannot start processes or catch signals, so it gets the portable module.
 //!
 //! Only `procession`'s own crates use this one. It promises nothing, and may change in any release.
 
@@ -10,19 +11,19 @@ pub mod exit;
 mod inheritance;
 mod status;
 
-#[cfg(unix)]
+#[cfg(all(unix, not(miri)))]
 mod unix;
-#[cfg(unix)]
+#[cfg(all(unix, not(miri)))]
 pub use unix::*;
 
-#[cfg(windows)]
+#[cfg(all(windows, not(miri)))]
 mod windows;
-#[cfg(windows)]
+#[cfg(all(windows, not(miri)))]
 pub use windows::*;
 
-#[cfg(not(any(unix, windows)))]
+#[cfg(any(miri, not(any(unix, windows))))]
 mod portable;
-#[cfg(not(any(unix, windows)))]
+#[cfg(any(miri, not(any(unix, windows))))]
 pub use portable::*;
 
 use std::ffi::OsStr;
@@ -36,7 +37,7 @@ pub use status::{Exit, Interrupt};
 /// may start its own binary again.
 const WORKER: &str = "__PROCESSION_WORKER";
 /// The value of that variable for a worker whose channels are its standard streams.
-#[cfg(any(unix, windows))]
+#[cfg(all(any(unix, windows), not(miri)))]
 const CAPTURED: &str = "captured";
 
 /// What becomes of a worker's standard streams.
