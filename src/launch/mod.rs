@@ -1,8 +1,11 @@
 //! How this binary was built and started, worked out once.
 
 mod cargo;
+mod company;
 mod layout;
 mod manifest;
+mod members;
+mod request;
 mod surroundings;
 mod target;
 
@@ -10,6 +13,7 @@ use std::env;
 use std::path::PathBuf;
 use std::sync::OnceLock;
 
+pub(crate) use cargo::Launcher;
 pub(crate) use surroundings::Surroundings;
 
 use crate::os;

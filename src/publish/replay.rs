@@ -12,6 +12,7 @@ use super::paths;
 use crate::base::duration;
 use crate::base::params::VARIABLE_PREFIX;
 use crate::base::phrase::{shell_command, shell_set};
+use crate::launch::Launcher;
 use crate::os::exit;
 use crate::plan::{Plan, past};
 use crate::report::{Seed, WholeFile};
@@ -31,7 +32,7 @@ pub(super) struct Replay<'a> {
     /// This is set once old order files have been removed.
     swept: OnceCell<()>,
     /// The words before the arguments. Finding them reads files, so it waits for a failure.
-    launcher: OnceCell<Vec<String>>,
+    launcher: OnceCell<Launcher>,
     /// The positions of the last order file that stood in for the history, and its path.
     last_file: RefCell<Option<(Range<usize>, Option<PathBuf>)>>,
 }
@@ -402,7 +403,7 @@ impl<'a> Replay<'a> {
                 command += &shell_set(name, number);
             }
         }
-        command + &shell_command(&[launcher.clone(), words.0].concat())
+        command + &shell_command(&launcher.with(&words.0))
     }
 }
 

@@ -49,6 +49,14 @@ pub enum Streams {
     Inherited,
 }
 
+/// How a process was started.
+pub struct Invocation {
+    /// The program, and then its arguments.
+    pub words: Vec<String>,
+    /// Its current folder.
+    pub folder: std::path::PathBuf,
+}
+
 /// A worker's ends of its two channels.
 pub struct Channels {
     /// What the supervisor sends. It ends when the supervisor does.

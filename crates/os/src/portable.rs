@@ -124,3 +124,7 @@ pub fn interrupts() -> Option<(Interrupt, bool)> {
 pub fn name_fatal_signals() {}
 
 pub fn blame_fatal_signals_on(_id: &str) {}
+
+pub fn parent_invocation() -> Option<super::Invocation> {
+    None
+}

@@ -8,7 +8,7 @@ mod process;
 mod signals;
 mod watchers;
 
-pub use census::thread_count;
+pub use census::{parent_invocation, thread_count};
 pub(crate) use channel::take_channels;
 pub use channel::{Outlet, discard_output, standard_output, terminal_width, write_error};
 pub use family::Family;

@@ -64,3 +64,8 @@ unsafe fn own(handle: HANDLE) -> io::Result<OwnedHandle> {
     // SAFETY: The caller has promised it.
     Ok(unsafe { OwnedHandle::from_raw_handle(handle) })
 }
+
+/// Returns `None`, since Windows has no documented way to ask for another process's folder.
+pub fn parent_invocation() -> Option<crate::Invocation> {
+    None
+}

@@ -52,6 +52,26 @@ pub(crate) fn environment(process: u32) -> Vec<u8> {
     bytes
 }
 
+/// Returns how this process's parent was started, if the system tells.
+pub fn parent_invocation() -> Option<crate::Invocation> {
+    let parent = std::os::unix::process::parent_id();
+    // The number of words comes first, then the program's path, then padding, and then the words.
+    let bytes = environment(parent);
+    let (count, rest) = bytes.split_first_chunk()?;
+    let rest = String::from_utf8_lossy(rest);
+    let words = rest.split('\0').skip(1).skip_while(|word| word.is_empty());
+    let words = words.take(u32::from_ne_bytes(*count) as usize);
+    // SAFETY: That is the type for this topic.
+    let paths: libc::proc_vnodepathinfo = unsafe { ask(parent, libc::PROC_PIDVNODEPATHINFO) }?;
+    let folder = paths.pvi_cdir.vip_path.as_flattened().iter();
+    let folder = folder.map(|byte| byte.cast_unsigned());
+    let folder = String::from_utf8(folder.take_while(|&byte| byte != 0).collect()).ok()?;
+    Some(crate::Invocation {
+        words: words.map(str::to_owned).collect(),
+        folder: folder.into(),
+    })
+}
+
 /// What traces that process, or else this one. Here only debuggers do.
 pub(crate) fn tracer(process: Option<u32>) -> Option<Tracer> {
     const PROC_FLAG_TRACED: u32 = 2;

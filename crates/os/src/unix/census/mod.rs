@@ -11,8 +11,8 @@ mod procfs;
 #[cfg(not(target_os = "macos"))]
 use procfs as system;
 
-pub use system::thread_count;
 pub(super) use system::{environment, own_executable, processes, tracer};
+pub use system::{parent_invocation, thread_count};
 
 pub(super) struct Listed {
     pub(super) id: u32,
