@@ -1,7 +1,7 @@
 //! Which files the target was compiled from.
 
 use std::collections::HashSet;
-use std::path::Path;
+use std::path::{Component, Path, PathBuf};
 use std::{env, fs};
 
 use crate::launch::Launch;
@@ -39,4 +39,33 @@ fn with_tests(suite: &Suite) -> Vec<String> {
     let mut seen = HashSet::new();
     files.retain(|file| seen.insert(*file));
     files.into_iter().map(str::to_owned).collect()
+}
+
+/// Returns the file that `include_str!(path)` means in the file `name`.
+pub(super) fn beside(name: &str, path: &str) -> PathBuf {
+    normalised(&Path::new(name).with_file_name(path))
+}
+
+/// Returns the path without any `.`, and without each `..` that follows a folder's name.
+pub(super) fn normalised(path: &Path) -> PathBuf {
+    let mut plain = PathBuf::new();
+    for part in path.components() {
+        match part {
+            Component::CurDir => {}
+            Component::ParentDir if plain.file_name().is_some() => _ = plain.pop(),
+            _ => plain.push(part),
+        }
+    }
+    plain
+}
+
+/// Returns whether the file is the root of the target, which comes first, or any file declares a
+/// module of its name. Such a file is code, even if it is also included as text.
+pub(super) fn is_module(name: &str, files: &[(String, Vec<u8>)]) -> bool {
+    let path = Path::new(name);
+    let folder = path.parent().filter(|_| path.ends_with("mod.rs"));
+    let module = folder.unwrap_or(path).file_stem().unwrap_or_default();
+    let declaration = format!("mod {};", module.to_string_lossy());
+    let declares = |text: &[u8]| str::from_utf8(text).is_ok_and(|it| it.contains(&declaration));
+    files[0].0 == name || files.iter().any(|(_, text)| declares(text))
 }

@@ -7,6 +7,7 @@ mod files;
 mod scan;
 
 use std::collections::HashSet;
+use std::path::PathBuf;
 
 use crate::plan::Plan;
 use crate::settings::Settings;
@@ -27,16 +28,19 @@ pub(super) fn apply(plan: &mut Plan, settings: &Settings) {
     let texts: Vec<&[u8]> = files.iter().map(|(_, text)| &**text).collect();
     let names = files.iter().map(|(name, _)| name);
     let mut sources: Vec<_> = names.zip(scan::scan(&texts)).collect();
-    let quoted: Vec<String> = (sources.iter_mut())
-        .flat_map(|(_, found)| found.quoted_files.drain(..))
+    let quoted: HashSet<PathBuf> = (sources.iter())
+        .flat_map(|(name, found)| found.quoted_files.iter().map(|it| files::beside(name, it)))
         .collect();
-    sources.retain(|(name, _)| !quoted.iter().any(|file| name.ends_with(file)));
+    sources.retain(|(name, _)| {
+        !quoted.contains(&files::normalised(name.as_ref())) || files::is_module(name, &files)
+    });
 
-    let (mut known, mut lost) = (None, Vec::new());
+    let (mut known, mut lost, mut lost_bare) = (None, Vec::new(), Vec::new());
     for (name, found) in &sources {
         for test in &found.wrapped {
             // With `procession-compat`, a test that is missing is far more likely configured out.
-            let is_doubtful = has_compat && (test.may_be_left_out || test.name.is_empty());
+            let is_doubtful =
+                (has_compat || test.is_bare) && (test.may_be_left_out || test.name.is_empty());
             if seeks_lost
                 && !is_doubtful
                 && let known = known.get_or_insert_with(|| RegisteredTests::of(plan.suite))
@@ -44,12 +48,24 @@ pub(super) fn apply(plan: &mut Plan, settings: &Settings) {
             {
                 let (line, attribute) = (test.line, &test.attribute);
                 let entry = format!("{name}:{line}: #[{attribute}] {}", test.name);
-                lost.push(entry.trim_end().to_owned());
+                let list = if test.is_bare {
+                    &mut lost_bare
+                } else {
+                    &mut lost
+                };
+                list.push(entry.trim_end().to_owned());
             }
         }
     }
     if !lost.is_empty() {
-        plan.warnings.push(lost_tests(&lost, has_compat));
+        plan.warnings.push(lost_tests(&lost) + advice(has_compat));
+    }
+    if !lost_bare.is_empty() {
+        let home = if has_compat { "core" } else { "procession" };
+        plan.warnings.push(format!(
+            "{}\n  under `#[no_implicit_prelude]`, write `use ::{home}::test;` in each module with tests",
+            lost_tests(&lost_bare)
+        ));
     }
     let mut hidden = sources.iter().filter(|_| may_overlap);
     if let Some((name, line)) = hidden.find_map(|(name, it)| Some((name, it.hidden_serial?))) {
@@ -77,7 +93,9 @@ impl RegisteredTests {
         let (mut functions, mut paths) = (HashSet::new(), Vec::new());
         suite.for_each_test(&mut |test, _| {
             let def = suite.def(test);
-            functions.insert((def.name.trim_start_matches("r#"), def.line));
+            // Tests of one name inside functions are numbered, as in `works#2`.
+            let name = def.name.trim_start_matches("r#");
+            functions.insert((name.split_once('#').map_or(name, |it| it.0), def.line));
             paths.push(suite.site(test).module);
         });
         paths.dedup();
@@ -100,10 +118,10 @@ impl RegisteredTests {
 }
 
 fn may_be_table(test: &Wrapped) -> bool {
-    !test.attribute.ends_with("::test") && test.attribute != "bench"
+    !test.is_bare && !test.attribute.ends_with("::test") && test.attribute != "bench"
 }
 
-fn lost_tests(lost: &[String], has_compat: bool) -> String {
+fn lost_tests(lost: &[String]) -> String {
     let mut text =
         "the compiler drops these tests under `harness = false`, so they never run:".to_owned();
     for test in lost.iter().take(MOST_NAMED) {
@@ -112,7 +130,11 @@ fn lost_tests(lost: &[String], has_compat: bool) -> String {
     if lost.len() > MOST_NAMED {
         text += &format!("\n    and {} more", lost.len() - MOST_NAMED);
     }
-    text + if has_compat {
+    text
+}
+
+fn advice(has_compat: bool) -> &'static str {
+    if has_compat {
         "\n  their attribute bypasses `procession_compat`: write `#[test]`, or move them to a target with the built-in harness"
     } else {
         "\n  add `procession-compat` to [dev-dependencies], and in place of `procession::main!();` write\n    \

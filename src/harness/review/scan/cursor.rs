@@ -4,7 +4,7 @@ pub(super) struct Cursor<'a> {
     pub(super) text: &'a [u8],
     pub(super) at: usize,
     pub(super) line: u32,
-    /// The last part of each path given to `include_str!` so far.
+    /// Each path given to `include_str!` so far.
     pub(super) quoted_files: Vec<String>,
 }
 
@@ -70,9 +70,7 @@ impl<'a> Cursor<'a> {
         let before = before.trim_ascii_end();
         if before.ends_with(b"include_str!(") || before.ends_with(b"include_bytes!(") {
             let path = String::from_utf8_lossy(&rest[1..end.min(rest.len())]);
-            let file = path.rsplit("../").next().unwrap_or_default();
-            self.quoted_files
-                .push(file.trim_start_matches("./").to_owned());
+            self.quoted_files.push(path.into_owned());
         }
         end + 1
     }
@@ -96,6 +94,24 @@ impl<'a> Cursor<'a> {
             }
         }
         false
+    }
+
+    /// Returns where the item ends that starts here, or, with `is_rest_of_block`, the block that
+    /// holds it.
+    pub(super) fn end_of_item(&self, is_rest_of_block: bool) -> usize {
+        let (mut ahead, mut depth) = (Cursor::new(self.rest()), 0);
+        while let &[next, ..] = ahead.rest() {
+            ahead.step();
+            match next {
+                b'(' | b'[' | b'{' => depth += 1,
+                b')' | b']' | b'}' => depth -= 1,
+                _ => {}
+            }
+            if depth < 0 || depth == 0 && !is_rest_of_block && matches!(next, b';' | b'}') {
+                break;
+            }
+        }
+        self.at + ahead.at
     }
 
     /// Reads a name or a path. Returns an empty text if none starts here.

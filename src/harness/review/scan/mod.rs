@@ -31,13 +31,15 @@ pub(super) struct Found {
     pub(super) wrapped: Vec<Wrapped>,
     /// The line of a `#[serial]` on a function that is no test, or of an import that renames it.
     pub(super) hidden_serial: Option<u32>,
-    /// The last part of each path given to `include_str!`, whose file is no code.
+    /// Each path given to `include_str!`, whose file is no code.
     pub(super) quoted_files: Vec<String>,
     /// The new names that imports give to attributes that make tests.
     aliases: Vec<String>,
+    /// Under `#[no_implicit_prelude]` a bare `#[test]` is the built-in one, whatever `main!` does.
+    lacks_prelude: bool,
 }
 
-/// A function that another crate's attribute makes a test.
+/// A function that an attribute other than ours may make a test.
 #[derive(Debug, PartialEq)]
 pub(super) struct Wrapped {
     pub(super) attribute: String,
@@ -47,12 +49,18 @@ pub(super) struct Wrapped {
     /// It has a `cfg_attr` or is a template of `rstest_reuse`, or a `cfg` other than `cfg(test)`
     /// comes before it in the file.
     pub(super) may_be_left_out: bool,
+    /// It is a plain `#[test]` that no `cfg` governs, in a target with `#[no_implicit_prelude]`.
+    pub(super) is_bare: bool,
 }
 
 struct Scanner<'a> {
     cursor: Cursor<'a>,
     aliases: &'a [String],
     has_cfg: bool,
+    /// Some module of the target has no prelude, so every bare `#[test]` is to be listed.
+    lists_bare_tests: bool,
+    /// Where the items end that have a `cfg`. It is kept only if bare tests are listed.
+    end_of_cfg: usize,
     /// A bare `#[test]` may be another crate's here.
     imports_test: bool,
     found: Found,
@@ -63,26 +71,34 @@ struct Scanner<'a> {
 struct ItemAttributes<'a> {
     wrapper: Option<&'a str>,
     may_be_left_out: bool,
+    has_cfg: bool,
+    is_bare_test: bool,
     is_serial: bool,
     is_ours: bool,
 }
 
 /// Scans the files of a target, and returns one result for each.
 pub(super) fn scan(files: &[&[u8]]) -> Vec<Found> {
-    let mut all: Vec<_> = files.iter().map(|it| scan_file(it, &[])).collect();
+    let mut all: Vec<_> = files.iter().map(|it| scan_file(it, &[], false)).collect();
     let aliases: Vec<_> = all.iter_mut().flat_map(|it| it.aliases.drain(..)).collect();
-    // A new name may be used ahead of its import, or in another file.
-    if !aliases.is_empty() {
-        all = files.iter().map(|it| scan_file(it, &aliases)).collect();
+    let lacks_prelude = all.iter().any(|it| it.lacks_prelude);
+    // A new name may be used ahead of its import, and both reach into other files.
+    if !aliases.is_empty() || lacks_prelude {
+        let again = files
+            .iter()
+            .map(|it| scan_file(it, &aliases, lacks_prelude));
+        all = again.collect();
     }
     all
 }
 
-fn scan_file(text: &[u8], aliases: &[String]) -> Found {
+fn scan_file(text: &[u8], aliases: &[String], lists_bare_tests: bool) -> Found {
     let mut scanner = Scanner {
         cursor: Cursor::new(text),
         aliases,
         has_cfg: false,
+        lists_bare_tests,
+        end_of_cfg: 0,
         imports_test: false,
         found: Found::default(),
     };
@@ -140,9 +156,17 @@ impl<'a> Scanner<'a> {
     fn attributes(&mut self) {
         let (start, mut said) = (self.cursor.at, ItemAttributes::default());
         while let [b'#', second @ b'[', ..] | [b'#', second @ b'!', b'[', ..] = self.cursor.rest() {
-            self.cursor.at += if *second == b'[' { 2 } else { 3 };
+            let is_inner = *second == b'!';
+            self.cursor.at += if is_inner { 3 } else { 2 };
             self.attribute_list(&mut said);
             self.cursor.skip_blanks();
+            if std::mem::take(&mut said.has_cfg) && self.lists_bare_tests {
+                self.end_of_cfg = self.end_of_cfg.max(self.cursor.end_of_item(is_inner));
+            }
+        }
+        let is_bare = said.is_bare_test && said.wrapper.is_none();
+        if is_bare && self.lists_bare_tests && self.cursor.at >= self.end_of_cfg {
+            said.wrapper = Some("test");
         }
         if self.cursor.at == start {
             self.cursor.at += 1;
@@ -155,7 +179,8 @@ impl<'a> Scanner<'a> {
                     attribute: attribute.to_owned(),
                     name: name.to_owned(),
                     line: self.cursor.line,
-                    may_be_left_out: self.has_cfg || said.may_be_left_out,
+                    may_be_left_out: self.has_cfg && !is_bare || said.may_be_left_out,
+                    is_bare,
                 }),
             }
         }
@@ -166,7 +191,10 @@ impl<'a> Scanner<'a> {
         loop {
             let path = self.cursor.word();
             let (name, arguments) = (last_name(path), self.cursor.rest());
-            self.has_cfg |= name == "cfg" && !arguments.starts_with(b"(test)");
+            said.has_cfg |= name == "cfg" && !arguments.starts_with(b"(test)");
+            self.has_cfg |= said.has_cfg;
+            self.found.lacks_prelude |= name == "no_implicit_prelude";
+            said.is_bare_test |= path == "test";
             said.may_be_left_out |= name == "cfg_attr" || name == "template";
             said.is_serial |= name == "serial" || name == "parallel";
             said.is_ours |= OURS.contains(&name) || name == "apply";
