@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use super::defs::{ClassDef, Def, FreeDef, Options, Registration, Site};
 use super::leak::leak;
-use super::{CaseRef, Class, ClassCases, Suite, by_source, fixtures, place};
+use super::{CaseRef, Class, ClassCases, Suite, by_source, fixtures, namesakes, place};
 use crate::base::{Refusal, join_id, refuse};
 
 /// Gives the cases of a class with `cases`, and is told whether that class runs only on request.
@@ -43,6 +43,9 @@ impl Suite {
                 Registration::Class(class) => tables.push(class),
                 Registration::Test(test) => free.push(test),
             }
+        }
+        if has_libtest_ids {
+            namesakes::number(&mut free);
         }
         tables.sort_by(|a, b| by_source((&a.site, &a.def), (&b.site, &b.def)));
         let mut builder = SuiteBuilder {

@@ -7,6 +7,7 @@ pub(crate) mod defs;
 mod fixtures;
 mod free;
 mod leak;
+mod namesakes;
 
 use std::cmp::Ordering;
 use std::time::Duration;
