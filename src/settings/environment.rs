@@ -21,7 +21,7 @@ pub(super) fn read(warnings: &mut Vec<String>) -> Result<Layer, Refusal> {
                     values.set(setting, &value, name)?;
                 }
             }
-            None => warnings.extend(misspelt(&name)),
+            None => warnings.push(unknown(&name)),
         }
     }
     if let Some(threads) = text("RUST_TEST_THREADS")? {
@@ -51,17 +51,24 @@ pub(super) fn is_on(name: &str) -> bool {
     env::var_os(name).is_some_and(|value| value != "0")
 }
 
-/// Returns a warning if `name` is nearly that of a setting. It is no error, since the variable may
-/// be somebody else's.
-fn misspelt(name: &str) -> Option<String> {
-    let flag = name["PROCESSION_".len()..].replace('_', "-");
+/// Words the warning for a variable that is no setting. It is no error, since the variable may be
+/// somebody else's.
+fn unknown(name: &str) -> String {
+    let rest = &name["PROCESSION_".len()..];
+    let advice = match nearest_variable(rest) {
+        Some(meant) => format!("did you mean {meant}?"),
+        None => format!("`--help` lists the settings, and a parameter is {VARIABLE_PREFIX}{rest}"),
+    };
+    format!("{name} is no setting and has no effect: {advice}")
+}
+
+/// Returns the variable of the setting whose name is nearly `name`, which lacks the prefix.
+fn nearest_variable(name: &str) -> Option<String> {
+    let flag = name.replace('_', "-");
     let flags: Vec<&str> = SETTINGS.iter().map(|setting| setting.flag).collect();
     let nearest = match &*flag {
         "SEED" => Setting::order_seed().flag,
         _ => crate::base::suggest::nearest(&flag, &flags)?,
     };
-    let meant = SETTINGS.iter().find(|it| it.flag == nearest)?.variable();
-    Some(format!(
-        "{name} is no setting and has no effect: did you mean {meant}?"
-    ))
+    Some(SETTINGS.iter().find(|it| it.flag == nearest)?.variable())
 }
