@@ -246,15 +246,23 @@ macro_rules! main {
         $crate::main!(crate = procession);
     };
     (crate = $name:ident) => {
-        #[allow(unused_imports, unused_extern_crates, macro_use_extern_crate)]
-        #[macro_use(test)]
-        extern crate $name as __procession;
-
+        $crate::__write_procession_test_instead_of_a_bare_test!($name);
         $crate::__has_main!();
 
         fn main() -> $crate::private::ExitCode {
             $crate::private::main($crate::__binary!())
         }
+    };
+}
+
+/// Makes a bare `#[test]` ambiguous. The compiler words that error itself, and this macro's name
+/// is the only text of ours that it quotes.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! __write_procession_test_instead_of_a_bare_test {
+    ($name:ident) => {
+        #[macro_use(test)]
+        extern crate $name as __procession;
     };
 }
 
@@ -278,7 +286,7 @@ macro_rules! __binary {
         $crate::private::Binary {
             package: ::core::option_env!("CARGO_PKG_NAME"),
             manifest_dir: ::core::option_env!("CARGO_MANIFEST_DIR"),
-            name: ::core::module_path!(),
+            name: $crate::private::crate_name(::core::module_path!()),
             is_compat: false,
         }
     };

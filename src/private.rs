@@ -13,6 +13,7 @@ use std::time::Duration;
 
 pub use core;
 pub use inventory;
+pub use procession_macros::namesake;
 pub use std::boxed::Box;
 pub use std::process::ExitCode;
 
@@ -63,6 +64,11 @@ pub const fn needs_main<Root>()
 where
     Binary: HasMain<Root>,
 {
+}
+
+/// Returns the first part of a module's path.
+pub fn crate_name(module: &'static str) -> &'static str {
+    module.split_once("::").map_or(module, |(name, _)| name)
 }
 
 /// Returns the id by which a nested class names its parent.

@@ -67,6 +67,7 @@ macro_rules! __libtest_test {
             ))
         }
         #[$crate::private::core::prelude::v1::test]
+        #[$crate::private::namesake($crate::private)]
         fn $name() {}
     };
 }

@@ -14,11 +14,16 @@
 #[macro_export]
 macro_rules! __start_with {
     ($module:ident) => {
-        #[allow(unused_imports)]
         use self::$module::*;
 
         const _: () = {
             use $crate::private::compat::glibc::{Arguments, Initialiser, is_same, take_over};
+
+            // Each linked file has its own symbol of this name, and `procession` may be in a
+            // shared library. So it is named here, in the executable's code.
+            unsafe extern "C" {
+                static __init_array_end: Initialiser;
+            }
 
             #[used]
             #[unsafe(link_section = ".init_array")]
@@ -29,7 +34,7 @@ macro_rules! __start_with {
                     // SAFETY: that is this function's slot, and these are its arguments.
                     unsafe {
                         take_over(
-                            &raw const SLOT,
+                            &raw const SLOT..&raw const __init_array_end,
                             (count, arguments, variables),
                             self::$module::main,
                         )
@@ -54,16 +59,13 @@ macro_rules! __start_with {
 pub mod glibc {
     use std::any::{Any, TypeId};
     use std::ffi::c_char;
+    use std::ops::Range;
     use std::process::{ExitCode, exit};
 
     /// `argv` or `envp`.
     pub type Arguments = *const *const c_char;
     /// An entry of `.init_array`.
     pub type Initialiser = extern "C" fn(i32, Arguments, Arguments);
-
-    unsafe extern "C" {
-        static __init_array_end: Initialiser;
-    }
 
     /// Whether both arguments are the same function. Each function has a type of its own.
     pub fn is_same<A: Any, B: Any>(_: &A, _: &B) -> bool {
@@ -74,14 +76,17 @@ pub mod glibc {
     ///
     /// # Safety
     ///
-    /// `slot` must be the entry of the executable's `.init_array` that is running.
+    /// `slots` must reach from the entry of the executable's `.init_array` that is running to the
+    /// end of that array.
     pub unsafe fn take_over(
-        slot: *const Initialiser,
+        slots: Range<*const Initialiser>,
         (count, arguments, variables): (i32, Arguments, Arguments),
         run: fn() -> ExitCode,
     ) -> ! {
-        let end = (&raw const __init_array_end).addr();
-        for at in (slot.addr()..end).step_by(size_of::<Initialiser>()).skip(1) {
+        for at in (slots.start.addr()..slots.end.addr())
+            .step_by(size_of::<Initialiser>())
+            .skip(1)
+        {
             // SAFETY: the array goes on to its end. The C library never gets to these entries.
             let later =
                 unsafe { std::ptr::with_exposed_provenance::<Initialiser>(at).read_volatile() };

@@ -81,7 +81,6 @@ macro_rules! main {
 
         mod __procession_main {
             use $crate::__procession::private;
-            #[allow(unused_imports)]
             use $crate::__procession::private::compat::probes::*;
 
             #[test]

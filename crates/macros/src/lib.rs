@@ -4,6 +4,7 @@
 //! it. Function bodies are passed through unread.
 
 mod cfg;
+mod clippy;
 mod errors;
 mod expand;
 mod home;
@@ -54,7 +55,8 @@ fn block(
         validate::class(&class, &mut errors);
         home.apply(expand::class(&class, &calls, name, errors.is_empty()))
     });
-    quote!(#item #registration #errors).into()
+    let for_clippy = proc_macro2::TokenStream::from(clippy::mark_as_test_code());
+    quote!(#for_clippy #item #registration #errors).into()
 }
 
 #[expect(missing_docs, reason = "documented where `procession` re-exports it")]
@@ -65,14 +67,27 @@ pub fn test(options: TokenStream, item: TokenStream) -> TokenStream {
 
 #[expect(missing_docs, reason = "documented in `procession-compat`")]
 #[proc_macro_attribute]
-pub fn compat_test(options: TokenStream, mut item: TokenStream) -> TokenStream {
+pub fn compat_test(options: TokenStream, item: TokenStream) -> TokenStream {
     if options.is_empty()
         && let Some(registration) = plain::registration(&item)
     {
-        item.extend([registration]);
-        return item;
+        return TokenStream::from_iter([clippy::mark_as_test_code(), item, registration]);
     }
     free_test(Dialect::Libtest, Home::of_compat(), options, item)
+}
+
+/// Stands below a built-in `#[test]`, so it is expanded only by a compiler that has libtest in
+/// charge, or by rust-analyzer. Its option is the path of `procession::private`.
+#[doc(hidden)]
+#[proc_macro_attribute]
+pub fn namesake(private: TokenStream, item: TokenStream) -> TokenStream {
+    let (private, item): (proc_macro2::TokenStream, proc_macro2::TokenStream) =
+        (private.into(), item.into());
+    quote! {
+        #private::libtest_is_in_charge!();
+        #[cfg(rust_analyzer)] #[#private::core::prelude::v1::test] #item
+    }
+    .into()
 }
 
 fn free_test(
@@ -97,7 +112,8 @@ fn free_test(
     let test = test.filter(|_| errors.is_empty());
     let mark = test.as_ref().and_then(|it| stack::mark(&member, it.name()));
     let registration = test.map(|test| home.apply(expand::free_test(&test)));
-    quote!(#mark #member #registration #errors).into()
+    let for_clippy = proc_macro2::TokenStream::from(clippy::mark_as_test_code());
+    quote!(#for_clippy #mark #member #registration #errors).into()
 }
 
 #[expect(missing_docs, reason = "documented where `procession` re-exports it")]

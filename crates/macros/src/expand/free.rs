@@ -4,7 +4,7 @@ use proc_macro2::TokenStream;
 use quote::{quote, quote_spanned};
 use syn::Signature;
 
-use super::{at, harness_guard, needs, register, register_tests, shim, table};
+use super::{at, namesake, needs, register, register_tests, shim, table};
 use crate::parse::{Parameter, ParsedFunction, returned_type};
 
 pub(crate) fn free_test(test: &ParsedFunction) -> TokenStream {
@@ -23,7 +23,7 @@ pub(crate) fn free_test(test: &ParsedFunction) -> TokenStream {
             body: ::procession::private::Body::#body,
         })
     });
-    let guard = harness_guard(name);
+    let guard = namesake(name);
     // The namesake is also where rust-analyzer puts Run and Debug.
     quote!(#registration #guard)
 }

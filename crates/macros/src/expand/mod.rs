@@ -46,6 +46,13 @@ fn harness_guard(name: &Ident) -> TokenStream {
     quote!(#built_in fn #name() { ::procession::private::libtest_is_in_charge!(); })
 }
 
+/// A guard as [`harness_guard`] gives, for a free test. It has that test's name, so the second
+/// attribute takes it away before the compiler could complain of two such functions.
+fn namesake(name: &Ident) -> TokenStream {
+    let built_in = built_in_test();
+    quote!(#built_in #[::procession::private::namesake(::procession::private)] fn #name() {})
+}
+
 /// `::core` may be `procession-compat`, and a `no_std` crate has no `::std`.
 fn built_in_test() -> TokenStream {
     quote!(#[::procession::private::core::prelude::v1::test])

@@ -39,7 +39,6 @@ pub(super) fn invoke_free(test: &ParsedFunction) -> TokenStream {
         None => return value,
     };
     quote_spanned! {span=> {
-        #[allow(unused_imports)]
         use ::procession::private::AnyEnding as _;
         #call.returned((::procession::private::Ending(#value).judge(),))
     }}

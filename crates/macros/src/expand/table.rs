@@ -47,7 +47,6 @@ pub(super) fn cases(options: &ParsedOptions, taker: &ParsedFunction) -> Option<T
         cases: ::core::option::Option::Some(::procession::private::CasesDef {
             values: |wanted| ::procession::private::cases::<#ty, _>(wanted, #cases),
             to_send: {
-                #[allow(unused_imports)]
                 use ::procession::private::NotSend as _;
                 ::procession::private::SendProbe::<#ty>::TO_SEND
             },
