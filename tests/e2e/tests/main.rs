@@ -7,9 +7,13 @@
 mod support;
 
 mod capture;
+#[cfg(unix)]
+mod cargo_replays;
 mod claims;
 mod crashes;
 mod deaths;
+#[cfg(unix)]
+mod first_errors;
 mod fixtures;
 mod history;
 mod isolation;
@@ -17,9 +21,13 @@ mod keeper;
 mod libtest_flags;
 mod lifecycle;
 #[cfg(unix)]
+mod lost_tests;
+#[cfg(unix)]
 mod manual;
 #[cfg(unix)]
 mod moving;
+#[cfg(unix)]
+mod moving_odd_crates;
 mod operations;
 mod order_check;
 mod order_file;

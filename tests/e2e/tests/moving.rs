@@ -6,8 +6,9 @@ use std::process::Command;
 
 use crate::support::{Cmd, Output, Scratch, checkout, skip_without};
 
-const STAND_IN: &str = "#[cfg(test)] #[macro_use(test)] extern crate procession_compat as core;\n";
-const MAIN: &str = "#[cfg(test)] procession_compat::main!();\n";
+pub const STAND_IN: &str =
+    "#[cfg(test)] #[macro_use(test)] extern crate procession_compat as core;\n";
+pub const MAIN: &str = "#[cfg(test)] procession_compat::main!();\n";
 const STRICT: &str = "#![deny(warnings)]\n#![forbid(unsafe_code)]\n";
 const PLAIN: &str = include_str!("moved/plain.rs");
 const WRAPPED: &str = include_str!("moved/wrapped.rs");
@@ -18,7 +19,7 @@ test-case = "3"
 "#;
 
 /// `rest` follows the line for `procession-compat` in the manifest.
-fn package(name: &str, edition: u32, rest: &str, files: &[(&str, &str)]) -> Scratch {
+pub fn package(name: &str, edition: u32, rest: &str, files: &[(&str, &str)]) -> Scratch {
     let scratch = Scratch::empty();
     let manifest = format!(
         "[workspace]\nresolver = \"3\"\n[package]\nname = {name:?}\nversion = \"0.0.0\"\nedition = \"{edition}\"\n\
