@@ -29,8 +29,8 @@ use crate::order::Orderer;
 pub use crate::order::named::{AnyOrderer, NamedOrderer};
 use crate::suite::defs::{CaseList, ToSend};
 pub use crate::suite::defs::{
-    CasesDef, ClassDef, Def, FixtureDef, FixtureScope, FreeDef, Hook, HookDef, Isolation, Options,
-    PLAIN, Registration, Site,
+    CasesDef, ClassDef, Def, EdgeDef, FixtureDef, FixtureScope, FreeDef, Hook, HookDef, Isolation,
+    Options, PLAIN, Registration, Requirement, Site,
 };
 pub use needs::{
     Fixture, Here, Inside, NoClass, Owned, There, WithOrder, borrows, borrows_mut, parse_share,

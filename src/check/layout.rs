@@ -1,6 +1,6 @@
 //! A plan as the search sees it: which tests take root, and what is declared about their order.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::ops::Range;
 
 use super::search::{Content, Group, GroupMember};
@@ -60,6 +60,8 @@ impl<'a> Layout<'a> {
         let mut members: Vec<GroupMember> = Vec::new();
         // The member of each own test, which dependencies name.
         let mut own: Vec<(usize, usize)> = Vec::new();
+        // The members of each nested declaration, which edges name.
+        let mut declared: HashMap<usize, Vec<usize>> = HashMap::new();
         let mut highest = [i64::MIN; 2];
         let mut start = range.start;
         while start < range.end {
@@ -68,8 +70,23 @@ impl<'a> Layout<'a> {
                 nested_at(at) != nested || (nested.is_none() && self.test(at) != test)
             };
             let end = (start..range.end).find(differs).unwrap_or(range.end);
-            let (content, rank, after) = match nested {
+            let edges = match nested {
+                Some(nested) => suite.edges.of_class(nested),
+                None if class.is_none() => suite.edges.of_free_test(test.index),
+                None => &[],
+            };
+            let mut after: Vec<usize> = edges
+                .iter()
+                .filter_map(|it| declared.get(&it.target))
+                .flatten()
+                .copied()
+                .collect();
+            let (content, rank) = match nested {
                 Some(nested) => {
+                    declared
+                        .entry(suite.edges.declaration(nested))
+                        .or_default()
+                        .push(members.len());
                     let rank = rank_of(
                         of_classes,
                         suite.classes[nested].options().order,
@@ -78,7 +95,6 @@ impl<'a> Layout<'a> {
                     (
                         Content::Group(self.group(Some(nested), start..end)),
                         NESTED + rank,
-                        Vec::new(),
                     )
                 }
                 None => {
@@ -89,12 +105,17 @@ impl<'a> Layout<'a> {
                             .map(|&(_, member)| member)
                             .collect::<Vec<_>>()
                     };
-                    let after = options.depends_on.iter().flat_map(members_of).collect();
+                    after.extend(
+                        options
+                            .depends_on
+                            .iter()
+                            .chain(options.after)
+                            .flat_map(members_of),
+                    );
                     own.push((test.index, members.len()));
                     (
                         in_sequence(start..end),
                         rank_of(of_tests, options.order, members.len()),
-                        after,
                     )
                 }
             };

@@ -27,6 +27,8 @@ pub(crate) enum Input<'a> {
     },
     /// A `run` fixture could not be built for this reason, and printed this.
     FixtureFailed(Failure, Text),
+    /// Something is wrong with the suite that keeps no test from running.
+    Refused(TaskResult),
     /// How the setups fared. It comes before the first tick.
     SetUp(TaskResult),
     /// The setups and `run` fixtures have printed this.

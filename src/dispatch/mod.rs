@@ -5,7 +5,9 @@
 
 mod capture;
 mod faults;
+mod gates;
 mod interface;
+mod judge;
 mod queue;
 mod results;
 #[cfg(test)]
@@ -17,6 +19,7 @@ mod worker;
 use std::time::Duration;
 
 pub(crate) use interface::{Action, Input, Observer, Update};
+pub(crate) use judge::{count, expected};
 use queue::Queue;
 use results::Results;
 use supply::Slot;
@@ -35,6 +38,7 @@ pub(crate) struct DispatchSettings {
     /// The one worker is the harness's own process, so none can follow it.
     pub(crate) is_in_process: bool,
     pub(crate) denies_flaky: bool,
+    pub(crate) denies_skipped: bool,
     /// Some report shows the output of what did not fail.
     pub(crate) keeps_all_output: bool,
 }
@@ -46,6 +50,7 @@ impl Default for DispatchSettings {
             fail_fast: false,
             is_in_process: false,
             denies_flaky: false,
+            denies_skipped: false,
             keeps_all_output: false,
         }
     }
@@ -129,7 +134,7 @@ impl<'a> Dispatcher<'a> {
                 }
             }
             Input::FixturesLost(result) => self.fixtures_lost(result),
-            Input::TornDown(result) => self.results.add_afterwards(result),
+            Input::TornDown(result) | Input::Refused(result) => self.results.add_afterwards(result),
             Input::Tick => {
                 self.recent_fixture_output.clear();
                 self.read_clocks(now);

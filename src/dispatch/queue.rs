@@ -1,6 +1,6 @@
 //! The units that no slot has, and which of them go to a free one.
 
-use std::collections::VecDeque;
+use std::collections::{HashMap, VecDeque};
 use std::ops::Range;
 
 use crate::history::Standing;
@@ -19,21 +19,69 @@ pub(super) struct Queue<'a> {
     /// The turn of each unit that was brought forward, at the index of its first root. It is empty if
     /// the queue is in plan order.
     turns: Vec<usize>,
+    /// The first root of each unit that is not in the queue yet, and at how many gates it still waits.
+    held_back: HashMap<usize, usize>,
+    /// The first roots of the units that wait at each gate.
+    at_gates: Vec<Vec<usize>>,
 }
 
 impl<'a> Queue<'a> {
     pub(super) fn new(plan: &'a Plan, slots: usize) -> Self {
         let units = plan.units.iter().map(|unit| unit.roots.clone()).collect();
         let turns = Vec::new();
-        let mut queue = Self { plan, units, turns };
-        if slots > 1 && !plan.memories.is_empty() {
+        let (held_back, at_gates) = (HashMap::new(), vec![Vec::new(); plan.gates.len()]);
+        let mut queue = Self {
+            plan,
+            units,
+            turns,
+            held_back,
+            at_gates,
+        };
+        if slots > 1 && !(plan.memories.is_empty() && plan.gates.is_empty()) {
             queue.put_slow_first();
+        }
+        if !plan.gates.is_empty() {
+            queue.hold_back();
         }
         queue
     }
 
-    /// Brings forward what `failed-first` asks for, and then what was slow last time, so that no
-    /// slot is left with a long unit at the end.
+    /// Takes out the units that wait for another unit. Inside a unit, the order sees to the edges.
+    fn hold_back(&mut self) {
+        let plan = self.plan;
+        self.units.retain(|unit| {
+            let waits = plan.roots[unit.clone()].iter().flat_map(|root| &root.waits);
+            for wait in waits.filter(|it| !unit.contains(&plan.gates[it.gate].roots[0])) {
+                self.at_gates[wait.gate].push(unit.start);
+                *self.held_back.entry(unit.start).or_default() += 1;
+            }
+            !self.held_back.contains_key(&unit.start)
+        });
+    }
+
+    /// Lets in the units that have waited for nothing but this gate.
+    pub(super) fn open(&mut self, gate: usize) {
+        for first in std::mem::take(&mut self.at_gates[gate]) {
+            let gates = self.held_back.entry(first).or_default();
+            *gates -= 1;
+            if *gates == 0 {
+                self.held_back.remove(&first);
+                self.insert(self.plan.unit_of(first).roots.clone());
+            }
+        }
+    }
+
+    /// Puts a unit where its turn is.
+    fn insert(&mut self, unit: Range<usize>) {
+        let turn = |root: usize| (self.turns.get(root).copied(), root);
+        let at = self
+            .units
+            .partition_point(|other| turn(other.start) < turn(unit.start));
+        self.units.insert(at, unit);
+    }
+
+    /// Brings forward what `failed-first` asks for, then what others wait for, and then what was slow
+    /// last time, so that no slot is left with a long unit at the end.
     fn put_slow_first(&mut self) {
         let plan = self.plan;
         let (mut early, mut rest) = (Vec::new(), VecDeque::new());
@@ -44,7 +92,11 @@ impl<'a> Queue<'a> {
                 roots[unit.end - 1].positions.end,
             );
             let standing = past::worst_standing(plan, start..end);
-            match (standing, past::expected_micros(plan, start..end)) {
+            let micros = match roots[unit.start].gate {
+                Some(_) => u64::MAX,
+                None => past::expected_micros(plan, start..end),
+            };
+            match (standing, micros) {
                 (Standing::Fine, ..SLOW_MICROS) => rest.push_back(unit),
                 (_, ..SLOW_MICROS) => early.push((standing, 0, unit)),
                 (_, micros) => early.push((standing, micros, unit)),
@@ -59,18 +111,19 @@ impl<'a> Queue<'a> {
         self.units = rest;
     }
 
+    /// Returns how many units can be taken now.
     pub(super) fn len(&self) -> usize {
         self.units.len()
+    }
+
+    pub(super) fn is_empty(&self) -> bool {
+        self.units.is_empty() && self.held_back.is_empty()
     }
 
     /// Takes back units of one root each, which keep their turns.
     pub(super) fn give_back(&mut self, roots: VecDeque<usize>) {
         for root in roots.into_iter().rev() {
-            let turn = |root: usize| (self.turns.get(root).copied(), root);
-            let at = self
-                .units
-                .partition_point(|unit| turn(unit.start) < turn(root));
-            self.units.insert(at, root..root + 1);
+            self.insert(root..root + 1);
         }
     }
 
@@ -84,6 +137,8 @@ impl<'a> Queue<'a> {
         let is_simple = |unit: &Range<usize>| {
             let root = &plan.roots[unit.start];
             unit.end == unit.start + 1
+                && root.gate.is_none()
+                && root.waits.is_empty()
                 && root.retries == 0
                 && root.claims.is_empty()
                 && root.isolation != Isolation::Process

@@ -6,12 +6,15 @@ use std::mem::take;
 use std::time::Duration;
 
 use super::capture::Capture;
+use super::gates::Gates;
+use super::judge::{self, Judge};
 use super::{DispatchSettings, Update};
 use crate::os::Interrupt;
 use crate::plan::{Plan, uses_run_fixtures};
-use crate::report::{Spool, Summary, Text};
+use crate::report::{Expected, Spool, Summary, Text};
+use crate::suite::Suite;
 use crate::suite::defs::FixtureScope;
-use crate::verdict::{Code, Failure, NotRun, Skip, Stop, Subject, TaskResult, Verdict};
+use crate::verdict::{Code, Failure, NotRun, Skip, Stop, Subject, Tally, TaskResult, Verdict};
 
 /// Only so many failures learn what ran before them, which costs a list as long as the run each.
 const MOST_CONTEXTS: usize = 100;
@@ -21,6 +24,8 @@ pub(super) struct Results<'a> {
     pub(super) updates: Vec<Update>,
     /// How many tests have had a first try.
     pub(super) finished: usize,
+    pub(super) gates: Gates<'a>,
+    judge: Judge<'a>,
     settings: DispatchSettings,
     /// How many failures have been given their context.
     contexts: usize,
@@ -53,6 +58,8 @@ struct Tries {
     is_closed: bool,
     /// Something in it has failed for good.
     has_failed: bool,
+    /// Its final results so far.
+    tally: Tally,
 }
 
 impl<'a> Results<'a> {
@@ -61,6 +68,8 @@ impl<'a> Results<'a> {
             plan,
             updates: vec![Update::Started],
             finished: 0,
+            gates: Gates::new(plan),
+            judge: Judge::new(plan, settings.denies_skipped),
             settings,
             contexts: 0,
             roots: plan.roots.iter().map(|_| Tries::default()).collect(),
@@ -128,10 +137,6 @@ impl<'a> Results<'a> {
         self.roots[root].is_closed
     }
 
-    pub(super) fn has_failed(&self, root: usize) -> bool {
-        self.roots[root].has_failed
-    }
-
     /// Gives a result what its worker printed for it, and had run up to it.
     pub(super) fn enrich(&mut self, result: &mut TaskResult, output: &mut Capture, ran: &[usize]) {
         let (has_failed, own) = (result.verdict.is_failed(), ran.last().copied());
@@ -157,6 +162,20 @@ impl<'a> Results<'a> {
         }
     }
 
+    /// Returns whether a result of a root that is only repeated is a failure that it did not have.
+    pub(super) fn has_diverged(&mut self, root: usize, mut result: TaskResult) -> bool {
+        self.judge.judge(&mut result);
+        result.verdict.is_failed() && !self.roots[root].has_failed
+    }
+
+    /// Skips a root whose turn has come, if a class that it depends on has not passed. Returns whether it has.
+    pub(super) fn skip_if_barred(&mut self, root: usize) -> bool {
+        let obstacle = self.gates.obstacle(root).filter(|_| !self.is_closed(root));
+        obstacle
+            .map(|skip| self.give_up(root, &Verdict::Skipped(skip)))
+            .is_some()
+    }
+
     /// The next try of this root runs in the process of the last.
     pub(super) fn keep_worker(&mut self, root: usize) {
         for result in &mut self.roots[root].previous {
@@ -180,6 +199,7 @@ impl<'a> Results<'a> {
     pub(super) fn add(&mut self, root: usize, mut result: TaskResult) {
         let tries = &mut self.roots[root];
         result.try_number = tries.ended + 1;
+        self.judge.judge(&mut result);
         if let Subject::Test(_) = result.subject {
             tries.reported += 1;
             self.finished += usize::from(tries.ended == 0);
@@ -189,6 +209,7 @@ impl<'a> Results<'a> {
         }
         let has_failed = result.verdict.is_failed();
         tries.has_failed |= has_failed;
+        tries.tally.add(&result);
         if root == self.head {
             self.pass_on(result);
         } else {
@@ -223,24 +244,32 @@ impl<'a> Results<'a> {
         let tries = &mut self.roots[root];
         if entry.retries > 0 {
             let (previous, current) = (take(&mut tries.previous), take(&mut tries.results));
-            let mut results = merge(previous, current);
-            let has_failed = results.iter().any(|result| result.verdict.is_failed());
+            let mut results = merge(self.plan.suite, previous, current);
+            let suite = self.plan.suite;
+            let is_worth_it = results.iter().any(|it| judge::deserves_retry(suite, it));
             tries.ended += 1;
-            if has_failed && tries.ended <= entry.retries && may_retry {
+            if is_worth_it && tries.ended <= entry.retries && may_retry {
                 (tries.previous, tries.reported) = (results, 0);
                 return true;
             }
-            for result in results
-                .iter_mut()
-                .filter(|it| self.settings.denies_flaky && it.is_flaky())
-            {
-                result.verdict = Failure::Flaky.into();
+            for result in &mut results {
+                // A test in quarantine is known to be flaky.
+                let is_excused =
+                    |it: &TaskResult| judge::expected(suite, it) == Some(Expected::Quarantined);
+                if self.settings.denies_flaky
+                    && result.is_flaky()
+                    && !result.earlier.iter().all(is_excused)
+                {
+                    result.verdict = Failure::Flaky.into();
+                }
+                tries.tally.add(result);
             }
             let has_failed = results.iter().any(|result| result.verdict.is_failed());
             (tries.results, tries.has_failed) = (results, has_failed);
             self.heed_failure(has_failed);
         }
         self.roots[root].is_closed = true;
+        self.gates.close(root, self.roots[root].tally);
         self.advance();
         false
     }
@@ -335,13 +364,11 @@ impl<'a> Results<'a> {
 
     fn pass_on(&mut self, mut result: TaskResult) {
         self.point_to_first(&mut result);
-        if result.counts() {
-            match result.verdict {
-                Verdict::Passed => self.summary.passed += 1,
-                Verdict::Skipped(_) => self.summary.ignored += 1,
-                Verdict::Failed(_) => self.summary.failed += 1,
-            }
-        } else if result.output.is_empty() && result.duration < Duration::from_millis(1) {
+        judge::count(self.plan.suite, &result, &mut self.summary);
+        if !result.counts()
+            && result.output.is_empty()
+            && result.duration < Duration::from_millis(1)
+        {
             return;
         }
         self.updates.push(Update::Result(result));
@@ -350,8 +377,10 @@ impl<'a> Results<'a> {
 
 /// Returns the results after one more try. If a test has failed and its retry does not pass, as
 /// when the retry is skipped, the test is still failed.
-fn merge(previous: Vec<TaskResult>, current: Vec<TaskResult>) -> Vec<TaskResult> {
+fn merge(suite: &Suite, previous: Vec<TaskResult>, current: Vec<TaskResult>) -> Vec<TaskResult> {
     let failed_itself = |result: &TaskResult| result.verdict.is_failed() && !result.is_collateral;
+    let is_quarantined =
+        |it: &TaskResult| judge::expected(suite, it) == Some(Expected::Quarantined);
     let mut places: HashMap<Subject, usize> = previous
         .iter()
         .map(|result| result.subject)
@@ -367,11 +396,12 @@ fn merge(previous: Vec<TaskResult>, current: Vec<TaskResult>) -> Vec<TaskResult>
             let is_skipped = matches!(now.verdict, Verdict::Skipped(_));
             if (is_skipped && now.is_collateral)
                 || (failed_itself(&before) && (is_skipped || now.is_collateral))
+                || (is_quarantined(&before) && is_skipped && !is_quarantined(&now))
             {
                 now = before;
             } else {
                 now.earlier = std::mem::take(&mut before.earlier);
-                if failed_itself(&before) {
+                if failed_itself(&before) || is_quarantined(&before) {
                     now.earlier.push(before);
                 }
             }

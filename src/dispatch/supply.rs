@@ -57,6 +57,14 @@ impl<'a> Dispatcher<'a> {
                 }
             }
             let slot = &mut self.slots[at];
+            while !is_stopped
+                && slot
+                    .todo
+                    .front()
+                    .is_some_and(|&root| self.results.skip_if_barred(root))
+            {
+                slot.todo.pop_front();
+            }
             if is_stopped || slot.todo.is_empty() {
                 (slot.todo, slot.waiting) = (VecDeque::new(), None);
                 let held = slot.claims.take();
@@ -99,7 +107,7 @@ impl<'a> Dispatcher<'a> {
     }
 
     pub(super) fn is_out_of_work(&self) -> bool {
-        (self.results.is_stopped() || self.queue.len() == 0)
+        (self.results.is_stopped() || self.queue.is_empty())
             && self.slots.iter().all(|slot| slot.claims.is_none())
     }
 
@@ -114,8 +122,25 @@ impl<'a> Dispatcher<'a> {
         let share = self.queue.len().div_ceil(2 * self.slots.len());
         let most = doubled.min(share).clamp(1, LARGEST_BATCH);
         let running: Vec<&Claims> = self.slots.iter().filter_map(|slot| slot.claims).collect();
-        let Some(roots) = self.queue.take(most, &running) else {
-            return;
+        let roots = loop {
+            for gate in std::mem::take(&mut self.results.gates.opened) {
+                self.queue.open(gate);
+            }
+            let Some(mut roots) = self.queue.take(most, &running) else {
+                return;
+            };
+            // What is skipped needs neither locks nor a worker.
+            while roots
+                .front()
+                .is_some_and(|&root| self.results.skip_if_barred(root))
+            {
+                roots.pop_front();
+            }
+            if self.results.is_stopped() {
+                return;
+            } else if !roots.is_empty() {
+                break roots;
+            }
         };
         let (slot, claims) = (&mut self.slots[at], &plan.roots[roots[0]].claims);
         slot.has_long_unit = plan.unit_of(roots[0]).roots.len() > 1;
@@ -133,10 +158,12 @@ impl<'a> Dispatcher<'a> {
         };
         let (first, mut count) = (slot.todo[0], 1);
         let is_repeat = self.results.is_closed(first);
-        // What follows a repeat, or a root that may be retried, waits for the verdict.
+        // What follows a repeat or a root that may be retried waits for the verdict, and so does a root
+        // with an edge.
         while let Some(&next) = slot.todo.get(count)
             && !is_single(first)
             && !is_single(next)
+            && (is_repeat || plan.roots[next].waits.is_empty())
             && (!slot.has_long_unit || plan.roots[next].claims == plan.roots[first].claims)
             && self.results.is_closed(next) == is_repeat
             && (is_repeat || plan.roots[slot.todo[count - 1]].retries == 0)

@@ -30,6 +30,8 @@ pub(super) struct Worker {
     pub(super) has_stale_fixtures: bool,
     /// The verdict that the current test is to have if it aborts the process.
     verdict_on_abort: Option<Verdict>,
+    /// The current test has its result, and runs again for a branch.
+    is_for_branch: bool,
     /// The current test's `TempDir`, and that of its last failed order.
     folders: [Option<String>; 2],
     pub(super) watch: Watch,
@@ -109,8 +111,7 @@ impl Worker {
                     results.add_afterwards(result);
                     return None;
                 } else if self.is_repeating {
-                    self.has_diverged |=
-                        result.verdict.is_failed() && !results.has_failed(self.root?);
+                    self.has_diverged |= results.has_diverged(self.root?, result);
                     return None;
                 }
                 // An ignored test may come between a failed `before_all` and the test that bears it.
@@ -131,6 +132,7 @@ impl Worker {
             }
             Notice::Evaluating(_) | Notice::Planned(_) | Notice::Built(_) | Notice::Quitting => {}
             Notice::AbortingWith(verdict) => self.verdict_on_abort = Some(verdict),
+            Notice::Repeating => self.is_for_branch = true,
             Notice::Spent => self.watch.quit_at = Some(now),
             Notice::Recalled(count) => {
                 self.is_recalled = false;
@@ -145,6 +147,7 @@ impl Worker {
         if self.watch.since.is_some() {
             results.add_fixture_output(result, &mut self.fixture_output);
         }
+        self.is_for_branch = false;
         (result.start, result.slot) = (self.watch.leave(now), Some(self.slot));
         if let [Some(path), _] | [_, Some(path)] = take(&mut self.folders)
             && result.verdict.is_failed()
@@ -172,8 +175,13 @@ impl Worker {
             end == End::Exit(Exit::Aborted)
                 && matches!(subject, Subject::Test(_))
                 && order.is_none()
+                && !self.is_for_branch
         });
         let mut failure = Failure::Ended { code, end, order };
+        if let (Subject::Test(position), true) = (subject, self.is_for_branch) {
+            let (id, cause) = (results.plan.ids[position].clone(), Box::new(failure));
+            failure = Failure::Repeated { id, cause }.blocking(None);
+        }
         let mut next_test = || Some(Subject::Test(results.next_to_run(self.root?)?));
         let subject = match subject {
             Subject::Class { stage, .. } if stage.is_teardown() => Some(subject),

@@ -49,7 +49,7 @@ pub(super) fn explore(
     });
     let exploration = match explored {
         None => return,
-        Some(Err(why)) => return result.verdict = Failure::BadOrders(why.to_string()).into(),
+        Some(Err(why)) => return result.verdict = Failure::Refused(why.to_string()).into(),
         Some(Ok(exploration)) => exploration,
     };
     result.remark = Some(exploration.summary());

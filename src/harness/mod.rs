@@ -139,6 +139,7 @@ fn request(settings: &Settings) -> Result<PlanRequest, Refusal> {
             .map(OrderFile::read)
             .transpose()?,
         history: has_history.then(|| (launch.scratch_dir.clone(), launch.build_name())),
+        is_for_later_round: false,
         is_for_search: matches!(settings.mode, Mode::Check | Mode::Bisect),
     })
 }

@@ -4,7 +4,7 @@ use std::cell::Cell;
 
 use super::orderers::Arranger;
 use super::select::Selector;
-use super::{HistoryEffect, Joining, Siblings, Task, last_failed, walk};
+use super::{HistoryEffect, Joining, Requirements, Siblings, Task, last_failed, walk};
 use crate::base::Refusal;
 use crate::base::params::Params;
 use crate::history::History;
@@ -21,6 +21,7 @@ pub(crate) struct Request<'a> {
     pub(crate) ordering: &'a Ordering,
     pub(crate) params: &'a Params,
     pub(crate) history: &'a History,
+    pub(crate) requirements: &'a Requirements<'a>,
     /// This is set when an orderer that the user has written is called.
     pub(crate) has_custom_orderer: &'a Cell<bool>,
 }
@@ -42,6 +43,8 @@ pub(crate) struct Arrangement {
     pub(crate) history: HistoryEffect,
     /// Every list of cases in the suite, selected or not, sorted by test.
     pub(crate) lists: Vec<ListShape>,
+    /// The variables for whose lack a `requires_env` has skipped a test.
+    pub(crate) unset_variables: Vec<String>,
     /// For each class, how its tests and how its nested classes are ranked. Only a search asks.
     pub(crate) rankings: Vec<(SiblingOrder, SiblingOrder)>,
 }
@@ -89,6 +92,7 @@ impl Arrangement {
         notes.extend(selector.note());
         let mut warnings = selector.warnings();
         warnings.append(&mut arranger.warnings);
+        warnings.extend(order_across_kinds(request.suite, &tasks));
         let shapes = request.cases.all().iter().map(|(test, list)| ListShape {
             test: *test,
             length: list.values.len(),
@@ -102,6 +106,7 @@ impl Arrangement {
             ordering: arranger.ordering,
             lists: shapes.collect(),
             rankings: Vec::new(),
+            unset_variables: Vec::new(),
             tasks,
             notes,
             warnings,
@@ -145,4 +150,43 @@ impl Arrangement {
                 });
         self.rankings = rankings.collect();
     }
+}
+
+/// Free tests and classes are ordered apart. Returns a warning if `order = N` asks for otherwise.
+fn order_across_kinds(suite: &'static Suite, tasks: &[Task]) -> Option<String> {
+    if !suite.has_ordered_class() {
+        return None;
+    }
+    // The highest `order` so far among the free tests, and among the top-level classes.
+    let mut highest: [Option<(i32, Test)>; 2] = [None, None];
+    let id = |test: Test| {
+        suite
+            .path(test)
+            .first()
+            .map_or_else(|| suite.id(test), |&it| suite.classes[it].id.clone())
+    };
+    for test in tasks.iter().map(|task| task.test) {
+        let top_level = suite.path(test).first();
+        let options = top_level.map_or(suite.def(test).options, |&it| suite.classes[it].options());
+        let (Some(order), kind) = (options.order, usize::from(top_level.is_some())) else {
+            continue;
+        };
+        if let Some((higher, earlier)) = highest[1 - kind].filter(|(higher, _)| *higher > order) {
+            let (free, class) = if kind == 1 {
+                (earlier, test)
+            } else {
+                (test, earlier)
+            };
+            return Some(format!(
+                "{}: {} has `order = {higher}`, and yet runs before {} with `order = {order}`, since `order` does not hold between a free test and a class\n  \
+                 free tests run first; to run one later, give it `after = [{}]` and no `order`",
+                suite.place(free),
+                id(earlier),
+                id(test),
+                suite.classes[suite.path(class)[0]].table.def.name,
+            ));
+        }
+        highest[kind] = highest[kind].max(Some((order, test)));
+    }
+    None
 }

@@ -47,7 +47,10 @@ fn kind(suite: &'static Suite, task: &Task, id: &str, is_for_editor: bool) -> En
     let case = || &id[suite.id(task.test).len()..];
     EntryKind::Test {
         expects_panic: suite.def(task.test).options.should_panic.is_some() && task.runs(),
-        ignore: suite.ignore(task.test).map(Name::Borrowed),
+        ignore: match task.is_unmet {
+            true => task.ignored.clone().map(Name::Owned),
+            false => suite.ignore(task.test).map(Name::Borrowed),
+        },
         editor_path: is_for_editor.then(|| editor_path(suite, task.test) + case()),
     }
 }
@@ -59,7 +62,7 @@ fn of_class(class: &'static Class) -> Entry {
         display_name: Name::Borrowed(class.def().display_name()),
         prefix: Name::Borrowed(class.prefix()),
         place: place(&class.table.site, class.def()),
-        parent: class.path.iter().rev().nth(1).copied(),
+        parent: class.parent(),
         tags: tags(class.all_tags()),
         kind: EntryKind::Class,
     }

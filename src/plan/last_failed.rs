@@ -64,18 +64,36 @@ pub(super) fn narrow(
 /// test, so one pass from the end finds them.
 fn add_needed(suite: &Suite, tasks: &[Task], stays: &mut [bool]) {
     let mut dependencies = HashSet::new();
-    // By class: whether a later test inside it runs.
+    // Whether a later test runs inside each class.
     let mut is_entered_later = vec![false; suite.classes.len()];
+    // The declarations of the classes that are needed whole, and the classes that have a branch to run.
+    let (mut required, mut has_branch) = (HashSet::new(), HashSet::new());
     for (task, stays) in tasks.iter().zip(stays).rev() {
         let (test, path) = (task.test, suite.path(task.test));
         let is_needed_by = |&class: &usize| {
             let options = suite.classes[class].options();
             is_entered_later[class]
-                && (!options.per_method || (options.stepwise && test.class == Some(class)))
+                && (!options.per_method
+                    || (test.class == Some(class)
+                        && (options.stepwise || has_branch.contains(&class))))
         };
         // An ignored dependency is planned too, so that its dependent is skipped.
         *stays |= dependencies.contains(&test) || (task.runs() && path.iter().any(is_needed_by));
+        *stays |= path
+            .iter()
+            .any(|&class| required.contains(&suite.edges.declaration(class)));
         if *stays && task.runs() {
+            let of_nested = path
+                .iter()
+                .skip(1)
+                .flat_map(|&class| suite.edges.of_class(class));
+            let edges = of_nested.chain(suite.top_level_edges(test));
+            required.extend(edges.filter(|it| it.is_required).map(|it| it.target));
+            has_branch.extend(
+                path.iter()
+                    .copied()
+                    .filter(|&it| suite.is_in_branch_of(test, it)),
+            );
             let needs = suite.def(test).options.depends_on.iter();
             dependencies.extend(needs.map(|&index| Test { index, ..test }));
             path.iter()

@@ -9,6 +9,7 @@ mod borrows;
 mod catalogue;
 mod claims;
 mod editor;
+pub(crate) mod gates;
 mod last_failed;
 mod needs;
 mod order_file;
@@ -19,6 +20,7 @@ pub(crate) mod past_properties;
 mod pattern;
 #[cfg(test)]
 pub(crate) mod properties;
+mod requirements;
 mod roots;
 mod run_fixtures;
 mod select;
@@ -36,6 +38,7 @@ pub(crate) use claims::Claims;
 pub(crate) use order_file::{OrderFile, TRIAL_MARK};
 use orderers::Siblings;
 pub(crate) use past::HistoryEffect;
+pub(crate) use requirements::Requirements;
 pub(crate) use roots::{Defaults, Root};
 pub(crate) use run_fixtures::{run_fixtures, uses_run_fixtures};
 pub(crate) use task::Task;
@@ -55,6 +58,7 @@ pub(crate) struct Plan {
     pub(crate) ids: Vec<String>,
     pub(crate) roots: Vec<Root>,
     pub(crate) units: Vec<Unit>,
+    pub(crate) gates: Vec<gates::Gate>,
     /// What the history says of the task at each position. It is empty if nothing has a use for that.
     pub(crate) memories: Vec<Memory>,
     // The remaining fields are those of the arrangement, which explains them.
@@ -65,6 +69,7 @@ pub(crate) struct Plan {
     pub(crate) warnings: Vec<String>,
     pub(crate) history: HistoryEffect,
     pub(crate) lists: Vec<ListShape>,
+    pub(crate) unset_variables: Vec<String>,
     pub(crate) rankings: Vec<(SiblingOrder, SiblingOrder)>,
 }
 
@@ -84,11 +89,13 @@ impl Plan {
     fn unchecked(suite: &'static Suite, arrangement: Arrangement, defaults: Defaults) -> Self {
         let tasks = arrangement.tasks;
         let mut roots = roots::cut(suite, &tasks, defaults);
+        let gates = gates::cut(suite, &tasks, &mut roots);
         Self {
             suite,
             ids: tasks.iter().map(|task| task.id(suite)).collect(),
-            units: units::cut(&tasks, &mut roots, arrangement.joining),
+            units: units::cut(suite, &tasks, &mut roots, arrangement.joining),
             roots,
+            gates,
             tasks,
             memories: Vec::new(),
             filtered_out: arrangement.filtered_out,
@@ -98,6 +105,7 @@ impl Plan {
             warnings: arrangement.warnings,
             history: arrangement.history,
             lists: arrangement.lists,
+            unset_variables: arrangement.unset_variables,
             rankings: arrangement.rankings,
         }
     }
@@ -109,16 +117,23 @@ impl Plan {
 
     /// Returns the id of the root's class or test.
     pub(crate) fn root_id(&self, root: usize) -> String {
-        let test = self.tasks[self.roots[root].positions.start].test;
-        match self.suite.path(test) {
-            [top_level, ..] => self.suite.classes[*top_level].id.clone(),
-            [] => self.suite.id(test),
+        let first = self.roots[root].positions.start;
+        let test = self.tasks[first].test;
+        match self.suite.root_class(test) {
+            Some(class) => self.suite.classes[class].id.clone(),
+            None if self.suite.is_parallel(test) => self.ids[first].clone(),
+            None => self.suite.id(test),
         }
     }
 
-    /// Returns what nextest calls the unit.
+    /// Returns what nextest calls the unit. All units that edges connect have one name.
     pub(crate) fn unit_name(&self, unit: &Unit) -> String {
-        (unit.name).map_or_else(|| self.root_id(unit.roots.start), str::to_owned)
+        let test = self.tasks[self.roots[unit.roots.start].positions.start].test;
+        let name = unit
+            .name
+            .map(str::to_owned)
+            .or_else(|| units::connected_name(self.suite, test));
+        name.unwrap_or_else(|| self.root_id(unit.roots.start))
     }
 
     pub(crate) fn unit_positions(&self, unit: &Unit) -> Range<usize> {

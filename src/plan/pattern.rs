@@ -4,7 +4,7 @@
 //! selected, and a class that cannot match is never looked into.
 
 use super::editor;
-use super::units::{EVERYTHING, FREE_TESTS, IGNORED_SUFFIX};
+use super::units::{CONNECTED, EVERYTHING, FREE_TESTS, IGNORED_SUFFIX, connected_ids};
 use crate::base::join_id;
 use crate::settings::Selection;
 use crate::suite::Suite;
@@ -20,13 +20,15 @@ impl Pattern {
     /// An editor's path may stand for several classes.
     pub(super) fn new(filter: &str, selection: &Selection, suite: &'static Suite) -> Vec<Self> {
         if selection.names_units && selection.exact {
-            return vec![
-                match filter.strip_suffix(IGNORED_SUFFIX).unwrap_or(filter) {
-                    EVERYTHING => Self::Contains(String::new()),
-                    FREE_TESTS => Self::FreeTests,
-                    unit => Self::Exact(unit.to_owned()),
-                },
-            ];
+            return match filter.strip_suffix(IGNORED_SUFFIX).unwrap_or(filter) {
+                EVERYTHING => vec![Self::Contains(String::new())],
+                FREE_TESTS => vec![Self::FreeTests],
+                name if name.starts_with(CONNECTED) => connected_ids(suite, name)
+                    .into_iter()
+                    .map(Self::Exact)
+                    .collect(),
+                unit => vec![Self::Exact(unit.to_owned())],
+            };
         }
         let mut ids = editor::ids_of_path(filter, suite);
         let has_path = !ids.is_empty();

@@ -130,6 +130,7 @@ pub(super) fn with_request<T>(
         ordering,
         params,
         history: &History::default(),
+        requirements: &super::Requirements::new(suite, None),
         has_custom_orderer: &false.into(),
     })
 }
@@ -300,7 +301,7 @@ pub(crate) fn any_plan(chance: &mut Chance) -> Plan {
     };
     let mut plan = plan(&entries(chance), &ordering, &Selection::default());
     if chance.below(2) == 0 {
-        plan.units = units::cut(&plan.tasks, &mut plan.roots, Joining::Nothing);
+        plan.units = units::cut(plan.suite, &plan.tasks, &mut plan.roots, Joining::Nothing);
     }
     for task in &mut plan.tasks {
         task.ignored = (chance.below(10) == 0).then(String::new);

@@ -2,12 +2,14 @@
 
 use std::ops::Range;
 
+use super::gates::Wait;
 use super::{Claims, Task};
 use crate::api::Flavor;
 use crate::suite::defs::{FixtureScope, Isolation, Options};
 use crate::suite::{Suite, Test};
 
-/// A top-level class with all that is in it, a free test, or a case of one: what a retry repeats.
+/// A top-level class with all that is in it, a free test, a case of one, or a test of a
+/// `parallel` class: what a retry repeats.
 pub(crate) struct Root {
     pub(crate) positions: Range<usize>,
     /// The index of its unit.
@@ -16,6 +18,9 @@ pub(crate) struct Root {
     pub(crate) isolation: Isolation,
     pub(crate) runtime: Option<Flavor>,
     pub(crate) claims: Claims,
+    /// The gate that waits for it, if any does.
+    pub(crate) gate: Option<usize>,
+    pub(crate) waits: Vec<Wait>,
 }
 
 /// What the settings give every root.
@@ -29,7 +34,10 @@ pub(crate) struct Defaults {
 
 pub(super) fn cut(suite: &Suite, tasks: &[Task], defaults: Defaults) -> Vec<Root> {
     let together = |a: Test, b: Test| match (a.class, b.class) {
-        (Some(a), Some(b)) => a == b || suite.classes[a].path[0] == suite.classes[b].path[0],
+        (Some(own), Some(other)) if own == other => !suite.classes[own].options().parallel,
+        (Some(_), Some(_)) => {
+            suite.root_class(a).is_some() && suite.root_class(a) == suite.root_class(b)
+        }
         _ => false,
     };
     let (mut roots, mut start) = (Vec::new(), 0);
@@ -53,6 +61,8 @@ fn root(suite: &Suite, tasks: &[Task], positions: Range<usize>, defaults: Defaul
         isolation: Isolation::None,
         runtime: None,
         claims: Claims::default(),
+        gate: None,
+        waits: Vec::new(),
     };
     for task in own {
         let test = task.test;

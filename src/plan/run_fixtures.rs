@@ -8,7 +8,8 @@ use crate::suite::{Suite, Test};
 /// for. With each comes how often it may be tried again, which is as often as any of its tests.
 pub(crate) fn run_fixtures(plan: &Plan) -> Vec<(usize, u32)> {
     let suite = plan.suite;
-    if !plan.runs_anything() {
+    // Only running the setups can show that one of them sets a variable that a test has required.
+    if !plan.runs_anything() && plan.unset_variables.is_empty() {
         return Vec::new();
     }
     let mut needed: Vec<_> = suite.fixtures.setups.iter().map(|&it| (it, 0)).collect();

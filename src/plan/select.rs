@@ -67,7 +67,7 @@ impl<'a> Selector<'a> {
         let classes = &self.request.suite.classes;
         let top_level = class.map(|class| classes[classes[class].path[0]].written_length());
         let mut wanted = Narrowed::new(&self.filters, prefix, top_level);
-        wanted.matches_all |= self.filters.is_empty();
+        wanted.matches_all |= self.request.selection.filters.is_empty();
         NameFilters {
             wanted,
             skipped: Narrowed::new(&self.skips, prefix, top_level),
@@ -129,6 +129,28 @@ impl<'a> Selector<'a> {
         tasks
     }
 
+    /// Selects all of a test in a class that something depends on. Its tasks that were asked for start
+    /// at `first`. Returns how many more will run.
+    pub(super) fn select_the_rest(&self, test: Test, first: usize, tasks: &mut Vec<Task>) -> usize {
+        let asked = tasks.len() - first;
+        let mut all = self.needed(test, asked > 0);
+        // `--ignored` and an editor's `--include-ignored` are meant for what they select.
+        let is_meant = asked > 0
+            || (self.request.selection.ignored == Ignored::Included && !self.is_by_editor);
+        if let Some(reason) = self.request.suite.ignore(test).filter(|_| !is_meant) {
+            all.iter_mut()
+                .for_each(|task| task.ignored = Some(reason.to_owned()));
+        }
+        let added = all
+            .iter()
+            .filter(|task| task.runs())
+            .count()
+            .saturating_sub(asked);
+        tasks.truncate(first);
+        tasks.append(&mut all);
+        added
+    }
+
     fn is_left_out_as_manual(&self, test: Test) -> bool {
         let selection = self.request.selection;
         self.request.suite.tags(test).has(MANUAL)
@@ -142,7 +164,7 @@ impl<'a> Selector<'a> {
     /// `includes` is asked about cases and repetitions only.
     fn expand(&self, test: Test, includes: &dyn Fn(&str) -> bool, tasks: &mut Vec<Task>) {
         let (suite, selection) = (self.request.suite, self.request.selection);
-        let def = suite.def(test);
+        let (def, first) = (suite.def(test), tasks.len());
         let ignored = match selection.ignored {
             _ if selection.benchmarks_only => Some(String::new()),
             Ignored::Reported => suite.ignore(test).map(str::to_owned),
@@ -151,15 +173,17 @@ impl<'a> Selector<'a> {
         if matches!((def.options.cases, def.options.repeat), (None, None))
             || self.request.cases.refusal(test).is_some()
         {
-            return tasks.push(Task {
+            tasks.push(Task {
                 test,
                 case: None,
                 run: None,
                 ignored,
+                is_unmet: false,
             });
+            return self.request.requirements.apply(&mut tasks[first..]);
         }
         let list = self.request.cases.of(test);
-        let (mut name, first) = (def.name.to_owned(), tasks.len());
+        let mut name = def.name.to_owned();
         for index in 0..list.map_or(1, |list| list.values.len()) {
             for run in 0..def.options.repeat.unwrap_or(1) {
                 let run = def.options.repeat.map(|_| run);
@@ -175,10 +199,12 @@ impl<'a> Selector<'a> {
                         case,
                         run,
                         ignored: ignored.clone(),
+                        is_unmet: false,
                     });
                 }
             }
         }
+        self.request.requirements.apply(&mut tasks[first..]);
         let repeat = def.options.repeat.unwrap_or(1);
         if list.is_some_and(|list| list.values.len() * repeat == tasks.len() - first) {
             let cases = tasks[first..]

@@ -14,6 +14,8 @@ pub(crate) struct Task {
     pub(crate) run: Option<usize>,
     /// Why it is only reported; the reason may be empty.
     pub(crate) ignored: Option<String>,
+    /// That reason is a `requires` or a `requires_env` that does not hold.
+    pub(crate) is_unmet: bool,
 }
 
 impl Task {

@@ -3,11 +3,13 @@
 //! An orderer always sees all siblings, so a filter cannot change their relative order. A class
 //! in which nothing is selected is not ordered at all.
 
+use std::collections::HashMap;
+
 use super::orderers::{Arranger, Siblings};
 use super::select::Selector;
-use super::{Request, Task, needs};
+use super::{Joining, Request, Task, needs};
 use crate::base::Refusal;
-use crate::suite::Test;
+use crate::suite::{Edge, Test};
 
 /// The tasks, and a note for each class in which more runs than was selected.
 pub(super) fn tasks(
@@ -20,9 +22,27 @@ pub(super) fn tasks(
         selector,
         arranger,
         notes: Vec::new(),
+        added: 0,
     };
-    let free = planner.free_tests();
-    let tasks = planner.classes(None, free)?;
+    // A free test that waits for a class comes after the classes. If an order holds the free tests
+    // together, they all do.
+    let suite = request.suite;
+    let are_all_late =
+        suite.edges.has_free_tests() && Joining::holds_free_tests(suite, planner.arranger);
+    let mut tasks = planner.free_tests();
+    let mut late = Vec::new();
+    if suite.edges.has_free_tests() {
+        let is_late = |task: &Task| are_all_late || !suite.top_level_edges(task.test).is_empty();
+        (late, tasks) = tasks.into_iter().partition(is_late);
+    }
+    let mut needed = Needed::new();
+    for task in late.iter().filter(|task| task.runs()) {
+        need(&mut needed, suite.top_level_edges(task.test), &|| {
+            suite.id(task.test)
+        });
+    }
+    tasks.append(&mut planner.classes(None, needed, false)?);
+    tasks.append(&mut late);
     Ok((tasks, planner.notes))
 }
 
@@ -31,6 +51,18 @@ struct Planner<'a, 'b> {
     selector: &'a Selector<'a>,
     arranger: &'a mut Arranger<'b>,
     notes: Vec<String>,
+    /// How many tasks run only because something depends on their class.
+    added: usize,
+}
+
+/// The declarations of the classes that something selected depends on, each with the id of the
+/// last such dependent.
+type Needed = HashMap<usize, String>;
+
+fn need(needed: &mut Needed, edges: &[Edge], dependent: &dyn Fn() -> String) {
+    for edge in edges.iter().filter(|edge| edge.is_required) {
+        needed.entry(edge.target).or_insert_with(dependent);
+    }
 }
 
 impl Planner<'_, '_> {
@@ -54,32 +86,34 @@ impl Planner<'_, '_> {
         in_order(tasks, &order)
     }
 
-    /// Adds theirs to `tasks`.
+    /// Returns the tasks of the classes in this parent. `is_whole` selects all that is in them.
     fn classes(
         &mut self,
         parent: Option<usize>,
-        mut tasks: Vec<Task>,
+        needed: Needed,
+        is_whole: bool,
     ) -> Result<Vec<Task>, Refusal> {
         let suite = self.request.suite;
         let members = parent.map_or(&suite.top_level, |parent| &suite.classes[parent].nested);
-        let (mut selected, mut count) = (Vec::new(), 0);
+        let has_edges = |&class: &usize| !suite.classes[class].options().edges.is_empty();
+        if !needed.is_empty() || members.iter().any(has_edges) {
+            return self.classes_with_edges(parent, needed, is_whole);
+        }
+        let mut selected = Vec::new();
         for &class in members {
-            let own = self.class(class)?;
+            let own = self.class(class, is_whole)?;
             if !own.is_empty() {
-                count += own.len();
                 selected.push((class, own));
             }
         }
         if selected.is_empty() {
-            return Ok(tasks);
+            return Ok(Vec::new());
         }
-        tasks.reserve_exact(count);
-        let has_rivals = selected.len() > 1;
-        for class in self
+        let mut tasks = Vec::with_capacity(selected.iter().map(|(_, own)| own.len()).sum());
+        let (order, _) = self
             .arranger
-            .arrange(Siblings::Classes(parent), has_rivals)
-            .0
-        {
+            .arrange(Siblings::Classes(parent), selected.len() > 1);
+        for class in order {
             // Classes are numbered in source order, so `selected` is sorted.
             if let Ok(at) = selected.binary_search_by_key(&class, |&(class, _)| class) {
                 tasks.append(&mut selected[at].1);
@@ -88,30 +122,79 @@ impl Planner<'_, '_> {
         Ok(tasks)
     }
 
-    fn class(&mut self, class: usize) -> Result<Vec<Task>, Refusal> {
+    /// What a class depends on lies before it in the order, so one pass from the end finds all of that.
+    fn classes_with_edges(
+        &mut self,
+        parent: Option<usize>,
+        mut needed: Needed,
+        is_whole: bool,
+    ) -> Result<Vec<Task>, Refusal> {
+        let (suite, siblings) = (self.request.suite, Siblings::Classes(parent));
+        let (order, ranks_bind) = self.arranger.arrange(siblings, true);
+        let (mut selected, notes_before) = (Vec::new(), self.notes.len());
+        for class in needs::place(suite, siblings, order, ranks_bind)?
+            .into_iter()
+            .rev()
+        {
+            let (entry, declaration) = (&suite.classes[class], suite.edges.declaration(class));
+            let dependent = needed
+                .get(&declaration)
+                .filter(|_| !self.request.selection.no_deps);
+            let added_before = self.added;
+            let own = self.class(class, is_whole || dependent.is_some())?;
+            if let Some(dependent) = dependent.filter(|_| self.added > added_before) {
+                let note = format!(
+                    "also running {}, because {dependent} depends on it",
+                    entry.written_id()
+                );
+                self.notes
+                    .extend((self.notes.last() != Some(&note)).then_some(note));
+            }
+            if own.iter().any(Task::runs) {
+                need(&mut needed, suite.edges.of_class(class), &|| {
+                    entry.written_id().to_owned()
+                });
+            }
+            selected.push(own);
+        }
+        self.notes[notes_before..].reverse();
+        Ok(selected.into_iter().rev().flatten().collect())
+    }
+
+    fn class(&mut self, class: usize, is_whole: bool) -> Result<Vec<Task>, Refusal> {
         let suite = self.request.suite;
         let entry = &suite.classes[class];
         let mut tasks = Vec::new();
         let names = self.selector.names(&entry.id, Some(class));
-        if !names.excludes_all() {
+        if is_whole || !names.excludes_all() {
             for (index, def) in entry.table.tests.iter().enumerate() {
-                self.selector
-                    .select(Test::of(class, index), def, &names, &mut tasks);
+                let (test, before) = (Test::of(class, index), tasks.len());
+                self.selector.select(test, def, &names, &mut tasks);
+                if is_whole {
+                    self.added += self.selector.select_the_rest(test, before, &mut tasks);
+                }
             }
         }
-        let mut nested = self.classes(Some(class), Vec::new())?;
-        if tasks.is_empty() && (nested.is_empty() || !entry.options().stepwise) {
+        let mut nested = self.classes(Some(class), Needed::new(), is_whole)?;
+        // A branch builds on the tests around it, as whatever is nested in a stepwise class does.
+        let builds_on_tests =
+            |task: &Task| entry.options().stepwise || suite.is_in_branch_of(task.test, class);
+        if tasks.is_empty() && !nested.iter().any(builds_on_tests) {
             return Ok(nested);
         }
-        let (order, ranks_bind) = self.arranger.arrange(Siblings::Tests(Some(class)), true);
-        let order = needs::place(suite, class, order, ranks_bind)?;
+        let siblings = Siblings::Tests(Some(class));
+        let (order, ranks_bind) = self.arranger.arrange(siblings, true);
+        let order = needs::place(suite, siblings, order, ranks_bind)?;
+        if entry.options().stepwise {
+            self.request
+                .requirements
+                .skip_later_steps(class, &order, &mut tasks, &mut nested);
+        }
         if !self.request.selection.no_deps {
-            self.add_needed(
-                class,
-                &order,
-                &mut tasks,
-                nested.iter().find(|task| task.runs()),
-            );
+            let builder = nested
+                .iter()
+                .find(|task| task.runs() && builds_on_tests(task));
+            self.add_needed(class, &order, &mut tasks, builder);
         }
         let mut tasks = in_order(tasks, &order);
         tasks.append(&mut nested);
@@ -119,7 +202,8 @@ impl Planner<'_, '_> {
     }
 
     /// Adds the earlier steps and the dependencies of what will run. Both lie before their test in
-    /// `order`, so one pass from the end finds them all.
+    /// `order`, so one pass from the end finds them all. `nested` is a nested test that builds on all
+    /// of this class's own.
     fn add_needed(
         &mut self,
         class: usize,
@@ -130,14 +214,22 @@ impl Planner<'_, '_> {
         let suite = self.request.suite;
         let entry = &suite.classes[class];
         let (tests, stepwise) = (entry.table.tests, entry.options().stepwise);
-        if !stepwise && tests.iter().all(|def| def.options.depends_on.is_empty()) {
+        if !stepwise
+            && nested.is_none()
+            && tests.iter().all(|def| def.options.depends_on.is_empty())
+        {
             return;
         }
         let mut selected = vec![Vec::new(); tests.len()];
         for task in tasks.drain(..) {
             selected[task.test.index].push(task);
         }
-        let mut later_step = nested.filter(|_| stepwise).map(|task| task.test);
+        let mut later_step = nested.map(|task| task.test);
+        let why_earlier = if stepwise {
+            "needs the steps before it"
+        } else {
+            "is in a branch that builds on it"
+        };
         let mut dependent = vec![None; tests.len()];
         let mut notes = Vec::new();
         for &index in order.iter().rev() {
@@ -146,7 +238,7 @@ impl Planner<'_, '_> {
             let was_selected = own.iter().any(Task::runs);
             let need = dependent[index]
                 .map(|by| (by, "depends on it"))
-                .or(later_step.map(|by| (by, "needs the steps before it")));
+                .or(later_step.map(|by| (by, why_earlier)));
             if let Some((by, why)) = need {
                 let is_ignored = |by: Test| suite.def(by).options.ignore.is_some();
                 let is_asked_for = was_selected || dependent[index].is_some_and(is_ignored);

@@ -18,19 +18,20 @@ wire_structs! {
     Hello: secret seed params slot calls shares_streams omission class_cases;
     CallSettings: timeout is_debugged denies_stray_panics;
     Omission: position codes;
-    PlanRequest: selection ordering order_file history is_for_search;
+    PlanRequest: selection ordering order_file history is_for_search is_for_later_round;
     Selection: filters skip exact names_units ignored tags with_manual exclude_should_panic
         benchmarks_only no_deps last_failed;
     Ordering: methods classes seed seed_is_explicit file random_keeps_units;
     OrderFile: path text;
     Planned: arrangement class_cases has_run_users_code;
-    Arrangement: tasks joining filtered_out ordering uses_seed notes warnings history lists rankings;
+    Arrangement: tasks joining filtered_out ordering uses_seed notes warnings history lists
+        unset_variables rankings;
     HistoryEffect: is_consulted has_changed_plan changed_classes starts_failed_first;
     ListShape: test length names;
     Built: verdict shared changes;
     Provision: fixture setbacks is_built shared;
     Attempt: first_position tasks runtime isolation is_alone continues earlier_tries fails_fast;
-    Task: test case run ignored;
+    Task: test case run ignored is_unmet;
     Test: class index;
     CaseRef: index of digest text name;
     Activity: subject code timeout may_yield;
@@ -41,19 +42,22 @@ wire_enums! {
         5 Proceed, 6 Stop, 7 ExtendTimeout(time), 8 Quit;
     Notice: 0 Evaluating(what), 1 Planned(planned), 2 Built(built), 3 Began, 4 Entered(activity),
         5 Within(activity), 6 Folder(path), 7 Trying(order), 8 Tried { failed }, 9 Finished(result),
-        10 Ended, 11 Recalled(count), 12 AbortingWith(verdict), 13 Spent, 14 Quitting;
+        10 Ended, 11 Recalled(count), 12 AbortingWith(verdict), 13 Spent, 14 Quitting,
+        15 Repeating;
     Ignored: 0 Reported, 1 Included, 2 Only;
     Joining: 0 Nothing, 1 FreeTests { shares_state }, 2 Everything { shares_state };
     SiblingOrder: 0 ByOrder, 1 Free, 2 AsPlanned;
     Flavor: 0 MultiThread, 1 CurrentThread, 2 Paused;
     Isolation: 0 None, 1 Thread, 2 Process;
     Verdict: 0 Passed, 1 Skipped(skip), 2 Failed(failures);
-    Skip: 0 Asked(reason), 1 StepFailed(id), 2 Dependency { test has_failed }, 3 CutShort,
-        4 Stopped(why);
+    Skip: 0 Asked(reason), 1 StepFailed { id test }, 2 Dependency { test has_failed }, 3 CutShort,
+        4 Stopped(why), 5 Class { class has_failed }, 6 Expected { test failures },
+        7 AfterExpected(skip);
     Stop: 0 Interrupted, 1 FailFast, 2 ProcessEnded;
     Failure: 0 Raised { code text }, 1 Ended { code end order }, 2 DidNotPanic(test),
         3 WrongPanic { test message }, 4 NotInvoked, 5 Order { order explanation },
-        6 BadOrders(refusal), 7 NotRun(why), 8 Flaky, 9 Unreadable { fixture }, 10 FolderKept(path);
+        6 Refused(refusal), 7 NotRun(why), 8 Flaky, 9 Unreadable { fixture }, 10 FolderKept(path),
+        11 Denied(skip), 12 UnexpectedPass(test), 13 NotAsExpected(test), 14 Repeated { id cause };
     NotRun: 0 After { cause see }, 1 LostState(id), 2 SetupFailed, 3 NoWorker(error),
         4 NoThread(error), 5 NoLocks { folder error }, 6 NoRuntime(error), 7 CaseCount { was is },
         8 CaseGone(text), 9 NoResult, 10 CasesDiffer, 11 FixturesLost;

@@ -93,6 +93,8 @@ pub(crate) struct PlanRequest {
     pub(crate) history: Option<(PathBuf, String)>,
     /// A search also needs to know which orders the classes themselves prescribe.
     pub(crate) is_for_search: bool,
+    /// A later round of `--repeat` asks only for another order, so no requirement is evaluated again.
+    pub(crate) is_for_later_round: bool,
 }
 
 /// What became of one `run` fixture.
@@ -136,6 +138,8 @@ pub(crate) enum Notice {
     Entered(Activity),
     /// The call goes on in other code, and so does its clock.
     Within(Activity),
+    /// The next test has its result, and runs again only so that a branch can build on it.
+    Repeating,
     /// The test has this `TempDir`.
     Folder(String),
     /// The test starts on this order of its operations.

@@ -79,6 +79,7 @@ fn a_damaged_message_is_refused_or_is_a_message() {
         })),
         run: None,
         ignored: Some(String::new()),
+        is_unmet: true,
     };
     let attempt = || Attempt {
         first_position: 2,

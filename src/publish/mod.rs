@@ -15,13 +15,13 @@ pub(crate) use paths::{remove_old, remove_old_at};
 use recorder::Recorder;
 use replay::Replay;
 
-use crate::dispatch::{Observer, Update};
+use crate::dispatch::{self, Observer, Update};
 use crate::history::Store;
 use crate::plan::Plan;
 use crate::report::{Catalogue, Event, Out, Reports, Summary, TestResult, Try};
 use crate::settings::Settings;
 use crate::suite::defs::FixtureScope;
-use crate::verdict::{Subject, TaskResult};
+use crate::verdict::{Skip, Subject, TaskResult, Verdict};
 
 pub(crate) struct Publisher<'a> {
     plan: &'a Plan,
@@ -100,6 +100,7 @@ impl<'a> Publisher<'a> {
             earlier,
             advice: advice::lines(&result, self.plan, &self.replay),
             is_collateral: result.is_collateral,
+            expected: dispatch::expected(self.plan.suite, &result),
             is_newly_failed: has_failed_itself && has_passed_before(),
             remark: result.remark,
         }
@@ -114,6 +115,13 @@ impl<'a> Publisher<'a> {
             slot: result.slot,
             output: result.output.clone(),
             fixture_output: result.fixture_output.clone(),
+            excused: match &result.verdict {
+                Verdict::Skipped(Skip::Expected { failures, .. }) => failures
+                    .iter()
+                    .map(|it| it.worded(self.plan.suite))
+                    .collect(),
+                _ => Vec::new(),
+            },
         }
     }
 

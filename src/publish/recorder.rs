@@ -150,8 +150,12 @@ impl<'a> Recorder<'a> {
 fn ending(result: &TaskResult) -> Option<LastVerdict> {
     match &result.verdict {
         Verdict::Passed => Some(LastVerdict::Passed),
-        Verdict::Skipped(Skip::Asked(_)) => Some(LastVerdict::Skipped),
-        Verdict::Skipped(Skip::Dependency { has_failed, .. }) if !has_failed => {
+        Verdict::Skipped(Skip::Asked(_) | Skip::Expected { .. } | Skip::AfterExpected(_)) => {
+            Some(LastVerdict::Skipped)
+        }
+        Verdict::Skipped(Skip::Dependency { has_failed, .. } | Skip::Class { has_failed, .. })
+            if !has_failed =>
+        {
             Some(LastVerdict::Skipped)
         }
         Verdict::Skipped(_) => None,

@@ -346,6 +346,8 @@ impl<'a> Replay<'a> {
         denied.switch("flaky", deny.flaky);
         denied.switch("empty", deny.empty);
         denied.switch("stray-panics", deny.stray_panics);
+        denied.switch("skipped", deny.skipped);
+        denied.switch("dropped-tests", deny.dropped_tests);
         denied.switch(
             "none",
             denied.0.is_empty() && self.settings.given.deny.is_some(),

@@ -124,11 +124,20 @@ pub(crate) struct Running {
     pub(crate) timeout: Option<Duration>,
     pub(crate) retries: u32,
     pub(crate) fail_fast: bool,
+    pub(crate) repeat: Option<Repeat>,
     /// For roots that declare nothing stronger.
     pub(crate) isolation: Isolation,
     pub(crate) deny: Deny,
     pub(crate) lock_dir: PathBuf,
     pub(crate) keeps_history: bool,
+}
+
+/// How long `--repeat` goes on.
+#[derive(Clone, Copy)]
+pub(crate) enum Repeat {
+    Rounds(usize),
+    /// No round starts after this time.
+    For(Duration),
 }
 
 /// For `--order-check` and `--order-bisect`.
@@ -147,6 +156,8 @@ pub(crate) struct Deny {
     pub(crate) flaky: bool,
     pub(crate) empty: bool,
     pub(crate) stray_panics: bool,
+    pub(crate) skipped: bool,
+    pub(crate) dropped_tests: bool,
 }
 
 pub(crate) struct Reporting {

@@ -126,6 +126,7 @@ fn running(flags: &Flags, merged: &SettingValues, launch: &Launch) -> Running {
         isolation: merged.isolate.unwrap_or(least_isolation(launch)),
         deny: merged.deny.unwrap_or_default(),
         fail_fast: merged.fail_fast.unwrap_or(false),
+        repeat: merged.repeat,
         lock_dir: (merged.lock_dir.clone()).unwrap_or_else(|| launch.scratch_dir.join("locks")),
         keeps_history: !merged.no_history.unwrap_or(false),
     }

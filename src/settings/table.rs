@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use super::help::Heading;
-use super::{Deny, Format, TagFilter, values};
+use super::{Deny, Format, Repeat, TagFilter, values};
 use crate::base::{Refusal, seed};
 use crate::order::{self, NamedOrderer};
 use crate::suite::defs::Isolation;
@@ -204,6 +204,11 @@ settings! {
         listed_at: (Heading::Run, 4),
         help: "How often a failed top-level class or free test runs again, by default",
     }
+    repeat: Repeat = values::repeat => {
+        flag: "repeat", syntax: Syntax::Text("N|TIME"), key: None,
+        listed_at: (Heading::Run, 4),
+        help: "Run the selected tests so many times, or for so long, to find a failure that is rare",
+    }
     fail_fast: bool = values::switch => {
         flag: "fail-fast", syntax: Syntax::Switch, key: Some((RUN_TABLE, "fail-fast")),
         listed_at: (Heading::Run, 5),
@@ -217,7 +222,7 @@ settings! {
     deny: Deny = values::deny => {
         flag: "deny", syntax: Syntax::List("LIST"), key: Some((RUN_TABLE, "deny")),
         listed_at: (Heading::Run, 6),
-        help: "Make these red: flaky, empty, stray-panics, or none; with commas between them",
+        help: "Make these red: flaky, empty, stray-panics, skipped, dropped-tests, or none; with commas between them",
     }
     format: Format = values::format => {
         flag: "format", syntax: Syntax::Text("FORMAT"), key: Some((RUN_TABLE, "format")),

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use super::{Deny, Format};
+use super::{Deny, Format, Repeat};
 use crate::base::{Refusal, duration, refuse, suggest};
 use crate::suite::defs::Isolation;
 
@@ -38,6 +38,15 @@ pub(super) fn limit(text: &str) -> Result<usize, Refusal> {
 
 pub(super) fn timeout(text: &str) -> Result<Duration, Refusal> {
     duration::parse(text).or_else(|why| refuse!("{text:?}: {why}"))
+}
+
+pub(super) fn repeat(text: &str) -> Result<Repeat, Refusal> {
+    match duration::parse(text) {
+Ok(time) => Ok(Repeat::For(time)),
+Err(_) => positive(text).map(Repeat::Rounds).or_else(|_| {
+refuse!("{text:?} is neither a count nor a time: write a number above zero such as 100, or a time such as 5m")
+}),
+}
 }
 
 pub(super) fn budget(text: &str) -> Result<Duration, Refusal> {
@@ -93,10 +102,12 @@ pub(super) fn isolation(text: &str) -> Result<Isolation, Refusal> {
 /// `none` is there so that a flag can take back what the file denies.
 pub(super) fn deny(text: &str) -> Result<Deny, Refusal> {
     type Add = fn(&mut Deny);
-    let known: [(&str, Add); 4] = [
+    let known: [(&str, Add); 6] = [
         ("flaky", |deny| deny.flaky = true),
         ("empty", |deny| deny.empty = true),
         ("stray-panics", |deny| deny.stray_panics = true),
+        ("skipped", |deny| deny.skipped = true),
+        ("dropped-tests", |deny| deny.dropped_tests = true),
         ("none", |_| {}),
     ];
     let mut deny = Deny::default();

@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 
 use super::defs::{ClassDef, Def, FreeDef, Options, Registration, Site};
+use super::edges::Edges;
 use super::leak::leak;
 use super::{CaseRef, Class, ClassCases, Suite, by_source, fixtures, namesakes, place};
 use crate::base::{Refusal, join_id, refuse};
@@ -71,8 +72,11 @@ impl Suite {
             free,
             has_libtest_ids,
             fixtures: fixtures::FixtureIndex::default(),
+            edges: Edges::default(),
         };
         suite.connect_fixtures(&fixtures)?;
+        suite.refuse_parallel_clashes()?;
+        suite.edges = Edges::new(&suite)?;
         Ok(leak(suite))
     }
 }
@@ -139,6 +143,7 @@ impl SuiteBuilder<'_, '_> {
             nested: Vec::new(),
             tags: Vec::new(),
             ignore: options.ignore,
+            quarantine: options.quarantine,
             timeout: options.timeout,
             uses: Vec::new(),
         };
@@ -148,6 +153,7 @@ impl SuiteBuilder<'_, '_> {
             (class.path, class.tags, prefix) =
                 (parent.path.clone(), parent.tags.clone(), &parent.id);
             class.ignore = class.ignore.or(parent.ignore);
+            class.quarantine = class.quarantine.or(parent.quarantine);
             class.timeout = class.timeout.or(parent.timeout);
             for_type = for_type.filter(|_| for_type != parent.options().for_type);
         }

@@ -155,6 +155,20 @@ pub struct CasesDef {
     pub name: Option<fn(&dyn Case) -> String>,
 }
 
+/// One class that must have ended before a class or a free test starts.
+pub struct EdgeDef {
+    pub target: fn() -> TypeId,
+    /// It comes from `depends_on`, and not from `after`.
+    pub is_required: bool,
+}
+
+/// The expression of a `requires = …`.
+#[derive(Clone, Copy)]
+pub struct Requirement {
+    pub holds: fn() -> bool,
+    pub text: &'static str,
+}
+
 pub type MakeInterceptor = fn() -> Box<dyn Interceptor>;
 
 pub struct Options {
@@ -192,6 +206,17 @@ pub struct Options {
     pub should_panic: Option<&'static str>,
     /// The tests that this one depends on, as indices into the class's tests.
     pub depends_on: &'static [usize],
+    /// This too holds indices of tests in the same class.
+    pub after: &'static [usize],
+    /// The `depends_on` and `after` of a class or a free test.
+    pub edges: &'static [EdgeDef],
+    pub branch: bool,
+    pub parallel: bool,
+    pub known_failure: Option<&'static str>,
+    pub quarantine: Option<&'static str>,
+    pub matching: Option<&'static str>,
+    pub requires: Option<Requirement>,
+    pub requires_env: &'static [&'static str],
     pub cases: Option<CasesDef>,
     pub repeat: Option<usize>,
     pub orders: Option<fn() -> Orders>,
@@ -233,6 +258,15 @@ pub const PLAIN: &Options = &Options {
     retries: None,
     should_panic: None,
     depends_on: &[],
+    after: &[],
+    edges: &[],
+    branch: false,
+    parallel: false,
+    known_failure: None,
+    quarantine: None,
+    matching: None,
+    requires: None,
+    requires_env: &[],
     cases: None,
     repeat: None,
     orders: None,

@@ -4,10 +4,12 @@ mod build;
 mod cases;
 pub(crate) mod class_cases;
 pub(crate) mod defs;
+mod edges;
 mod fixtures;
 mod free;
 mod leak;
 mod namesakes;
+mod scenario;
 
 use std::cmp::Ordering;
 use std::time::Duration;
@@ -15,6 +17,8 @@ use std::time::Duration;
 pub(crate) use cases::{CaseLists, CaseRef, MANUAL, MOST_CASES};
 pub(crate) use class_cases::ClassCases;
 use defs::{ClassDef, Def, FreeDef, Options, Site};
+pub(crate) use edges::Edge;
+pub(crate) use scenario::Expectation;
 
 use crate::base::{Tags, join_id};
 
@@ -30,6 +34,7 @@ pub(crate) struct Suite {
     /// The id of each free test's module, at the same index as the test.
     free_modules: Vec<&'static str>,
     pub(crate) fixtures: fixtures::FixtureIndex,
+    pub(crate) edges: edges::Edges,
     /// Whether ids are spelt as libtest spells them, which keeps the `r#` of a raw name.
     pub(crate) has_libtest_ids: bool,
 }
@@ -49,6 +54,7 @@ pub(crate) struct Class {
     pub(crate) nested: Vec<usize>,
     pub(crate) tags: Vec<&'static str>,
     pub(crate) ignore: Option<&'static str>,
+    quarantine: Option<&'static str>,
     pub(crate) timeout: Option<Duration>,
     /// The fixtures that all its tests use. For a fixture, those that it asks for.
     pub(crate) uses: Vec<usize>,
@@ -72,6 +78,17 @@ impl Class {
     /// The length of the id without its type or case.
     pub(crate) fn written_length(&self) -> usize {
         self.id.len() - self.def.name.len() + self.table.def.name.len()
+    }
+
+    /// Returns the id without its case, which is what an edge names.
+    pub(crate) fn written_id(&self) -> &str {
+        let mut case = String::new();
+        self.case.inspect(|it| it.push_name(&mut case));
+        &self.id[..self.id.len() - case.len()]
+    }
+
+    pub(crate) fn parent(&self) -> Option<usize> {
+        self.path.iter().rev().nth(1).copied()
     }
 
     pub(crate) fn all_tags(&'static self) -> Tags {

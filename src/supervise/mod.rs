@@ -115,6 +115,7 @@ impl Supervisor<'_> {
             fail_fast: running.fail_fast,
             is_in_process: self.placement.is_in_process(),
             denies_flaky: running.deny.flaky,
+            denies_skipped: running.deny.skipped,
             keeps_all_output: reporting.options.show_output
                 || reporting.junit.is_some()
                 || reporting.options.format == Format::Junit,

@@ -1,11 +1,12 @@
 //! Results as the harness reasons about them: enums that refer to the suite and the plan.
 //! `words` puts each reason into the words that reports show.
 
+pub(crate) mod expectation;
 mod reasons;
 mod result;
 mod words;
 
 pub(crate) use reasons::{Code, End, Failure, NotRun, Skip, Stop, Verdict};
-pub(crate) use result::TaskResult;
+pub(crate) use result::{Tally, TaskResult};
 
 pub(crate) use crate::report::{Stage, Subject};

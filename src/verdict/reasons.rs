@@ -17,7 +17,22 @@ pub(crate) enum Skip {
     /// `#[ignore]` or `skip!`, with a reason that may be empty.
     Asked(String),
     /// The step with this id failed.
-    StepFailed(String),
+    StepFailed {
+        id: String,
+        test: Test,
+    },
+    /// A class that it depends on has not passed. This is that class's declaration.
+    Class {
+        class: usize,
+        has_failed: bool,
+    },
+    /// The test has failed in these ways, as its `known_failure` or `quarantine` allows.
+    Expected {
+        test: Test,
+        failures: Vec<Failure>,
+    },
+    /// The skip follows from a failure that was expected.
+    AfterExpected(Box<Skip>),
     Dependency {
         test: Test,
         has_failed: bool,
@@ -62,10 +77,21 @@ pub(crate) enum Failure {
         order: String,
         explanation: String,
     },
-    /// The test's `orders` were refused.
-    BadOrders(String),
+    /// The harness has refused something, such as the test's `orders`, in these words.
+    Refused(String),
     /// It passed only on a retry, which is denied.
     Flaky,
+    /// It was skipped, which is denied.
+    Denied(Skip),
+    /// It is a known failure, and has passed.
+    UnexpectedPass(Test),
+    /// No failure of its own: this says why its expectation does not cover the others.
+    NotAsExpected(Test),
+    /// The test with this id failed when it was run again for a branch.
+    Repeated {
+        id: String,
+        cause: Box<Failure>,
+    },
     /// What this fixture shares could not be parsed.
     Unreadable {
         fixture: usize,

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use super::{Subject, Verdict};
+use super::{Skip, Subject, Verdict};
 use crate::report::Text;
 
 /// What became of a test, or of something that ran beside the tests. The worker fills in the first
@@ -66,5 +66,36 @@ impl TaskResult {
     /// its output and its time.
     pub(crate) fn counts(&self) -> bool {
         matches!(self.subject, Subject::Test(_)) || self.verdict.is_failed() || self.is_flaky()
+    }
+}
+
+/// What is known of some results, as far as `depends_on` asks.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Tally {
+    /// A test has passed.
+    has_pass: bool,
+    /// A test or a hook has failed, even if that was expected.
+    has_failure: bool,
+}
+
+impl Tally {
+    pub(crate) fn add(&mut self, result: &TaskResult) {
+        match result.verdict {
+            Verdict::Passed => self.has_pass |= matches!(result.subject, Subject::Test(_)),
+            Verdict::Failed(_) | Verdict::Skipped(Skip::Expected { .. }) => self.has_failure = true,
+            Verdict::Skipped(_) => {}
+        }
+    }
+
+    pub(crate) fn merge(&mut self, other: Self) {
+        self.has_pass |= other.has_pass;
+        self.has_failure |= other.has_failure;
+    }
+
+    /// Returns why what depends on the class with these results is skipped. A class has passed if
+    /// nothing in it has failed, and at least one of its tests has passed.
+    pub(crate) fn obstacle(self, class: usize) -> Option<Skip> {
+        let has_failed = self.has_failure;
+        (has_failed || !self.has_pass).then_some(Skip::Class { class, has_failed })
     }
 }

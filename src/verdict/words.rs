@@ -3,9 +3,9 @@
 use super::{Code, End, Failure, NotRun, Skip, Stop, Verdict};
 use crate::base::duration;
 use crate::os::{ABORTED, Exit};
-use crate::report::{Problem, Status};
-use crate::suite::Suite;
+use crate::report::{Expected, Problem, Status};
 use crate::suite::defs::Hook;
+use crate::suite::{Suite, Test};
 
 const NOT_RUN: &str = "not run: ";
 
@@ -31,7 +31,16 @@ impl Skip {
     fn reason(&self, suite: &'static Suite) -> String {
         match self {
             Self::Asked(reason) => reason.clone(),
-            Self::StepFailed(id) => format!("the step {id} failed"),
+            Self::StepFailed { id, .. } => format!("the step {id} failed"),
+            Self::Class { class, has_failed } => {
+                let how = if *has_failed { "failed" } else { "was skipped" };
+                format!(
+                    "depends on {}, which {how}",
+                    suite.classes[*class].written_id()
+                )
+            }
+            Self::Expected { test, .. } => expectation(suite, *test),
+            Self::AfterExpected(skip) => format!("{}, as expected", skip.reason(suite)),
             Self::Dependency { test, has_failed } => {
                 let how = if *has_failed { "failed" } else { "was skipped" };
                 format!("depends on {}, which {how}", suite.id(*test))
@@ -45,7 +54,16 @@ impl Skip {
 }
 
 impl Failure {
-    fn worded(&self, suite: &'static Suite) -> Problem {
+    /// Returns the text in which `matching` looks. The place of a panic is no part of it.
+    pub(super) fn said(&self, suite: &'static Suite) -> String {
+        let text = self.worded(suite).text_beside("");
+        let message = text
+            .strip_prefix("panicked at ")
+            .and_then(|it| it.split_once('\n'));
+        message.map_or(text.clone(), |(_, message)| message.to_owned())
+    }
+
+    pub(crate) fn worded(&self, suite: &'static Suite) -> Problem {
         Problem {
             heading: self.heading(suite),
             detail: self.detail().map(str::to_owned),
@@ -56,7 +74,9 @@ impl Failure {
     fn detail(&self) -> Option<&str> {
         match self {
             Self::Raised { text, .. } => Some(text),
-            Self::NotRun(NotRun::After { cause, see: None }) => cause.detail(),
+            Self::NotRun(NotRun::After { cause, see: None }) | Self::Repeated { cause, .. } => {
+                cause.detail()
+            }
             _ => None,
         }
     }
@@ -95,14 +115,28 @@ impl Failure {
                     .to_owned()
             }
             Self::Order { order, explanation } => format!("order {order}: {explanation}"),
-            Self::BadOrders(refusal) => refusal.clone(),
+            Self::Refused(refusal) => refusal.clone(),
             Self::Unreadable { fixture } => format!(
                 "what {} shares does not come back through its `FromStr`",
                 suite.classes[*fixture].id
             ),
             Self::FolderKept(path) => format!("its TempDir is kept: {path}"),
             Self::Flaky => "it passed only on a retry, and `flaky` is denied".to_owned(),
-            Self::NotRun(why) => format!("{NOT_RUN}{}", why.reason(suite)),
+            Self::Denied(skip) => format!("it was skipped, and `skipped` is denied: {}", skip.reason(suite)).trim_end_matches(": ").to_owned(),
+Self::UnexpectedPass(test) => {
+let label = suite.expectation(*test).map_or("", |it| it.label);
+format!("it passed, and is marked as the known failure {label}: if that is fixed, remove `known_failure` at {}", suite.place(*test))
+}
+Self::NotAsExpected(test) => {
+let text = suite.expectation(*test).and_then(|it| it.matching);
+let with_text = text.map(|text| format!(" that says {text:?}")).unwrap_or_default();
+format!("`{}` covers only a failure of the test itself{with_text}", expectation(suite, *test))
+}
+Self::Repeated { id, cause } => {
+let heading = format!("{id} failed when it was run again for this branch: {}", cause.heading(suite));
+heading.trim_end_matches(": ").to_owned()
+}
+Self::NotRun(why) => format!("{NOT_RUN}{}", why.reason(suite)),
         }
     }
 }
@@ -182,6 +216,13 @@ impl Code {
             Self::Idle => "a worker".to_owned(),
             Self::Holding => "the process of the setups and `run` fixtures".to_owned(),
         }
+    }
+}
+
+fn expectation(suite: &Suite, test: Test) -> String {
+    match suite.expectation(test) {
+        Some(it) if it.kind == Expected::KnownFailure => format!("known failure: {}", it.label),
+        other => format!("quarantined: {}", other.map_or("", |it| it.label)),
     }
 }
 

@@ -7,9 +7,11 @@ use procession_ops::seam;
 use crate::base::{Refusal, refuse, worker};
 use crate::execute::end_if_forked;
 use crate::history::{History, Store};
-use crate::plan::{Arrangement, Request};
+use crate::plan::{Arrangement, Request, Requirements};
 use crate::protocol::{Notice, PlanRequest, Planned, Uplink};
 use crate::suite::{self, CaseLists, Suite};
+
+const ORDERER: &str = "an orderer, or the `Debug` of a case,";
 
 /// Answers the request. Unless the plan is refused, it returns the suite and the values of its
 /// cases, in case this worker goes on to run tests.
@@ -34,7 +36,6 @@ fn try_to_plan(
     uplink: &Uplink,
     is_compat: bool,
 ) -> Result<(Planned, &'static Suite, CaseLists), Refusal> {
-    const ORDERER: &str = "an orderer, or the `Debug` of a case,";
     let (mut class_cases, mut has_lists) = (Vec::new(), false);
     let mut announce_list = |place: String, id: &str| {
         has_lists = true;
@@ -55,8 +56,8 @@ fn try_to_plan(
     })?;
 
     uplink.notify(Notice::Evaluating(ORDERER.to_owned()));
-    let arranged = catch_unwind(AssertUnwindSafe(|| arrange(request, suite, &cases)));
-    let (arrangement, has_orderers) = arranged.or_else(|_| refuse!("{ORDERER} panicked"))??;
+    let arranged = catch_unwind(AssertUnwindSafe(|| arrange(request, suite, &cases, uplink)));
+    let (arrangement, has_called_any) = arranged.or_else(|_| refuse!("{ORDERER} panicked"))??;
     arrangement.refuse_unusable_cases(&cases)?;
     let mut tests = arrangement.tasks.iter().map(|task| suite.def(task.test));
     let has_orders = tests.any(|test| test.options.orders.is_some());
@@ -66,17 +67,30 @@ fn try_to_plan(
     let planned = Planned {
         arrangement,
         class_cases,
-        has_run_users_code: has_lists || has_orderers || has_orders,
+        has_run_users_code: has_lists || has_called_any || has_orders,
     };
     Ok((planned, suite, cases))
 }
 
-/// Also returns whether an orderer of the user's was called.
+/// Also returns whether an orderer or a requirement of the user's was called.
 fn arrange(
     asked: &PlanRequest,
     suite: &'static Suite,
     cases: &CaseLists,
+    uplink: &Uplink,
 ) -> Result<(Arrangement, bool), Refusal> {
+    let has_run_users_code = std::cell::Cell::new(false);
+    let evaluate = |place: String, name: &str, holds: fn() -> bool| {
+        has_run_users_code.set(true);
+        uplink.notify(Notice::Evaluating(format!(
+            "{place}: the `requires` of {name}"
+        )));
+        let outcome = catch_unwind(holds).ok();
+        end_if_forked(false);
+        uplink.notify(Notice::Evaluating(ORDERER.to_owned()));
+        outcome
+    };
+    let requirements = Requirements::new(suite, (!asked.is_for_later_round).then_some(&evaluate));
     let store = (asked.history.as_ref()).map(|(folder, name)| Store::new(folder, name));
     let request = Request {
         suite,
@@ -85,7 +99,8 @@ fn arrange(
         ordering: &asked.ordering,
         params: &worker::current().params,
         history: &History::new(store),
-        has_custom_orderer: &false.into(),
+        requirements: &requirements,
+        has_custom_orderer: &has_run_users_code,
     };
     let mut arrangement = match &asked.order_file {
         None => Arrangement::new(request)?,
@@ -94,5 +109,6 @@ fn arrange(
     if asked.is_for_search {
         arrangement.add_rankings(suite);
     }
-    Ok((arrangement, request.has_custom_orderer.get()))
+    arrangement.unset_variables = requirements.finish()?;
+    Ok((arrangement, has_run_users_code.get()))
 }

@@ -36,16 +36,23 @@ impl Details {
             Event::Slow { id, is_waiting } => *out += &(text::slow(id, *is_waiting) + "\n"),
             Event::Waiting { .. } => {}
             Event::Result(result) if result.is_failed() => self.failures.push(result.clone()),
-            Event::Result(result) if !result.earlier.is_empty() => self.flaky.push(result.clone()),
+            Event::Result(result) if !result.earlier.is_empty() && result.expected.is_none() => {
+                self.flaky.push(result.clone())
+            }
             Event::Result(result) => {
                 let is_passed_test = result.is_passed() && result.counts();
-                if run.options.show_output && (is_passed_test || !result.last.output.is_empty()) {
+                if run.options.show_output
+                    && (is_passed_test
+                        || !result.last.output.is_empty()
+                        || !result.last.excused.is_empty())
+                {
                     self.successes.push(result.clone());
                 }
             }
             Event::TestsEnded(_) => self.sections(run, sink),
             Event::Finished(summary) => {
                 self.sections(run, sink);
+                expected_counts(summary, sink.text());
                 last_line(summary, run, sink.text());
                 last_command(summary, run, sink.text());
             }
@@ -85,7 +92,7 @@ fn entry(result: &TestResult, run: &Run<'_>, out: &mut String) {
         out.push('\n');
     }
     let start = out.len();
-    if result.is_failed() || !result.last.output.is_empty() {
+    if result.is_failed() || !result.last.output.is_empty() || !result.last.excused.is_empty() {
         let _ = writeln!(out, "---- {id} stdout ----");
         quote_output(&story(&result.last), out);
     }
@@ -103,6 +110,32 @@ fn last_command(summary: &Summary, run: &Run<'_>, out: &mut String) {
     if let Some(command) = &summary.rerun {
         Style::Bold.paint("to run what failed:", run.options.color, out);
         let _ = writeln!(out, " {command}\n");
+    }
+}
+
+/// Tools read libtest's last line, so these counts get a line of their own above it.
+fn expected_counts(summary: &Summary, out: &mut String) {
+    let parts = [
+        (
+            summary.known_failures,
+            counted(summary.known_failures, "known failure"),
+        ),
+        (
+            summary.quarantined,
+            format!("{} quarantined", summary.quarantined),
+        ),
+        (
+            summary.after_expected,
+            format!("{} skipped because of those", summary.after_expected),
+        ),
+    ];
+    let parts: Vec<String> = parts
+        .into_iter()
+        .filter(|it| it.0 > 0)
+        .map(|it| it.1)
+        .collect();
+    if !parts.is_empty() {
+        let _ = writeln!(out, "\namong the ignored: {}", parts.join("; "));
     }
 }
 

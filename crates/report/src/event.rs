@@ -69,6 +69,12 @@ pub struct Summary {
     pub failed: usize,
     /// How many tests were skipped.
     pub ignored: usize,
+    /// How many of those are known failures.
+    pub known_failures: usize,
+    /// How many of those have failed in quarantine.
+    pub quarantined: usize,
+    /// How many of those were skipped because of a known or a quarantined failure.
+    pub after_expected: usize,
     /// What ended the run early.
     pub interrupt: Option<Interrupt>,
     /// A report could not be written.

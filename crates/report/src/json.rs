@@ -6,7 +6,7 @@ use super::stretches::plain_and_other;
 use super::text::story;
 use crate::reports::{Formatter, Run};
 use crate::sink::Sink;
-use crate::{Catalogue, EntryKind, Event, Status, Subject, TestResult};
+use crate::{Catalogue, EntryKind, Event, Expected, Status, Subject, TestResult};
 
 /// One line in the making.
 pub(super) struct Object<'a>(&'a mut String);
@@ -103,14 +103,22 @@ impl Formatter for Json {
                     .text("name", id);
             }
             Event::Finished(summary) => {
-                Object::new("suite", out)
-                    .text("event", if summary.is_green() { "ok" } else { "failed" })
+                let mut line = Object::new("suite", out);
+                line.text("event", if summary.is_green() { "ok" } else { "failed" })
                     .plain("passed", summary.passed)
                     .plain("failed", summary.failed)
                     .plain("ignored", summary.ignored)
                     .plain("measured", 0)
                     .plain("filtered_out", run.catalogue.filtered_out)
                     .plain("exec_time", summary.duration.as_secs_f64());
+                let expected = [
+                    ("known_failures", summary.known_failures),
+                    ("quarantined", summary.quarantined),
+                    ("after_expected", summary.after_expected),
+                ];
+                for (key, count) in expected.into_iter().filter(|(_, count)| *count > 0) {
+                    line.plain(key, count);
+                }
             }
             _ => {}
         }
@@ -144,6 +152,15 @@ fn write_result(name: &str, result: &TestResult, run: &Run<'_>, out: &mut String
             .text("stdout", &story(&result.last))
             .text("message", &result.last.status.message()),
     };
+    if let Some(expected) = result.expected {
+        let word = match expected {
+            Expected::KnownFailure => "known-failure",
+            Expected::Quarantined => "quarantined",
+            Expected::Consequence => "after-expected",
+        };
+        line.text("expected", word)
+            .text_if_any("stdout", &story(&result.last));
+    }
     for advice in &result.advice {
         line.text(advice.key, &advice.text);
     }

@@ -3,7 +3,7 @@
 use std::collections::{HashMap, HashSet};
 use std::time::{Duration, SystemTime};
 
-use super::text::{add_fixture_output, remark};
+use super::text::{add_fixture_output, remark, story};
 use super::xml::{Xml, without_styles};
 use crate::reports::{Formatter, Run};
 use crate::sink::Sink;
@@ -71,7 +71,7 @@ impl Junit {
         let class = match result.subject {
             Subject::Test(position) => run.catalogue.class_of(position),
             Subject::Class { class, .. } => Some(class),
-            Subject::Setup | Subject::Teardown | Subject::Process => None,
+            Subject::Setup | Subject::Teardown | Subject::Process | Subject::Dropped => None,
         };
         let place = *self.places.entry(class).or_insert(self.suites.len());
         if place == self.suites.len() {
@@ -227,6 +227,10 @@ impl Document<'_> {
 }
 
 fn printed(tried: &Try) -> String {
+    if !tried.excused.is_empty() {
+        // There is no `failure` element to say what went wrong.
+        return story(tried);
+    }
     let mut text = tried.output.read().into_owned();
     add_fixture_output(tried, &mut text);
     text

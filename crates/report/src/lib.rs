@@ -32,7 +32,7 @@ pub use findings::{Coverage, FindingReports, SearchFinding, SearchSummary, Short
 pub use out::Out;
 pub use progress::{ProgressLine, SearchProgress};
 pub use reports::{Format, ReportFiles, ReportOptions, Reports};
-pub use result::{Advice, Ids, Problem, Stage, Status, Subject, TestResult, Try};
+pub use result::{Advice, Expected, Ids, Problem, Stage, Status, Subject, TestResult, Try};
 pub use spool::{Spool, Text};
 pub use text::{shortened, slow};
 pub use whole_file::WholeFile;

@@ -36,6 +36,9 @@ impl Formatter for Pretty {
             };
             Style::of(result).paint(word, reporting.color, out);
             match (skip_reason(result), remark(result)) {
+                (Some(reason), Some(remark)) if result.expected.is_some() => {
+                    *out += &format!(", {reason} ({remark})")
+                }
                 (Some(reason), _) => *out += &format!(", {reason}"),
                 (_, Some(remark)) => *out += &format!(" ({remark})"),
                 _ => {}

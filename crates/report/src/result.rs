@@ -19,6 +19,8 @@ pub struct TestResult {
     pub is_collateral: bool,
     /// It has failed, and passed in the last run.
     pub is_newly_failed: bool,
+    /// It is skipped because of a failure that was expected.
+    pub expected: Option<Expected>,
     /// What follows a failure in every format, such as the command that replays it.
     pub advice: Vec<Advice>,
 }
@@ -40,6 +42,19 @@ pub struct Try {
     pub output: Text,
     /// What the setups and `run` fixtures printed meanwhile, if it failed and uses any.
     pub fixture_output: Text,
+    /// What went wrong, if it is skipped only because that was expected.
+    pub excused: Vec<Problem>,
+}
+
+/// Why a test is skipped that is not to make the run red.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Expected {
+    /// It has failed, as it must.
+    KnownFailure,
+    /// It has failed, as it may.
+    Quarantined,
+    /// It needs a test that has failed in one of those ways.
+    Consequence,
 }
 
 /// How a try ended.
@@ -93,6 +108,8 @@ pub enum Subject {
     Teardown,
     /// A process that ended while no test was running.
     Process,
+    /// The tests that the compiler has dropped.
+    Dropped,
 }
 
 /// A part of a class's life that lies outside its tests.
@@ -126,6 +143,7 @@ impl Subject {
             Self::Setup => "[setup]".to_owned(),
             Self::Teardown => "[teardown]".to_owned(),
             Self::Process => "[process]".to_owned(),
+            Self::Dropped => "[dropped-tests]".to_owned(),
         }
     }
 
@@ -154,7 +172,8 @@ impl Stage {
 }
 
 procession_base::wire_enums! {
-    Subject: 0 Test(position), 1 Class { class stage position }, 2 Setup, 3 Teardown, 4 Process;
+    Subject: 0 Test(position), 1 Class { class stage position }, 2 Setup, 3 Teardown, 4 Process,
+        5 Dropped;
     Stage: 0 BeforeAll, 1 AfterAll, 2 Drop;
 }
 
@@ -172,11 +191,13 @@ impl TestResult {
                 slot: None,
                 output: Text::Empty,
                 fixture_output: Text::Empty,
+                excused: Vec::new(),
             },
             earlier: Vec::new(),
             remark: None,
             is_collateral: false,
             is_newly_failed: false,
+            expected: None,
             advice: Vec::new(),
         }
     }

@@ -91,12 +91,14 @@ pub fn slow(id: &str, is_waiting: bool) -> String {
 pub(super) fn story(tried: &Try) -> String {
     let output = tried.output.read();
     let mut story = output.to_string();
-    if let Status::Failed(problems) = &tried.status {
-        for text in problems.iter().map(|it| it.text_beside(&output)) {
-            if !text.is_empty() {
-                end_line(&mut story);
-                story += &text;
-            }
+    let problems = match &tried.status {
+        Status::Failed(problems) => problems,
+        _ => &tried.excused,
+    };
+    for text in problems.iter().map(|it| it.text_beside(&output)) {
+        if !text.is_empty() {
+            end_line(&mut story);
+            story += &text;
         }
     }
     end_line(&mut story);

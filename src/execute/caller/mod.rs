@@ -19,7 +19,7 @@ use crate::os::exit;
 use crate::protocol::{Activity, Attempt, Notice, Uplink};
 use crate::suite::defs::Options;
 use crate::suite::{CaseRef, Suite, Test};
-use crate::verdict::{Code, End, Failure, Subject, TaskResult, Verdict};
+use crate::verdict::{Code, End, Failure, Subject, Tally, TaskResult, Verdict, expectation};
 
 /// Calls the user's code during one attempt, and holds the values that this code can ask for.
 pub(super) struct Caller<'a> {
@@ -33,6 +33,8 @@ pub(super) struct Caller<'a> {
     /// The instances of the open classes, outermost first. Only the innermost classes can lack
     /// one, if they are `per_method`.
     instances: Vec<Instance>,
+    /// How the results that were reported have fared, since whoever asks has last cleared this.
+    pub(super) tally: Tally,
 }
 
 /// A call that has been announced, and has not ended.
@@ -58,6 +60,7 @@ impl<'a> Caller<'a> {
             uplink,
             runtime,
             instances: Vec::new(),
+            tally: Tally::default(),
         }
     }
 
@@ -72,7 +75,19 @@ impl<'a> Caller<'a> {
 
     /// Sends a result to the supervisor.
     pub(super) fn report(&mut self, result: TaskResult) {
-        self.state.has_failed_fast |= self.attempt.fails_fast && result.verdict.is_failed();
+        if self.attempt.fails_fast {
+            // The dispatcher will judge it in the same way, but too late to stop the next test.
+            let verdict = match (result.subject, result.verdict.clone()) {
+                (Subject::Test(at), verdict) => expectation::apply(
+                    self.suite,
+                    self.attempt.tasks[at - self.attempt.first_position].test,
+                    verdict,
+                ),
+                (_, verdict) => verdict,
+            };
+            self.state.has_failed_fast |= verdict.is_failed();
+        }
+        self.tally.add(&result);
         self.uplink.notify(Notice::Finished(Box::new(result)));
     }
 

@@ -1,7 +1,9 @@
 //! Walks over the classes and tests of one attempt, and decides what is called when.
 
+mod branch;
 mod test;
 
+use std::collections::HashMap;
 use std::ops::Range;
 use std::time::Instant;
 
@@ -11,23 +13,43 @@ use super::intercept::ClassInterceptors;
 use crate::api::Context;
 use crate::suite::Suite;
 use crate::suite::defs::{FixtureScope, Hook};
-use crate::verdict::{Skip, Stage, Subject, TaskResult, Verdict};
+use crate::verdict::{Skip, Stage, Subject, Tally, TaskResult, Verdict};
 
 pub(super) struct Lifecycle<'a> {
     suite: &'static Suite,
     caller: Caller<'a>,
     /// The classes around the current test, outermost first.
     open_classes: Vec<OpenClass>,
+    /// A nested class has run since the open classes were built, and may have changed them.
+    is_changed: bool,
 }
 
 /// A class whose tests are being run.
 struct OpenClass {
     class: usize,
+    /// The position of the first test that this instance is for.
+    position: usize,
+    /// How many instances the classes around it have.
+    outer_instances: usize,
+    /// Its constructor has passed, so its `after_all` hooks are due.
+    is_constructed: bool,
     interceptors: ClassInterceptors,
+    progress: ClassProgress,
+    /// If it could not be built anew for a branch, this is the verdict of what needs it.
+    lost: Option<Verdict>,
+}
+
+/// What has happened in a class so far. It outlasts the instance, which a branch builds anew.
+#[derive(Default)]
+struct ClassProgress {
     /// The index in the attempt of the first task that failed, if the class is stepwise.
     failed_step: Option<usize>,
     /// The index of each test that did not pass, and whether it failed rather than was skipped.
     unmet: Vec<(usize, bool)>,
+    /// The index in the attempt of each of its own tasks that was called, and whether that passed.
+    called: Vec<(usize, bool)>,
+    /// How its nested classes have fared, by their declarations.
+    nested: HashMap<usize, Tally>,
 }
 
 impl<'a> Lifecycle<'a> {
@@ -36,6 +58,7 @@ impl<'a> Lifecycle<'a> {
             suite: caller.suite,
             caller,
             open_classes: Vec::new(),
+            is_changed: false,
         }
     }
 
@@ -67,82 +90,137 @@ impl<'a> Lifecycle<'a> {
             let end = (depth > 0).then(|| (at..tasks.end).find(leaves)).flatten();
             let inside = at..end.unwrap_or(tasks.end);
             at = inside.end;
-            match self.open_classes.last().and_then(|open| open.failed_step) {
-                Some(step) => self.abandon(inside, self.after_failed_step(step)),
+            let outer = std::mem::take(&mut self.caller.tally);
+            match self.obstacle(nested) {
+                Some(verdict) => self.abandon(inside, verdict),
                 None => self.class(nested, inside),
             }
+            if let (Some(open), false) = (self.open_classes.last_mut(), suite.edges.is_empty()) {
+                let tally = open.progress.nested.entry(suite.edges.declaration(nested));
+                tally.or_default().merge(self.caller.tally);
+            }
+            self.caller.tally.merge(outer);
         }
     }
 
-    fn class(&mut self, class: usize, tasks: Range<usize>) {
-        let Some(first) = tasks
+    /// Returns the verdict of a nested class that is not to run, because of what came before it.
+    fn obstacle(&self, class: usize) -> Option<Verdict> {
+        let open = self.open_classes.last()?;
+        if let Some(step) = open.progress.failed_step {
+            return Some(self.after_failed_step(step));
+        }
+        let mut required = self
+            .suite
+            .edges
+            .of_class(class)
+            .iter()
+            .filter(|it| it.is_required);
+        let skip =
+            required.find_map(|it| open.progress.nested.get(&it.target)?.obstacle(it.target));
+        let lost = open
+            .lost
             .clone()
-            .find(|&at| self.caller.attempt.tasks[at].runs())
-        else {
+            .filter(|_| !self.suite.classes[class].options().branch);
+        skip.map(Verdict::Skipped).or(lost)
+    }
+
+    fn class(&mut self, class: usize, tasks: Range<usize>) {
+        let attempt = self.caller.attempt;
+        let Some(first) = tasks.clone().find(|&at| attempt.tasks[at].runs()) else {
             return self.abandon(tasks, Verdict::Passed);
         };
-        let entry = &self.suite.classes[class];
-        let mut context = self.caller.context_of(class);
-        let position = self.caller.attempt.first_position + first;
-        let subject = |stage| Subject::Class {
-            class,
-            stage,
-            position,
-        };
-        let outer_instances = self.caller.instance_count();
+        if self.suite.classes[class].options().branch && self.is_changed {
+            let verdict = self.build_anew(first);
+            if self.caller.is_stopping() {
+                return;
+            } else if !verdict.is_passed() {
+                return self.abandon(tasks, verdict);
+            }
+        }
+        self.push(class, first, ClassProgress::default());
+        match self.open() {
+            Verdict::Passed => self.members(tasks),
+            verdict => self.abandon(tasks, verdict),
+        }
+        self.close();
+        self.is_changed = true;
+    }
+
+    /// Makes a class the innermost open one. `first` is the index of the first task that it is for.
+    fn push(&mut self, class: usize, first: usize, progress: ClassProgress) {
         self.open_classes.push(OpenClass {
             class,
-            interceptors: ClassInterceptors::new(entry.options().intercept),
-            failed_step: None,
-            unmet: Vec::new(),
+            position: self.caller.attempt.first_position + first,
+            outer_instances: self.caller.instance_count(),
+            is_constructed: false,
+            interceptors: ClassInterceptors::new(self.suite.classes[class].options().intercept),
+            progress,
+            lost: None,
         });
+    }
 
-        let start = Instant::now();
+    /// Builds the fixtures and the instance of the innermost class, and calls its `before_all`.
+    fn open(&mut self) -> Verdict {
+        let depth = self.open_classes.len() - 1;
+        let (class, subject) = (
+            self.open_classes[depth].class,
+            self.open_classes[depth].subject(Stage::BeforeAll),
+        );
+        let (entry, context, start) = (
+            &self.suite.classes[class],
+            self.caller.context_of(class),
+            Instant::now(),
+        );
         let mut verdict = fixtures::provide(
             &mut self.caller,
             &entry.uses,
             FixtureScope::Class,
-            subject(Stage::BeforeAll),
+            subject,
             &context,
         );
         if verdict.is_passed() && !entry.options().per_method {
-            verdict = self.construct(subject(Stage::BeforeAll), &context);
-        }
-        let is_constructed = verdict.is_passed();
-        if is_constructed {
-            verdict =
-                self.caller
-                    .set_up(class, Hook::BeforeAll, subject(Stage::BeforeAll), &context);
+            verdict = self.construct(subject, &context);
         }
         if verdict.is_passed() {
-            self.caller
-                .report_stage(subject(Stage::BeforeAll), verdict, start);
-            self.members(tasks);
-        } else {
-            self.abandon(tasks, verdict);
+            self.open_classes[depth].is_constructed = true;
+            verdict = self
+                .caller
+                .set_up(class, Hook::BeforeAll, subject, &context);
         }
+        if verdict.is_passed() {
+            self.caller.report_stage(subject, Verdict::Passed, start);
+        }
+        verdict
+    }
 
-        if is_constructed {
+    /// Calls the `after_all` of the innermost class, and drops its instance. Returns the class and what
+    /// has happened in it, or `None` if no class is open.
+    fn close(&mut self) -> Option<(usize, ClassProgress)> {
+        let open = self.open_classes.pop()?;
+        let (class, after_all, dropping) = (
+            open.class,
+            open.subject(Stage::AfterAll),
+            open.subject(Stage::Drop),
+        );
+        if open.is_constructed {
             let (start, mut verdict) = (Instant::now(), Verdict::Passed);
-            let subject = subject(Stage::AfterAll);
+            let context = &mut self.caller.context_of(class);
             self.caller
-                .tear_down(class, Hook::AfterAll, subject, &mut context, &mut verdict);
-            self.caller.report_stage(subject, verdict, start);
+                .tear_down(class, Hook::AfterAll, after_all, context, &mut verdict);
+            self.caller.report_stage(after_all, verdict, start);
         }
         let (start, mut verdict) = (Instant::now(), Verdict::Passed);
         self.caller
-            .drop_instances(outer_instances, subject(Stage::Drop), &mut verdict);
-        let mut interceptors = self
-            .open_classes
-            .pop()
-            .and_then(|open| open.interceptors.into_made());
+            .drop_instances(open.outer_instances, dropping, &mut verdict);
+        let mut interceptors = open.interceptors.into_made();
         if interceptors.is_some() {
-            verdict.absorb(self.caller.dropping(class, subject(Stage::Drop), &mut || {
-                drop(interceptors.take())
-            }));
+            verdict.absorb(
+                self.caller
+                    .dropping(class, dropping, &mut || drop(interceptors.take())),
+            );
         }
-        self.caller
-            .report_stage(subject(Stage::Drop), verdict, start);
+        self.caller.report_stage(dropping, verdict, start);
+        Some((class, open.progress))
     }
 
     /// Constructs the open classes that have no instance, outermost first.
@@ -185,8 +263,20 @@ impl<'a> Lifecycle<'a> {
     }
 
     fn after_failed_step(&self, step: usize) -> Verdict {
-        Verdict::Skipped(Skip::StepFailed(
-            self.caller.attempt.tasks[step].id(self.suite),
-        ))
+        let task = &self.caller.attempt.tasks[step];
+        Verdict::Skipped(Skip::StepFailed {
+            id: task.id(self.suite),
+            test: task.test,
+        })
+    }
+}
+
+impl OpenClass {
+    fn subject(&self, stage: Stage) -> Subject {
+        Subject::Class {
+            class: self.class,
+            stage,
+            position: self.position,
+        }
     }
 }

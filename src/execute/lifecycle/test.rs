@@ -16,53 +16,69 @@ impl Lifecycle<'_> {
     /// Runs a task of the innermost open class, or a free test, unless something bars it.
     pub(super) fn member_test(&mut self, at: usize) {
         let task = &self.caller.attempt.tasks[at];
-        let def = self.suite.def(task.test);
+        let barred = self.barred(task, self.suite.def(task.test));
+        let is_called = barred.is_none();
+        let result = match barred {
+            Some(verdict) => TaskResult::new(
+                Subject::Test(self.caller.attempt.first_position + at),
+                verdict,
+            ),
+            None => self.call_task(at),
+        };
+        // Of several failing orders, the folder of the last has replaced the others.
+        self.caller.fixtures.failed_in.take().map(TempDir::keep);
+        if let Some(open) = self.open_classes.last_mut() {
+            let (has_passed, has_failed) = (result.verdict.is_passed(), result.verdict.is_failed());
+            let (class, progress) = (&self.suite.classes[open.class], &mut open.progress);
+            if is_called && !class.nested.is_empty() {
+                progress.called.push((at, has_passed));
+            }
+            if !has_passed {
+                progress.unmet.push((task.test.index, has_failed));
+            }
+            if has_failed && class.options().stepwise {
+                progress.failed_step.get_or_insert(at);
+            }
+        }
+        self.caller.report(result);
+    }
+
+    /// Calls the task at this index of the attempt, under each of its orders if it has any.
+    pub(super) fn call_task(&mut self, at: usize) -> TaskResult {
+        let task = &self.caller.attempt.tasks[at];
+        let (def, start) = (self.suite.def(task.test), Instant::now());
         let mut result = TaskResult::new(
             Subject::Test(self.caller.attempt.first_position + at),
             Verdict::Passed,
         );
-        if let Some(barred) = self.barred(task, def) {
-            result.verdict = barred;
-        } else {
-            let start = Instant::now();
-            let mut context = Context::new(
-                self.suite.prefix(task.test),
-                def.name,
-                def.display_name(),
-                self.suite.tags(task.test),
-            );
-            if let Some(label) = task.label() {
-                context.narrow(task.id(self.suite), label);
-            }
-            match def.options.orders {
-                None => result.verdict = self.run_once(task, result.subject, &mut context, None),
-                Some(make) => {
-                    // The test's timeout also covers the making of its orders.
-                    let (subject, uplink) = (result.subject, self.caller.uplink);
-                    self.caller.enter_test(task.test, subject);
-                    orders::explore(self.suite, uplink, make, &mut result, &mut |order| {
-                        self.run_once(task, subject, &mut context, Some(order))
-                    });
-                }
-            }
-            result.duration = start.elapsed();
-            // Of several failing orders, the folder of the last has replaced the others.
-            self.caller.fixtures.failed_in.take().map(TempDir::keep);
-            if let (Some(order), true) = (
-                procession_ops::seam::take_failed_order(),
-                result.verdict.is_failed(),
-            ) {
-                result.failing_order.get_or_insert(order);
+        let mut context = Context::new(
+            self.suite.prefix(task.test),
+            def.name,
+            def.display_name(),
+            self.suite.tags(task.test),
+        );
+        if let Some(label) = task.label() {
+            context.narrow(task.id(self.suite), label);
+        }
+        match def.options.orders {
+            None => result.verdict = self.run_once(task, result.subject, &mut context, None),
+            Some(make) => {
+                // The test's timeout also covers the making of its orders.
+                let (subject, uplink) = (result.subject, self.caller.uplink);
+                self.caller.enter_test(task.test, subject);
+                orders::explore(self.suite, uplink, make, &mut result, &mut |order| {
+                    self.run_once(task, subject, &mut context, Some(order))
+                });
             }
         }
-        if let (false, Some(open)) = (result.verdict.is_passed(), self.open_classes.last_mut()) {
-            let has_failed = result.verdict.is_failed();
-            open.unmet.push((task.test.index, has_failed));
-            if has_failed && self.suite.classes[open.class].options().stepwise {
-                open.failed_step.get_or_insert(at);
-            }
+        result.duration = start.elapsed();
+        if let (Some(order), true) = (
+            procession_ops::seam::take_failed_order(),
+            result.verdict.is_failed(),
+        ) {
+            result.failing_order.get_or_insert(order);
         }
-        self.caller.report(result);
+        result
     }
 
     /// Returns the verdict of a task that is not to run: it is ignored, or a test before it did not pass.
@@ -72,12 +88,18 @@ impl Lifecycle<'_> {
         }
         let open = self.open_classes.last()?;
         // The cases of a step are one step, and each gets its verdict.
-        if let Some(step) = open.failed_step
+        if let Some(step) = open.progress.failed_step
             && self.caller.attempt.tasks[step].test != task.test
         {
             return Some(self.after_failed_step(step));
         }
-        let is_unmet = |needed: &usize| open.unmet.iter().filter(|it| it.0 == *needed).max();
+        let is_unmet = |needed: &usize| {
+            open.progress
+                .unmet
+                .iter()
+                .filter(|it| it.0 == *needed)
+                .max()
+        };
         let &(index, has_failed) = def.options.depends_on.iter().find_map(is_unmet)?;
         let test = Test { index, ..task.test };
         Some(Verdict::Skipped(Skip::Dependency { test, has_failed }))

@@ -193,6 +193,7 @@ fn def(
 ) -> TokenStream {
     let (options, owner) = (&class.options, quote!(Self));
     fields.extend(table::fields(options));
+    fields.extend(table::edges(options));
     fields.extend(table::needs_field(&needs::of_uses(
         &options.uses,
         &scope(class, Role::Test),

@@ -4,7 +4,7 @@ use proc_macro2::{Ident, Literal, Span, TokenStream};
 use quote::{quote, quote_spanned};
 
 use super::at;
-use crate::parse::{ParsedFunction, ParsedOptions, plain};
+use crate::parse::{ParsedFunction, ParsedOptions, plain, test_named};
 
 /// Generates a test's `Def`. `siblings` are the tests that `depends_on` may name, and `needs` is
 /// the field of that name.
@@ -16,13 +16,22 @@ pub(super) fn test(
     let mut fields = fields(&test.options);
     fields.extend(needs);
     fields.extend(cases(&test.options, test));
-    if !test.options.depends_on.is_empty() {
-        let indices = test.options.depends_on.iter().filter_map(|name| {
-            siblings
-                .iter()
-                .position(|other| plain(other.name()) == plain(name))
-        });
-        fields.extend(quote!(depends_on: &[#(#indices),*],));
+    if siblings.is_empty() {
+        fields.extend(edges(&test.options));
+    } else {
+        let options = &test.options;
+        for (field, targets) in [
+            (quote!(depends_on), &options.depends_on),
+            (quote!(after), &options.after),
+        ] {
+            let index_of = |target| {
+                siblings
+                    .iter()
+                    .position(|it| plain(it.name()) == test_named(target))
+            };
+            let indices = targets.iter().filter_map(index_of);
+            fields.extend((!targets.is_empty()).then(|| quote!(#field: &[#(#indices),*],)));
+        }
     }
     if test.signature.asyncness.is_some() {
         fields.extend(quote!(is_async: true,));
@@ -53,6 +62,18 @@ pub(super) fn cases(options: &ParsedOptions, taker: &ParsedFunction) -> Option<T
             name: ::core::option::Option::#name,
         }),
     })
+}
+
+/// Generates the field for the `depends_on` and `after` of a class or a free test.
+pub(super) fn edges(options: &ParsedOptions) -> Option<TokenStream> {
+    let required = options.depends_on.iter().map(|ty| (ty, true));
+    let edges: Vec<_> = (required.chain(options.after.iter().map(|ty| (ty, false))))
+        .map(|(ty, is_required)| {
+            let target = quote_spanned!(at(ty)=> ::procession::private::class_id::<#ty>);
+            quote!(::procession::private::EdgeDef { target: #target, is_required: #is_required })
+        })
+        .collect();
+    (!edges.is_empty()).then(|| quote!(edges: &[#(#edges),*],))
 }
 
 pub(super) fn needs_field(needs: &[TokenStream]) -> Option<TokenStream> {
@@ -108,6 +129,14 @@ pub(super) fn fields(options: &ParsedOptions) -> TokenStream {
         &options.runtime,
         |name| quote!(::procession::private::Flavor::#name),
     );
+    optional("known_failure", &options.known_failure, Clone::clone);
+    optional("quarantine", &options.quarantine, Clone::clone);
+    optional("matching", &options.matching, Clone::clone);
+    optional(
+        "requires",
+        &options.requires,
+        |value| quote_spanned!(at(value)=> ::procession::private::Requirement { holds: || #value, text: ::core::stringify!(#value) }),
+    );
     optional("retries", &options.retries, Clone::clone);
     optional("method_order", &options.method_order, orderer);
     optional("class_order", &options.class_order, orderer);
@@ -131,6 +160,7 @@ pub(super) fn fields(options: &ParsedOptions) -> TokenStream {
         ("tags", &options.tags),
         ("locks", &options.locks),
         ("read_locks", &options.read_locks),
+        ("requires_env", &options.requires_env),
     ] {
         if !list.is_empty() {
             let name = Ident::new(name, Span::call_site());
@@ -152,6 +182,8 @@ pub(super) fn fields(options: &ParsedOptions) -> TokenStream {
         ("is_from_libtest", options.is_from_libtest),
         ("per_method", options.per_method),
         ("stepwise", options.stepwise),
+        ("branch", options.branch),
+        ("parallel", options.parallel),
         ("exclusive", options.exclusive),
     ];
     for (name, is_set) in flags {

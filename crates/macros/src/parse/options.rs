@@ -19,6 +19,11 @@ const SHARED: &[&str] = &[
     "uses = [Database]",
     "cases = [1, 2, 3]",
     "case_name = |value| value.to_string()",
+    "depends_on = [create]",
+    "after = [create]",
+    "quarantine = \"BUG-124\"",
+    "requires = cfg!(unix)",
+    "requires_env = \"DATABASE_URL\"",
 ];
 /// What holds for a whole top-level class, so that a test has it only outside any class.
 const WHOLE: &[&str] = &[
@@ -28,6 +33,7 @@ const WHOLE: &[&str] = &[
     "retries = 2",
     "isolate = process",
     "runtime = paused",
+    "parallel",
 ];
 const CLASS: &[&str] = &[
     "parent = Outer",
@@ -35,6 +41,7 @@ const CLASS: &[&str] = &[
     "class_order = procession::order::ClassName",
     "lifecycle = per_method",
     "stepwise",
+    "branch",
     "types = [Memory, Disk]",
 ];
 const FIXTURE: &[&str] = &[
@@ -44,7 +51,8 @@ const FIXTURE: &[&str] = &[
     "timeout = \"30s\"",
 ];
 const TEST: &[&str] = &[
-    "depends_on = [create]",
+    "known_failure = \"BUG-123\"",
+    "matching = \"text\"",
     "repeat = 5",
     "orders = Orders::all(3)",
 ];
@@ -70,7 +78,16 @@ pub(crate) struct ParsedOptions {
     pub(crate) stray_panics: bool,
     pub(crate) exclusive: bool,
     pub(crate) retries: Option<TokenStream>,
-    pub(crate) depends_on: Vec<Ident>,
+    /// These two name tests for a test in a class, and classes for a class or a free test.
+    pub(crate) depends_on: Vec<syn::TypePath>,
+    pub(crate) after: Vec<syn::TypePath>,
+    pub(crate) branch: bool,
+    pub(crate) parallel: bool,
+    pub(crate) known_failure: Option<TokenStream>,
+    pub(crate) quarantine: Option<TokenStream>,
+    pub(crate) matching: Option<TokenStream>,
+    pub(crate) requires: Option<TokenStream>,
+    pub(crate) requires_env: Vec<TokenStream>,
     pub(crate) cases: Option<TokenStream>,
     pub(crate) case_name: Option<TokenStream>,
     pub(crate) uses: Vec<syn::Type>,
@@ -211,6 +228,15 @@ impl ParsedOptions {
             "exclusive" => self.exclusive = true,
             "retries" => self.retries = Some(expression()?),
             "depends_on" => self.depends_on = list(input, usage)?,
+            "after" => self.after = list(input, usage)?,
+            "branch" => self.branch = true,
+            "parallel" => self.parallel = true,
+            "known_failure" => self.known_failure = Some(expression()?),
+            "quarantine" => self.quarantine = Some(expression()?),
+            "matching" => self.matching = Some(expression()?),
+            "requires" => self.requires = Some(expression()?),
+            "requires_env" if input.peek(syn::token::Bracket) => self.requires_env = expressions()?,
+            "requires_env" => self.requires_env = vec![expression()?],
             "cases" => self.cases = Some(expression()?),
             "case_name" => self.case_name = Some(expression()?),
             "uses" => self.uses = list(input, usage)?,
@@ -228,6 +254,14 @@ impl ParsedOptions {
             _ => unreachable!("`{key}` has a usage and no field"),
         }
         Ok(())
+    }
+}
+
+/// Returns the name of the test that one of `depends_on` or `after` stands for inside a class.
+pub(crate) fn test_named(target: &syn::TypePath) -> String {
+    match target.path.get_ident() {
+        Some(name) => super::plain(name),
+        None => target.to_token_stream().to_string().replace(' ', ""),
     }
 }
 

@@ -1,11 +1,13 @@
 //! The rules that can be checked on tokens. Those that need types are traits in `procession::private`.
 
+mod scenario;
+
 use proc_macro2::TokenStream;
 use quote::ToTokens;
 use syn::{GenericParam, Safety, Signature, Type};
 
-use crate::errors::{Errors, hint};
-use crate::parse::{Parameter, ParsedClass, ParsedFunction, ParsedOptions, Receiver, Role, plain};
+use crate::errors::Errors;
+use crate::parse::{Parameter, ParsedClass, ParsedFunction, ParsedOptions, Receiver, Role};
 
 const NOT_SHARED: &str = "only a fixture with `scope = run` shares a value: remove `#[share]`";
 
@@ -49,7 +51,7 @@ pub(crate) fn class(class: &ParsedClass, errors: &mut Errors) {
             errors.add(receiver, message);
         }
     }
-    dependencies(&class.tests, errors);
+    scenario::class(class, errors);
 }
 
 fn fixture(class: &ParsedClass, is_for_run: bool, errors: &mut Errors) {
@@ -112,10 +114,7 @@ pub(crate) fn free_test(test: &ParsedFunction, errors: &mut Errors) {
         let message = "a test with `self` needs a class: put `#[procession::class]` on the `impl`";
         errors.add(receiver, message);
     }
-    if let Some(first) = test.options.depends_on.first() {
-        let message = "`depends_on` names tests of the same class: move these tests into a class";
-        errors.add(first, message);
-    }
+    scenario::free_test(test, errors);
 }
 
 pub(crate) fn setup(options: &TokenStream, signature: &Signature, errors: &mut Errors) {
@@ -224,20 +223,5 @@ fn parameters(parameters: &[Parameter], errors: &mut Errors) {
             );
         }
         borrowed.push((name, mutable));
-    }
-}
-
-fn dependencies(tests: &[ParsedFunction], errors: &mut Errors) {
-    if tests.iter().all(|test| test.options.depends_on.is_empty()) {
-        return;
-    }
-    let names: Vec<String> = tests.iter().map(|test| plain(test.name())).collect();
-    let names: Vec<&str> = names.iter().map(String::as_str).collect();
-    for dependency in tests.iter().flat_map(|test| &test.options.depends_on) {
-        let name = plain(dependency);
-        if !names.contains(&name.as_str()) {
-            let hint = hint(&name, &names);
-            errors.add(dependency, format!("this class has no test `{name}`{hint}"));
-        }
     }
 }

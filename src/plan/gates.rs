@@ -1,0 +1,83 @@
+//! Which roots of a plan wait for which, because of `depends_on` and `after`.
+
+use std::collections::{BTreeSet, HashMap};
+
+use super::{Plan, Root, Task};
+use crate::suite::Suite;
+
+/// The roots of one top-level class that others wait for. There are several if it has cases or is
+/// `parallel`. The gate opens when they have all ended.
+pub(crate) struct Gate {
+    /// The declaration of the class.
+    pub(crate) class: usize,
+    pub(crate) roots: Vec<usize>,
+}
+
+/// A gate that a root waits at.
+#[derive(Clone, Copy)]
+pub(crate) struct Wait {
+    pub(crate) gate: usize,
+    /// The root is skipped unless the gate's class has passed.
+    pub(crate) is_required: bool,
+}
+
+/// Returns the gates, and tells each root which it is part of and which it waits at.
+///
+/// A root waits only for what lies before it, so no plan can wait in a circle. An order file may run
+/// against an edge, and is then taken as it stands.
+pub(super) fn cut(suite: &Suite, tasks: &[Task], roots: &mut [Root]) -> Vec<Gate> {
+    let (mut gates, mut by_class) = (Vec::new(), HashMap::new());
+    if suite.edges.is_empty() {
+        return gates;
+    }
+    let mut roots_by_class: HashMap<usize, Vec<usize>> = HashMap::new();
+    for (index, root) in roots.iter().enumerate() {
+        if let Some(&class) = suite.path(tasks[root.positions.start].test).first() {
+            roots_by_class
+                .entry(suite.edges.declaration(class))
+                .or_default()
+                .push(index);
+        }
+    }
+    for (index, root) in roots.iter_mut().enumerate() {
+        for edge in suite.top_level_edges(tasks[root.positions.start].test) {
+            let members = roots_by_class.get(&edge.target);
+            let Some(members) = members.filter(|it| it.last() < Some(&index)) else {
+                continue;
+            };
+            let gate = *by_class.entry(edge.target).or_insert_with(|| {
+                gates.push(Gate {
+                    class: edge.target,
+                    roots: members.clone(),
+                });
+                gates.len() - 1
+            });
+            root.waits.push(Wait {
+                gate,
+                is_required: edge.is_required,
+            });
+        }
+    }
+    for (index, gate) in gates.iter().enumerate() {
+        for &root in &gate.roots {
+            roots[root].gate = Some(index);
+        }
+    }
+    gates
+}
+
+/// Returns the gates that these roots wait at, directly or through others, in plan order.
+pub(crate) fn before<'a>(plan: &'a Plan, roots: &[usize]) -> Vec<&'a Gate> {
+    let (mut found, mut unvisited) = (BTreeSet::new(), roots.to_vec());
+    while let Some(root) = unvisited.pop() {
+        for wait in &plan.roots[root].waits {
+            // All roots of a gate have the same edges.
+            let first = plan.gates[wait.gate].roots[0];
+            unvisited.extend(found.insert((first, wait.gate)).then_some(first));
+        }
+    }
+    found
+        .into_iter()
+        .map(|(_, gate)| &plan.gates[gate])
+        .collect()
+}
