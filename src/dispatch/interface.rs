@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use crate::os::{Exit, Interrupt};
-use crate::plan::Claims;
+use crate::plan::{Claims, Plan};
 use crate::protocol::{Command, Notice};
 use crate::report::{Summary, Text};
 use crate::verdict::{Failure, NotRun, TaskResult};
@@ -35,6 +35,8 @@ pub(crate) enum Input<'a> {
     FixtureOutput(&'a [u8]),
     /// The process that held them has ended too soon.
     FixturesLost(TaskResult),
+    /// Other dispatchers have run the plan in rounds, and these are its results.
+    Repeated(Vec<TaskResult>),
     /// How undoing them fared. It comes last.
     TornDown(TaskResult),
     /// All that was known at this time has been passed on, so work may be handed out and clocks read.
@@ -79,4 +81,13 @@ pub(crate) enum Update {
 /// What follows a run: the reports, or a search that reads one of its trials.
 pub(crate) trait Observer {
     fn observe(&mut self, update: Update);
+
+    /// May fill in the advice for results of a round of `--repeat`, which has a plan of its own.
+    fn explain_round(
+        &mut self,
+        _number: u64,
+        _plan: &Plan,
+        _results: &mut dyn Iterator<Item = &mut TaskResult>,
+    ) {
+    }
 }

@@ -92,7 +92,7 @@ pub(super) fn deserves_retry(suite: &Suite, result: &TaskResult) -> bool {
 }
 
 /// Adds a result to the counts, if it is one that counts.
-pub(crate) fn count(suite: &Suite, result: &TaskResult, summary: &mut Summary) {
+pub(super) fn count(suite: &Suite, result: &TaskResult, summary: &mut Summary) {
     match result.verdict {
         _ if !result.counts() => {}
         Verdict::Passed => summary.passed += 1,

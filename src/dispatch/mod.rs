@@ -10,6 +10,7 @@ mod interface;
 mod judge;
 mod queue;
 mod results;
+mod rounds;
 #[cfg(test)]
 mod simulation;
 mod supply;
@@ -19,9 +20,10 @@ mod worker;
 use std::time::Duration;
 
 pub(crate) use interface::{Action, Input, Observer, Update};
-pub(crate) use judge::{count, expected};
+pub(crate) use judge::expected;
 use queue::Queue;
 use results::Results;
+pub(crate) use rounds::Rounds;
 use supply::Slot;
 pub(crate) use watch::Watch;
 use worker::Worker;
@@ -135,6 +137,7 @@ impl<'a> Dispatcher<'a> {
             }
             Input::FixturesLost(result) => self.fixtures_lost(result),
             Input::TornDown(result) | Input::Refused(result) => self.results.add_afterwards(result),
+            Input::Repeated(results) => self.results.adopt(results, now),
             Input::Tick => {
                 self.recent_fixture_output.clear();
                 self.read_clocks(now);

@@ -292,6 +292,13 @@ impl<'a> Results<'a> {
         }
     }
 
+    /// Takes these for the results of all roots.
+    pub(super) fn adopt(&mut self, results: Vec<TaskResult>, now: Duration) {
+        (self.head, self.finished) = (self.roots.len(), self.plan.tasks.len());
+        results.into_iter().for_each(|result| self.pass_on(result));
+        self.end_tests(now);
+    }
+
     /// Gives a result to every test that has none, before the teardown of any fixture can hang.
     pub(super) fn end_tests(&mut self, now: Duration) {
         if std::mem::replace(&mut self.have_tests_ended, true) {

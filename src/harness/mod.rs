@@ -71,6 +71,17 @@ fn refused(binary: Binary, why: Option<Refusal>) -> u8 {
 
 /// Plans, and then does what was asked for with the plan.
 fn conduct(settings: &Settings, supervisor: &mut Supervisor<'_>, out: Out) -> Result<u8, Refusal> {
+    if settings.running.repeat.is_some() && !settings.mode.is_listing() {
+        if settings.mode != Mode::Run {
+            refuse!(
+                "--repeat cannot be combined with an order search\n  --order-rounds says how long a search goes on"
+            );
+        } else if supervisor.is_in_process() {
+            refuse!(
+                "--repeat starts new workers for each round, but this run must stay in one process"
+            );
+        }
+    }
     let request = request(settings)?;
     let is_trial = request
         .order_file
@@ -82,11 +93,7 @@ fn conduct(settings: &Settings, supervisor: &mut Supervisor<'_>, out: Out) -> Re
         return Ok(exit::code(false, os::interrupts().map(|(first, _)| first)));
     };
     arrangement.uses_seed |= supervisor.seed_was_read();
-    let defaults = Defaults {
-        retries: settings.running.retries,
-        isolation: settings.running.isolation,
-    };
-    let mut plan = Plan::new(suite, arrangement, defaults)?;
+    let mut plan = Plan::new(suite, arrangement, Defaults::of(settings))?;
     review::apply(&mut plan, settings);
     warn(&plan, settings);
     match settings.mode {

@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::gates::Wait;
 use super::{Claims, Task};
 use crate::api::Flavor;
+use crate::settings::Settings;
 use crate::suite::defs::{FixtureScope, Isolation, Options};
 use crate::suite::{Suite, Test};
 
@@ -30,6 +31,15 @@ pub(crate) struct Defaults {
     pub(crate) retries: u32,
     /// For those that declare nothing stronger.
     pub(crate) isolation: Isolation,
+}
+
+impl Defaults {
+    pub(crate) fn of(settings: &Settings) -> Self {
+        Self {
+            retries: settings.running.retries,
+            isolation: settings.running.isolation,
+        }
+    }
 }
 
 pub(super) fn cut(suite: &Suite, tasks: &[Task], defaults: Defaults) -> Vec<Root> {

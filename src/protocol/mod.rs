@@ -85,6 +85,7 @@ pub(crate) enum Command {
 }
 
 /// All that a plan depends on, beside the binary and the parameters.
+#[derive(Clone)]
 pub(crate) struct PlanRequest {
     pub(crate) selection: Selection,
     pub(crate) ordering: Ordering,

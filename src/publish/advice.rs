@@ -41,6 +41,21 @@ pub(super) fn lines(result: &TaskResult, plan: &Plan, replay: &Replay<'_>) -> Ve
     lines
 }
 
+/// The lines for a result of a round of `--repeat`.
+pub(super) fn of_round(
+    number: u64,
+    result: &TaskResult,
+    plan: &Plan,
+    replay: &Replay<'_>,
+) -> Vec<Advice> {
+    let mut lines = lines(result, plan, replay);
+    if !lines.is_empty() {
+        let (label, key, text) = ("first failed in round", "round", number.to_string());
+        lines.insert(0, Advice { label, key, text });
+    }
+    lines
+}
+
 fn case(result: &TaskResult, plan: &Plan) -> Option<String> {
     let Subject::Test(position) = result.subject else {
         return None;

@@ -84,7 +84,9 @@ impl<'a> Publisher<'a> {
         })
     }
 
-    fn result(&self, result: TaskResult) -> TestResult {
+    fn result(&self, mut result: TaskResult) -> TestResult {
+        let advice = (result.advice.take())
+            .unwrap_or_else(|| advice::lines(&result, self.plan, &self.replay));
         let has_failed_itself = result.verdict.is_failed() && !result.is_collateral;
         let has_passed_before = || match result.subject {
             Subject::Test(at) => self.plan.memories.get(at).is_some_and(|it| it.has_passed()),
@@ -98,7 +100,7 @@ impl<'a> Publisher<'a> {
             subject: result.subject,
             last: self.one_try(&result),
             earlier,
-            advice: advice::lines(&result, self.plan, &self.replay),
+            advice,
             is_collateral: result.is_collateral,
             expected: dispatch::expected(self.plan.suite, &result),
             is_newly_failed: has_failed_itself && has_passed_before(),
@@ -142,6 +144,19 @@ impl Observer for Publisher<'_> {
         }
         if let Some(event) = self.event(update) {
             self.reports.report(event);
+        }
+    }
+
+    fn explain_round(
+        &mut self,
+        number: u64,
+        plan: &Plan,
+        results: &mut dyn Iterator<Item = &mut TaskResult>,
+    ) {
+        let mut replay = Replay::new(plan, self.settings);
+        replay.uses_seed |= self.replay.uses_seed;
+        for result in results {
+            result.advice = Some(advice::of_round(number, result, plan, &replay));
         }
     }
 }

@@ -27,7 +27,7 @@ const HEADINGS: &[(Heading, &str, &[ListedFlag])] = &[
     (Heading::Order, "Set their order", &[]),
     (Heading::Search, "Find tests that depend on each other", &[]),
     (Heading::Run, "Decide how they run",
-        &[("nocapture", 7), ("force-run-in-process", 8)]),
+        &[("nocapture", 8), ("force-run-in-process", 9)]),
     (Heading::Report, "Read the results",
         &[("show-output", 3), ("quiet", 4), ("color", 5), ("report-time", 6), ("logfile", 7)]),
     (Heading::Configure, "Configure", &[("param", 1)]),

@@ -206,12 +206,12 @@ settings! {
     }
     repeat: Repeat = values::repeat => {
         flag: "repeat", syntax: Syntax::Text("N|TIME"), key: None,
-        listed_at: (Heading::Run, 4),
+        listed_at: (Heading::Run, 5),
         help: "Run the selected tests so many times, or for so long, to find a failure that is rare",
     }
     fail_fast: bool = values::switch => {
         flag: "fail-fast", syntax: Syntax::Switch, key: Some((RUN_TABLE, "fail-fast")),
-        listed_at: (Heading::Run, 5),
+        listed_at: (Heading::Run, 6),
         help: "Start no test after the first failure",
     }
     isolate: Isolation = values::isolation => {
@@ -221,7 +221,7 @@ settings! {
     }
     deny: Deny = values::deny => {
         flag: "deny", syntax: Syntax::List("LIST"), key: Some((RUN_TABLE, "deny")),
-        listed_at: (Heading::Run, 6),
+        listed_at: (Heading::Run, 7),
         help: "Make these red: flaky, empty, stray-panics, skipped, dropped-tests, or none; with commas between them",
     }
     format: Format = values::format => {

@@ -95,6 +95,15 @@ impl Keeper {
                     .push(Verdict::Skipped(Skip::Stopped(Stop::Interrupted)));
             }
         }
+        if let Some(name) = plan.unset_variables.iter().find(|it| inheritance.sets(it)) {
+            result.verdict.absorb(Failure::Refused(format!(
+                "a setup or a `run` fixture has set {name}, but tests with `requires_env = {name:?}` were already skipped\n  \
+                 requirements are evaluated before the setups: set {name} outside the run, or drop the requirement"
+            )).into());
+        } else if !plan.runs_anything() {
+            // The setups have run only to show that, and may need what is missing.
+            result.verdict = Verdict::Passed;
+        }
         (
             supervisor.starter.provisions,
             supervisor.starter.inheritance,

@@ -11,6 +11,7 @@ mod locks;
 mod placement;
 mod planner;
 mod pool;
+mod repeat;
 mod reset;
 mod session;
 mod starter;
@@ -29,10 +30,12 @@ use crate::api::TempDir;
 use crate::dispatch::{DispatchSettings, Input, Observer};
 use crate::os::{self, Streams, exit};
 use crate::plan::Plan;
+use crate::protocol::PlanRequest;
 use crate::report::{Format, Summary};
 use crate::settings::Settings;
+use crate::suite::ClassCases;
 use crate::suite::defs::Isolation;
-use crate::verdict::{Code, Failure, TaskResult};
+use crate::verdict::{Code, Failure, Subject, TaskResult};
 
 /// The longest wait, after which signals, clocks and the live line are looked at.
 const TICK: Duration = Duration::from_millis(50);
@@ -46,6 +49,10 @@ pub(crate) struct Supervisor<'a> {
     first: Option<Link>,
     /// The user's code has run on that worker.
     is_first_used: bool,
+    /// What that worker was asked and which cases of classes it found, if `--repeat` may ask again.
+    planned: Option<(PlanRequest, Vec<ClassCases>)>,
+    /// Failures that were found before the run, and that it is to report.
+    faults: Vec<TaskResult>,
 }
 
 /// Starts the first worker, and lets `conduct` lead the run. Returns the exit code that it returns.
@@ -66,6 +73,8 @@ pub(crate) fn supervise(
             starter,
             first: Some(first),
             is_first_used: false,
+            planned: None,
+            faults: Vec::new(),
         };
         let code = conduct(&mut supervisor);
         supervisor.dismiss_first();
@@ -98,6 +107,16 @@ impl Supervisor<'_> {
         self.starter.seed_was_read()
     }
 
+    /// Returns whether the user's code runs in this process.
+    pub(crate) fn is_in_process(&self) -> bool {
+        self.placement.is_in_process()
+    }
+
+    /// Makes the run red for something that keeps no test from running.
+    pub(crate) fn add_fault(&mut self, subject: Subject, text: String) {
+        (self.faults).push(TaskResult::new(subject, Failure::Refused(text).into()));
+    }
+
     /// Runs the plan. `is_trial` gives it the temporary folder and the reset of a search's trial.
     pub(crate) fn run(
         &mut self,
@@ -121,34 +140,25 @@ impl Supervisor<'_> {
                 || reporting.options.format == Format::Junit,
         };
         let mut session = Session::open(plan, dispatching, &self.starter, observer);
+        for fault in self.faults.drain(..) {
+            session.tell(Input::Refused(fault));
+        }
         let streams = self.placement.streams();
         let (mut keeper, mut set_up) = Keeper::build(self, plan, &mut |id, is_slow| {
             session.wait_for(id, is_slow, streams);
         });
-        for (cause, output) in keeper.failures.drain(..) {
-            session.tell(Input::FixtureFailed(cause, output));
-        }
         let mut options = WorkerOptions::new(streams);
         let _folder =
             is_trial.then(|| self.stage_trial(plan, &mut keeper, &mut set_up, &mut options));
         if !dispatching.keeps_all_output && !set_up.verdict.is_failed() {
             set_up.output = Default::default();
         }
-        session.tell(Input::SetUp(set_up));
-
-        // Captured tests all meet a process in which no list of cases was made, wherever they run.
-        if streams == Streams::Captured && self.is_first_used {
-            self.dismiss_first();
+        let has_work = set_up.verdict.is_passed() && plan.runs_anything();
+        session.set_up(&keeper, set_up);
+        match running.repeat.filter(|_| has_work) {
+            Some(repeat) => self.repeat((repeat, dispatching), &mut session, &mut keeper, &options),
+            None => self.run_tests(&mut session, &mut keeper, options),
         }
-        let spare = (&mut self.first, self.is_first_used);
-        pool::run(
-            &mut session,
-            &self.starter,
-            options,
-            Some(spare),
-            Some(&mut keeper),
-        );
-        self.dismiss_first();
 
         // The pool has reported a keeper that was lost while it ran.
         let (start, is_reported) = (session.now(), keeper.is_lost());
@@ -157,6 +167,22 @@ impl Supervisor<'_> {
             session.tell(Input::TornDown(TaskResult { start, ..result }));
         }
         session.close()
+    }
+
+    /// Runs the session's plan to its end on the pool's workers.
+    fn run_tests(
+        &mut self,
+        session: &mut Session<'_>,
+        keeper: &mut Keeper,
+        options: WorkerOptions,
+    ) {
+        // Captured tests all meet a process in which no list of cases was made, wherever they run.
+        if options.streams == Streams::Captured && self.is_first_used {
+            self.dismiss_first();
+        }
+        let spare = (&mut self.first, self.is_first_used);
+        pool::run(session, &self.starter, options, Some(spare), Some(keeper));
+        self.dismiss_first();
     }
 
     /// Gives the run of an order file that a search wrote what its trial had. If that cannot be

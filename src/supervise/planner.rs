@@ -1,7 +1,7 @@
 //! Has the first worker order and select the tests.
 
-use super::Supervisor;
 use super::attended::{Attended, Sign};
+use super::{Link, Supervisor, WorkerOptions};
 use crate::base::Refusal;
 use crate::os::{self, Exit, exit};
 use crate::plan::Arrangement;
@@ -16,17 +16,40 @@ impl Supervisor<'_> {
         &mut self,
         request: PlanRequest,
     ) -> Result<Option<(&'static Suite, Arrangement)>, Refusal> {
-        let mut worker = Attended::new(self.first.take().expect("a run is planned once"));
-        worker.link.send(&Command::Plan(Box::new(request)));
-        let Some(answer) = wait_for_plan(&mut worker) else {
+        let kept = self.settings.running.repeat.map(|_| request.clone());
+        let first = self.first.take().expect("a run is planned once");
+        let Some(planned) = self.ask(first, request).transpose()? else {
             return Ok(None);
         };
-        self.first = Some(worker.link);
-        let planned = answer?;
-        self.is_first_used = planned.has_run_users_code;
+        self.planned = kept.map(|request| (request, planned.class_cases.clone()));
         let suite = Suite::with_cases(self.settings.launch.binary.is_compat, &planned.class_cases)?;
         self.starter.class_cases = planned.class_cases;
         Ok(Some((suite, planned.arrangement)))
+    }
+
+    /// Has a new worker arrange the same suite with another seed, if that can be done.
+    pub(super) fn plan_again(&mut self, seed: u64) -> Option<Arrangement> {
+        let mut request = self.planned.as_ref()?.0.clone();
+        (request.ordering.seed, request.is_for_later_round) = (seed, true);
+        self.starter.seed = seed;
+        let options = WorkerOptions::new(self.placement.streams());
+        let answer = self.ask(self.starter.start(&options).ok()?, request);
+        // The round may have to do without this seed, which that worker has been told.
+        self.dismiss_first();
+        let planned = answer?
+            .inspect_err(|why| exit::say(format_args!("warning: with the seed {seed}, {why}")))
+            .ok()?;
+        (planned.class_cases == self.planned.as_ref()?.1).then_some(planned.arrangement)
+    }
+
+    /// Has this worker plan, and keeps it as the first unless it ends.
+    fn ask(&mut self, link: Link, request: PlanRequest) -> Option<Result<Box<Planned>, Refusal>> {
+        let mut worker = Attended::new(link);
+        worker.link.send(&Command::Plan(Box::new(request)));
+        let answer = wait_for_plan(&mut worker)?;
+        self.first = Some(worker.link);
+        self.is_first_used = answer.as_ref().is_ok_and(|it| it.has_run_users_code);
+        Some(answer)
     }
 }
 

@@ -7,11 +7,12 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use super::locks::Hold;
-use super::{Starter, TICK};
+use super::{Keeper, Starter, TICK};
 use crate::dispatch::{Action, DispatchSettings, Dispatcher, Input, Observer, Update};
 use crate::os::Streams;
 use crate::plan::Plan;
 use crate::report::Summary;
+use crate::verdict::TaskResult;
 
 /// A lock is polled, because a blocked call could not heed Ctrl-C.
 const LOCK_POLL: Duration = Duration::from_millis(2);
@@ -55,6 +56,32 @@ impl<'a> Session<'a> {
 
     pub(super) fn tell(&mut self, input: Input<'_>) {
         self.dispatcher.handle(input, self.now());
+    }
+
+    /// Tells the dispatcher what the keeper has built, and how the setups have fared.
+    pub(super) fn set_up(&mut self, keeper: &Keeper, result: TaskResult) {
+        for (cause, output) in keeper.failures.iter().cloned() {
+            self.tell(Input::FixtureFailed(cause, output));
+        }
+        self.tell(Input::SetUp(result));
+    }
+
+    /// Shows what a round of this run is doing.
+    pub(super) fn relay(&mut self, update: Update) {
+        self.heed_interrupts();
+        self.publish();
+        self.observer.observe(update);
+    }
+
+    /// Has the observer add advice to these results of a round, while it has that round's plan.
+    pub(super) fn explain_round(
+        &mut self,
+        number: u64,
+        plan: &Plan,
+        results: &mut dyn Iterator<Item = &mut TaskResult>,
+    ) {
+        self.publish();
+        self.observer.explain_round(number, plan, results);
     }
 
     /// Returns what the pool is to do, given that it has told all that happened until `now`.

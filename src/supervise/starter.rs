@@ -16,6 +16,8 @@ use crate::suite::ClassCases;
 /// What every worker of a run is told.
 pub(super) struct Starter<'a> {
     pub(super) settings: &'a Settings,
+    /// The seed of the run, or of its current round.
+    pub(super) seed: u64,
     /// These come from the worker that has planned.
     pub(super) class_cases: Vec<ClassCases>,
     /// These two come from the worker that keeps the setups and `run` fixtures.
@@ -51,6 +53,7 @@ impl<'a> Starter<'a> {
     pub(super) fn new(settings: &'a Settings) -> Self {
         Self {
             settings,
+            seed: settings.ordering.seed,
             class_cases: Vec::new(),
             provisions: Vec::new(),
             inheritance: Inheritance::default(),
@@ -87,7 +90,7 @@ impl<'a> Starter<'a> {
         let settings = self.settings;
         let hello = Hello {
             secret: seed::random(),
-            seed: settings.ordering.seed,
+            seed: self.seed,
             params: settings.params.clone(),
             slot: settings.surroundings.slot + options.slot,
             calls: CallSettings {

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use super::{Skip, Subject, Verdict};
-use crate::report::Text;
+use crate::report::{Advice, Text};
 
 /// What became of a test, or of something that ran beside the tests. The worker fills in the first
 /// six fields, and the dispatcher the rest.
@@ -35,6 +35,8 @@ pub(crate) struct TaskResult {
     pub(crate) context: Vec<usize>,
     /// Its failures in earlier tries.
     pub(crate) earlier: Vec<TaskResult>,
+    /// Its advice, if it is of a round of `--repeat`, whose plan is gone when the result is reported.
+    pub(crate) advice: Option<Vec<Advice>>,
 }
 
 impl TaskResult {
@@ -55,6 +57,7 @@ impl TaskResult {
             kept_its_worker: false,
             context: Vec::new(),
             earlier: Vec::new(),
+            advice: None,
         }
     }
 

@@ -45,6 +45,12 @@ impl Inheritance {
         self.variables.push((name.into(), Some(value.into())));
     }
 
+    /// Returns whether this gives the variable a value that is not empty.
+    pub fn sets(&self, name: &str) -> bool {
+        let has_value = |value: &Option<OsString>| value.as_ref().is_some_and(|it| !it.is_empty());
+        (self.variables.iter()).any(|(known, value)| known == name && has_value(value))
+    }
+
     /// Gives all this to the processes that the command starts.
     pub fn pass_to(&self, command: &mut Command) {
         for (name, value) in &self.variables {

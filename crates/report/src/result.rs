@@ -78,7 +78,7 @@ pub struct Problem {
 }
 
 /// A line that helps to act on a failure.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Advice {
     /// What people read before the text.
     pub label: &'static str,
