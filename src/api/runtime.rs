@@ -1,5 +1,7 @@
 //! The runtime on which `async fn` runs.
 
+use std::time::Duration;
+
 #[cfg(feature = "tokio")]
 pub(crate) use with_tokio::Runtime;
 #[cfg(not(feature = "tokio"))]
@@ -16,16 +18,17 @@ pub enum Flavor {
     Paused,
 }
 
+impl Runtime {
+    /// How long stopping waits for other threads. A blocking task may never end, and must not hold up
+    /// the run.
+    pub(crate) const SHUTDOWN_GRACE: Duration = Duration::from_secs(1);
+}
+
 #[cfg(feature = "tokio")]
 mod with_tokio {
-    use std::time::Duration;
-
     use tokio::runtime::Builder;
 
     use super::Flavor;
-
-    /// A blocking task may never end, and must not hold up the run.
-    const SHUTDOWN_GRACE: Duration = Duration::from_secs(1);
 
     /// A tokio runtime. The user's futures stay on the calling thread and need not be `Send`.
     pub(crate) struct Runtime(Option<tokio::runtime::Runtime>);
@@ -65,7 +68,7 @@ mod with_tokio {
     impl Drop for Runtime {
         fn drop(&mut self) {
             if let Some(runtime) = self.0.take() {
-                runtime.shutdown_timeout(SHUTDOWN_GRACE);
+                runtime.shutdown_timeout(Self::SHUTDOWN_GRACE);
             }
         }
     }

@@ -195,6 +195,7 @@ impl<'a> Dispatcher<'a> {
                 isolation: entry.isolation,
                 is_alone: is_single,
                 continues: !is_single && root + 1 < plan.unit_of(root).roots.end,
+                keeps_runtime: !is_single && entry.keeps_runtime,
                 earlier_tries: self.results.failed_tries(root),
                 fails_fast: self.settings.fail_fast && entry.retries == 0 && !is_repeat,
             }

@@ -11,6 +11,8 @@ mod matching;
 mod omission;
 mod orders;
 mod routines;
+mod runtimes;
+mod timeouts;
 
 use std::path::PathBuf;
 
@@ -21,8 +23,9 @@ pub(crate) use flush::{dismiss_helper, flush};
 pub(crate) use guard::{end_if_forked, skip, watch_for_crashes};
 use lifecycle::Lifecycle;
 pub(crate) use routines::routines;
+use runtimes::Runtimes;
 
-use crate::api::{Flavor, Runtime};
+use crate::api::Runtime;
 use crate::protocol::{Activity, Attempt, CallSettings, Notice, Omission, Provision, Uplink};
 use crate::suite::defs::{FixtureScope, Isolation};
 use crate::suite::{CaseLists, Suite};
@@ -33,8 +36,6 @@ pub(crate) struct Executor<'a> {
     uplink: &'a Uplink,
     state: ExecutorState,
     values: Values,
-    /// The multi-threaded runtime, which lasts for a unit.
-    runtime: Option<Runtime>,
     /// The directory that each root starts in, wherever the one before it went.
     home: Option<PathBuf>,
 }
@@ -45,8 +46,7 @@ struct ExecutorState {
     settings: CallSettings,
     omission: Option<Omission>,
     has_failed_fast: bool,
-    /// The runtime of the async fixtures that last as long as this executor.
-    runtime: Option<Runtime>,
+    runtimes: Runtimes,
     /// The position of the last test that used a fixture.
     last_user: usize,
     /// What became of the `run` fixtures, which another worker keeps.
@@ -78,7 +78,7 @@ impl<'a> Executor<'a> {
                 settings,
                 omission,
                 has_failed_fast: false,
-                runtime: None,
+                runtimes: Runtimes::default(),
                 last_user: 0,
                 provisions: Vec::new(),
                 shared: None,
@@ -87,7 +87,6 @@ impl<'a> Executor<'a> {
                 cases: Cases::new(cases),
                 fixtures: Fixtures::default(),
             },
-            runtime: None,
             home: std::env::current_dir().ok(),
         }
     }
@@ -115,59 +114,39 @@ impl<'a> Executor<'a> {
     pub(crate) fn run(&mut self, attempt: &Attempt) {
         if attempt.earlier_tries > 0 {
             // The failed try's tasks may hold what the next one needs, such as a port.
-            stop(self.runtime.take(), self.uplink);
+            self.state.runtimes.stop_of_unit(self.uplink);
             self.values.fixtures.forget_failures();
         }
-        let mut own = None;
-        if let Err(verdict) = self
-            .start_runtime(attempt, &mut own)
-            .and_then(|()| self.run_tasks(attempt, own.as_ref()))
-        {
+        let runtime = self.state.runtimes.for_attempt(self.state.suite, attempt);
+        if let Err(verdict) = runtime.and_then(|it| self.run_tasks(attempt, it.as_deref())) {
             let (state, values, uplink) = (&mut self.state, &mut self.values, self.uplink);
             Lifecycle::new(Caller::new(state, values, attempt, uplink, None))
                 .abandon(0..attempt.tasks.len(), verdict);
         }
-        stop(own, self.uplink);
+        let timeout = timeouts::of_leftovers(self.state.suite, attempt, self.state.settings);
+        self.state.runtimes.stop_of_attempt(timeout, self.uplink);
         if let Some(home) = &self.home {
             let _ = std::env::set_current_dir(home);
         }
-        if !attempt.continues {
-            stop(self.runtime.take(), self.uplink);
+        if !attempt.keeps_runtime {
+            self.state.runtimes.stop_of_unit(self.uplink);
         }
     }
 
     /// Ends the `worker` fixtures, or the setups and `run` fixtures if this worker keeps those.
     pub(crate) fn finish(mut self) {
-        stop(self.runtime.take(), self.uplink);
+        self.state.runtimes.stop_of_unit(self.uplink);
         let (position, state, nothing) =
             (self.state.last_user, &mut self.state, Attempt::default());
         let mut caller = Caller::new(state, &mut self.values, &nothing, self.uplink, None);
         fixtures::end_scope(&mut caller, FixtureScope::Worker, position);
         fixtures::for_run::end_all(&mut caller);
-        stop(self.state.runtime.take(), self.uplink);
+        self.state.runtimes.stop_of_worker(self.uplink);
         self.uplink.notify(Notice::Ended);
     }
 
-    fn start_runtime(
-        &mut self,
-        attempt: &Attempt,
-        own: &mut Option<Runtime>,
-    ) -> Result<(), Verdict> {
-        let (flavor, place) = match attempt.runtime {
-            None => return Ok(()),
-            Some(Flavor::MultiThread) => (Flavor::MultiThread, &mut self.runtime),
-            Some(flavor) => (flavor, own),
-        };
-        if place.is_none() {
-            let started = Runtime::start(flavor);
-            *place = Some(started.map_err(|error| NotRun::NoRuntime(error.to_string()))?);
-        }
-        Ok(())
-    }
-
     /// Runs the attempt here or on a thread of its own. If its tasks cannot begin, returns their verdict.
-    fn run_tasks(&mut self, attempt: &Attempt, own: Option<&Runtime>) -> Result<(), Verdict> {
-        let runtime = attempt.runtime.and(own.or(self.runtime.as_ref()));
+    fn run_tasks(&mut self, attempt: &Attempt, runtime: Option<&Runtime>) -> Result<(), Verdict> {
         let (state, values, uplink) = (&mut self.state, &mut self.values, self.uplink);
         if attempt.isolation == Isolation::None || state.has_failed_fast || uplink.is_stopping() {
             Lifecycle::new(Caller::new(state, values, attempt, uplink, runtime)).run();
@@ -204,16 +183,13 @@ impl<'a> Executor<'a> {
                 || suite.classes[suite.path(first.test)[0]].case.is_some();
             Lifecycle::new(Caller::new(state, &mut own, attempt, uplink, runtime)).run();
             travelling = own.fixtures.pack(suite);
+            // The thread runs the destructors of its thread-locals once this closure has returned.
+            uplink.notify(Notice::Entered(Activity {
+                timeout: timeouts::of_leftovers(suite, attempt, state.settings),
+                ..Activity::untimed(Subject::Process, Code::EndingThread)
+            }));
         });
         values.fixtures = travelling.map(Fixtures::unpack).unwrap_or_default();
         apart.map_err(|error| NotRun::NoThread(error.to_string()).into())
-    }
-}
-
-/// Stopping a runtime is announced as a call, so that its time does not count against the one before.
-fn stop(runtime: Option<Runtime>, uplink: &Uplink) {
-    if let Some(_dropped_after_the_notice) = runtime {
-        let activity = Activity::untimed(Subject::Process, Code::StoppingRuntime);
-        uplink.notify(Notice::Entered(activity));
     }
 }

@@ -90,6 +90,11 @@ impl Plan {
         let tasks = arrangement.tasks;
         let mut roots = roots::cut(suite, &tasks, defaults);
         let gates = gates::cut(suite, &tasks, &mut roots);
+        let by_orderer = match arrangement.ordering.file {
+            Some(_) => Joining::Nothing,
+            None => arrangement.joining,
+        };
+        roots::share_runtimes(suite, &tasks, &mut roots, by_orderer);
         Self {
             suite,
             ids: tasks.iter().map(|task| task.id(suite)).collect(),

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::gates::Wait;
-use super::{Claims, Task};
+use super::{Claims, Joining, Task};
 use crate::api::Flavor;
 use crate::settings::Settings;
 use crate::suite::defs::{FixtureScope, Isolation, Options};
@@ -18,6 +18,8 @@ pub(crate) struct Root {
     pub(crate) retries: u32,
     pub(crate) isolation: Isolation,
     pub(crate) runtime: Option<Flavor>,
+    /// The next root takes over its multi-threaded runtime, with the tasks that it has spawned.
+    pub(crate) keeps_runtime: bool,
     pub(crate) claims: Claims,
     /// The gate that waits for it, if any does.
     pub(crate) gate: Option<usize>,
@@ -70,6 +72,7 @@ fn root(suite: &Suite, tasks: &[Task], positions: Range<usize>, defaults: Defaul
         retries: defaults.retries,
         isolation: Isolation::None,
         runtime: None,
+        keeps_runtime: false,
         claims: Claims::default(),
         gate: None,
         waits: Vec::new(),
@@ -153,5 +156,24 @@ fn add_runtimes(suite: &Suite, tasks: &[Task], roots: &mut [Root]) {
         };
         let flavor = own.or(is_given.then_some(Flavor::MultiThread));
         root.runtime = flavor.filter(|_| tasks.iter().any(Task::runs));
+    }
+}
+
+/// Says which roots pass their runtime on to the next: the cases of a free test, and the roots that
+/// `order = N` or the run's orderer, as told by `joining`, holds together for the sake of their state.
+///
+/// A random order, an order file and a search only put tests side by side. Each keeps its own runtime
+/// there, or a task that it leaves behind would fail a test that it never meets in another run.
+pub(super) fn share_runtimes(suite: &Suite, tasks: &[Task], roots: &mut [Root], joining: Joining) {
+    let joins_all =
+        suite.has_ordered_class() || matches!(joining, Joining::Everything { shares_state: true });
+    let joins_free = suite.has_ordered_free_test()
+        || matches!(joining, Joining::FreeTests { shares_state: true });
+    for root in roots {
+        let own = tasks[root.positions.start].test;
+        root.keeps_runtime = tasks.get(root.positions.end).is_some_and(|next| {
+            let are_free = own.class.is_none() && next.test.class.is_none();
+            joins_all || (are_free && (joins_free || own == next.test))
+        });
     }
 }

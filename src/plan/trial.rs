@@ -19,6 +19,7 @@ pub(crate) fn plan(whole: &Plan, positions: &[usize], isolation: Isolation) -> P
     };
     let mut plan = Plan::unchecked(whole.suite, arrangement, defaults);
     plan.roots.iter_mut().for_each(|root| root.retries = 0);
+    roots::share_runtimes(plan.suite, &plan.tasks, &mut plan.roots, Joining::Nothing);
     narrow_claims(&mut plan, whole, positions);
     plan
 }

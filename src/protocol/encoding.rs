@@ -30,7 +30,8 @@ wire_structs! {
     ListShape: test length names;
     Built: verdict shared changes;
     Provision: fixture setbacks is_built shared;
-    Attempt: first_position tasks runtime isolation is_alone continues earlier_tries fails_fast;
+    Attempt: first_position tasks runtime isolation is_alone continues keeps_runtime
+        earlier_tries fails_fast;
     Task: test case run ignored is_unmet;
     Test: class index;
     CaseRef: index of digest text name;
@@ -62,7 +63,7 @@ wire_enums! {
         4 NoThread(error), 5 NoLocks { folder error }, 6 NoRuntime(error), 7 CaseCount { was is },
         8 CaseGone(text), 9 NoResult, 10 CasesDiffer, 11 FixturesLost;
     Code: 0 Test, 1 Hook { class index }, 2 Drop { class }, 3 Interceptor, 4 Cases, 5 Stray,
-        6 StoppingRuntime, 7 Harness, 8 Idle, 9 Holding;
+        6 StoppingRuntime, 7 Harness, 8 Idle, 9 Holding, 10 EndingThread;
     End: 0 Exit(exit), 1 TimedOut(timeout), 2 Interrupted, 3 Lingered, 4 FixturesLost;
 }
 

@@ -120,8 +120,10 @@ pub(crate) struct Attempt {
     pub(crate) isolation: Isolation,
     /// Its worker will run nothing else.
     pub(crate) is_alone: bool,
-    /// More of its unit follows, so the runtime stays.
+    /// More of its unit follows on this worker.
     pub(crate) continues: bool,
+    /// The next root takes over the unit's runtime.
+    pub(crate) keeps_runtime: bool,
     /// How many tries at this root have failed before.
     pub(crate) earlier_tries: u32,
     /// A failure here is final, and the run ends at the first.

@@ -88,6 +88,7 @@ fn a_damaged_message_is_refused_or_is_a_message() {
         isolation: Default::default(),
         is_alone: true,
         continues: false,
+        keeps_runtime: false,
         earlier_tries: 1,
         fails_fast: false,
     };

@@ -48,6 +48,20 @@ impl Suite {
         used
     }
 
+    /// Returns whether the test may leave something in a `worker` fixture. A synchronous `auto` one
+    /// that nothing asks for, such as a logger, does not count.
+    pub(crate) fn reaches_worker_fixture(&self, test: Test) -> bool {
+        let (used, mut asked) = (self.fixtures_of(test), Vec::new());
+        self.add_needs(self.needs(test), &mut asked);
+        for &class in used.iter().chain(self.path(test)) {
+            self.add_all_needs(self.classes[class].table, &mut asked);
+        }
+        used.iter().any(|fixture| {
+            self.fixture(*fixture).scope == FixtureScope::Worker
+                && (asked.contains(fixture) || self.classes[*fixture].options().is_async)
+        })
+    }
+
     fn add_needs(&self, needs: &[Need], used: &mut Vec<usize>) {
         for table in needs.iter().filter_map(|need| need.fixture) {
             self.add_fixture(table, used);

@@ -148,6 +148,8 @@ pub(crate) enum Code {
     /// A thread or a task other than the test's own.
     Stray,
     StoppingRuntime,
+    /// The thread of an isolated root drops its thread-locals.
+    EndingThread,
     /// Between two pieces of the user's code.
     Harness,
     /// No test was running.

@@ -212,6 +212,7 @@ impl Code {
             Self::Stray => "another thread or task".to_owned(),
             Self::Cases => "evaluating `cases`".to_owned(),
             Self::StoppingRuntime => "a task that was dropped with its runtime".to_owned(),
+            Self::EndingThread => "the Drop of a thread-local".to_owned(),
             Self::Harness => "the process".to_owned(),
             Self::Idle => "a worker".to_owned(),
             Self::Holding => "the process of the setups and `run` fixtures".to_owned(),

@@ -1,12 +1,12 @@
 //! Calls the constructors, hooks and drops of classes and fixtures.
 
 use super::{Caller, outcome, returned_error};
-use crate::api::{Context, Flavor, Instance, Returned, Runtime};
+use crate::api::{Context, Instance, Returned, Runtime};
 use crate::execute::cases::CaseOwner;
 use crate::execute::guard::{self, guarded};
 use crate::os;
-use crate::suite::defs::{FixtureDef, FixtureScope, Hook};
-use crate::verdict::{Code, NotRun, Subject, Verdict};
+use crate::suite::defs::{FixtureScope, Hook};
+use crate::verdict::{Code, Subject, Verdict};
 
 impl Caller<'_> {
     /// Returns the context that the functions of a class or a fixture see outside any test.
@@ -21,24 +21,20 @@ impl Caller<'_> {
         )
     }
 
-    /// An async fixture that outlasts the attempt cannot use the attempt's runtime.
-    fn has_own_runtime(&self, class: usize) -> bool {
+    /// A fixture that outlasts the attempt cannot use the attempt's runtime. Even its synchronous
+    /// functions get the worker's, since they may spawn tasks.
+    fn uses_worker_runtime(&self, class: usize) -> bool {
         let options = self.suite.classes[class].options();
-        options.is_async
-            && matches!(
-                options.fixture,
-                Some(FixtureDef {
-                    scope: FixtureScope::Worker | FixtureScope::Run,
-                    ..
-                })
-            )
+        options.fixture.is_some_and(|fixture| {
+            // A synchronous setup may set variables, which the threads of a runtime could be reading.
+            let may_spawn = options.is_async || (cfg!(feature = "tokio") && !fixture.is_setup);
+            may_spawn && fixture.scope >= FixtureScope::Worker
+        })
     }
 
     fn own_runtime(&self, class: usize) -> Option<&Runtime> {
-        self.state
-            .runtime
-            .as_ref()
-            .filter(|_| self.has_own_runtime(class))
+        let runtime = self.state.runtimes.of_worker();
+        runtime.filter(|_| self.uses_worker_runtime(class))
     }
 
     /// Runs one hook, and keeps the instance or the text that it returns.
@@ -51,11 +47,10 @@ impl Caller<'_> {
                     .push(Instance::new(class, false, Box::new(())));
             }
             return Verdict::Passed;
-        } else if self.state.runtime.is_none() && self.has_own_runtime(class) {
-            match Runtime::start(Flavor::MultiThread) {
-                Ok(runtime) => self.state.runtime = Some(runtime),
-                Err(error) => return NotRun::NoRuntime(error.to_string()).into(),
-            }
+        } else if self.uses_worker_runtime(class)
+            && let Err(verdict) = self.state.runtimes.for_worker()
+        {
+            return verdict;
         }
         let mut case = None;
         if let (true, Some(planned)) = (is_constructor, entry.case) {

@@ -11,7 +11,7 @@ use std::time::{Duration, Instant};
 use super::cases::{CaseOwner, Cases};
 use super::fixtures::Fixtures;
 use super::guard::{self, EXPECTED, Unwound, guarded};
-use super::{ExecutorState, Values, omission};
+use super::{ExecutorState, Values, omission, timeouts};
 use crate::api::{Body, Call, Case, Context, Env, Instance, Outcome, Returned, Runtime, Timer};
 use crate::base::worker;
 use crate::ops::Order;
@@ -132,26 +132,20 @@ impl<'a> Caller<'a> {
             .map(Some)
     }
 
-    /// Announces a call to the supervisor, and starts its clock.
-    ///
-    /// `timeout` is the declared one. Without it the run's default applies, except to setups and
-    /// `run` fixtures.
+    /// Announces a call to the supervisor, and starts its clock. `declared` is the timeout that is
+    /// written on the code, if any.
     pub(super) fn enter(
         &self,
         subject: Subject,
         code: Code,
-        timeout: Option<Duration>,
+        declared: Option<Duration>,
     ) -> RunningCall {
         let settings = self.state.settings;
         let activity = Activity {
             subject,
             code,
-            timeout: match subject {
-                _ if settings.is_debugged => None,
-                Subject::Setup | Subject::Teardown => timeout,
-                _ => timeout.or(settings.timeout),
-            },
-            may_yield: self.runtime.is_some() || self.state.runtime.is_some(),
+            timeout: timeouts::of_call(self.suite, self.attempt, settings, subject, declared),
+            may_yield: self.runtime.is_some() || self.state.runtimes.of_worker().is_some(),
         };
         self.uplink.notify(Notice::Entered(activity));
         let timer = activity.timeout.map(Timer::start);
@@ -230,11 +224,7 @@ impl<'a> Caller<'a> {
 
     /// Announces the call of a test, with its own timeout or else its class's.
     pub(super) fn enter_test(&self, test: Test, subject: Subject) -> RunningCall {
-        let timeout = match (self.suite.def(test).options.timeout, test.class) {
-            (None, Some(class)) => self.suite.classes[class].timeout,
-            (own, _) => own,
-        };
-        self.enter(subject, Code::Test, timeout)
+        self.enter(subject, Code::Test, timeouts::of_test(self.suite, test))
     }
 
     /// Calls the test's own function, as part of a call that [`Self::enter_test`] has announced.
