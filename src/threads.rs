@@ -1,7 +1,6 @@
 //! The threads that the harness starts.
 
 use std::io;
-
 use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::thread::{self, Builder, JoinHandle, Thread};
@@ -58,7 +57,7 @@ pub(crate) fn run_with_enough_stack(work: &mut (dyn FnMut() + Send)) {
     // `std` points only to the inside of this handle, which a leak checker takes for a loss.
     static MAIN: OnceLock<Thread> = OnceLock::new();
     MAIN.get_or_init(thread::current);
-    if stack_size() <= os::MAIN_STACK || run_apart("main".to_owned(), work).is_err() {
+    if stack_size() <= os::main_stack() || run_apart("main".to_owned(), work).is_err() {
         work();
     }
 }

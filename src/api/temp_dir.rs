@@ -4,7 +4,7 @@ use std::ops::Deref;
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
-use crate::base::seed;
+use crate::base::{folders, seed};
 use crate::os::exit;
 
 /// A new, empty folder for one test: a [fixture](macro@crate::fixture) that derefs to its [`Path`].
@@ -23,14 +23,20 @@ pub struct TempDir(PathBuf);
 impl TempDir {
     /// Makes a folder whose name is `prefix` and so many random hexadecimal digits.
     pub(crate) fn create(prefix: &str, digits: usize) -> io::Result<Self> {
-        // Absolute, since a test may change directory.
-        let parent = std::path::absolute(std::env::temp_dir())?;
+        let parent = folders::temp_dir();
+        let parent =
+            real_path(&parent).map_err(|error| naming(&parent, "create a folder in", &error))?;
         let key = format!("{:016x}", seed::random());
         let path = parent.join(format!("{prefix}-{}", &key[..digits]));
         match fs::create_dir(&path) {
             Ok(()) => Ok(Self(path)),
             Err(error) => Err(naming(&path, "create", &error)),
         }
+    }
+
+    /// Takes over a folder that a worker has made.
+    pub(crate) fn adopt(path: PathBuf) -> Self {
+        Self(path)
     }
 
     /// Leaves the folder where it is, and returns its path.
@@ -54,9 +60,22 @@ impl Drop for TempDir {
     }
 }
 
-/// Removes a folder, whatever the permissions of what is in it.
+/// Returns the path as `current_dir` would give it inside the folder: absolute, and on Unix without
+/// links. Windows's canonical paths start with `\\?\`, which many programs do not take.
+fn real_path(folder: &Path) -> io::Result<PathBuf> {
+    if cfg!(unix) {
+        folder.canonicalize()
+    } else {
+        std::path::absolute(folder)
+    }
+}
+
+/// Removes a folder, whatever the permissions of what is in it, or the file that has taken its place.
 fn remove(folder: &Path) -> io::Result<()> {
     let removed = fs::remove_dir_all(folder).or_else(|_| {
+        if folder.symlink_metadata()?.is_file() {
+            return fs::remove_file(folder);
+        }
         unprotect(folder);
         fs::remove_dir_all(folder)
     });

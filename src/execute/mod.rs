@@ -13,6 +13,7 @@ mod orders;
 mod routines;
 mod runtimes;
 mod timeouts;
+mod visit;
 
 use std::path::PathBuf;
 
@@ -26,7 +27,9 @@ pub(crate) use routines::routines;
 use runtimes::Runtimes;
 
 use crate::api::Runtime;
-use crate::protocol::{Activity, Attempt, CallSettings, Notice, Omission, Provision, Uplink};
+use crate::protocol::{
+    Activity, Attempt, CallSettings, Hello, Notice, Omission, Provision, Uplink,
+};
 use crate::suite::defs::{FixtureScope, Isolation};
 use crate::suite::{CaseLists, Suite};
 use crate::threads;
@@ -45,6 +48,8 @@ struct ExecutorState {
     suite: &'static Suite,
     settings: CallSettings,
     omission: Option<Omission>,
+    /// The current folder at the start of the run, before any setup.
+    start_folder: Option<PathBuf>,
     has_failed_fast: bool,
     runtimes: Runtimes,
     /// The position of the last test that used a fixture.
@@ -66,17 +71,17 @@ impl<'a> Executor<'a> {
     /// `cases` are values that were evaluated in this process, if any were.
     pub(crate) fn new(
         suite: &'static Suite,
-        settings: CallSettings,
+        hello: Hello,
         cases: CaseLists,
-        omission: Option<Omission>,
         uplink: &'a Uplink,
     ) -> Self {
         Self {
             uplink,
             state: ExecutorState {
                 suite,
-                settings,
-                omission,
+                settings: hello.calls,
+                omission: hello.omission,
+                start_folder: hello.start_folder,
                 has_failed_fast: false,
                 runtimes: Runtimes::default(),
                 last_user: 0,

@@ -16,7 +16,7 @@ struct Folder(PathBuf);
 impl Folder {
     fn new(name: &str) -> Self {
         let name = format!("procession-history-{name}-{}", std::process::id());
-        Self(std::env::temp_dir().join(name))
+        Self(crate::base::folders::temp_dir().join(name))
     }
 
     fn store(&self) -> Store {

@@ -15,7 +15,7 @@ use crate::suite::{CaseRef, Test};
 use crate::verdict::{Code, End, Failure, NotRun, Skip, Stop, TaskResult, Verdict};
 
 wire_structs! {
-    Hello: secret seed params slot calls shares_streams omission class_cases;
+    Hello: secret seed params slot calls shares_streams omission start_folder class_cases;
     CallSettings: timeout is_debugged denies_stray_panics;
     Omission: position codes;
     PlanRequest: selection ordering order_file history is_for_search is_for_later_round;

@@ -40,6 +40,8 @@ pub(crate) struct Hello {
     /// [`Command::Proceed`], which says that the results so far have been shown.
     pub(crate) shares_streams: bool,
     pub(crate) omission: Option<Omission>,
+    /// The current folder at the start of the run, in which lists of cases are evaluated.
+    pub(crate) start_folder: Option<PathBuf>,
     /// The cases of the classes that have some, in the order in which building the suite asks for
     /// them. The worker that plans gets none, and evaluates them.
     pub(crate) class_cases: Vec<ClassCases>,

@@ -76,7 +76,7 @@ impl ClassDef {
 }
 
 /// How long a fixture lives. The variants go from the narrowest scope to the widest.
-#[derive(Clone, Copy, PartialEq, PartialOrd)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub enum FixtureScope {
     Test,
     Class,

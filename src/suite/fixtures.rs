@@ -4,6 +4,7 @@
 //! the classes. Every list here has each fixture once, after those that it asks for.
 
 use std::any::TypeId;
+use std::cmp::Reverse;
 
 use super::defs::{ClassDef, FixtureDef, FixtureScope, Hook, Need};
 use super::{Suite, Test, place};
@@ -45,6 +46,13 @@ impl Suite {
         };
         let mut used = inherited.clone();
         self.add_needs(self.needs(test), &mut used);
+        self.widest_first(used)
+    }
+
+    /// Sorts by scope, so that fixtures end in the reverse of the order in which they began. No
+    /// fixture asks for a narrower one, so each stays after those that it asks for.
+    fn widest_first(&self, mut used: Vec<usize>) -> Vec<usize> {
+        used.sort_by_key(|&fixture| Reverse(self.fixture(fixture).scope));
         used
     }
 
@@ -110,7 +118,7 @@ impl Suite {
             if !uses.is_empty() {
                 self.refuse_early_need(index)?;
             }
-            self.classes[index].uses = uses;
+            self.classes[index].uses = self.widest_first(uses);
         }
         self.fixtures.auto = auto;
         Ok(())

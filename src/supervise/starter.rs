@@ -18,6 +18,7 @@ pub(super) struct Starter<'a> {
     pub(super) settings: &'a Settings,
     /// The seed of the run, or of its current round.
     pub(super) seed: u64,
+    start_folder: Option<PathBuf>,
     /// These come from the worker that has planned.
     pub(super) class_cases: Vec<ClassCases>,
     /// These two come from the worker that keeps the setups and `run` fixtures.
@@ -54,6 +55,7 @@ impl<'a> Starter<'a> {
         Self {
             settings,
             seed: settings.ordering.seed,
+            start_folder: std::env::current_dir().ok(),
             class_cases: Vec::new(),
             provisions: Vec::new(),
             inheritance: Inheritance::default(),
@@ -100,6 +102,7 @@ impl<'a> Starter<'a> {
             },
             shares_streams: options.streams == Streams::Inherited,
             omission: options.omission.clone(),
+            start_folder: self.start_folder.clone(),
             class_cases: self.class_cases.clone(),
         };
         let mut link = Link::new(endpoint, &hello, Arc::clone(&self.seed_was_read));

@@ -75,7 +75,7 @@ fn work(hello: Hello, uplink: &Uplink, is_compat: bool) -> io::Result<()> {
             (suite, CaseLists::default())
         }
     };
-    let mut executor = Executor::new(suite, hello.calls, cases, hello.omission, uplink);
+    let mut executor = Executor::new(suite, hello, cases, uplink);
     while let Some(job) = job.take().or_else(|| uplink.next_job()) {
         match job {
             Job::Plan(_) => unreachable!("planning is a worker's first job"),

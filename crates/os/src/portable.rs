@@ -11,7 +11,9 @@ use procession_base::frames::Pipe;
 use super::{Channels, Exit, Inheritance, Interrupt, Streams};
 
 /// Tests stay on the main thread, since there may be no other.
-pub const MAIN_STACK: usize = usize::MAX / 2;
+pub fn main_stack() -> usize {
+    usize::MAX / 2
+}
 
 pub struct Outlet(Infallible);
 

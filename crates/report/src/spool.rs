@@ -79,7 +79,8 @@ impl Spool {
 
 /// The file lives on without a name, so nothing is left however the run ends.
 fn nameless_file() -> io::Result<File> {
-    let path = std::env::temp_dir().join(format!("procession-{:x}", seed::random()));
+    let path =
+        procession_base::folders::temp_dir().join(format!("procession-{:x}", seed::random()));
     let file = File::create_new(&path)?;
     let _ = std::fs::remove_file(path);
     Ok(file)

@@ -56,6 +56,17 @@ impl ResourceLimits {
     }
 }
 
+/// Returns how many bytes the main thread's stack can be relied on to hold.
+pub fn main_stack() -> usize {
+    const USUAL: usize = 8 << 20;
+    // macOS's default is a few pages short of the usual size, and some of its APIs need the main thread.
+    const SLACK: usize = 64 << 10;
+    match usize::try_from(limit(RLIMIT_STACK as _).0) {
+        Ok(soft) if soft < USUAL - SLACK => soft,
+        _ => USUAL,
+    }
+}
+
 /// Returns the soft and the hard limit.
 fn limit(resource: i32) -> (u64, u64) {
     let mut limit = libc::rlimit {

@@ -25,8 +25,10 @@ pub(crate) use process::take_channels;
 pub use process::{Process, wait_for_news};
 pub use streams::{standard_output, terminal_width, write_error};
 
-/// What Microsoft's linker gives a main thread.
-pub const MAIN_STACK: usize = 1 << 20;
+/// Returns the stack size that Microsoft's linker gives a main thread.
+pub fn main_stack() -> usize {
+    1 << 20
+}
 
 /// Returns whether a debugger is attached.
 pub fn is_under_debugger() -> bool {
