@@ -42,6 +42,7 @@ impl Dispatcher<'_> {
             self.results.stop(Stop::ProcessEnded);
         }
         if worker.root.is_some_and(|root| self.results.is_closed(root)) {
+            worker.discard_folders(&mut self.results);
             return self.abandon_retry(at);
         }
         let result = worker.crash(end, self.now, &mut self.results);

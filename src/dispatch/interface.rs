@@ -58,6 +58,8 @@ pub(crate) enum Action<'a> {
     Send(usize, Command),
     /// Kill this worker and all that it started, and answer with [`Input::Ended`].
     Kill(usize),
+    /// Remove the `TempDir` at this path.
+    RemoveFolder(String),
 }
 
 /// What has happened in a run. Each is made into the event of the same name, which explains it.

@@ -22,6 +22,8 @@ const MOST_CONTEXTS: usize = 100;
 pub(super) struct Results<'a> {
     pub(super) plan: &'a Plan,
     pub(super) updates: Vec<Update>,
+    /// The `TempDir`s that are to be removed, since no result names them.
+    pub(super) unnamed_folders: Vec<String>,
     /// How many tests have had a first try.
     pub(super) finished: usize,
     pub(super) gates: Gates<'a>,
@@ -67,6 +69,7 @@ impl<'a> Results<'a> {
         Self {
             plan,
             updates: vec![Update::Started],
+            unnamed_folders: Vec::new(),
             finished: 0,
             gates: Gates::new(plan),
             judge: Judge::new(plan, settings.denies_skipped),

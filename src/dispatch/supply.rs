@@ -42,6 +42,8 @@ pub(super) struct Slot<'a> {
 impl<'a> Dispatcher<'a> {
     /// Keeps every slot busy, and tells the workers to quit when nothing is left.
     pub(super) fn supply(&mut self) {
+        let unnamed = self.results.unnamed_folders.drain(..);
+        self.actions.extend(unnamed.map(Action::RemoveFolder));
         let is_stopped = self.results.is_stopped();
         for at in 0..self.slots.len() {
             let slot = &mut self.slots[at];

@@ -149,11 +149,21 @@ impl Worker {
         }
         self.is_for_branch = false;
         (result.start, result.slot) = (self.watch.leave(now), Some(self.slot));
-        if let [Some(path), _] | [_, Some(path)] = take(&mut self.folders)
-            && result.verdict.is_failed()
-        {
-            result.verdict.absorb(Failure::FolderKept(path).into());
+        if result.verdict.is_failed() && !self.is_repeating {
+            for path in take(&mut self.folders).into_iter().flatten() {
+                result.verdict.absorb(Failure::FolderKept(path).into());
+            }
+        } else if result.verdict.is_failed() || result.is_crash {
+            self.discard_folders(results);
+        } else {
+            self.folders = Default::default();
         }
+    }
+
+    /// Has the folders removed that the worker has left, and that no result will name.
+    pub(super) fn discard_folders(&mut self, results: &mut Results<'_>) {
+        let folders = take(&mut self.folders).into_iter().flatten();
+        results.unnamed_folders.extend(folders);
     }
 
     /// The failure of whatever was running when it ended. Outside any root, that is something

@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use super::link::{Heard, Link};
 use super::{Keeper, Session, Starter, TICK, WorkerOptions};
+use crate::api::TempDir;
 use crate::dispatch::{Action, Input};
 use crate::os::{self, Streams};
 use crate::protocol::{Command, Notice, Provision};
@@ -92,6 +93,7 @@ impl Pool<'_> {
                 self.links[worker].iter_mut().for_each(Link::kill);
                 self.pass_on(worker, session);
             }
+            Action::RemoveFolder(path) => drop(TempDir::adopt(path.into())),
             Action::Lock(..) | Action::Unlock(_) => {}
         }
     }

@@ -114,6 +114,7 @@ impl<'a> World<'a> {
         for action in take(&mut self.dispatcher.actions) {
             match action {
                 Action::Lock(slot, claims) => self.locks[slot] = Some((claims, false)),
+                Action::RemoveFolder(_) => {}
                 Action::Unlock(slot) => self.locks[slot] = None,
                 Action::Start { worker: id, .. } if self.goes_wrong(4) => replies.push((id, false)),
                 Action::Start {
