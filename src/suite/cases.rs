@@ -14,6 +14,9 @@ pub(crate) const MOST_CASES: usize = 1_000_000;
 /// A test with this tag runs only when `--tags` names it.
 pub(crate) const MANUAL: &str = "manual";
 
+/// Continues a sentence that starts with the id of a test or a class.
+pub(super) const IS_EMPTY: &str = "has no cases: its list is empty, so it would test nothing";
+
 /// Enough to find a case again in a list that another process evaluated.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct CaseRef {
@@ -76,7 +79,7 @@ impl EvaluatedCases {
 pub(crate) struct CaseLists {
     /// Each test that has cases, with its list, sorted by test.
     lists: Vec<(Test, EvaluatedCases)>,
-    /// The ignored and `manual` tests whose lists could not be made.
+    /// The tests whose lists are empty, and the ignored and `manual` ones whose lists could not be made.
     unusable: Vec<(Test, Refusal)>,
     /// All tests of the suite, each case and repetition counted.
     pub(crate) total: usize,
@@ -138,7 +141,7 @@ impl CaseLists {
                 continue;
             };
             let refusal = Refusal::new(format!("{} {why}", suite.id(test))).at(suite.place(test));
-            if !runs_on_request {
+            if !runs_on_request && why != IS_EMPTY {
                 return Err(refusal);
             }
             cases.unusable.push((test, refusal));
@@ -179,7 +182,7 @@ impl CaseLists {
 pub(super) fn list(make: CasesDef, is_quiet: bool) -> Result<EvaluatedCases, String> {
     let mut list = evaluate(make, is_quiet)?;
     if list.values.is_empty() {
-        return Err("has no cases: its list is empty, so it would test nothing".to_owned());
+        return Err(IS_EMPTY.to_owned());
     } else if list.values.len() > MOST_CASES {
         return Err(format!("has more than {MOST_CASES} cases and repetitions"));
     }

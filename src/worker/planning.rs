@@ -59,6 +59,9 @@ fn try_to_plan(
     let arranged = catch_unwind(AssertUnwindSafe(|| arrange(request, suite, &cases, uplink)));
     let (arrangement, has_called_any) = arranged.or_else(|_| refuse!("{ORDERER} panicked"))??;
     arrangement.refuse_unusable_cases(&cases)?;
+    for task in arrangement.tasks.iter().filter(|task| task.runs()) {
+        suite::class_cases::refuse_empty(suite, task.test)?;
+    }
     let mut tests = arrangement.tasks.iter().map(|task| suite.def(task.test));
     let has_orders = tests.any(|test| test.options.orders.is_some());
     if has_orders {

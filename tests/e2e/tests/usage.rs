@@ -220,7 +220,12 @@ fn a_suite_that_cannot_be_planned_stops_before_any_test() {
         .says("broken.rs:");
     refused("Cycle").says("depend on each other in a cycle: a -> b -> c -> a");
     refused("Clash").says("Clash::early (`order = 1`) depends on late (`order = 2`)");
-    refused("empty").says("varying has no cases");
+    fixture!("broken", "varying")
+        .env("FAULT", "empty")
+        .run()
+        .exits(2)
+        .called("")
+        .says("varying has no cases");
     refused("endless").says("varying has more than 1000000 cases");
     refused("panics").says("varying has `cases` that panicked");
     refused("Panicky").says("an orderer, or the `Debug` of a case, panicked");
