@@ -17,6 +17,9 @@ const QUICK_BATCH: Duration = Duration::from_millis(20);
 /// an exclusive unit of another process waiting.
 const SLOW_BATCH: Duration = Duration::from_millis(200);
 const LARGEST_BATCH: usize = 1024;
+/// A new worker is sent this many roots of a long unit, and more as it gets through them. Sending all
+/// the rest to each worker that follows a crash would cost the square of the unit's length.
+const FIRST_PORTION: usize = 64;
 
 /// A place where one test runs at a time. It outlasts its workers.
 #[derive(Default)]
@@ -160,9 +163,12 @@ impl<'a> Dispatcher<'a> {
         };
         let (first, mut count) = (slot.todo[0], 1);
         let is_repeat = self.results.is_closed(first);
+        let worker = slot.worker.and_then(|id| self.workers[id].as_ref());
+        let portion = FIRST_PORTION.max(worker.map_or(0, |it| it.ran.len()));
         // What follows a repeat or a root that may be retried waits for the verdict, and so does a root
         // with an edge.
         while let Some(&next) = slot.todo.get(count)
+            && (count < portion || !slot.has_long_unit)
             && !is_single(first)
             && !is_single(next)
             && (is_repeat || plan.roots[next].waits.is_empty())

@@ -7,7 +7,6 @@ mod flush;
 mod guard;
 mod intercept;
 mod lifecycle;
-mod matching;
 mod omission;
 mod orders;
 mod routines;
@@ -26,7 +25,7 @@ use lifecycle::Lifecycle;
 pub(crate) use routines::routines;
 use runtimes::Runtimes;
 
-use crate::api::Runtime;
+use crate::api::{Case, Runtime};
 use crate::protocol::{
     Activity, Attempt, CallSettings, Hello, Notice, Omission, Provision, Uplink,
 };
@@ -52,6 +51,8 @@ struct ExecutorState {
     start_folder: Option<PathBuf>,
     has_failed_fast: bool,
     runtimes: Runtimes,
+    /// The unused values of cases that are `Send`, which serve the threads of all isolated roots.
+    sendable_cases: Cases<Box<dyn Case + Send>>,
     /// The position of the last test that used a fixture.
     last_user: usize,
     /// What became of the `run` fixtures, which another worker keeps.
@@ -63,8 +64,18 @@ struct ExecutorState {
 /// The user's values that outlast an attempt. They need not be `Send`.
 #[derive(Default)]
 struct Values {
-    cases: Cases,
+    cases: LocalCases,
     fixtures: Fixtures,
+}
+
+/// The values of cases that stay on one thread.
+#[derive(Default)]
+struct LocalCases {
+    /// The values from which the plan was made, if it was made on this thread.
+    originals: CaseLists,
+    unsendable: Cases<Box<dyn Case>>,
+    /// The value of the free test that this thread is there for.
+    given: Option<Box<dyn Case>>,
 }
 
 impl<'a> Executor<'a> {
@@ -84,12 +95,16 @@ impl<'a> Executor<'a> {
                 start_folder: hello.start_folder,
                 has_failed_fast: false,
                 runtimes: Runtimes::default(),
+                sendable_cases: Cases::default(),
                 last_user: 0,
                 provisions: Vec::new(),
                 shared: None,
             },
             values: Values {
-                cases: Cases::new(cases),
+                cases: LocalCases {
+                    originals: cases,
+                    ..LocalCases::default()
+                },
                 fixtures: Fixtures::default(),
             },
             home: std::env::current_dir().ok(),
@@ -162,7 +177,7 @@ impl<'a> Executor<'a> {
             [top_level, ..] => suite.classes[*top_level].id.clone(),
             [] => first.id(suite),
         };
-        // One pass over the list serves all cases whose values can follow them to their threads.
+        // A free test's list is evaluated here if its values can move, so that the new thread stays fresh.
         let mut given = None;
         let to_send = suite
             .def(first.test)
@@ -170,7 +185,6 @@ impl<'a> Executor<'a> {
             .cases
             .and_then(|it| it.to_send);
         if let (None, Some(to_send)) = (first.test.class, to_send) {
-            values.cases.takes_one = attempt.is_alone;
             let _entered = runtime.map(Runtime::enter);
             given = Caller::new(state, values, attempt, uplink, runtime)
                 .case_of_task(0)?
@@ -180,12 +194,10 @@ impl<'a> Executor<'a> {
         let apart = threads::run_apart(name, &mut || {
             let fixtures = travelling.take().map(Fixtures::unpack).unwrap_or_default();
             let mut own = Values {
-                cases: Cases::default(),
+                cases: LocalCases::default(),
                 fixtures,
             };
             own.cases.given = given.take().map(|value| value as _);
-            own.cases.takes_one = first.test.class.is_none()
-                || suite.classes[suite.path(first.test)[0]].case.is_some();
             Lifecycle::new(Caller::new(state, &mut own, attempt, uplink, runtime)).run();
             travelling = own.fixtures.pack(suite);
             // The thread runs the destructors of its thread-locals once this closure has returned.

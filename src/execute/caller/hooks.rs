@@ -2,7 +2,6 @@
 
 use super::{Caller, outcome, returned_error};
 use crate::api::{Context, Instance, Returned, Runtime};
-use crate::execute::cases::CaseOwner;
 use crate::execute::guard::{self, guarded};
 use crate::os;
 use crate::suite::defs::{FixtureScope, Hook};
@@ -53,10 +52,9 @@ impl Caller<'_> {
             return verdict;
         }
         let mut case = None;
-        if let (true, Some(planned)) = (is_constructor, entry.case) {
-            let list = (CaseOwner::Class((entry.table.type_id)()), entry.options());
-            match self.case(list, planned, subject) {
-                Ok(value) => case = Some(value),
+        if is_constructor {
+            match self.case_of_class(class, subject) {
+                Ok(value) => case = value,
                 Err(verdict) => return verdict,
             }
         }

@@ -3,22 +3,21 @@
 //! Each call is announced before it is made, since it may crash or hang. Which calls are made, and
 //! in what order, is decided by [`super::lifecycle`] and [`super::fixtures`].
 
+mod cases;
 mod hooks;
 
 use std::cell::Cell;
 use std::time::{Duration, Instant};
 
-use super::cases::{CaseOwner, Cases};
 use super::fixtures::Fixtures;
 use super::guard::{self, EXPECTED, Unwound, guarded};
-use super::{ExecutorState, Values, omission, timeouts};
+use super::{ExecutorState, LocalCases, Values, omission, timeouts};
 use crate::api::{Body, Call, Case, Context, Env, Instance, Outcome, Returned, Runtime, Timer};
 use crate::base::worker;
 use crate::ops::Order;
 use crate::os::exit;
 use crate::protocol::{Activity, Attempt, Notice, Uplink};
-use crate::suite::defs::Options;
-use crate::suite::{CaseRef, Suite, Test};
+use crate::suite::{Suite, Test};
 use crate::verdict::{Code, End, Failure, Subject, Tally, TaskResult, Verdict, expectation};
 
 /// Calls the user's code during one attempt, and holds the values that this code can ask for.
@@ -28,7 +27,7 @@ pub(super) struct Caller<'a> {
     pub(super) uplink: &'a Uplink,
     pub(super) state: &'a mut ExecutorState,
     pub(super) fixtures: &'a mut Fixtures,
-    cases: &'a mut Cases,
+    cases: &'a mut LocalCases,
     runtime: Option<&'a Runtime>,
     /// The instances of the open classes, outermost first. Only the innermost classes can lack
     /// one, if they are `per_method`.
@@ -104,32 +103,6 @@ impl<'a> Caller<'a> {
     pub(super) fn is_omitted(&self, code: Code, subject: Subject) -> bool {
         let omits = |it| omission::omits(it, self.suite, self.attempt, code, subject);
         self.state.omission.as_ref().is_some_and(omits)
-    }
-
-    /// Takes the value of a case. No timeout applies while its list is evaluated.
-    pub(super) fn case(
-        &mut self,
-        list: (CaseOwner, &Options),
-        case: &CaseRef,
-        subject: Subject,
-    ) -> Result<Box<dyn Case>, Verdict> {
-        let entered = || Notice::Entered(Activity::untimed(subject, Code::Cases));
-        self.cases
-            .take(list, case, &mut || self.uplink.notify(entered()))
-    }
-
-    /// Takes the value for the task at this index of the attempt, if that task is a case.
-    pub(super) fn case_of_task(&mut self, at: usize) -> Result<Option<Box<dyn Case>>, Verdict> {
-        let task = &self.attempt.tasks[at];
-        let (Some(case), None) = (&task.case, &task.ignored) else {
-            return Ok(None);
-        };
-        let list = (
-            CaseOwner::Test(task.test),
-            self.suite.def(task.test).options,
-        );
-        self.case(list, case, Subject::Test(self.attempt.first_position + at))
-            .map(Some)
     }
 
     /// Announces a call to the supervisor, and starts its clock. `declared` is the timeout that is
