@@ -196,9 +196,11 @@ impl<'a> Dispatcher<'a> {
         });
         let attempt = |&root: &usize| {
             let entry = &plan.roots[root];
+            let tasks = &plan.tasks[entry.positions.clone()];
             Attempt {
                 first_position: entry.positions.start,
-                tasks: plan.tasks[entry.positions.clone()].to_vec(),
+                tasks: tasks.to_vec(),
+                classes: plan.suite.class_refs(tasks.iter().map(|task| task.test)),
                 runtime: entry.runtime,
                 isolation: entry.isolation,
                 is_alone: is_single,

@@ -11,11 +11,11 @@ use crate::order;
 use crate::plan::{Arrangement, HistoryEffect, Joining, ListShape, OrderFile, SiblingOrder, Task};
 use crate::settings::{DefaultOrderer, Ignored, Ordering, Selection, TagFilter};
 use crate::suite::defs::Isolation;
-use crate::suite::{CaseRef, Test};
+use crate::suite::{CaseRef, ClassRef, Test};
 use crate::verdict::{Code, End, Failure, NotRun, Skip, Stop, TaskResult, Verdict};
 
 wire_structs! {
-    Hello: secret seed params slot calls shares_streams omission start_folder class_cases;
+    Hello: secret seed params slot calls shares_streams omission start_folder;
     CallSettings: timeout is_debugged denies_stray_panics;
     Omission: position codes;
     PlanRequest: selection ordering order_file history is_for_search is_for_later_round;
@@ -30,8 +30,9 @@ wire_structs! {
     ListShape: test length names;
     Built: verdict shared changes;
     Provision: fixture setbacks is_built shared;
-    Attempt: first_position tasks runtime isolation is_alone continues keeps_runtime
+    Attempt: first_position tasks classes runtime isolation is_alone continues keeps_runtime
         earlier_tries fails_fast;
+    ClassRef: index table parent case;
     Task: test case run ignored is_unmet;
     Test: class index;
     CaseRef: index of digest text name;

@@ -20,8 +20,8 @@ use crate::base::params::Params;
 use crate::os::Inheritance;
 use crate::plan::{Arrangement, OrderFile, Task};
 use crate::settings::{Ordering, Selection};
-use crate::suite::ClassCases;
 use crate::suite::defs::Isolation;
+use crate::suite::{ClassCases, ClassRef};
 use crate::verdict::{Code, Subject, TaskResult, Verdict};
 
 /// Whoever sends SIGTERM soon sends SIGKILL, and then no report is written. So from that signal on,
@@ -42,9 +42,6 @@ pub(crate) struct Hello {
     pub(crate) omission: Option<Omission>,
     /// The current folder at the start of the run, in which lists of cases are evaluated.
     pub(crate) start_folder: Option<PathBuf>,
-    /// The cases of the classes that have some, in the order in which building the suite asks for
-    /// them. The worker that plans gets none, and evaluates them.
-    pub(crate) class_cases: Vec<ClassCases>,
 }
 
 /// What holds for every call of the user's code in a run.
@@ -118,6 +115,8 @@ pub(crate) struct Provision {
 pub(crate) struct Attempt {
     pub(crate) first_position: usize,
     pub(crate) tasks: Vec<Task>,
+    /// The classes around the tasks that the worker may not have built.
+    pub(crate) classes: Vec<ClassRef>,
     pub(crate) runtime: Option<Flavor>,
     pub(crate) isolation: Isolation,
     /// Its worker will run nothing else.
@@ -170,6 +169,7 @@ pub(crate) enum Notice {
 /// The answer to [`Command::Plan`].
 pub(crate) struct Planned {
     pub(crate) arrangement: Arrangement,
+    /// The cases of the classes that have some, in the order in which building the suite asks for them.
     pub(crate) class_cases: Vec<ClassCases>,
     /// Planning has called the user's code, which may have left something in the process.
     pub(crate) has_run_users_code: bool,

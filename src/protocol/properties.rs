@@ -84,6 +84,7 @@ fn a_damaged_message_is_refused_or_is_a_message() {
     let attempt = || Attempt {
         first_position: 2,
         tasks: vec![task.clone()],
+        classes: Vec::new(),
         runtime: Some(crate::api::Flavor::Paused),
         isolation: Default::default(),
         is_alone: true,

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use super::defs::{ClassDef, Def, FreeDef, Options, Registration, Site};
 use super::edges::Edges;
 use super::leak::leak;
-use super::{CaseRef, Class, ClassCases, Suite, by_source, fixtures, namesakes, place};
+use super::{CaseRef, Class, ClassCases, Classes, Suite, by_source, fixtures, namesakes, place};
 use crate::base::{Refusal, join_id, refuse};
 
 /// Gives the cases of a class with `cases`, and is told whether that class runs only on request.
@@ -33,11 +33,34 @@ impl Suite {
         })
     }
 
+    /// Builds the part of the suite that depends on no list of cases, for a worker that only runs what
+    /// it is sent. [`Self::receive`] adds the other classes as they are needed.
+    pub(crate) fn without_cases(has_libtest_ids: bool) -> Result<&'static Self, Refusal> {
+        let registrations = inventory::iter::<Registration>;
+        let mut suite = Self::assemble(registrations, has_libtest_ids, &mut |_, _| Ok(Vec::new()))?;
+        if let Some(first) = suite.classes.first_with_cases {
+            suite.classes.built.truncate(first);
+            suite.top_level.retain(|&class| class < first);
+        }
+        Ok(leak(suite))
+    }
+
     pub(crate) fn build(
         registrations: impl IntoIterator<Item = &'static Registration>,
         has_libtest_ids: bool,
         list_cases: ListCases<'_>,
     ) -> Result<&'static Self, Refusal> {
+        let mut suite = Self::assemble(registrations, has_libtest_ids, list_cases)?;
+        suite.refuse_parallel_clashes()?;
+        suite.edges = Edges::new(&suite)?;
+        Ok(leak(suite))
+    }
+
+    fn assemble(
+        registrations: impl IntoIterator<Item = &'static Registration>,
+        has_libtest_ids: bool,
+        list_cases: ListCases<'_>,
+    ) -> Result<Self, Refusal> {
         let (mut tables, mut free) = (Vec::new(), Vec::new());
         for registration in registrations {
             match *registration {
@@ -58,15 +81,20 @@ impl Suite {
             list_cases,
         };
         let (mut top_level, mut fixtures) = (Vec::new(), Vec::new());
+        // The fixtures come first, so that their indices depend on no list of cases.
         for (index, table) in tables.iter().enumerate() {
-            match (table.def.options.parent, table.def.options.fixture) {
-                (Some(_), _) => {}
-                (None, None) => builder.add(index, None, &mut top_level)?,
-                (None, Some(_)) => builder.add(index, None, &mut fixtures)?,
+            if table.def.options.fixture.is_some() {
+                builder.add(index, None, &mut fixtures)?;
+            }
+        }
+        for (index, table) in tables.iter().enumerate() {
+            if table.def.options.fixture.is_none() && table.def.options.parent.is_none() {
+                builder.add(index, None, &mut top_level)?;
             }
         }
         let mut suite = Self {
-            classes: builder.classes,
+            classes: Classes::new(builder.classes),
+            tables,
             top_level,
             free_modules: module_ids(&free, has_libtest_ids),
             free,
@@ -75,9 +103,7 @@ impl Suite {
             edges: Edges::default(),
         };
         suite.connect_fixtures(&fixtures)?;
-        suite.refuse_parallel_clashes()?;
-        suite.edges = Edges::new(&suite)?;
-        Ok(leak(suite))
+        Ok(suite)
     }
 }
 
@@ -104,7 +130,7 @@ impl SuiteBuilder<'_, '_> {
         let mut cases: &[CaseRef] = &[];
         if table.def.options.cases.is_some() {
             if self.cases[index].is_none() {
-                let class = self.class(table, parent, None);
+                let class = self.class(index, parent, None);
                 let runs_on_request = class.ignore.is_some() || class.tags.contains(&super::MANUAL);
                 self.cases[index] = Some(leak((self.list_cases)(table, runs_on_request)?));
             }
@@ -113,7 +139,7 @@ impl SuiteBuilder<'_, '_> {
         for case in 0..cases.len().max(1) {
             let own = self.classes.len();
             self.classes
-                .push(self.class(table, parent, cases.get(case)));
+                .push(self.class(index, parent, cases.get(case)));
             siblings.push(own);
             if let Some(tables) = self.nested.get(index).cloned() {
                 let mut nested = Vec::new();
@@ -126,18 +152,34 @@ impl SuiteBuilder<'_, '_> {
         Ok(())
     }
 
-    fn class(
-        &self,
-        table: &'static ClassDef,
-        parent: Option<usize>,
+    fn class(&self, table: usize, parent: Option<usize>, case: Option<&'static CaseRef>) -> Class {
+        let parent = parent.map(|parent| &self.classes[parent]);
+        Class::new(
+            self.classes.len(),
+            (table, self.tables[table]),
+            parent,
+            case,
+            self.has_libtest_ids,
+        )
+    }
+}
+
+impl Class {
+    /// Makes the class at `index` of its suite, without its nested classes and its fixtures.
+    pub(super) fn new(
+        index: usize,
+        (table_index, table): (usize, &'static ClassDef),
+        parent: Option<&Self>,
         case: Option<&'static CaseRef>,
-    ) -> Class {
-        let (options, own) = (table.def.options, self.classes.len());
-        let mut class = Class {
+        has_libtest_ids: bool,
+    ) -> Self {
+        let options = table.def.options;
+        let mut class = Self {
             table,
+            table_index,
             def: &table.def,
             case,
-            module: module_id(&table.site, self.has_libtest_ids),
+            module: module_id(&table.site, has_libtest_ids),
             id: String::new(),
             path: Vec::new(),
             nested: Vec::new(),
@@ -149,7 +191,6 @@ impl SuiteBuilder<'_, '_> {
         };
         let (mut prefix, mut for_type) = (class.module, options.for_type);
         if let Some(parent) = parent {
-            let parent = &self.classes[parent];
             (class.path, class.tags, prefix) =
                 (parent.path.clone(), parent.tags.clone(), &parent.id);
             class.ignore = class.ignore.or(parent.ignore);
@@ -161,7 +202,7 @@ impl SuiteBuilder<'_, '_> {
             class.def = variant(&table.def, for_type, case);
         }
         class.id = join_id(prefix, class.def.name);
-        class.path.push(own);
+        class.path.push(index);
         class.tags.extend_from_slice(options.tags);
         class
     }

@@ -7,7 +7,7 @@ use std::any::TypeId;
 use std::cmp::Reverse;
 
 use super::defs::{ClassDef, FixtureDef, FixtureScope, Hook, Need};
-use super::{Suite, Test, place};
+use super::{Class, Suite, Test, place};
 use crate::base::{Refusal, refuse};
 
 #[derive(Default)]
@@ -107,21 +107,26 @@ impl Suite {
         for &index in fixtures.iter().filter(|&&it| self.fixture(it).is_auto) {
             self.add_fixture(self.classes[index].table, &mut auto);
         }
+        self.fixtures.auto = auto;
         for index in 0..self.classes.len() {
-            let class = &self.classes[index];
-            let mut uses = match class.path[..] {
-                [.., parent, _] => self.classes[parent].uses.clone(),
-                _ if class.options().fixture.is_some() => Vec::new(),
-                _ => auto.clone(),
-            };
-            self.add_all_needs(class.table, &mut uses);
+            let uses = self.fixtures_of_class(&self.classes[index]);
             if !uses.is_empty() {
                 self.refuse_early_need(index)?;
             }
-            self.classes[index].uses = self.widest_first(uses);
+            self.classes.built[index].uses = uses;
         }
-        self.fixtures.auto = auto;
         Ok(())
+    }
+
+    /// Returns the fixtures that all tests of the class use. Those of its parent must be known.
+    pub(super) fn fixtures_of_class(&self, class: &Class) -> Vec<usize> {
+        let mut uses = match class.path[..] {
+            [.., parent, _] => self.classes[parent].uses.clone(),
+            _ if class.options().fixture.is_some() => Vec::new(),
+            _ => self.fixtures.auto.clone(),
+        };
+        self.add_all_needs(class.table, &mut uses);
+        self.widest_first(uses)
     }
 
     /// A `per_method` class is constructed once more for each `per_class` one in it, outside any

@@ -3,6 +3,7 @@
 mod build;
 mod cases;
 pub(crate) mod class_cases;
+mod classes;
 pub(crate) mod defs;
 mod edges;
 mod fixtures;
@@ -16,6 +17,8 @@ use std::time::Duration;
 
 pub(crate) use cases::{CaseLists, CaseRef, MANUAL, MOST_CASES};
 pub(crate) use class_cases::ClassCases;
+pub(crate) use classes::ClassRef;
+use classes::Classes;
 use defs::{ClassDef, Def, FreeDef, Options, Site};
 pub(crate) use edges::Edge;
 pub(crate) use scenario::Expectation;
@@ -25,8 +28,11 @@ use crate::base::{Tags, join_id};
 /// All classes, fixtures and tests of a binary. Indices into a suite are the same in every process
 /// that runs that binary.
 pub(crate) struct Suite {
-    /// Classes and fixtures in source order. A class comes before those that are nested in it.
-    pub(crate) classes: Vec<Class>,
+    /// The fixtures and then the classes, each in source order. A class comes before those that are
+    /// nested in it.
+    pub(crate) classes: Classes,
+    /// The registered classes and fixtures, in source order.
+    tables: Vec<&'static ClassDef>,
     /// The classes without a parent, in source order.
     pub(crate) top_level: Vec<usize>,
     /// The free tests in the order of registration. Only a plan that selects several sorts them.
@@ -42,6 +48,8 @@ pub(crate) struct Suite {
 /// A class, with what it inherits from those around it.
 pub(crate) struct Class {
     pub(crate) table: &'static ClassDef,
+    /// The place of that table in [`Suite::tables`].
+    table_index: usize,
     /// The table's `def`, or a copy that is named for one of the class's types or cases.
     def: &'static Def,
     pub(crate) case: Option<&'static CaseRef>,

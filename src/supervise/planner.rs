@@ -23,7 +23,6 @@ impl Supervisor<'_> {
         };
         self.planned = kept.map(|request| (request, planned.class_cases.clone()));
         let suite = Suite::with_cases(self.settings.launch.binary.is_compat, &planned.class_cases)?;
-        self.starter.class_cases = planned.class_cases;
         Ok(Some((suite, planned.arrangement)))
     }
 

@@ -11,7 +11,6 @@ use crate::base::seed;
 use crate::os::{Inheritance, Process, Streams};
 use crate::protocol::{CallSettings, Command, Hello, Omission, Provision};
 use crate::settings::{Mode, Settings};
-use crate::suite::ClassCases;
 
 /// What every worker of a run is told.
 pub(super) struct Starter<'a> {
@@ -19,8 +18,6 @@ pub(super) struct Starter<'a> {
     /// The seed of the run, or of its current round.
     pub(super) seed: u64,
     start_folder: Option<PathBuf>,
-    /// These come from the worker that has planned.
-    pub(super) class_cases: Vec<ClassCases>,
     /// These two come from the worker that keeps the setups and `run` fixtures.
     pub(super) provisions: Vec<Provision>,
     pub(super) inheritance: Inheritance,
@@ -56,7 +53,6 @@ impl<'a> Starter<'a> {
             settings,
             seed: settings.ordering.seed,
             start_folder: std::env::current_dir().ok(),
-            class_cases: Vec::new(),
             provisions: Vec::new(),
             inheritance: Inheritance::default(),
             seed_was_read: Arc::default(),
@@ -103,7 +99,6 @@ impl<'a> Starter<'a> {
             shares_streams: options.streams == Streams::Inherited,
             omission: options.omission.clone(),
             start_folder: self.start_folder.clone(),
-            class_cases: self.class_cases.clone(),
         };
         let mut link = Link::new(endpoint, &hello, Arc::clone(&self.seed_was_read));
         self.provide(&mut link);

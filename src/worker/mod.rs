@@ -70,7 +70,7 @@ fn work(hello: Hello, uplink: &Uplink, is_compat: bool) -> io::Result<()> {
         },
         other => {
             job = other;
-            let suite = Suite::with_cases(is_compat, &hello.class_cases);
+            let suite = Suite::without_cases(is_compat);
             let suite = suite.map_err(|refusal| io::Error::other(refusal.to_string()))?;
             (suite, CaseLists::default())
         }
@@ -91,6 +91,7 @@ fn work(hello: Hello, uplink: &Uplink, is_compat: bool) -> io::Result<()> {
             Job::Provide(provisions) => executor.provide(provisions),
             Job::Run(attempt) => {
                 uplink.notify(Notice::Began);
+                suite.receive(&attempt.classes);
                 executor.run(&attempt);
                 if executor.is_spent() && !attempt.continues && uplink.can_be_replaced() {
                     uplink.notify(Notice::Spent);

@@ -3,6 +3,7 @@
 mod branch;
 mod test;
 
+use std::any::TypeId;
 use std::collections::HashMap;
 use std::ops::Range;
 use std::time::Instant;
@@ -48,8 +49,8 @@ struct ClassProgress {
     unmet: Vec<(usize, bool)>,
     /// The index in the attempt of each of its own tasks that was called, and whether that passed.
     called: Vec<(usize, bool)>,
-    /// How its nested classes have fared, by their declarations.
-    nested: HashMap<usize, Tally>,
+    /// How its nested classes have fared, by their types, each with the index of its first case.
+    nested: HashMap<TypeId, (usize, Tally)>,
 }
 
 impl<'a> Lifecycle<'a> {
@@ -95,9 +96,9 @@ impl<'a> Lifecycle<'a> {
                 Some(verdict) => self.abandon(inside, verdict),
                 None => self.class(nested, inside),
             }
-            if let (Some(open), false) = (self.open_classes.last_mut(), suite.edges.is_empty()) {
-                let tally = open.progress.nested.entry(suite.edges.declaration(nested));
-                tally.or_default().merge(self.caller.tally);
+            if let Some(open) = self.open_classes.last_mut() {
+                let known = open.progress.nested.entry((suite.classes[nested].table.type_id)());
+                known.or_insert((nested, Tally::default())).1.merge(self.caller.tally);
             }
             self.caller.tally.merge(outer);
         }
@@ -109,14 +110,11 @@ impl<'a> Lifecycle<'a> {
         if let Some(step) = open.progress.failed_step {
             return Some(self.after_failed_step(step));
         }
-        let mut required = self
-            .suite
-            .edges
-            .of_class(class)
-            .iter()
-            .filter(|it| it.is_required);
-        let skip =
-            required.find_map(|it| open.progress.nested.get(&it.target)?.obstacle(it.target));
+        let edges = self.suite.classes[class].options().edges.iter();
+        let skip = edges.filter(|edge| edge.is_required).find_map(|edge| {
+            let (target, tally) = open.progress.nested.get(&(edge.target)())?;
+            tally.obstacle(*target)
+        });
         let lost = open
             .lost
             .clone()

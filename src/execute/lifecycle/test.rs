@@ -30,7 +30,7 @@ impl Lifecycle<'_> {
         if let Some(open) = self.open_classes.last_mut() {
             let (has_passed, has_failed) = (result.verdict.is_passed(), result.verdict.is_failed());
             let (class, progress) = (&self.suite.classes[open.class], &mut open.progress);
-            if is_called && !class.nested.is_empty() {
+            if is_called {
                 progress.called.push((at, has_passed));
             }
             if !has_passed {
