@@ -20,6 +20,7 @@ mod isolation;
 mod keeper;
 mod libtest_flags;
 mod lifecycle;
+mod lists;
 #[cfg(unix)]
 mod lost_tests;
 #[cfg(unix)]
@@ -38,8 +39,10 @@ mod promises;
 mod replays;
 mod reports;
 mod resources;
+mod runtimes;
 mod scenarios;
 mod settings;
+mod settled;
 mod stopping;
 mod strictness;
 #[cfg(unix)]
