@@ -67,7 +67,9 @@ impl<'a> Judge<'a> {
             Skip::StepFailed { test, .. } | Skip::Dependency { test, .. } => {
                 self.excused_tests.contains(test)
             }
-            Skip::Class { class, .. } => (self.excused_classes).contains(&self.plan.suite.edges.declaration(*class)),
+            Skip::Class { class, .. } => {
+                (self.excused_classes).contains(&self.plan.suite.edges.declaration(*class))
+            }
             _ => false,
         }
     }

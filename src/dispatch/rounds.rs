@@ -8,7 +8,6 @@ use crate::verdict::{Skip, Subject, TaskResult, Verdict};
 
 /// The results of all rounds so far, in the terms of the first round's plan.
 pub(crate) struct Rounds<'a> {
-    plan: &'a Plan,
     positions: HashMap<&'a str, usize>,
     /// The first and the last position of each class.
     spans: HashMap<usize, (usize, usize)>,
@@ -49,7 +48,6 @@ impl<'a> Rounds<'a> {
             }
         }
         Self {
-            plan,
             positions: plan.ids.iter().map(String::as_str).zip(0..).collect(),
             spans,
             standings: HashMap::new(),
@@ -64,7 +62,9 @@ impl<'a> Rounds<'a> {
     }
 
     /// Adds the results of a round, whose plan has the same tests as the first in any order.
-    pub(crate) fn add(&mut self, round: &Plan, results: Vec<TaskResult>) {
+    /// Returns the results that will not be shown.
+    pub(crate) fn add(&mut self, round: &Plan, results: Vec<TaskResult>) -> Vec<TaskResult> {
+        let mut dropped = Vec::new();
         self.ended += 1;
         for mut result in results {
             result.subject = self.subject(round, result.subject);
@@ -77,6 +77,7 @@ impl<'a> Rounds<'a> {
                     if now == gravity(&known.shown) && known.latest != latest {
                         (known.times, known.latest) = (known.times + 1, latest);
                     }
+                    dropped.push(result);
                 }
                 known => {
                     let turns = turn + known.map_or(0, |known| known.turns);
@@ -86,10 +87,12 @@ impl<'a> Rounds<'a> {
                         latest,
                         turns,
                     };
-                    self.standings.insert(standing.shown.subject, standing);
+                    let replaced = self.standings.insert(standing.shown.subject, standing);
+                    dropped.extend(replaced.map(|it| it.shown));
                 }
             }
         }
+        dropped
     }
 
     /// Returns the results in the order of the plan, each with a remark that counts its rounds.

@@ -9,7 +9,7 @@ use super::results::Results;
 use super::watch::Watch;
 use crate::os::Exit;
 use crate::protocol::Notice;
-use crate::verdict::{Code, End, Failure, Subject, TaskResult, Verdict};
+use crate::verdict::{Code, End, Failure, Subject, TaskResult, Verdict, expectation};
 
 #[derive(Default)]
 pub(super) struct Worker {
@@ -149,7 +149,15 @@ impl Worker {
         }
         self.is_for_branch = false;
         (result.start, result.slot) = (self.watch.leave(now), Some(self.slot));
-        if result.verdict.is_failed() && !self.is_repeating {
+        // An expected failure comes in every run, and its folders would pile up.
+        let plan = results.plan;
+        let is_expected = || {
+            let Subject::Test(at) = result.subject else {
+                return false;
+            };
+            !expectation::apply(plan.suite, plan.tasks[at].test, result.verdict.clone()).is_failed()
+        };
+        if result.verdict.is_failed() && !self.is_repeating && !is_expected() {
             for path in take(&mut self.folders).into_iter().flatten() {
                 result.verdict.absorb(Failure::FolderKept(path).into());
             }

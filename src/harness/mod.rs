@@ -15,6 +15,7 @@ use crate::publish::{self, Publisher};
 use crate::report::{Format, Out};
 use crate::settings::{self, Flags, Ignored, Mode, Settings};
 use crate::supervise::{Supervisor, supervise};
+use crate::verdict::Subject;
 use crate::{execute, threads, worker};
 
 /// What `main!` calls.
@@ -94,7 +95,15 @@ fn conduct(settings: &Settings, supervisor: &mut Supervisor<'_>, out: Out) -> Re
     };
     arrangement.uses_seed |= supervisor.seed_was_read();
     let mut plan = Plan::new(suite, arrangement, Defaults::of(settings))?;
-    review::apply(&mut plan, settings);
+    let dropped = review::apply(&mut plan, settings);
+    match settings.mode {
+        _ if !settings.running.deny.dropped_tests || dropped.is_empty() => {
+            plan.warnings.extend(dropped)
+        }
+        Mode::Run => supervisor.add_fault(Subject::Dropped, dropped.join("\n")),
+        // A list or a search has no result that could show it.
+        _ => refuse!("{}\n  `dropped-tests` is denied", dropped.join("\n")),
+    }
     warn(&plan, settings);
     match settings.mode {
         Mode::List | Mode::ListUnits => Ok(exit::code(publish::list(&plan, settings, out), None)),

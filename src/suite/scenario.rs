@@ -53,7 +53,7 @@ impl Suite {
 
     /// The macros see one class at a time, so they cannot check a class against its parent.
     pub(super) fn refuse_parallel_clashes(&self) -> Result<(), Refusal> {
-        for class in &self.classes {
+        for class in self.classes.iter() {
             let Some(parent) = class.parent().map(|it| &self.classes[it]) else {
                 continue;
             };

@@ -5,12 +5,13 @@ use std::collections::HashMap;
 use std::time::Duration;
 
 use super::{Keeper, Session, Supervisor, WorkerOptions};
+use crate::api::TempDir;
 use crate::base::seed;
 use crate::dispatch::{DispatchSettings, Input, Observer, Rounds, Update};
 use crate::os;
 use crate::plan::{Defaults, Plan, Task};
 use crate::settings::Repeat;
-use crate::verdict::{Subject, TaskResult, Verdict};
+use crate::verdict::{Failure, Subject, TaskResult, Verdict};
 
 /// Keeps the results of one round, and lets the whole run show what is going on meanwhile.
 struct Collector<'a, 'b> {
@@ -61,7 +62,7 @@ impl Supervisor<'_> {
             let mut results = collector.results;
             let mut news = (results.iter_mut()).filter(|result| rounds.is_news(plan, result));
             whole.explain_round(rounds.ended + 1, plan, &mut news);
-            rounds.add(plan, results);
+            rounds.add(plan, results).iter().for_each(remove_folders);
             let has_more = match repeat {
                 Repeat::Rounds(count) => rounds.ended < count as u64,
                 Repeat::For(time) => whole.now() - began < time,
@@ -100,5 +101,15 @@ impl Supervisor<'_> {
             (plan.roots.iter_mut()).for_each(|root| root.claims.exclusive = true);
         }
         (plan.tasks.len() == first.tasks.len()).then_some(plan)
+    }
+}
+
+/// Removes the `TempDir`s that were kept for a failure which no report will name.
+fn remove_folders(result: &TaskResult) {
+    result.earlier.iter().for_each(remove_folders);
+    for failure in result.verdict.failures() {
+        if let Failure::FolderKept(path) = failure {
+            drop(TempDir::adopt(path.into()));
+        }
     }
 }

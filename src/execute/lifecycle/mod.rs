@@ -97,8 +97,14 @@ impl<'a> Lifecycle<'a> {
                 None => self.class(nested, inside),
             }
             if let Some(open) = self.open_classes.last_mut() {
-                let known = open.progress.nested.entry((suite.classes[nested].table.type_id)());
-                known.or_insert((nested, Tally::default())).1.merge(self.caller.tally);
+                let known = open
+                    .progress
+                    .nested
+                    .entry((suite.classes[nested].table.type_id)());
+                known
+                    .or_insert((nested, Tally::default()))
+                    .1
+                    .merge(self.caller.tally);
             }
             self.caller.tally.merge(outer);
         }

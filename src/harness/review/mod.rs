@@ -1,7 +1,7 @@
 //! Reads the target's sources for what no macro can see: tests that the compiler dropped, and uses
 //! of `serial_test` that did not become locks.
 //!
-//! Text can mislead, so nothing here fails a run.
+//! Text can mislead, so nothing here fails a run unless `--deny dropped-tests` asks for that.
 
 mod files;
 mod scan;
@@ -16,12 +16,14 @@ use scan::Wrapped;
 
 const MOST_NAMED: usize = 10;
 
-pub(super) fn apply(plan: &mut Plan, settings: &Settings) {
+/// Returns a message for each kind of dropped test that it finds.
+pub(super) fn apply(plan: &mut Plan, settings: &Settings) -> Vec<String> {
+    let mut dropped = Vec::new();
     // A run whose filters match something should start soon, so it does not look for lost tests.
     let seeks_lost = settings.selection.filters.is_empty() || plan.tasks.is_empty();
     let may_overlap = plan.units.len() > 1;
     if !seeks_lost && !may_overlap {
-        return;
+        return dropped;
     }
     let has_compat = settings.launch.binary.is_compat;
     let files = files::read(&settings.launch, plan.suite);
@@ -58,12 +60,11 @@ pub(super) fn apply(plan: &mut Plan, settings: &Settings) {
         }
     }
     if !lost.is_empty() {
-        plan.warnings.push(lost_tests(&lost) + advice(has_compat));
+        dropped.push(lost_tests(&lost) + advice(has_compat));
     }
     if !lost_bare.is_empty() {
         let home = if has_compat { "core" } else { "procession" };
-        plan.warnings.push(format!(
-            "{}\n  under `#[no_implicit_prelude]`, write `use ::{home}::test;` in each module with tests",
+        dropped.push(format!("{}\n  under `#[no_implicit_prelude]`, write `use ::{home}::test;` in each module with tests",
             lost_tests(&lost_bare)
         ));
     }
@@ -74,9 +75,9 @@ pub(super) fn apply(plan: &mut Plan, settings: &Settings) {
         }
         plan.warnings.push(format!(
             "{name}:{line}: tests run one at a time, since any of them may reach this use of `serial_test`\n  \
-             put `#[serial]` or `#[parallel]`, by that name, on the tests themselves"
-        ));
+             put `#[serial]` or `#[parallel]`, by that name, on the tests themselves" ));
     }
+    dropped
 }
 
 /// The tests that are registered, in the terms in which a scan of the source finds them.
