@@ -87,11 +87,14 @@ impl<'a> SearchPublisher<'a> {
                 .map(|&one| names.culprit(one).to_owned())
                 .collect(),
             Diagnosis::Unexplained { candidates } => names.tests(candidates),
+            Diagnosis::FailsAfterDeclared { culprit, .. } => names.tests(&[*culprit]),
             _ => Vec::new(),
         };
         let (kind, headline) = headline(&finding.diagnosis, id, &tests);
         let mut advice = self.replay_of(id, &names.tests(&finding.order));
-        if let Diagnosis::Rearranged { passing } = &finding.diagnosis {
+        if let Diagnosis::Rearranged { passing } | Diagnosis::FailsAfterDeclared { passing, .. } =
+            &finding.diagnosis
+        {
             let text = self.command(id, "passes", &names.tests(passing));
             advice.push(line("it passes in", "passes_in", text));
         }
@@ -164,6 +167,12 @@ fn headline(diagnosis: &Diagnosis, id: &str, tests: &[String]) -> (&'static str,
         Diagnosis::FailsAfter(_) => (
             "fails-after",
             format!("order-dependent: {id} fails after {all}"),
+        ),
+        Diagnosis::FailsAfterDeclared { .. } => (
+            "fails-after-declared",
+            format!(
+                "order-dependent: {id} fails after {all} in their declared order, and passes without it"
+            ),
         ),
         Diagnosis::Needs(_) => ("needs", format!("order-dependent: {id} needs {all}")),
         Diagnosis::Rearranged { .. } => (

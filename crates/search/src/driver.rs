@@ -104,7 +104,9 @@ impl Driver<'_, '_> {
         let past = &self.recorder.evidence.tests[test];
         match self.findings[test].as_ref().map(|found| &found.diagnosis) {
             None => past.failure.is_some(),
-            Some(Diagnosis::AlwaysFails) => past.pass.is_some(),
+            Some(Diagnosis::AlwaysFails | Diagnosis::FailsAfterDeclared { .. }) => {
+                past.pass.is_some()
+            }
             Some(Diagnosis::OutlivesProcess { .. }) => past.changes > 1,
             Some(_) => false,
         }

@@ -1,6 +1,7 @@
 //! Decides why one test failed.
 
 use super::confirm::{CONFIRMATIONS, confirm, confirm_culprits};
+use super::declared::blame_predecessor;
 use super::evidence::PassOrFail;
 use super::hunt::hunt_for_pass;
 use super::probe::{EarlyEnd, VictimProbe};
@@ -59,7 +60,8 @@ fn diagnose(probe: &mut VictimProbe) -> Result<(Diagnosis, Vec<usize>), EarlyEnd
         while probe.past().crashes == 0 && probe.past().streak < STREAK {
             probe.repeat(&bare)?;
         }
-        return Ok((Diagnosis::AlwaysFails, failing.order));
+        let diagnosis = blame_predecessor(probe, &failing.order)?;
+        return Ok((diagnosis.unwrap_or(Diagnosis::AlwaysFails), failing.order));
     };
     let passing = shrink(probe, &passing, PassOrFail::Pass)?;
     if !passing.culprits.is_empty() {

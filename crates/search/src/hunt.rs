@@ -40,7 +40,7 @@ pub(super) fn hunt_for_pass(probe: &mut VictimProbe) -> Result<Option<Vec<usize>
 /// The victim after all that may precede it: forwards, backwards, then shuffled, since another test
 /// may undo what the setter did. If that test shares a class with the victim, it would lie between
 /// them every time, so the orders take turns at leaving out each enclosing class.
-fn late_order(root: &Group, victim: usize, nth: usize) -> Vec<usize> {
+pub(super) fn late_order(root: &Group, victim: usize, nth: usize) -> Vec<usize> {
     let classes = root.enclosing(victim);
     let turns = classes.len() + 1;
     let mut rng = Xoshiro256PlusPlus::seed_from_u64(nth as u64);

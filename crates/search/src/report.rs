@@ -66,6 +66,13 @@ pub enum Diagnosis {
         /// An order in which the victim passes.
         passing: Vec<usize>,
     },
+    /// It fails in every valid order, because of a test that is declared to run before it.
+    FailsAfterDeclared {
+        /// The test after which it fails.
+        culprit: usize,
+        /// The victim after just the tests that come before the culprit. There it passes.
+        passing: Vec<usize>,
+    },
     /// Its verdict changed once and then stayed, even in an order that gave the first one.
     OutlivesProcess {
         /// Whether it went from passing to failing, and not the other way.

@@ -20,7 +20,10 @@ pub(super) fn verdicts_on_chance(
     let mut counts = [0; 4];
     for finding in (0..runs).flat_map(|_| search(&mut suite).findings) {
         counts[match finding.diagnosis {
-            Diagnosis::FailsAfter(_) | Diagnosis::Needs(_) | Diagnosis::Rearranged { .. } => 0,
+            Diagnosis::FailsAfter(_)
+            | Diagnosis::Needs(_)
+            | Diagnosis::Rearranged { .. }
+            | Diagnosis::FailsAfterDeclared { .. } => 0,
             Diagnosis::AlwaysFails => 1,
             Diagnosis::Flaky => 2,
             Diagnosis::OutlivesProcess { .. } => 3,

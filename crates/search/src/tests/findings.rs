@@ -75,7 +75,8 @@ fn findings_are_true_and_minimal_when_defects_are_tangled() {
                     Diagnosis::FailsAfter(culprits) => named(culprits)
                         .iter()
                         .all(|&test| passes(&leave_out(&found.order, test))),
-                    Diagnosis::Rearranged { passing } => passes(passing),
+                    Diagnosis::Rearranged { passing }
+                    | Diagnosis::FailsAfterDeclared { passing, .. } => passes(passing),
                     Diagnosis::Needs(culprits) => suite.log.iter().any(|trial| {
                         trial.order.ends_with(&[found.victim])
                             && trial.observed.ends_with(&[Observation::Passed])
@@ -150,9 +151,21 @@ fn only_the_step_that_pollutes_is_named_though_its_predecessors_run() {
 }
 
 #[test]
-fn a_declared_predecessor_that_pollutes_is_not_named() {
-    let mut suite = Simulator::new(steps(0..3)).with(2, Fails::AfterAll(vec![0]));
-    assert_eq!(diagnoses(&suite.check()), [(2, Diagnosis::AlwaysFails)]);
+fn a_declared_predecessor_that_pollutes_is_named() {
+    for culprit in 0..19 {
+        let mut suite = Simulator::new(steps(0..20)).with(19, Fails::AfterAll(vec![culprit]));
+        let passing = Vec::from_iter((0..culprit).chain([19]));
+        let expected = Diagnosis::FailsAfterDeclared { culprit, passing };
+        assert_eq!(diagnoses(&suite.check()), [(19, expected)]);
+    }
+}
+
+#[test]
+fn a_step_that_fails_alone_too_always_fails() {
+    let mut suite = Simulator::new(steps(0..3)).with(2, Fails::Always);
+    let report = suite.check();
+    assert_eq!(diagnoses(&report), [(2, Diagnosis::AlwaysFails)]);
+    assert_eq!(report.findings[0].order[..], [0, 1, 2]);
 }
 
 #[test]

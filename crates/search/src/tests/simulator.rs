@@ -1,8 +1,8 @@
 //! Runs the search against a simulated suite, and holds it to its promises on every run.
 
 use super::super::{
-    DEFAULT_ROUNDS, Diagnosis, Finding, Group, LeftOut, Limits, Observation, Progress, RoutineInfo,
-    SearchReport, Trial, Trials, bisect, check,
+    DEFAULT_ROUNDS, Diagnosis, Explaining, Finding, Group, LeftOut, Limits, Observation, Progress,
+    RoutineInfo, SearchReport, Trial, Trials, bisect, check,
 };
 use super::named;
 use super::shapes::Declarations;
@@ -149,6 +149,27 @@ impl Simulator {
         assert!(self.log.iter().any(shows), "{order:?} never failed");
     }
 
+    /// Only a victim that has failed whenever it ran in a valid order may be tried without some of
+    /// what is declared before it.
+    fn valid_part<'a>(&self, order: &'a [usize], progress: Progress) -> &'a [usize] {
+        let Some(Explaining { victim, .. }) = progress.explaining else {
+            return order;
+        };
+        let earlier = self.root.predecessors(&[victim]);
+        let is_whole = |order: &[usize]| (0..victim).all(|it| !earlier[it] || order.contains(&it));
+        let shows_pass = |trial: &Logged| {
+            let mut verdicts = trial.order.iter().zip(&trial.observed);
+            trial.is_evidence
+                && verdicts.any(|seen| seen == (&victim, &Observation::Passed))
+                && is_whole(&trial.order)
+        };
+        let is_after_declared = order.iter().all(|&it| it == victim || earlier[it]);
+        if is_after_declared && !is_whole(order) && !self.log.iter().any(shows_pass) {
+            return &order[..order.len() - 1];
+        }
+        order
+    }
+
     fn assert_possible(&self, order: &[usize], omission: &LeftOut) {
         assert!(order[..order.len() - 1].contains(&omission.test));
         let mut lacks_instance = false;
@@ -179,7 +200,10 @@ impl Trials for Simulator {
         let mut results = Vec::new();
         // Backwards, so that nothing can rely on which trial of a batch reaches the disk first.
         for trial in batch.iter().rev() {
-            self.rules.assert_valid(&trial.order);
+            let valid = self.valid_part(&trial.order, progress);
+            if trial.order.len() != 1 || !valid.is_empty() {
+                self.rules.assert_valid(valid);
+            }
             if let Some(explaining) = progress.explaining {
                 assert_eq!(
                     (trial.order.last(), batch.len()),
