@@ -107,6 +107,10 @@ pub fn runner() -> Option<String> {
     None
 }
 
+pub fn ancestor(_is_wanted: &dyn Fn(&str) -> bool) -> Option<String> {
+    None
+}
+
 pub fn thread_count() -> Option<usize> {
     None
 }

@@ -1,8 +1,7 @@
-//! File descriptors: the standard streams, and a worker's two channels.
+//! File descriptors: a worker's two channels, and what its standard streams lead to.
 
 use std::fs::File;
 use std::io::{self, Write};
-use std::mem::ManuallyDrop;
 use std::os::fd::{AsFd, AsRawFd, BorrowedFd, FromRawFd, RawFd};
 
 use std::time::Duration;
@@ -44,35 +43,6 @@ impl Pipe for Outlet {
     fn write(&self, bytes: &[u8]) -> io::Result<()> {
         { self }.write_all(bytes)
     }
-}
-
-impl Write for Outlet {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        Write::write(&mut &*self, bytes)
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
-    }
-}
-
-/// Standard output, without the lock that a hung test may hold. If it is for the report alone,
-/// whatever else this process prints goes to standard error from now on.
-pub fn standard_output(is_for_report_alone: bool) -> Box<dyn Write + Send> {
-    let Ok(own) = io::stdout().as_fd().try_clone_to_owned() else {
-        return Box::new(io::stdout());
-    };
-    if is_for_report_alone {
-        redirect(libc::STDOUT_FILENO, io::stderr().as_fd());
-    }
-    Box::new(Outlet(own.into()))
-}
-
-/// Writes to standard error, without the lock that a hung test may hold.
-pub fn write_error(bytes: &[u8]) -> io::Result<()> {
-    // SAFETY: Rust keeps descriptor 2 open from the start, and this file is never closed.
-    let outlet = ManuallyDrop::new(Outlet(unsafe { File::from_raw_fd(libc::STDERR_FILENO) }));
-    (&*outlet).write_all(bytes)
 }
 
 /// Returns the number of columns, if standard output is a terminal.
@@ -132,7 +102,7 @@ pub(super) fn set_inherited(number: RawFd, is_inherited: bool) -> bool {
     unsafe { libc::fcntl(number, libc::F_SETFD, flags) == 0 }
 }
 
-fn redirect(standard_stream: libc::c_int, to: BorrowedFd<'_>) {
+pub(super) fn redirect(standard_stream: libc::c_int, to: BorrowedFd<'_>) {
     // SAFETY: Both descriptors are open, and the standard stream stays so.
     unsafe { libc::dup2(to.as_raw_fd(), standard_stream) };
 }
@@ -154,6 +124,12 @@ fn unbuffer_c_output() {
 /// can be read.
 pub(super) fn readable(sources: &[BorrowedFd<'_>], patience: Duration) -> Vec<bool> {
     poll(sources, libc::POLLIN, patience)
+}
+
+/// Waits until this has room or is closed, a signal comes, or time is up. Says whether a short write
+/// would return at once.
+pub(super) fn is_writable(target: BorrowedFd<'_>, patience: Duration) -> bool {
+    poll(&[target], libc::POLLOUT, patience)[0]
 }
 
 fn poll(sources: &[BorrowedFd<'_>], events: libc::c_short, patience: Duration) -> Vec<bool> {

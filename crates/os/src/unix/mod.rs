@@ -6,11 +6,12 @@ mod family;
 mod limits;
 mod process;
 mod signals;
+mod streams;
 mod watchers;
 
-pub use census::{parent_invocation, thread_count};
+pub use census::{ancestor, parent_invocation, thread_count};
 pub(crate) use channel::take_channels;
-pub use channel::{Outlet, discard_output, standard_output, terminal_width, write_error};
+pub use channel::{Outlet, discard_output, terminal_width};
 pub use family::Family;
 pub(crate) use limits::ResourceLimits;
 pub use limits::main_stack;
@@ -18,4 +19,5 @@ pub use process::{Process, wait_for_news};
 pub use signals::{
     at_exit, blame_fatal_signals_on, catch_interrupts, exit_now, interrupts, name_fatal_signals,
 };
+pub use streams::{standard_output, write_error};
 pub use watchers::{is_traced, is_under_debugger, runner};

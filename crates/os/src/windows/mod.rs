@@ -1,6 +1,7 @@
 //! Windows 10 and later.
 
 mod closing;
+mod ancestors;
 mod crt;
 mod ending;
 mod exit_hook;
@@ -16,6 +17,7 @@ use std::os::windows::io::{FromRawHandle, OwnedHandle};
 use windows_sys::Win32::Foundation::{HANDLE, INVALID_HANDLE_VALUE};
 use windows_sys::Win32::System::Diagnostics::Debug::IsDebuggerPresent;
 
+pub use ancestors::ancestor;
 pub use ending::{blame_fatal_signals_on, exit_now, name_fatal_signals};
 pub use exit_hook::at_exit;
 pub use family::Family;

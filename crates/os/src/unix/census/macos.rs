@@ -9,7 +9,7 @@ use std::sync::OnceLock;
 
 use libc::{c_int, proc_bsdinfo, proc_taskinfo};
 
-use super::{Listed, Tracer};
+use super::{Listed, Origin, Tracer};
 
 pub(crate) fn processes() -> Vec<Listed> {
     // SAFETY: The first call only counts. The second is given the size of `ids` in bytes.
@@ -32,6 +32,17 @@ pub(crate) fn processes() -> Vec<Listed> {
     // To `getsid` and `kill`, the kernel's id of zero would mean the caller.
     let others = ids.into_iter().filter(|&id| id > 0);
     others.filter_map(read).collect()
+}
+
+pub(super) fn origin(process: u32) -> Option<Origin> {
+    let basics = basics(process)?;
+    let name = basics.pbi_comm.iter().take_while(|&&byte| byte != 0);
+    let name: Vec<u8> = name.map(|byte| byte.cast_unsigned()).collect();
+    Some(Origin {
+        program: String::from_utf8_lossy(&name).into_owned(),
+        parent: basics.pbi_ppid,
+        start: basics.pbi_start_tvsec * 1_000_000 + basics.pbi_start_tvusec,
+    })
 }
 
 /// The variables that it was started with, each ended by a zero. Its arguments come before them.

@@ -14,6 +14,29 @@ use procfs as system;
 pub(super) use system::{environment, own_executable, processes, tracer};
 pub use system::{parent_invocation, thread_count};
 
+/// Finds the nearest process above this one whose program has such a name. Returns text that tells it
+/// from every other process, also from a later one with the same id.
+pub fn ancestor(is_wanted: &dyn Fn(&str) -> bool) -> Option<String> {
+    let mut id = std::os::unix::process::parent_id();
+    while id > 0 {
+        let origin = system::origin(id)?;
+        if is_wanted(&origin.program) {
+            return Some(format!("{id}.{}", origin.start));
+        }
+        id = origin.parent;
+    }
+    None
+}
+
+/// How a process came to be.
+struct Origin {
+    /// The name of its program's file, which the system may have cut short.
+    program: String,
+    parent: u32,
+    /// When it started, in a unit of the system's.
+    start: u64,
+}
+
 pub(super) struct Listed {
     pub(super) id: u32,
     pub(super) parent: u32,

@@ -6,7 +6,7 @@ use std::os::unix::fs::MetadataExt;
 use std::path::PathBuf;
 use std::sync::OnceLock;
 
-use super::{Listed, Tracer};
+use super::{Listed, Origin, Tracer};
 
 pub(crate) fn processes() -> Vec<Listed> {
     let read = |entry: io::Result<fs::DirEntry>| {
@@ -24,6 +24,18 @@ pub(crate) fn processes() -> Vec<Listed> {
         })
     };
     fs::read_dir("/proc").map_or_else(|_| Vec::new(), |entries| entries.filter_map(read).collect())
+}
+
+pub(super) fn origin(process: u32) -> Option<Origin> {
+    let stat = fs::read(format!("/proc/{process}/stat")).ok()?;
+    let stat = String::from_utf8_lossy(&stat);
+    let (program, fields) = stat.split_once('(')?.1.rsplit_once(')')?;
+    let mut fields = fields.split_whitespace();
+    Some(Origin {
+        program: program.to_owned(),
+        parent: fields.nth(1)?.parse().ok()?,
+        start: fields.nth(17)?.parse().ok()?,
+    })
 }
 
 /// The variables that it was started with, each ended by a zero.
