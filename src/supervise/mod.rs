@@ -128,7 +128,7 @@ impl Supervisor<'_> {
         let (running, reporting) = (&self.settings.running, &self.settings.reporting);
         let dispatching = DispatchSettings {
             slots: match plan.units.len() {
-                units @ 2.. => units.min(self.most_at_once()),
+                units @ 2.. => locks::affordable_slots(plan, units.min(self.most_at_once())),
                 _ => 1,
             },
             fail_fast: running.fail_fast,

@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::time::Duration;
 
-use super::locks::Hold;
+use super::locks::{self, Hold};
 use super::reset::Reset;
 use super::{Keeper, Session, Starter, Supervisor, WorkerOptions, pool};
 use crate::api::TempDir;
@@ -57,7 +57,7 @@ impl<'a> TrialRunner<'a> {
             );
             return 1;
         }
-        jobs
+        locks::affordable_slots(self.whole, jobs)
     }
 
     /// These positions in this order. It ignores the setting `isolate`, which would hide what a
