@@ -12,7 +12,7 @@ use crate::suite::Test;
 const NESTED: i64 = 1 << 40;
 
 pub(super) struct Layout<'a> {
-    plan: &'a Plan,
+    pub(super) plan: &'a Plan,
     /// The position of each test of the search.
     pub(super) positions: Vec<usize>,
 }

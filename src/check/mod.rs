@@ -1,6 +1,7 @@
 //! `--order-check` and `--order-bisect`: finds tests that depend on each other by accident.
 
 mod conclusion;
+mod lasting;
 mod layout;
 mod leftovers;
 mod outcome;
@@ -72,8 +73,11 @@ pub(crate) fn search<'a>(
     seen.teardowns.extend(failed.map(|result| Teardown {
         id: result.subject.id(plan),
         message: result.verdict.message(plan.suite),
-        order: vec![0],
+        order: lasting::order_for_teardown(&layout, &result),
     }));
+    for finding in &mut report.findings {
+        lasting::widen(finding, &layout, &root);
+    }
     let is_open = |found: &Finding| found.diagnosis.may_lie_outside();
     let leftovers = match searching.reset.is_none() && report.findings.iter().any(is_open) {
         true => leftovers::changed_since(started_at, settings),

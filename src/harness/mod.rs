@@ -129,6 +129,7 @@ fn conduct(settings: &Settings, supervisor: &mut Supervisor<'_>, out: Out) -> Re
                 slots,
                 out,
             );
+            publisher.set_trial(is_trial);
             let mut summary = supervisor.run(&plan, is_trial, &mut publisher);
             summary.lost_report = !publisher.is_sound();
             Ok(summary.exit_code())

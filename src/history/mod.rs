@@ -8,6 +8,7 @@ mod records;
 mod store;
 #[cfg(test)]
 mod tests;
+mod writer;
 
 use std::sync::OnceLock;
 
@@ -15,6 +16,7 @@ pub(crate) use key::Keys;
 pub(crate) use memory::{LastVerdict, Memory, Standing};
 pub(crate) use records::Records;
 pub(crate) use store::{Census, News, Store};
+pub(crate) use writer::Writer;
 
 /// The history as one run sees it. The file is read at most once, and only if somebody asks.
 #[derive(Default)]

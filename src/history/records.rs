@@ -67,6 +67,10 @@ fn parse(entry: StoredEntry) -> (u64, Memory) {
     (key, Memory(rest & MEMORY))
 }
 
+pub(super) fn is_damaged(logged: StoredEntry) -> bool {
+    parse(logged).1 == Memory::NONE
+}
+
 /// Returns the index in `table` at which the key is or else belongs, and the key's memory.
 fn find(table: &[StoredEntry], key: u64) -> (usize, Memory) {
     let start = (key % table.len() as u64) as usize;
@@ -129,17 +133,15 @@ pub(crate) struct Records {
 impl Records {
     pub(super) fn of_entries(entries: Box<[StoredEntry]>) -> Self {
         let bytes = entries.as_flattened();
-        let FileLayout::Sound { table, log } = FileLayout::of(bytes, bytes.len() as u64) else {
+        let FileLayout::Sound { table, .. } = FileLayout::of(bytes, bytes.len() as u64) else {
             return Self::default();
         };
-        let (mut recent, mut has_gap) = (None, false);
-        for &logged in &entries[HEADER + table..] {
-            match parse(logged) {
-                (_, Memory::NONE) => (recent, has_gap) = (None, true),
-                (key, memory) => recent
-                    .get_or_insert_with(|| Table::for_at_most(log))
-                    .add(key, memory),
-            }
+        let log = &entries[HEADER + table..];
+        let gap = log.iter().rposition(|&logged| is_damaged(logged));
+        let (log, has_gap) = (&log[gap.map_or(0, |at| at + 1)..], gap.is_some());
+        let mut recent = None;
+        for (key, memory) in log.iter().copied().map(parse) {
+            (recent.get_or_insert_with(|| Table::for_at_most(log.len()))).add(key, memory);
         }
         let length = table;
         Self {

@@ -1,11 +1,11 @@
 //! The file of one binary's history, which any number of processes may share.
 
 use std::fs::{self, File, TryLockError};
-use std::io::{self, Read, Write};
+use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
-use std::time::Duration;
+use std::time::{Duration, SystemTime};
 
-use super::records::{FileLayout, HEADER, StoredEntry, Table, entry};
+use super::records::{FileLayout, HEADER, StoredEntry, Table, entry, is_damaged};
 use super::{Memory, Records};
 
 /// A process that was stopped while it held the lock must not hold up every other run.
@@ -35,7 +35,7 @@ pub(crate) struct Census<'a> {
 
 type Visit<'a> = &'a mut dyn FnMut(u64);
 
-struct HistoryLock(File);
+pub(super) struct HistoryLock(File);
 
 impl Drop for HistoryLock {
     /// Closing alone would leave the lock with any child that a test has forked.
@@ -52,17 +52,41 @@ impl Store {
         }
     }
 
+    /// A history that cannot be added to may lack the last failures, so it counts as empty.
     pub(super) fn read(&self) -> Records {
+        if self.open(true).is_err() {
+            return Records::default();
+        }
         // Without the lock, an entry that is being appended may make the file look damaged.
-        let _lock = self.path.exists().then(|| self.lock());
-        self.load().unwrap_or_default()
+        match self.lock() {
+            Ok(_lock) => self.load().unwrap_or_default(),
+            Err(_) => Records::default(),
+        }
+    }
+
+    /// Returns what changes whenever somebody writes to the file.
+    pub(super) fn stamp(&self) -> Option<(u64, SystemTime)> {
+        let file = self.path.metadata().ok()?;
+        Some((file.len(), file.modified().ok()?))
+    }
+
+    /// Removes the file, unless a newer release has written it.
+    pub(super) fn discard(&self) {
+        let layout = self.open(false).and_then(|file| layout(&file));
+        if layout.is_ok_and(|layout| layout != FileLayout::Newer) {
+            let _ = fs::remove_file(&self.path);
+        }
     }
 
     /// Appends the news, whole or not at all. Given a census, it rewrites the file instead once
     /// the log would have half as many entries as there are tests, so that the cost of a rewrite
     /// is spread over as many records as it moves.
-    pub(crate) fn add(&self, news: &News<'_>, census: Option<&Census<'_>>) -> io::Result<()> {
-        let _lock = self.lock()?;
+    pub(super) fn add(
+        &self,
+        _lock: &HistoryLock,
+        news: &News<'_>,
+        census: Option<&Census<'_>>,
+    ) -> io::Result<()> {
         let file = self.open(true);
         let layout = match &file {
             Ok(file) => layout(file)?,
@@ -70,7 +94,7 @@ impl Store {
             Err(_) => return file.map(drop),
         };
         match (layout, census) {
-            (FileLayout::Newer, _) => Err(io::ErrorKind::Unsupported.into()),
+            (FileLayout::Newer, _) => Err(io::Error::other("a newer release has written it")),
             (FileLayout::Sound { log, .. }, Some(census))
                 if log + news.keys.len() > census.total / 2 =>
             {
@@ -123,15 +147,20 @@ impl Store {
         replaced.inspect_err(|_| drop(fs::remove_file(&draft)))
     }
 
-    fn load(&self) -> io::Result<Records> {
+    pub(super) fn load(&self) -> io::Result<Records> {
+        self.entries().map(Records::of_entries)
+    }
+
+    /// Returns the file as it is, or nothing if it cannot be used.
+    pub(super) fn entries(&self) -> io::Result<Box<[StoredEntry]>> {
         let mut file = self.open(false)?;
         let FileLayout::Sound { table, log } = layout(&file)? else {
-            return Ok(Records::default());
+            return Ok(Box::default());
         };
         let mut entries = vec![[0; 16]; HEADER + table + log].into_boxed_slice();
-        io::Seek::rewind(&mut file)?;
+        file.rewind()?;
         file.read_exact(entries.as_flattened_mut())?;
-        Ok(Records::of_entries(entries))
+        Ok(entries)
     }
 
     /// Opens the history only if it is a regular file, since opening a pipe could block for ever.
@@ -142,7 +171,7 @@ impl Store {
         File::options().read(true).append(appends).open(&self.path)
     }
 
-    fn lock(&self) -> io::Result<HistoryLock> {
+    pub(super) fn lock(&self) -> io::Result<HistoryLock> {
         let mut options = File::options();
         let options = options.read(true).write(true).create(true).truncate(false);
         let file = options.open(&self.lock).or_else(|_| {
@@ -193,6 +222,15 @@ fn layout(mut file: &File) -> io::Result<FileLayout> {
     file.read_exact(start)?;
     Ok(match FileLayout::of(start, length) {
         FileLayout::Sound { table, log } if table + log > LONGEST => FileLayout::Damaged,
+        // Nothing before a damaged entry of the log is trusted, so there would be nothing to read.
+        FileLayout::Sound { log: 1.., .. } if is_damaged(last_entry(file)?) => FileLayout::Damaged,
         layout => layout,
     })
+}
+
+fn last_entry(mut file: &File) -> io::Result<StoredEntry> {
+    let mut last = StoredEntry::default();
+    file.seek(SeekFrom::End(-16))?;
+    file.read_exact(&mut last)?;
+    Ok(last)
 }

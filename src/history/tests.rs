@@ -6,7 +6,7 @@ use std::path::PathBuf;
 
 use super::key::hash;
 use super::memory::LastVerdict;
-use super::{Census, Memory, News, Records, Standing, Store};
+use super::{Census, Memory, News, Records, Standing, Store, Writer};
 use crate::base::testing::Chance;
 
 const TESTS: u64 = 40;
@@ -39,7 +39,8 @@ fn finish(store: &Store, keys: &[u64], memories: &[Memory], tests: u64) {
         total: tests as usize,
         each: &|visit| (0..tests).for_each(visit),
     };
-    store.add(&News { keys, memories }, Some(&census)).unwrap();
+    let news = News { keys, memories };
+    Writer::new(store).add(&news, Some(&census)).unwrap();
 }
 
 /// Adds a run of some tests to the store and to the model.
@@ -145,4 +146,35 @@ fn keys_and_digests_are_those_that_earlier_releases_stored() {
         Memory::NONE.of_case("{1: \"é\", 2: 3}").0,
         0x0000_e620_0000_0000
     );
+}
+
+#[test]
+fn a_pass_does_not_replace_what_went_wrong_in_a_run_that_began_later() {
+    let folder = Folder::new("overlap");
+    let (store, keys) = (folder.store(), &[0, 1, 2, 3]);
+    let passed = Memory::NONE.ended(LastVerdict::Passed);
+    let failed = Memory::NONE.ended(LastVerdict::Failed);
+    finish(&store, keys, &[passed, passed, passed, failed], 4);
+    let mut older = Writer::new(&store);
+    let mut add = |memories| older.add(&News { keys, memories }, None).unwrap();
+    add(&[Memory::CUT_OFF; 4]);
+    let blamed = passed.longer_by(5).cut_off();
+    finish(&store, &keys[..3], &[failed, blamed, passed], 4);
+    let passes = [passed; 4];
+    add(&passes);
+    let records = store.read();
+    assert_eq!(
+        keys.map(|key| records.get(key)),
+        [failed, blamed, passed, passed]
+    );
+}
+
+#[test]
+fn a_file_that_ends_in_zeros_is_not_read() {
+    let folder = Folder::new("zeros");
+    let passed = Memory::NONE.ended(LastVerdict::Passed);
+    finish(&folder.store(), &[0], &[passed], 1);
+    let file = fs::File::options().write(true).open(folder.file());
+    file.unwrap().set_len(1 << 20).unwrap();
+    assert!(folder.store().entries().unwrap().is_empty());
 }

@@ -36,7 +36,7 @@ pub struct Binary {
 pub(crate) struct Launch {
     pub(crate) binary: Binary,
     /// cargo or nextest started this very binary, or the test that started it.
-    is_by_cargo: bool,
+    pub(crate) is_by_cargo: bool,
     /// nextest moves it when it runs an archive.
     pub(crate) package_dir: PathBuf,
     executable: PathBuf,

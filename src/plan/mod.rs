@@ -10,6 +10,7 @@ mod catalogue;
 mod claims;
 mod editor;
 pub(crate) mod gates;
+mod fixture_users;
 mod last_failed;
 mod needs;
 mod order_file;

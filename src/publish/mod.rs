@@ -5,6 +5,8 @@ mod advice;
 mod findings;
 mod forecast;
 mod list;
+mod narrowing;
+mod order_files;
 mod paths;
 mod recorder;
 mod replay;
@@ -50,6 +52,11 @@ impl<'a> Publisher<'a> {
             recorder: history.and_then(|store| Recorder::new(plan, store)),
             reports: Reports::new(catalogue, settings.reporting.options, files, out),
         }
+    }
+
+    /// Says whether the run is that of an order file which a search wrote. Its replays are so too.
+    pub(crate) fn set_trial(&mut self, is_trial: bool) {
+        self.replay.is_trial = is_trial;
     }
 
     /// Returns whether every report has been delivered.
@@ -131,7 +138,7 @@ impl<'a> Publisher<'a> {
     /// its own way to do that, and would show this one once for each unit.
     fn rerun(&self, summary: &Summary) -> Option<String> {
         let is_red = summary.failed > 0 || summary.interrupt.is_some();
-        let is_recorded = self.recorder.as_ref().is_some_and(|it| it.is_working);
+        let is_recorded = self.recorder.as_ref().is_some_and(Recorder::is_working);
         (is_red && is_recorded && !self.settings.selection.names_units)
             .then(|| self.replay.last_failed())
     }

@@ -1,48 +1,98 @@
 //! Where report files go, and the removal of an earlier run's.
 
-use std::io;
+use std::env;
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 
-use std::time::Duration;
-
+use crate::base::seed;
 use crate::launch::Launch;
+use crate::os;
 use crate::plan::{IGNORED_SUFFIX, Plan};
-use crate::report::{Format, ReportFiles, WholeFile};
+use crate::report::{Format, ReportFiles, Share, WholeFile};
 use crate::settings::{Ignored, Settings};
+use crate::suite::{Suite, Test};
+
+/// A file's name holds 255 bytes, and that of a draft is longer than the report's.
+const LONGEST_NAME: usize = 240;
 
 /// Returns where the reports that are files go.
 pub(super) fn report_files(plan: &Plan, settings: &Settings) -> ReportFiles {
-    let junit = junit_of_unit(settings, &|| Some(plan.unit_name(plan.units.first()?)));
-    let has_junit = junit.is_some() || settings.reporting.options.format == Format::Junit;
-    ReportFiles {
-        junit,
-        // Finding the name reads the manifest.
-        junit_name: if has_junit {
-            settings.launch.qualified_name().to_owned()
+    let mut files = of_binary(settings);
+    if let (Some(target), Some(unit)) = (&settings.reporting.junit, plan.units.first())
+        && target.is_per_unit
+    {
+        let unit = plan.unit_name(unit);
+        let [plain, keyed] = of_selected_unit(settings, (&target.path, target.is_folder), &unit);
+        files.junit = Some(if has_twin(plan.suite, &unit) {
+            keyed
         } else {
-            String::new()
-        },
-        log: settings.reporting.logfile.clone(),
+            plain
+        });
     }
+    files
 }
 
-fn junit_of_unit(settings: &Settings, unit: &dyn Fn() -> Option<String>) -> Option<PathBuf> {
-    let (target, launch) = (settings.reporting.junit.as_ref()?, &settings.launch);
-    let Some(mut unit) = target.is_per_unit.then(unit).flatten() else {
-        return Some(of_binary(launch, &target.path, target.is_folder));
+fn of_binary(settings: &Settings) -> ReportFiles {
+    let (launch, reporting) = (&settings.launch, &settings.reporting);
+    let mut files = match &reporting.junit {
+        Some(target) => junit_of_binary(launch, &target.path, target.is_folder),
+        None => ReportFiles::default(),
     };
-    if settings.selection.ignored == Ignored::Only {
-        unit += IGNORED_SUFFIX;
+    if reporting.options.format == Format::Junit {
+        // Finding the name reads the manifest, so only JUnit XML asks for it.
+        files.junit_name = launch.qualified_name().to_owned();
     }
-    Some(of_unit(launch, &target.path, target.is_folder, &unit))
+    // A copy of the binary that one of its tests starts has no part in the command's report.
+    if settings.surroundings.is_own_child
+        && let Some(share) = files.junit_share.take()
+    {
+        files.junit.take_if(|path| share.has_begun(path));
+    }
+    files.log = reporting.logfile.clone();
+    files
 }
 
-fn of_binary(launch: &Launch, path: &Path, is_folder: bool) -> PathBuf {
-    if is_folder {
-        path.join(format!("{}.xml", launch.qualified_name()))
-    } else {
-        path.to_owned()
+fn junit_of_binary(launch: &Launch, path: &Path, is_folder: bool) -> ReportFiles {
+    let name = launch.qualified_name();
+    ReportFiles {
+        junit: Some(match is_folder {
+            true => spellings(path.join(format!("{name}.xml")))[0].clone(),
+            false => path.to_owned(),
+        }),
+        junit_share: (!is_folder).then(|| share(launch)).flatten(),
+        junit_name: name.to_owned(),
+        log: None,
     }
+}
+
+/// Returns this binary's part in a file, if cargo has started it and may start others.
+fn share(launch: &Launch) -> Option<Share> {
+    /// cargo ends at once on Ctrl-C, so the answer could change while this process lives.
+    static COMMAND: OnceLock<Option<String>> = OnceLock::new();
+
+    if !launch.is_by_cargo || launch.nextest_run.is_some() {
+        return None;
+    }
+    let cargo = PathBuf::from(env::var_os("CARGO").unwrap_or_default());
+    let is_cargo = |name: &str| name == "cargo" || cargo.file_name() == Some(name.as_ref());
+    let executable = env::current_exe().unwrap_or_default();
+    Some(Share {
+        command: COMMAND.get_or_init(|| os::ancestor(&is_cargo)).clone()?,
+        binary: format!("{:016x}", seed::key(0, &executable.to_string_lossy())),
+    })
+}
+
+fn of_selected_unit(
+    settings: &Settings,
+    (path, is_folder): (&Path, bool),
+    unit: &str,
+) -> [PathBuf; 2] {
+    let suffix = match settings.selection.ignored {
+        Ignored::Only => IGNORED_SUFFIX,
+        _ => "",
+    };
+    let unit = format!("{unit}{suffix}");
+    spellings(of_unit(&settings.launch, path, is_folder, &unit))
 }
 
 fn of_unit(launch: &Launch, path: &Path, is_folder: bool, unit: &str) -> PathBuf {
@@ -58,31 +108,55 @@ fn of_unit(launch: &Launch, path: &Path, is_folder: bool, unit: &str) -> PathBuf
     }
 }
 
+/// Returns the path of an XML file as it is, and with a hash of its name added. If the name is too
+/// long, both are the second, cut short.
+fn spellings(path: PathBuf) -> [PathBuf; 2] {
+    let stem = path.file_stem().unwrap_or_default().to_string_lossy();
+    let end = format!(".{:016x}.xml", seed::key(0, &stem));
+    let mut lengths = (0..=LONGEST_NAME - end.len()).rev();
+    let start = lengths.find_map(|length| stem.get(..length)).unwrap_or("");
+    let keyed = path.with_file_name(format!("{start}{end}"));
+    if path.file_name().unwrap_or_default().len() > LONGEST_NAME {
+        return [keyed.clone(), keyed];
+    }
+    [path, keyed]
+}
+
+/// Returns whether another unit has a name that some file systems cannot tell from this one.
+fn has_twin(suite: &'static Suite, unit: &str) -> bool {
+    let folded = unit.to_lowercase();
+    let is_twin = |id: &str| id != unit && id.to_lowercase() == folded;
+    let mut free = (0..suite.free.len()).map(|index| Test { class: None, index });
+    (suite.classes.iter()).any(|class| is_twin(&class.id))
+        || free.any(|test| is_twin(&suite.id(test)))
+}
+
 /// Removes an earlier run's files, which would pass for this run's if it were refused or killed.
 pub(crate) fn remove_old(settings: &Settings) {
-    let unit = || {
-        let name = settings.selection.filters.first()?;
-        Some(name.strip_suffix(IGNORED_SUFFIX).unwrap_or(name).to_owned())
-    };
-    let files = [
-        junit_of_unit(settings, &|| None),
-        junit_of_unit(settings, &unit),
-        settings.reporting.logfile.clone(),
-    ];
-    files.into_iter().flatten().for_each(remove);
+    of_binary(settings).clear();
+    if let (Some(target), Some(name)) = (
+        &settings.reporting.junit,
+        settings.selection.filters.first(),
+    ) && target.is_per_unit
+    {
+        let unit = name.strip_suffix(IGNORED_SUFFIX).unwrap_or(name);
+        let files = of_selected_unit(settings, (&target.path, target.is_folder), unit);
+        files.into_iter().for_each(remove);
+    }
 }
 
 /// The same for a refused run, given what `--junit` names. If nextest's listing is refused, no unit
 /// will start, so then the files of them all go.
 pub(crate) fn remove_old_at(launch: &Launch, path: &Path, is_folder: bool) {
-    remove(of_binary(launch, path, is_folder));
+    junit_of_binary(launch, path, is_folder).clear();
     if launch.nextest_run.is_none() {
         return;
     }
-    if let Ok(unit) = std::env::var("NEXTEST_TEST_NAME") {
+    if let Ok(unit) = env::var("NEXTEST_TEST_NAME") {
         // The other units' files may be of this run.
         for unit in [unit.clone(), unit + IGNORED_SUFFIX] {
-            remove(of_unit(launch, path, is_folder, &unit));
+            let files = spellings(of_unit(launch, path, is_folder, &unit));
+            files.into_iter().for_each(remove);
         }
         return;
     }
@@ -101,47 +175,4 @@ pub(crate) fn remove_old_at(launch: &Launch, path: &Path, is_folder: bool) {
 
 fn remove(path: PathBuf) {
     drop(WholeFile::new(path));
-}
-
-/// Where an order that concerns this id is kept. `purpose` is one word.
-pub(super) fn order_file(launch: &Launch, id: &str, purpose: &str) -> PathBuf {
-    let is_plain = |character: &char| character.is_alphanumeric() || "._".contains(*character);
-    let name: String = (id.replace("::", ".").chars().filter(is_plain).take(48)).collect();
-    // The key keeps apart ids that a short name or a case-blind file system would not.
-    let key = crate::base::seed::key(0, id) >> 48;
-    orders_folder(launch).join(format!("{name}.{key:04x}.{purpose}.txt"))
-}
-
-fn orders_folder(launch: &Launch) -> PathBuf {
-    launch
-        .scratch_dir
-        .join("orders")
-        .join(launch.qualified_name())
-}
-
-/// Saves an order under a name that no other order gets, so that a command that names the file
-/// means the same after later runs.
-pub(super) fn save_order(
-    launch: &Launch,
-    name: &str,
-    purpose: &str,
-    text: &str,
-) -> (PathBuf, io::Result<()>) {
-    let purpose = format!("{:012x}.{purpose}", crate::base::seed::key(0, text) >> 16);
-    let path = order_file(launch, name, &purpose);
-    (path.clone(), WholeFile::write(path, text.to_owned()))
-}
-
-/// Removes the saved orders that no run has saved again for a month.
-pub(super) fn sweep_orders(launch: &Launch) {
-    const KEPT_FOR: Duration = Duration::from_secs(30 * 24 * 60 * 60);
-    let entries = orders_folder(launch).read_dir();
-    for entry in entries.into_iter().flatten().flatten() {
-        let age = || entry.metadata().ok()?.modified().ok()?.elapsed().ok();
-        let name = entry.file_name();
-        let key = name.to_str().and_then(|name| name.rsplit('.').nth(2));
-        if key.is_some_and(|key| key.len() == 12) && age() > Some(KEPT_FOR) {
-            let _ = std::fs::remove_file(entry.path());
-        }
-    }
 }

@@ -2,19 +2,20 @@
 //! command works in another shell too. Parameters are the exception: they may be secrets.
 //!
 //! No replay depends on the history. Where that has moved or left out a test, the command names an
-//! order file.
+//! order file. So it does where the run's filters are too long or too wide to be repeated.
 
 use std::cell::{OnceCell, RefCell};
+use std::collections::HashMap;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use super::paths;
+use super::{narrowing, order_files};
 use crate::base::duration;
 use crate::base::params::VARIABLE_PREFIX;
 use crate::base::phrase::{shell_command, shell_set};
 use crate::launch::Launcher;
 use crate::os::exit;
-use crate::plan::{Plan, past};
+use crate::plan::{Plan, TRIAL_MARK, Unit, past};
 use crate::report::{Seed, WholeFile};
 use crate::settings::{DefaultOrderer, Ignored, Settings, least_isolation};
 use crate::suite::Test;
@@ -33,8 +34,18 @@ pub(super) struct Replay<'a> {
     swept: OnceCell<()>,
     /// The words before the arguments. Finding them reads files, so it waits for a failure.
     launcher: OnceCell<Launcher>,
-    /// The positions of the last order file that stood in for the history, and its path.
-    last_file: RefCell<Option<(Range<usize>, Option<PathBuf>)>>,
+    /// The run has the temporary folder and the reset of a search's trial.
+    pub(super) is_trial: bool,
+    has_long_filters: bool,
+    // Many failures may share what the remaining fields hold, which takes a look at many tests.
+    /// The order file of each range of positions, unless it could not be saved.
+    files: RefCell<HashMap<Range<usize>, Option<PathBuf>>>,
+    /// Whether the plan has all of the unit that starts with each root.
+    whole_units: RefCell<HashMap<usize, bool>>,
+    /// The command for a failure in the end of these fixtures.
+    of_fixtures: RefCell<HashMap<Vec<usize>, String>>,
+    /// The positions of the tests with `orders`.
+    with_orders: OnceCell<Vec<usize>>,
 }
 
 #[derive(Default)]
@@ -62,7 +73,12 @@ impl<'a> Replay<'a> {
             uses_seed: plan.uses_seed,
             swept: OnceCell::new(),
             launcher: OnceCell::new(),
-            last_file: RefCell::new(None),
+            is_trial: false,
+            has_long_filters: narrowing::has_long_filters(&settings.selection),
+            files: RefCell::default(),
+            whole_units: RefCell::default(),
+            of_fixtures: RefCell::default(),
+            with_orders: OnceCell::new(),
         }
     }
 
@@ -78,14 +94,15 @@ impl<'a> Replay<'a> {
         text: &str,
     ) -> (PathBuf, std::io::Result<()>) {
         self.swept
-            .get_or_init(|| paths::sweep_orders(&self.settings.launch));
-        paths::save_order(&self.settings.launch, name, purpose, text)
+            .get_or_init(|| order_files::sweep_orders(&self.settings.launch));
+        order_files::save_order(&self.settings.launch, name, purpose, text)
     }
 
     /// Returns the seed and the flags that give this order again, if anything has used the seed.
     pub(super) fn seed(&self) -> Option<Seed> {
         let (value, mut words) = (self.used_seed()?, Words::default());
-        match self.history_made(0..self.plan.tasks.len(), "order") {
+        let of_file = || self.listed(0..self.plan.tasks.len(), "order");
+        match self.plan.history.has_changed_plan.then(of_file).flatten() {
             Some(of_file) => words = of_file,
             None => self.add_order(&mut words, false),
         }
@@ -96,53 +113,106 @@ impl<'a> Replay<'a> {
 
     /// Tests share state, so this runs all of the failed test's unit that ran this time.
     pub(super) fn failure(&self, result: &TaskResult) -> String {
+        let plan = self.plan;
+        let root = result.subject.position().map(|at| plan.root_of(at));
+        let fixtures = plan.ended_fixtures(result);
+        // A root with a process of its own has had the `worker` fixtures to itself.
+        let is_alone = root.is_some_and(|it| plan.roots[it].isolation == Isolation::Process);
+        if !fixtures.is_empty() && !is_alone {
+            let mut known = self.of_fixtures.borrow_mut();
+            let command = known.entry(fixtures);
+            return command
+                .or_insert_with_key(|it| self.users_again(it))
+                .clone();
+        }
         match self.contested_order(result) {
-            None => self.unit_again(result, result.failing_order.as_deref()),
+            None => self.unit_again(root, result.failing_order.as_deref()),
             Some((at, order)) if !self.follows_others(at) => {
                 self.rerun(exactly(self.plan.ids[at].clone()), Some(order))
             }
             // The test goes through its orders again, and comes to the same one.
-            Some(_) => self.unit_again(result, None),
+            Some(_) => self.unit_again(root, None),
         }
     }
 
-    fn unit_again(&self, result: &TaskResult, failing_order: Option<&str>) -> String {
+    /// Any test that used a fixture may have left it in the state that failed its end.
+    fn users_again(&self, fixtures: &[usize]) -> String {
+        let plan = self.plan;
+        let units = narrowing::units_that_use(plan, fixtures);
+        if let [unit] = units[..] {
+            return self.unit_again(Some(unit.roots.start), None);
+        }
+        let positions = units.iter().map(|unit| plan.unit_positions(unit));
+        let name = &plan.suite.classes[fixtures[0]].id;
+        match (!units.is_empty()).then(|| self.save_what_runs(positions, name)) {
+            Some(Some(path)) => self.file_again(self.of_file(&path), None),
+            _ => self.unit_again(None, None),
+        }
+    }
+
+    /// Runs the unit of this root, or else the whole plan.
+    fn unit_again(&self, root: Option<usize>, failing_order: Option<&str>) -> String {
         let (plan, selection) = (self.plan, &self.settings.selection);
-        let of_file = match result.subject.position().map(|at| plan.root_of(at)) {
-            None => self.history_made(0..plan.tasks.len(), "order"),
-            Some(root) => {
-                let unit = plan.unit_of(root);
-                let has_filters = selection.has_name_filters() && !selection.names_units;
-                let is_changed =
-                    unit.is_merged() || has_filters || past::has_changed_root(plan, root);
-                let of_file =
-                    || self.history_made(plan.unit_positions(unit), &plan.unit_name(unit));
-                is_changed.then(of_file).flatten()
-            }
+        let has_filters = selection.has_name_filters() && !selection.names_units;
+        let Some(root) = root else {
+            let needs_file = plan.history.has_changed_plan || self.has_long_filters;
+            return match needs_file.then(|| self.listed(0..plan.tasks.len(), "order")) {
+                Some(Some(words)) => self.file_again(words, failing_order),
+                _ => self.rerun(self.filters(None), failing_order),
+            };
         };
-        let Some(mut words) = of_file else {
-            return self.rerun(self.filters(result), failing_order);
-        };
+        let unit = plan.unit_of(root);
+        let is_changed = plan.history.has_changed_plan
+            && (unit.is_merged() || has_filters || past::has_changed_root(plan, root));
+        // `--skip` alone would run nearly everything again.
+        let is_too_wide = has_filters
+            && (self.has_long_filters || (selection.filters.is_empty() && !unit.is_merged()));
+        if is_too_wide && !is_changed && self.is_whole(unit) {
+            return self.rerun(exactly(plan.root_id(root)), failing_order);
+        }
+        let of_file = || self.listed(plan.unit_positions(unit), &plan.unit_name(unit));
+        match (is_changed || is_too_wide).then(of_file) {
+            Some(Some(words)) => self.file_again(words, failing_order),
+            _ => self.rerun(self.filters(Some(root)), failing_order),
+        }
+    }
+
+    fn is_whole(&self, unit: &Unit) -> bool {
+        let mut known = self.whole_units.borrow_mut();
+        *(known.entry(unit.roots.start)).or_insert_with(|| narrowing::is_whole(self.plan, unit))
+    }
+
+    fn file_again(&self, mut words: Words, failing_order: Option<&str>) -> String {
         self.add_running(&mut words);
         self.add_place(&mut words);
         self.command(words, failing_order)
     }
 
-    /// If the history has changed the plan: the flags for an order file of these positions.
-    fn history_made(&self, positions: Range<usize>, name: &str) -> Option<Words> {
-        if !self.plan.history.has_changed_plan {
-            return None;
+    /// Returns the flags for an order file of these positions, unless it cannot be saved.
+    fn listed(&self, positions: Range<usize>, name: &str) -> Option<Words> {
+        let mut files = self.files.borrow_mut();
+        let save = || self.save_what_runs(std::iter::once(positions.clone()), name);
+        let path = files.entry(positions.clone()).or_insert_with(save);
+        Some(self.of_file(path.as_ref()?))
+    }
+
+    fn save_what_runs(
+        &self,
+        ranges: impl Iterator<Item = Range<usize>>,
+        name: &str,
+    ) -> Option<PathBuf> {
+        let mut text = self.start_of_file();
+        ranges.for_each(|positions| self.list_what_runs(positions, &mut text));
+        let (path, saved) = self.save_order(name, "ran", &text);
+        let saved = saved.inspect_err(|error| exit::say(format_args!("warning: {error}")));
+        saved.is_ok().then_some(path)
+    }
+
+    fn start_of_file(&self) -> String {
+        match self.is_trial {
+            true => format!("{TRIAL_MARK}\n"),
+            false => String::new(),
         }
-        // The failures of a unit come one after another, and share its file.
-        let mut last = self.last_file.borrow_mut();
-        if last.as_ref().is_none_or(|last| last.0 != positions) {
-            let mut text = String::new();
-            self.list_what_runs(positions.clone(), &mut text);
-            let (path, saved) = self.save_order(name, "ran", &text);
-            let saved = saved.inspect_err(|error| exit::say(format_args!("warning: {error}")));
-            *last = Some((positions, saved.is_ok().then_some(path)));
-        }
-        Some(self.of_file(last.as_ref()?.1.as_ref()?))
     }
 
     /// The command of this run, with `--last-failed`.
@@ -169,8 +239,9 @@ impl<'a> Replay<'a> {
     pub(super) fn in_context(&self, result: &TaskResult) -> Option<String> {
         let (plan, own) = (self.plan, *result.context.last()?);
         let id = result.subject.id(plan);
-        let path = paths::order_file(&self.settings.launch, &id, "context");
-        let mut text = format!("# What ran in one process, up to {}.\n", plan.root_id(own));
+        let path = order_files::order_file(&self.settings.launch, &id, "context");
+        let mut text = self.start_of_file();
+        text += &format!("# What ran in one process, up to {}.\n", plan.root_id(own));
         let mut is_listed = vec![false; plan.roots.len()];
         for &root in &result.context {
             if !std::mem::replace(&mut is_listed[root], true) {
@@ -216,10 +287,9 @@ impl<'a> Replay<'a> {
         }
     }
 
-    /// What selects the failure's unit.
-    fn filters(&self, result: &TaskResult) -> Words {
+    /// What selects the unit of this root, or else the whole plan.
+    fn filters(&self, root: Option<usize>) -> Words {
         let (plan, selection) = (self.plan, &self.settings.selection);
-        let root = result.subject.position().map(|at| plan.root_of(at));
         match root.filter(|&root| !plan.unit_of(root).is_merged()) {
             Some(root) if !selection.has_name_filters() || selection.names_units => {
                 exactly(plan.root_id(root))
@@ -300,8 +370,14 @@ impl<'a> Replay<'a> {
         if !self.settings.selection.has_name_filters() {
             scope = plan.unit_positions(unit);
         }
-        let orders = |at: usize| plan.suite.def(plan.tasks[at].test).options.orders;
-        let is_contested = scope.any(|other| other != position && orders(other).is_some());
+        let with_orders = self.with_orders.get_or_init(|| {
+            let has_orders =
+                |&at: &usize| plan.suite.def(plan.tasks[at].test).options.orders.is_some();
+            (0..plan.tasks.len()).filter(has_orders).collect()
+        });
+        let from_start = &with_orders[with_orders.partition_point(|&at| at < scope.start)..];
+        let mut in_scope = from_start.iter().take_while(|&&at| at < scope.end);
+        let is_contested = in_scope.any(|&other| other != position);
         is_contested.then_some((position, order))
     }
 
@@ -388,6 +464,8 @@ impl<'a> Replay<'a> {
         let settings = self.settings;
         words.flag("--config", settings.config.as_deref().map(Path::display));
         words.flag("--timeout", settings.running.timeout.map(duration::exact));
+        let reset = settings.given.order_reset.as_ref();
+        words.flag("--order-reset", reset.filter(|_| self.is_trial));
         let mut params = settings.explicit_params.clone();
         if let Some(order) = failing_order {
             params.set("order", order);

@@ -173,3 +173,45 @@ fn write_result(name: &str, result: &TestResult, run: &Run<'_>, out: &mut String
         line.texts("earlier_failures", &stories);
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::Json;
+    use crate::reports::{Formatter, Run};
+    use crate::sink::Sink;
+    use crate::{Catalogue, Event, Format, ReportOptions};
+
+    impl Sink for String {
+        fn text(&mut self) -> &mut String {
+            self
+        }
+
+        fn spill(&mut self) {}
+    }
+
+    fn after_a_minute(is_waiting: bool) -> String {
+        let run = Run {
+            catalogue: &Catalogue::default(),
+            options: ReportOptions {
+                format: Format::Json,
+                show_output: false,
+                report_time: false,
+                color: false,
+                is_live: false,
+            },
+            seed: None,
+        };
+        let (id, mut out) = ("Db::migrates".to_owned(), String::new());
+        Json.write(&Event::Slow { id, is_waiting }, &run, &mut out);
+        out
+    }
+
+    #[test]
+    fn a_slow_test_gets_a_timeout_event_and_a_wait_for_a_lock_gets_none() {
+        assert_eq!(
+            after_a_minute(false),
+            "{ \"type\": \"test\", \"event\": \"timeout\", \"name\": \"Db::migrates\" }\n"
+        );
+        assert_eq!(after_a_minute(true), "");
+    }
+}

@@ -81,6 +81,35 @@ impl Junit {
     }
 }
 
+/// Writes the report of a binary that has not come to a report of its own.
+pub(super) fn write_unfinished(name: &str, out: &mut dyn Sink) {
+    let why = "the test binary was refused or killed, or is still running";
+    let timestamp = timestamp::text(SystemTime::now());
+    let totals = [
+        ("name", name),
+        ("tests", "1"),
+        ("failures", "1"),
+        ("errors", "0"),
+        ("skipped", "0"),
+        ("time", "0.000"),
+        ("timestamp", &timestamp),
+    ];
+    let mut xml = Xml::begin(out);
+    xml.open("testsuites", &totals);
+    xml.open("testsuite", &totals);
+    let case = [
+        ("name", "[process]"),
+        ("classname", name),
+        ("time", "0.000"),
+    ];
+    xml.open("testcase", &case);
+    xml.leaf("failure", &failure(why), why);
+    for element in ["testcase", "testsuite", "testsuites"] {
+        xml.close(element);
+    }
+    out.text().push('\n');
+}
+
 struct Document<'a> {
     xml: Xml<'a>,
     name: &'a str,

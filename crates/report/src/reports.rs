@@ -5,9 +5,9 @@ use std::path::PathBuf;
 
 use procession_os::exit;
 
-use crate::junit::Junit;
+use crate::junit::{self, Junit};
 use crate::sink::Sink;
-use crate::{Catalogue, Event, Out, Seed, Summary, WholeFile, json, libtest, text, tree};
+use crate::{Catalogue, Event, Out, Seed, Share, Summary, WholeFile, json, libtest, text, tree};
 
 /// What standard output carries.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -47,13 +47,33 @@ pub struct ReportOptions {
 }
 
 /// The reports that go to files.
+#[derive(Default)]
 pub struct ReportFiles {
     /// Where JUnit XML goes.
     pub junit: Option<PathBuf>,
+    /// Which part of that file is this binary's, if the binaries of a command share it.
+    pub junit_share: Option<Share>,
     /// What JUnit XML calls the binary, in a file or on standard output.
     pub junit_name: String,
     /// Where libtest's log goes.
     pub log: Option<PathBuf>,
+}
+
+impl ReportFiles {
+    /// Removes an earlier run's files, which would pass for this run's if it were refused or killed.
+    /// A shared file would look complete without this binary, so there a failure stands in for it.
+    pub fn clear(self) {
+        drop(self.log.map(WholeFile::new));
+        let Some(path) = self.junit else { return };
+        let is_shared = self.junit_share.is_some();
+        let mut file = WholeFile::shared(path.clone(), self.junit_share.clone());
+        if is_shared && file.can_be_replaced() {
+            junit::write_unfinished(&self.junit_name, &mut file);
+            if file.save().is_err() {
+                drop(WholeFile::new(path));
+            }
+        }
+    }
 }
 
 /// Turns events into the text of one format.
@@ -90,7 +110,7 @@ impl<'a> Reports<'a> {
         let junit = || Box::new(Junit::new(files.junit_name.clone()));
         let mut opened: Vec<(Box<dyn Formatter>, WholeFile)> = Vec::new();
         if let Some(path) = files.junit {
-            opened.push((junit(), WholeFile::new(path)));
+            opened.push((junit(), WholeFile::shared(path, files.junit_share)));
         }
         if let Some(path) = files.log {
             opened.push((Box::<libtest::Log>::default(), WholeFile::new(path)));

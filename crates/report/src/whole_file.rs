@@ -2,14 +2,17 @@
 
 use std::fs::{self, File};
 use std::io::{self, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
+use super::Share;
 use super::sink::{BUFFER, Sink};
 
 /// A file that a reader finds whole or not at all.
 pub struct WholeFile {
     text: String,
     path: PathBuf,
+    /// It is JUnit XML, and other binaries have their parts in it too.
+    share: Option<Share>,
     /// It is `None` until the first write.
     open: Option<io::Result<Open>>,
 }
@@ -23,12 +26,23 @@ struct Open {
 impl WholeFile {
     /// Removes an earlier run's file, which would pass for this run's if this one were killed.
     pub fn new(path: PathBuf) -> Self {
+        Self::shared(path, None)
+    }
+
+    /// Given a share, it removes nothing, and saving replaces only this binary's part of the file.
+    pub(crate) fn shared(path: PathBuf, share: Option<Share>) -> Self {
+        if share.is_some() && path.is_symlink() && !path.exists() {
+            // A link that leads nowhere could only be added to.
+            let _ = File::create(&path);
+        }
         // A link is followed, so that it is still there afterwards.
         let path = match fs::canonicalize(&path) {
             Ok(file)
                 if file.is_file() && !path.starts_with("/dev") && !path.starts_with("/proc") =>
             {
-                let _ = fs::remove_file(&file);
+                if share.is_none() {
+                    let _ = fs::remove_file(&file);
+                }
                 file
             }
             _ => path,
@@ -36,6 +50,7 @@ impl WholeFile {
         Self {
             text: String::new(),
             path,
+            share,
             open: None,
         }
     }
@@ -57,12 +72,25 @@ impl WholeFile {
     /// Gives the file its name. What is written afterwards starts a file that will replace it.
     pub(crate) fn save(&mut self) -> io::Result<()> {
         let saved = self.append().and_then(|open| match &open.draft {
-            Some(draft) => fs::rename(draft, &self.path),
+            Some(draft) => self.publish(draft),
             None => Ok(()),
         });
         self.text.clear();
         let path = self.path.display();
         saved.map_err(|error| io::Error::other(format!("cannot write the report {path}: {error}")))
+    }
+
+    fn publish(&self, draft: &Path) -> io::Result<()> {
+        let Some(share) = &self.share else {
+            return fs::rename(draft, &self.path);
+        };
+        let name = draft.with_extension("all");
+        let merged = Open {
+            file: File::create(&name)?,
+            draft: Some(name.clone()),
+        };
+        share.merge(&self.path, draft, &merged.file)?;
+        fs::rename(name, &self.path)
     }
 
     fn append(&mut self) -> io::Result<Open> {

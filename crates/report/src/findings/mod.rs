@@ -72,9 +72,10 @@ impl<'a> FindingReports<'a> {
         if self.options.format == Format::Junit {
             junit.write(names, self.start, &mut self.out);
         }
-        let Some(mut file) = self.files.junit.clone().map(WholeFile::new) else {
+        let Some(path) = self.files.junit.clone() else {
             return true;
         };
+        let mut file = WholeFile::shared(path, self.files.junit_share.clone());
         junit.write(names, self.start, &mut file);
         let saved = file.save();
         (saved.inspect_err(|error| exit::say(format_args!("error: {error}")))).is_ok()
