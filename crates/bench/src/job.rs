@@ -11,6 +11,8 @@ use crate::{Result, cargo, fixtures, scratch, source, tally};
 #[derive(Clone, Copy, PartialEq)]
 pub enum Work {
     RunAll,
+    /// The run is red, with as many failures as it has tests.
+    RunFailing,
     RunExact,
     RunFiltered,
     RunOnThreads(usize),
@@ -50,6 +52,7 @@ impl Job {
         let middle = suite.tests() / 2;
         match self.work {
             Work::RunAll => runs(suite, &[], suite.tests()),
+            Work::RunFailing => fails(suite),
             Work::RunExact => {
                 let id = source::test_id(suite, middle);
                 runs(suite, &["--exact", &id], 1)
@@ -92,7 +95,7 @@ impl fmt::Display for Job {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}, ", self.suite.name())?;
         match self.work {
-            Work::RunAll => f.write_str("run"),
+            Work::RunAll | Work::RunFailing => f.write_str("run"),
             Work::RunExact => f.write_str("run with --exact"),
             Work::RunFiltered => f.write_str("run with a filter"),
             Work::RunOnThreads(threads) => write!(f, "run with --test-threads {threads}"),
@@ -126,6 +129,24 @@ fn runs(suite: Suite, arguments: &[&str], expected: usize) -> Result<Sampler> {
     let mut command = Command::new(binary(suite)?);
     command.args(arguments);
     Ok(Box::new(move || run(suite, &command, expected)))
+}
+
+fn fails(suite: Suite) -> Result<Sampler> {
+    let mut command = Command::new(binary(suite)?);
+    command
+        .args(["--junit", "report.xml"])
+        .env(probe::MAY_FAIL, "1");
+    let proof = format!(" passed; {} failed; ", suite.tests());
+    Ok(Box::new(move || {
+        let (sample, output) = probe::measure(suite, &command)?;
+        match output.contains(&proof) {
+            true => Ok(sample),
+            false => Err(format!(
+                "not every failure was counted:\n{}",
+                probe::tail(&output)
+            )),
+        }
+    }))
 }
 
 fn runs_on_postgres(suite: Suite) -> Result<Sampler> {

@@ -14,6 +14,8 @@ use crate::suite::Suite;
 use crate::{Result, environment, memory};
 
 pub const FLAG: &str = "--probe";
+/// A command that has this variable may exit as a red test run does.
+pub const MAY_FAIL: &str = "BENCH_MAY_FAIL";
 
 #[derive(Clone, Copy)]
 pub struct Sample {
@@ -89,7 +91,7 @@ fn time(log: &OsStr, command: &mut Command) -> io::Result<Duration> {
     let start = Instant::now();
     let status = command.status()?;
     let time = start.elapsed();
-    if status.success() {
+    if status.success() || (status.code() == Some(101) && env::var_os(MAY_FAIL).is_some()) {
         Ok(time)
     } else {
         Err(io::Error::other(status.to_string()))

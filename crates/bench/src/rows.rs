@@ -32,6 +32,7 @@ pub const ROWS: &[Row] = &[
     Row { name: "one", measure: one, help: "Run one of them, by id and by filter, beside libtest" },
     Row { name: "edit", measure: edit, help: "Edit one body, rebuild incrementally and run that test, beside libtest" },
     Row { name: "scale", measure: scale, help: "Run ten times as many tests, as cases" },
+    Row { name: "failures", measure: failures, help: "Run ten times as many tests whose hooks and fixtures fail" },
     Row { name: "threads", measure: threads, help: "Run classes that sleep, on 1 to 32 workers" },
     Row { name: "history", measure: history, help: "Run unequal classes again, beside the shortest time possible; run with and without history" },
     Row { name: "order", measure: order, help: "Check the order of classes that sleep, with 8 jobs beside one" },
@@ -52,6 +53,7 @@ const ONE: Goal = Goal::new(1.2, 1.0);
 const EDIT: Goal = Goal::new(0.8, 0.5);
 const EDIT_SMALL: Goal = Goal::new(1.5, 1.0);
 const SCALE: Goal = Goal::new(12.0, 10.0);
+const FAILURES: Goal = Goal::new(15.0, 10.0);
 const HISTORY: Goal = Goal::new(1.1, 1.05);
 const ORDER_JOBS: Goal = Goal::new(0.25, 0.2);
 
@@ -219,6 +221,22 @@ fn scale(race: &mut Race, options: &Options) -> Vec<Line> {
             goal: Some(SCALE),
         })
         .into()
+}
+
+fn failures(race: &mut Race, options: &Options) -> Vec<Line> {
+    let tests = options.classes * TESTS_PER_CLASS;
+    let sizes = [tests * 10, tests];
+    let jobs = sizes.map(|size| Job {
+        work: Work::RunFailing,
+        suite: Suite::Failures(size),
+    });
+    vec![Line {
+        work: "run tests whose hooks and fixtures fail, with JUnit XML".to_owned(),
+        names: sizes.map(|size| format!("{} failures", thousands(size))),
+        figures: race.in_turns(jobs, options.runs),
+        ratio: Ratio::Time,
+        goal: Some(FAILURES),
+    }]
 }
 
 fn threads(race: &mut Race, options: &Options) -> Vec<Line> {

@@ -59,6 +59,7 @@ pub fn of(suite: Suite) -> String {
             "#[case] n: usize",
             "assert_eq!(crate::double(n), n + n);",
         ),
+        Suite::Failures(tests) => FAILURES.replace("COUNT", &(tests / 2).to_string()),
         Suite::Sleepers(classes) => (0..classes).map(|index| sleeper(index, SLEEP_MS)).collect(),
         Suite::Unequal(classes) => (0..classes)
             .map(|index| sleeper(index, unequal_ms(index, classes)))
@@ -168,3 +169,43 @@ fn function(test: usize, attribute: &str, parameters: &str, body: &str) -> Strin
 fn assertion(n: usize) -> String {
     format!("assert_eq!(crate::double({n}), {});", n * 2)
 }
+
+/// The fixture fails in other words each time, so that no failure can point to an earlier one.
+const FAILURES: &str = r#"
+struct Port;
+
+#[procession::fixture(scope = class)]
+impl Port {
+    #[new]
+    fn new() -> Result<Self, String> {
+        Err(format!("taken at {:?}", std::time::Instant::now()))
+    }
+}
+
+#[procession::test(cases = 0..COUNT_usize)]
+fn listens(#[case] _n: usize, _port: &Port) {}
+
+#[derive(Default)]
+struct Shop;
+
+#[procession::class]
+impl Shop {}
+
+struct Till(usize);
+
+#[procession::class(parent = Shop, cases = 0..COUNT_usize)]
+impl Till {
+    #[new]
+    fn new(#[case] n: usize) -> Self {
+        Self(n)
+    }
+
+    #[test]
+    fn opens(&self) {}
+
+    #[after_all]
+    fn close(&self) -> Result<(), String> {
+        Err(format!("{} is missing", crate::double(self.0)))
+    }
+}
+"#;

@@ -46,6 +46,8 @@ pub enum Suite {
     Postgres(Harness, usize),
     /// One test of procession's, with this many cases.
     Cases(usize),
+    /// This many tests, of which half have a fixture that fails and half an `after_all` that does.
+    Failures(usize),
     /// This many classes, each with one test that sleeps.
     Sleepers(usize),
     /// The same with very unequal times, the longest last.
@@ -58,9 +60,11 @@ impl Suite {
             Self::Classes(harness, _) | Self::Edited(harness, _) | Self::Single(harness) => harness,
             Self::ClassesWithFixtures(harness, _) | Self::Postgres(harness, _) => harness,
             Self::FreeWithFixtures(_) | Self::EditedInModules(_) => Harness::Procession,
-            Self::Free(_) | Self::Cases(_) | Self::Sleepers(_) | Self::Unequal(_) => {
-                Harness::Procession
-            }
+            Self::Free(_)
+            | Self::Cases(_)
+            | Self::Failures(_)
+            | Self::Sleepers(_)
+            | Self::Unequal(_) => Harness::Procession,
         }
     }
 
@@ -75,6 +79,7 @@ impl Suite {
             Self::Single(_) => 1,
             Self::Postgres(_, tests)
             | Self::Cases(tests)
+            | Self::Failures(tests)
             | Self::Sleepers(tests)
             | Self::Unequal(tests) => tests,
         }
@@ -92,6 +97,7 @@ impl Suite {
             Self::FreeWithFixtures(_) => "free-with-fixtures",
             Self::Postgres(..) => "postgres",
             Self::Cases(_) => "cases",
+            Self::Failures(_) => "failures",
             Self::Sleepers(_) => "sleepers",
             Self::Unequal(_) => "unequal",
         };
