@@ -6,10 +6,13 @@
 
 mod support;
 
+mod aftermath;
 mod capture;
 #[cfg(unix)]
 mod cargo_replays;
 mod claims;
+#[cfg(unix)]
+mod constrained;
 mod crashes;
 mod deaths;
 #[cfg(unix)]
@@ -37,6 +40,7 @@ mod ordering;
 mod parallel;
 mod promises;
 mod replays;
+mod report_files;
 mod reports;
 mod resources;
 mod runtimes;
