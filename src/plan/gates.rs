@@ -66,8 +66,8 @@ pub(super) fn cut(suite: &Suite, tasks: &[Task], roots: &mut [Root]) -> Vec<Gate
     gates
 }
 
-/// Returns the gates that these roots wait at, directly or through others, in plan order.
-pub(crate) fn before<'a>(plan: &'a Plan, roots: &[usize]) -> Vec<&'a Gate> {
+/// Returns the roots that these roots wait for, directly or through others, in plan order.
+pub(crate) fn before(plan: &Plan, roots: &[usize]) -> Vec<usize> {
     let (mut found, mut unvisited) = (BTreeSet::new(), roots.to_vec());
     while let Some(root) = unvisited.pop() {
         for wait in &plan.roots[root].waits {
@@ -78,6 +78,6 @@ pub(crate) fn before<'a>(plan: &'a Plan, roots: &[usize]) -> Vec<&'a Gate> {
     }
     found
         .into_iter()
-        .map(|(_, gate)| &plan.gates[gate])
+        .flat_map(|(_, gate)| plan.gates[gate].roots.iter().copied())
         .collect()
 }

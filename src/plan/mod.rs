@@ -9,8 +9,8 @@ mod borrows;
 mod catalogue;
 mod claims;
 mod editor;
-pub(crate) mod gates;
 mod fixture_users;
+pub(crate) mod gates;
 mod last_failed;
 mod needs;
 mod order_file;
@@ -129,6 +129,15 @@ impl Plan {
             Some(class) => self.suite.classes[class].id.clone(),
             None if self.suite.is_parallel(test) => self.ids[first].clone(),
             None => self.suite.id(test),
+        }
+    }
+
+    /// Returns the id of the top-level class around the root, or else of its free test.
+    pub(crate) fn top_level_id(&self, root: usize) -> String {
+        let test = self.tasks[self.roots[root].positions.start].test;
+        match self.suite.path(test) {
+            [top_level, ..] => self.suite.classes[*top_level].id.clone(),
+            [] => self.suite.id(test),
         }
     }
 

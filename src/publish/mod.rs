@@ -162,6 +162,7 @@ impl Observer for Publisher<'_> {
     ) {
         let mut replay = Replay::new(plan, self.settings);
         replay.uses_seed |= self.replay.uses_seed;
+        replay.is_trial = self.replay.is_trial;
         for result in results {
             result.advice = Some(advice::of_round(number, result, plan, &replay));
         }

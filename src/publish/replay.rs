@@ -15,7 +15,7 @@ use crate::base::params::VARIABLE_PREFIX;
 use crate::base::phrase::{shell_command, shell_set};
 use crate::launch::Launcher;
 use crate::os::exit;
-use crate::plan::{Plan, TRIAL_MARK, Unit, past};
+use crate::plan::{Plan, TRIAL_MARK, Unit, gates, past};
 use crate::report::{Seed, WholeFile};
 use crate::settings::{DefaultOrderer, Ignored, Settings, least_isolation};
 use crate::suite::Test;
@@ -168,13 +168,30 @@ impl<'a> Replay<'a> {
         let is_too_wide = has_filters
             && (self.has_long_filters || (selection.filters.is_empty() && !unit.is_merged()));
         if is_too_wide && !is_changed && self.is_whole(unit) {
-            return self.rerun(exactly(plan.root_id(root)), failing_order);
+            return self.rerun(self.root_by_name(root), failing_order);
         }
         let of_file = || self.listed(plan.unit_positions(unit), &plan.unit_name(unit));
         match (is_changed || is_too_wide).then(of_file) {
             Some(Some(words)) => self.file_again(words, failing_order),
             _ => self.rerun(self.filters(Some(root)), failing_order),
         }
+    }
+
+    /// Selects a root, and what it has run `after`. What it depends on is selected with it.
+    fn root_by_name(&self, root: usize) -> Words {
+        let plan = self.plan;
+        let earlier = gates::before(plan, &[root]);
+        let mut waits = earlier
+            .iter()
+            .chain([&root])
+            .flat_map(|&it| &plan.roots[it].waits);
+        let mut words = exactly(plan.root_id(root));
+        if self.settings.selection.no_deps || waits.any(|wait| !wait.is_required) {
+            let mut classes: Vec<_> = earlier.iter().map(|&it| plan.top_level_id(it)).collect();
+            classes.dedup();
+            words.0.splice(..0, classes);
+        }
+        words
     }
 
     fn is_whole(&self, unit: &Unit) -> bool {
@@ -202,7 +219,17 @@ impl<'a> Replay<'a> {
         name: &str,
     ) -> Option<PathBuf> {
         let mut text = self.start_of_file();
-        ranges.for_each(|positions| self.list_what_runs(positions, &mut text));
+        let plan = self.plan;
+        let roots = ranges
+            .filter(|it| !it.is_empty())
+            .flat_map(|it| plan.root_of(it.start)..=plan.root_of(it.end - 1));
+        let mut roots: Vec<usize> = roots.collect();
+        roots.extend(gates::before(plan, &roots));
+        roots.sort_unstable();
+        roots.dedup();
+        for root in roots {
+            self.list_what_runs(plan.roots[root].positions.clone(), &mut text);
+        }
         let (path, saved) = self.save_order(name, "ran", &text);
         let saved = saved.inspect_err(|error| exit::say(format_args!("warning: {error}")));
         saved.is_ok().then_some(path)
@@ -243,7 +270,9 @@ impl<'a> Replay<'a> {
         let mut text = self.start_of_file();
         text += &format!("# What ran in one process, up to {}.\n", plan.root_id(own));
         let mut is_listed = vec![false; plan.roots.len()];
-        for &root in &result.context {
+        // An order file selects nothing by itself, so each root follows what it has waited for.
+        let with_edges = |&root: &usize| gates::before(plan, &[root]).into_iter().chain([root]);
+        for root in result.context.iter().flat_map(with_edges) {
             if !std::mem::replace(&mut is_listed[root], true) {
                 self.list_what_runs(plan.roots[root].positions.clone(), &mut text);
             }
@@ -292,7 +321,7 @@ impl<'a> Replay<'a> {
         let (plan, selection) = (self.plan, &self.settings.selection);
         match root.filter(|&root| !plan.unit_of(root).is_merged()) {
             Some(root) if !selection.has_name_filters() || selection.names_units => {
-                exactly(plan.root_id(root))
+                self.root_by_name(root)
             }
             _ if selection.names_units => Words::default(),
             _ => {

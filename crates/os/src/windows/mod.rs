@@ -1,7 +1,7 @@
 //! Windows 10 and later.
 
-mod closing;
 mod ancestors;
+mod closing;
 mod crt;
 mod ending;
 mod exit_hook;
