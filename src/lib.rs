@@ -36,7 +36,7 @@
 //!         assert_eq!(self.items.pop(), Some("tea"));
 //!     }
 //! }
-//! # fn main() -> std::process::ExitCode { procession::private::main(procession::__binary!(), &[]) }
+//! # fn main() -> std::process::ExitCode { procession::private::main(procession::__binary!()) }
 //! ```
 //!
 //! `cargo test` runs it. Each failure ends with a command that replays it, and
