@@ -1,7 +1,7 @@
 //! Has the first worker order and select the tests.
 
 use super::attended::{Attended, Sign};
-use super::{Link, Supervisor, WorkerOptions};
+use super::{Link, Starter, Supervisor, WorkerOptions};
 use crate::base::Refusal;
 use crate::os::{self, Exit, exit};
 use crate::plan::Arrangement;
@@ -30,10 +30,12 @@ impl Supervisor<'_> {
     pub(super) fn plan_again(&mut self, seed: u64) -> Option<Arrangement> {
         let mut request = self.planned.as_ref()?.0.clone();
         (request.ordering.seed, request.is_for_later_round) = (seed, true);
-        self.starter.seed = seed;
+        // Like the first worker that planned, this one gets nothing from the setups and fixtures, and
+        // so it cannot go on to run tests.
+        let mut starter = Starter::new(self.settings);
+        starter.seed = seed;
         let options = WorkerOptions::new(self.placement.streams());
-        let answer = self.ask(self.starter.start(&options).ok()?, request);
-        // The round may have to do without this seed, which that worker has been told.
+        let answer = self.ask(starter.start(&options).ok()?, request);
         self.dismiss_first();
         let planned = answer?
             .inspect_err(|why| exit::say(format_args!("warning: with the seed {seed}, {why}")))

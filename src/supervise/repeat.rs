@@ -2,6 +2,7 @@
 //! `run` fixtures.
 
 use std::collections::HashMap;
+use std::mem::replace;
 use std::time::Duration;
 
 use super::{Keeper, Session, Supervisor, WorkerOptions};
@@ -46,6 +47,7 @@ impl Supervisor<'_> {
     ) {
         let (first, began) = (whole.plan, whole.now());
         let (mut rounds, mut reordered) = (Rounds::new(first), None);
+        let mut has_warned = false;
         loop {
             let plan = reordered.as_ref().unwrap_or(first);
             self.starter.seed = plan.ordering.seed;
@@ -74,6 +76,12 @@ impl Supervisor<'_> {
                 let seed = seed::key(first.ordering.seed, &format!("round {}", rounds.ended + 1));
                 // Like every fresh seed, it is short enough for any reader of JSON.
                 reordered = self.reorder(first, seed >> 16);
+                if reordered.is_none() && !is_stopped() && !replace(&mut has_warned, true) {
+                    os::exit::say(format_args!(
+                        "warning: the seed of round {} gives no plan of the same tests, so such rounds have the order of the first",
+                        rounds.ended + 1
+                    ));
+                }
             }
             if is_stopped() {
                 break;
