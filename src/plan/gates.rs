@@ -21,6 +21,33 @@ pub(crate) struct Wait {
     pub(crate) is_required: bool,
 }
 
+/// Skips what depends on a class that is planned before it and has no test that will run.
+///
+/// The gate would skip it too. But a search and the order file of a replay leave out the tests that do
+/// not run, and would then run the dependent without its class.
+pub(super) fn skip_dependents_of_idle_classes(suite: &Suite, tasks: &mut [Task]) {
+    if suite.edges.is_empty() {
+        return;
+    }
+    // Whether any test runs in each declaration so far.
+    let mut runs: HashMap<usize, bool> = HashMap::new();
+    for task in tasks {
+        let path = suite.path(task.test);
+        let of_nested = path.iter().skip(1).flat_map(|&it| suite.edges.of_class(it));
+        let mut edges = suite.top_level_edges(task.test).iter().chain(of_nested);
+        if task.runs()
+            && let Some(edge) =
+                edges.find(|it| it.is_required && runs.get(&it.target) == Some(&false))
+        {
+            let name = suite.classes[edge.target].written_id();
+            task.skip_as_unmet(&format!("depends on {name}, which was skipped"));
+        }
+        for &class in path {
+            *runs.entry(suite.edges.declaration(class)).or_default() |= task.runs();
+        }
+    }
+}
+
 /// Returns the gates, and tells each root which it is part of and which it waits at.
 ///
 /// A root waits only for what lies before it, so no plan can wait in a circle. An order file may run

@@ -20,7 +20,9 @@ pub(super) fn narrow(
         let standing = task.memory(records.get(task.key(&mut keys))).standing();
         counts[standing as usize] += usize::from(task.runs());
         // nextest decides later whether ignored tests run.
-        stays.push(standing != Standing::Fine && (task.runs() || selection.names_units));
+        let is_due = standing != Standing::Fine && (task.runs() || selection.names_units);
+        // The history has no verdict of a test that lacks what it requires.
+        stays.push(is_due || (task.is_unmet && selection.denies_skipped));
     }
     past.is_consulted = true;
     let [failed, cut_off, new, fine] = counts;

@@ -78,9 +78,10 @@ impl Plan {
     /// Cuts the tests into roots and units, and refuses those that could not run as they are written.
     pub(crate) fn new(
         suite: &'static Suite,
-        arrangement: Arrangement,
+        mut arrangement: Arrangement,
         defaults: Defaults,
     ) -> Result<Self, Refusal> {
+        gates::skip_dependents_of_idle_classes(suite, &mut arrangement.tasks);
         let plan = Self::unchecked(suite, arrangement, defaults);
         plan.refuse_duplicates()?;
         borrows::refuse_clashes(suite, &plan.tasks)?;

@@ -3,7 +3,9 @@
 use std::collections::{HashMap, HashSet};
 use std::path::Path;
 
-use super::{Arrangement, Defaults, HistoryEffect, Joining, Plan, Request, Task, last_failed};
+use super::{
+    Arrangement, Defaults, HistoryEffect, Joining, Plan, Request, Requirements, Task, last_failed,
+};
 use crate::base::{Refusal, refuse, suggest, text_file};
 use crate::settings::{Ignored, Selection};
 
@@ -33,6 +35,8 @@ impl OrderFile {
     /// Naming a test is asking for it, so ignored and `manual` ones run too, and nothing is added.
     /// Name filters and `--last-failed` leave lines out.
     pub(crate) fn arrange(&self, request: Request<'_>) -> Result<Arrangement, Refusal> {
+        // The user's requirements are evaluated only for the tests that the file names.
+        let requirements = &Requirements::new(request.suite, None);
         let plan = |selection: Selection| {
             let selection = &Selection {
                 ignored: Ignored::Included,
@@ -46,6 +50,7 @@ impl OrderFile {
             };
             let arrangement = Arrangement::new(Request {
                 selection,
+                requirements,
                 ..request
             })?;
             Ok::<_, Refusal>(Plan::unchecked(
@@ -63,19 +68,20 @@ impl OrderFile {
             positions.retain(|&position| ids.contains(&all.ids[position]));
         }
         let (mut past, mut notes) = (HistoryEffect::default(), Vec::new());
-        if request.selection.last_failed && !positions.is_empty() {
-            let tasks: Vec<Task> = positions.iter().map(|&at| all.tasks[at].clone()).collect();
+        let mut tasks: Vec<Task> = positions.iter().map(|&at| all.tasks[at].clone()).collect();
+        request.requirements.apply_to_list(&mut tasks);
+        if request.selection.last_failed && !tasks.is_empty() {
             let (stays, note) = last_failed::narrow(request, &tasks, &mut past);
             let mut stays = stays.unwrap_or_default().into_iter();
-            positions.retain(|_| stays.next() != Some(false));
+            tasks.retain(|_| stays.next() != Some(false));
             notes.push(note);
         }
         Ok(Arrangement {
-            tasks: positions.iter().map(|&at| all.tasks[at].clone()).collect(),
             joining: Joining::Everything {
                 shares_state: false,
             },
-            filtered_out: request.cases.total - positions.len(),
+            filtered_out: request.cases.total - tasks.len(),
+            tasks,
             ordering: all.ordering,
             notes,
             history: past,

@@ -14,7 +14,7 @@ type Evaluate<'a> = &'a dyn Fn(String, &str, fn() -> bool) -> Option<bool>;
 
 pub(crate) struct Requirements<'a> {
     suite: &'static Suite,
-    /// It is `None` if requirements are taken to hold, since an earlier plan has evaluated them.
+    /// It is `None` if requirements are taken to hold, since another plan evaluates them.
     call: Option<Evaluate<'a>>,
     found: RefCell<Evaluated>,
 }
@@ -49,7 +49,30 @@ impl<'a> Requirements<'a> {
             && first.runs()
             && let Some(reason) = self.unmet(first.test)
         {
-            tasks.iter_mut().for_each(|task| skip(task, &reason));
+            tasks
+                .iter_mut()
+                .for_each(|task| task.skip_as_unmet(&reason));
+        }
+    }
+
+    /// Does the same for the tasks of an order file, where the steps are those that it lists.
+    pub(super) fn apply_to_list(&self, tasks: &mut [Task]) {
+        // Why the rest of each stepwise class is skipped.
+        let mut stopped: HashMap<usize, String> = HashMap::new();
+        for own in tasks.chunk_by_mut(|a, b| a.test == b.test) {
+            let test = own[0].test;
+            let of_step = self.suite.path(test).iter().find_map(|it| stopped.get(it));
+            let Some(reason) = self.unmet(test).or(of_step.cloned()) else {
+                continue;
+            };
+            own.iter_mut().for_each(|task| task.skip_as_unmet(&reason));
+            if let Some(class) = test
+                .class
+                .filter(|&it| self.suite.classes[it].options().stepwise)
+            {
+                let reason = || format!("the step {} {reason}", self.suite.id(test));
+                stopped.entry(class).or_insert_with(reason);
+            }
         }
     }
 
@@ -91,7 +114,7 @@ impl<'a> Requirements<'a> {
         later
             .chain(nested)
             .filter(|task| task.runs())
-            .for_each(|task| skip(task, &reason));
+            .for_each(|task| task.skip_as_unmet(&reason));
     }
 
     /// The classes come first, since a test's own expression may rely on what they require.
@@ -139,8 +162,4 @@ impl<'a> Requirements<'a> {
         let words: Vec<&str> = requirement.text.split_whitespace().collect();
         Some(format!("requires `{}`", words.join(" ")))
     }
-}
-
-fn skip(task: &mut Task, reason: &str) {
-    (task.ignored, task.is_unmet) = (Some(reason.to_owned()), true);
 }

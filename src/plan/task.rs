@@ -14,13 +14,18 @@ pub(crate) struct Task {
     pub(crate) run: Option<usize>,
     /// Why it is only reported; the reason may be empty.
     pub(crate) ignored: Option<String>,
-    /// That reason is a `requires` or a `requires_env` that does not hold.
+    /// That reason is a `requires` or a `requires_env` that does not hold, or a class that it
+    /// depends on and in which nothing runs.
     pub(crate) is_unmet: bool,
 }
 
 impl Task {
     pub(crate) fn runs(&self) -> bool {
         self.ignored.is_none()
+    }
+
+    pub(super) fn skip_as_unmet(&mut self, reason: &str) {
+        (self.ignored, self.is_unmet) = (Some(reason.to_owned()), true);
     }
 
     pub(crate) fn id(&self, suite: &'static Suite) -> String {

@@ -300,14 +300,15 @@ impl<'a> Replay<'a> {
     }
 
     /// An order file runs whatever it names, so this leaves out what is ignored, and what was
-    /// skipped for depending on that.
+    /// skipped for depending on that. A test that lacks what it requires stays if that has failed it.
     fn list_what_runs(&self, positions: Range<usize>, out: &mut String) {
         let mut left_out: Vec<Test> = Vec::new();
         for at in positions {
             let task = &self.plan.tasks[at];
             let mut needs = self.plan.suite.def(task.test).options.depends_on.iter();
             let is_left_out = |&index: &usize| left_out.contains(&Test { index, ..task.test });
-            if task.runs() && !needs.any(is_left_out) {
+            let is_denied = task.is_unmet && self.settings.running.deny.skipped;
+            if is_denied || (task.runs() && !needs.any(is_left_out)) {
                 out.push_str(&self.plan.ids[at]);
                 out.push('\n');
             } else if left_out.last() != Some(&task.test) {

@@ -72,6 +72,8 @@ pub(crate) struct Selection {
     pub(crate) tags: Option<TagFilter>,
     /// Tests tagged `manual` are selected like any other.
     pub(crate) with_manual: bool,
+    /// A test that lacks what it requires will fail, so `--last-failed` keeps it.
+    pub(crate) denies_skipped: bool,
     pub(crate) exclude_should_panic: bool,
     /// `cargo bench` runs no test.
     pub(crate) benchmarks_only: bool,

@@ -87,6 +87,7 @@ fn selection(flags: Flags, merged: &SettingValues, under_nextest: bool) -> Selec
         },
         tags: merged.tags.clone(),
         with_manual: false,
+        denies_skipped: merged.deny.is_some_and(|deny| deny.skipped),
         exclude_should_panic: flags.exclude_should_panic,
         benchmarks_only: libtest.bench && !libtest.test,
         no_deps: merged.no_deps.unwrap_or(false),
