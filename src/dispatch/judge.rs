@@ -12,10 +12,35 @@ use crate::verdict::{Failure, Skip, Subject, TaskResult, Verdict, expectation};
 pub(super) struct Judge<'a> {
     plan: &'a Plan,
     denies_skipped: bool,
-    /// The tests that have failed as expected or were skipped for such a failure, and the
-    /// declarations of the classes around them.
-    excused_tests: HashSet<Test>,
-    excused_classes: HashSet<usize>,
+    /// What has failed as expected, or was skipped for such a failure.
+    excused: Causes,
+    /// What was skipped for any other failure.
+    blocked: Causes,
+}
+
+/// Tests that a later skip may name, and the declarations of the classes around them.
+#[derive(Default)]
+struct Causes {
+    tests: HashSet<Test>,
+    classes: HashSet<usize>,
+}
+
+impl Causes {
+    fn add(&mut self, suite: &Suite, test: Test) {
+        self.tests.insert(test);
+        let classes = suite.path(test).iter();
+        (self.classes).extend(classes.map(|&it| suite.edges.declaration(it)));
+    }
+
+    fn explain(&self, suite: &Suite, skip: &Skip) -> bool {
+        match skip {
+            Skip::StepFailed { test, .. } | Skip::Dependency { test, .. } => {
+                self.tests.contains(test)
+            }
+            Skip::Class { class, .. } => self.classes.contains(&suite.edges.declaration(*class)),
+            _ => false,
+        }
+    }
 }
 
 impl<'a> Judge<'a> {
@@ -23,8 +48,8 @@ impl<'a> Judge<'a> {
         Self {
             plan,
             denies_skipped,
-            excused_tests: HashSet::new(),
-            excused_classes: HashSet::new(),
+            excused: Causes::default(),
+            blocked: Causes::default(),
         }
     }
 
@@ -42,35 +67,27 @@ impl<'a> Judge<'a> {
         let Verdict::Skipped(skip) = &mut result.verdict else {
             return;
         };
-        if self.follows_expected(skip) {
+        if self.excused.explain(suite, skip) {
             *skip = Skip::AfterExpected(Box::new(skip.clone()));
         }
         if let Skip::Expected { .. } | Skip::AfterExpected(_) = skip {
-            self.excused_tests.insert(task.test);
-            let classes = suite.path(task.test).iter();
-            (self.excused_classes).extend(classes.map(|&it| suite.edges.declaration(it)));
+            self.excused.add(suite, task.test);
         }
         // What is skipped because something has failed makes no run greener than it is.
         let is_deniable = match skip {
             Skip::Asked(_) => task.runs() || task.is_unmet,
-            Skip::Dependency { has_failed, .. } | Skip::Class { has_failed, .. } => !*has_failed,
+            Skip::Dependency { has_failed, .. } | Skip::Class { has_failed, .. } => {
+                let is_blocked = *has_failed || self.blocked.explain(suite, skip);
+                if is_blocked {
+                    self.blocked.add(suite, task.test);
+                }
+                !is_blocked
+            }
             Skip::AfterExpected(_) => true,
             _ => false,
         };
         if self.denies_skipped && is_deniable {
             result.verdict = Failure::Denied(skip.clone()).into();
-        }
-    }
-
-    fn follows_expected(&self, skip: &Skip) -> bool {
-        match skip {
-            Skip::StepFailed { test, .. } | Skip::Dependency { test, .. } => {
-                self.excused_tests.contains(test)
-            }
-            Skip::Class { class, .. } => {
-                (self.excused_classes).contains(&self.plan.suite.edges.declaration(*class))
-            }
-            _ => false,
         }
     }
 }

@@ -122,21 +122,29 @@ impl Failure {
             ),
             Self::FolderKept(path) => format!("its TempDir is kept: {path}"),
             Self::Flaky => "it passed only on a retry, and `flaky` is denied".to_owned(),
-            Self::Denied(skip) => format!("it was skipped, and `skipped` is denied: {}", skip.reason(suite)).trim_end_matches(": ").to_owned(),
-Self::UnexpectedPass(test) => {
-let label = suite.expectation(*test).map_or("", |it| it.label);
-format!("it passed, and is marked as the known failure {label}: if that is fixed, remove `known_failure` at {}", suite.place(*test))
-}
-Self::NotAsExpected(test) => {
-let text = suite.expectation(*test).and_then(|it| it.matching);
-let with_text = text.map(|text| format!(" that says {text:?}")).unwrap_or_default();
-format!("`{}` covers only a failure of the test itself{with_text}", expectation(suite, *test))
-}
-Self::Repeated { id, cause } => {
-let heading = format!("{id} failed when it was run again for this branch: {}", cause.heading(suite));
-heading.trim_end_matches(": ").to_owned()
-}
-Self::NotRun(why) => format!("{NOT_RUN}{}", why.reason(suite)),
+            Self::Denied(skip) => {
+                let reason = skip.reason(suite);
+                let heading = format!("it was skipped, and `skipped` is denied: {reason}");
+                heading.trim_end_matches(": ").to_owned()
+            }
+            Self::UnexpectedPass(test) => format!(
+                "it passed, and is marked as the known failure {}: if that is fixed, remove `known_failure` at {}",
+                suite.expectation(*test).map_or("", |it| it.label),
+                suite.place(*test)
+            ),
+            Self::NotAsExpected(test) => {
+                let text = suite.expectation(*test).and_then(|it| it.matching);
+                let with_text = text.map_or(String::new(), |text| format!(" that says {text:?}"));
+                let declared = expectation(suite, *test);
+                format!("`{declared}` covers only a failure of the test itself{with_text}")
+            }
+            Self::Repeated { id, cause } => {
+                let cause = cause.heading(suite);
+                let cause = cause.trim_start_matches(NOT_RUN);
+                let heading = format!("{id} failed when it was run again for this branch: {cause}");
+                heading.trim_end_matches(": ").to_owned()
+            }
+            Self::NotRun(why) => format!("{NOT_RUN}{}", why.reason(suite)),
         }
     }
 }
