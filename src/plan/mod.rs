@@ -8,6 +8,8 @@ mod arrangement;
 mod borrows;
 mod catalogue;
 mod claims;
+#[cfg(test)]
+pub(crate) mod edge_properties;
 mod editor;
 mod fixture_users;
 pub(crate) mod gates;

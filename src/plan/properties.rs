@@ -13,9 +13,9 @@ use crate::settings::{DefaultOrderer, Ordering, Selection};
 use crate::suite::defs::{ClassDef, Def, FreeDef, Isolation, Options, PLAIN, Registration, Site};
 use crate::suite::{CaseLists, Suite, Test, class_cases};
 
-const NAMES: [&str; 6] = ["b", "ab", "a", "c1", "case", "bc"];
-const CLASSES: [&str; 6] = ["A", "Ba", "C", "Db", "E", "F"];
-const TYPES: [fn() -> TypeId; 6] = [
+pub(super) const NAMES: [&str; 6] = ["b", "ab", "a", "c1", "case", "bc"];
+pub(super) const CLASSES: [&str; 6] = ["A", "Ba", "C", "Db", "E", "F"];
+pub(super) const TYPES: [fn() -> TypeId; 6] = [
     TypeId::of::<u8>,
     TypeId::of::<u16>,
     TypeId::of::<u32>,
@@ -31,11 +31,11 @@ const ORDERERS: [Option<fn() -> AnyOrderer>; 5] = [
     Some(|| AnyOrderer::of(Random)),
 ];
 
-fn leak<T>(value: T) -> &'static T {
+pub(super) fn leak<T>(value: T) -> &'static T {
     Box::leak(Box::new(value))
 }
 
-fn site(chance: &mut Chance, line: usize) -> Site {
+pub(super) fn site(chance: &mut Chance, line: usize) -> Site {
     Site {
         module: chance.pick(&["suite", "suite::a", "suite::b::a"]),
         file: "suite.rs",
@@ -44,7 +44,7 @@ fn site(chance: &mut Chance, line: usize) -> Site {
     }
 }
 
-fn def(name: &'static str, options: Options) -> Def {
+pub(super) fn def(name: &'static str, options: Options) -> Def {
     Def {
         name,
         line: 1,
@@ -135,7 +135,11 @@ pub(super) fn with_request<T>(
     })
 }
 
-fn plan(entries: &[&'static Registration], ordering: &Ordering, selection: &Selection) -> Plan {
+pub(super) fn plan(
+    entries: &[&'static Registration],
+    ordering: &Ordering,
+    selection: &Selection,
+) -> Plan {
     with_request(entries, ordering, selection, planned)
 }
 
@@ -295,6 +299,13 @@ fn five_tests() -> Vec<&'static Registration> {
 
 /// A plan with ignored tests, retries and locks, whose units are merged in any way.
 pub(crate) fn any_plan(chance: &mut Chance) -> Plan {
+    any_plan_of(chance, entries)
+}
+
+pub(super) fn any_plan_of(
+    chance: &mut Chance,
+    entries: fn(&mut Chance) -> Vec<&'static Registration>,
+) -> Plan {
     let ordering = match chance.below(2) {
         0 => ordering(chance),
         _ => Ordering::default(),

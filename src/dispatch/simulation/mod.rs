@@ -4,18 +4,20 @@ mod world;
 
 use std::time::Duration;
 
-use world::World;
+use world::{Truth, World};
 
 use super::queue::Queue;
 use super::{DispatchSettings, Dispatcher, Input, Update};
 use crate::base::testing::Chance;
 use crate::history::{LastVerdict, Memory};
+use crate::plan::Plan;
+use crate::plan::edge_properties::{any_plan_with_edges, awaited};
 use crate::plan::past_properties::add_any_past;
 use crate::plan::properties::{any_plan, five_planned};
 use crate::protocol::{Activity, Notice};
-use crate::verdict::{Code, NotRun, Subject, Verdict};
+use crate::verdict::{Code, NotRun, Skip, Subject, Verdict};
 
-fn check(seed: u64) -> bool {
+fn check(seed: u64, any_plan: fn(&mut Chance) -> Plan) -> bool {
     let mut chance = Chance::new(seed);
     let mut plan = any_plan(&mut chance);
     // Whatever order a history hands the units out in, all that follows holds.
@@ -36,7 +38,7 @@ fn check(seed: u64) -> bool {
     };
     let (updates, summary, truth) = World::new(&plan, settings, chance).run();
 
-    let (mut next, mut failures) = (0, 0);
+    let (mut next, mut failures, mut verdicts) = (0, 0, Vec::new());
     for update in &updates {
         let Update::Result(result) = update else {
             continue;
@@ -52,13 +54,18 @@ fn check(seed: u64) -> bool {
             "a test was forgotten"
         );
         next += 1;
+        verdicts.push(&result.verdict);
         match result.verdict {
             Verdict::Passed => assert!(truth.passed[position].is_some(), "it passed and never ran"),
             Verdict::Skipped(_) if !plan.tasks[position].runs() => {}
+            Verdict::Skipped(Skip::Class {
+                has_failed: false, ..
+            }) => {}
             _ => assert!(!summary.is_green(), "a test did not pass in a green run"),
         }
     }
     assert_eq!(next, plan.tasks.len(), "a test has no result");
+    check_dependents(&plan, &verdicts, &truth);
     assert_eq!(failures, summary.failed);
     assert!(matches!(updates.last(), Some(Update::Finished(_))));
     if summary.is_green() {
@@ -73,14 +80,46 @@ fn check(seed: u64) -> bool {
     summary.is_green() && truth.has_fault
 }
 
+/// A root runs only if the classes that it depends on have passed, and is skipped for no other class.
+fn check_dependents(plan: &Plan, verdicts: &[&Verdict], truth: &Truth) {
+    for (root, (tries, _)) in plan.roots.iter().zip(&truth.tries) {
+        let has_passed = |(positions, _): &(Vec<usize>, bool)| {
+            positions.iter().any(|&at| verdicts[at].is_passed())
+                && !positions.iter().any(|&at| verdicts[at].is_failed())
+        };
+        // Edges between nested classes are the worker's business.
+        let mut classes = awaited(plan, root.positions.start);
+        classes.retain(|(positions, is_required)| {
+            *is_required && !root.positions.contains(&positions[0])
+        });
+        let may_run = classes.iter().all(has_passed);
+        assert!(may_run || *tries == 0, "it ran without its dependency");
+        let is_barred = |at: usize| matches!(verdicts[at], Verdict::Skipped(Skip::Class { .. }));
+        // A fault between two tests fails a class, and is in the verdict of neither.
+        assert!(
+            !may_run || truth.has_fault || !root.positions.clone().any(is_barred),
+            "it was skipped for nothing"
+        );
+    }
+}
+
+fn check_seeds(count: u64, any_plan: fn(&mut Chance) -> Plan) {
+    let mut saved_by_retries = 0;
+    for seed in 0..count {
+        let checked = std::panic::catch_unwind(|| check(seed, any_plan));
+        saved_by_retries += u64::from(checked.unwrap_or_else(|_| panic!("seed {seed}")));
+    }
+    assert!(saved_by_retries > count / 100, "{saved_by_retries}");
+}
+
 #[test]
 fn every_run_ends_with_one_true_result_for_each_test() {
-    let mut saved_by_retries = 0;
-    for seed in 0..10_000 {
-        let checked = std::panic::catch_unwind(|| check(seed));
-        saved_by_retries += usize::from(checked.unwrap_or_else(|_| panic!("seed {seed}")));
-    }
-    assert!(saved_by_retries > 100, "{saved_by_retries}");
+    check_seeds(10_000, any_plan);
+}
+
+#[test]
+fn no_unit_starts_before_what_it_waits_for_has_ended() {
+    check_seeds(5_000, any_plan_with_edges);
 }
 
 #[test]

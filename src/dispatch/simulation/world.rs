@@ -7,6 +7,7 @@ use std::time::Duration;
 use crate::base::testing::Chance;
 use crate::dispatch::{Action, DispatchSettings, Dispatcher, Input, Update};
 use crate::os::{Exit, Interrupt};
+use crate::plan::edge_properties::awaited;
 use crate::plan::{Claims, Plan};
 use crate::protocol::{Activity, Command, Notice};
 use crate::report::Summary;
@@ -56,11 +57,20 @@ pub(super) struct World<'a> {
     is_interrupted: bool,
     /// Whether the last try of each root has begun and not ended.
     is_cut_off: Vec<bool>,
+    /// The other roots that each root waits for.
+    awaited: Vec<Vec<usize>>,
     truth: Truth,
 }
 
 impl<'a> World<'a> {
     pub(super) fn new(plan: &'a Plan, settings: DispatchSettings, mut chance: Chance) -> Self {
+        let awaited = plan.roots.iter().map(|root| {
+            let positions = awaited(plan, root.positions.start)
+                .into_iter()
+                .flat_map(|it| it.0);
+            let outside = positions.filter(|at| !root.positions.contains(at));
+            outside.map(|at| plan.root_of(at)).collect()
+        });
         Self {
             plan,
             luck: chance.pick(&[6, 20, 100, usize::MAX]),
@@ -72,6 +82,7 @@ impl<'a> World<'a> {
             is_in_process: settings.is_in_process,
             is_interrupted: false,
             is_cut_off: vec![false; plan.roots.len()],
+            awaited: awaited.collect(),
             truth: Truth {
                 passed: vec![None; plan.tasks.len()],
                 tries: vec![(0, false); plan.roots.len()],
@@ -288,12 +299,13 @@ impl<'a> World<'a> {
             ))));
     }
 
-    /// Where order and locks are checked.
+    /// Where order, edges and locks are checked.
     fn begin(&mut self, id: usize, root: usize) {
         let plan = self.plan;
         let (unit, claims) = (plan.unit_of(root), &plan.roots[root].claims);
         for (other, ..) in self.workers.iter().flatten().filter_map(|worker| worker.at) {
             assert!(!unit.roots.contains(&other), "a unit runs twice at once");
+            assert!(!self.awaited[root].contains(&other), "it does not wait");
             assert!(
                 !claims.clash_with(&plan.roots[other].claims),
                 "locks overlap"
@@ -306,6 +318,12 @@ impl<'a> World<'a> {
             !is_repeat || (unit.is_merged() && begun.any(|later| self.is_cut_off[later])),
             "a unit is out of order"
         );
+        let has_overtaken =
+            |other: usize| tries[other].0 > 0 && self.awaited[other].contains(&root);
+        assert!(
+            is_repeat || !(0..tries.len()).any(has_overtaken),
+            "it was not waited for"
+        );
         let worker = self.workers[id].as_mut().unwrap();
         assert_eq!(
             self.locks[worker.slot],
@@ -314,7 +332,8 @@ impl<'a> World<'a> {
         );
         let is_apart =
             |root: usize| plan.roots[root].isolation == Isolation::Process && !self.is_in_process;
-        let shared = (unit.roots.start..root).filter(|&earlier| !is_apart(earlier));
+        let is_barred = |root: usize| tries[root].0 == 0 && !self.awaited[root].is_empty();
+        let shared = (unit.roots.start..root).filter(|&it| !is_apart(it) && !is_barred(it));
         for earlier in shared.filter(|_| unit.is_merged()) {
             assert!(
                 !unit.shares_state || !self.is_cut_off[earlier],
