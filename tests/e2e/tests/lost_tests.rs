@@ -61,4 +61,9 @@ fn only_the_very_file_that_is_included_counts_as_text() {
     let run = scratch.cargo("test").run().exits(0);
     let run = run.says("] in_root").says("] on_shelf").says("] in_both");
     run.never_says("in_text");
+    let denied = scratch
+        .cargo("test -- --deny dropped-tests")
+        .run()
+        .exits(101);
+    denied.says("1 passed; 1 failed").says("] in_root");
 }

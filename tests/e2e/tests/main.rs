@@ -7,6 +7,7 @@
 mod support;
 
 mod aftermath;
+mod branches;
 mod capture;
 #[cfg(unix)]
 mod cargo_replays;
@@ -15,6 +16,8 @@ mod claims;
 mod constrained;
 mod crashes;
 mod deaths;
+mod edges;
+mod expectations;
 #[cfg(unix)]
 mod first_errors;
 mod fixtures;
@@ -39,9 +42,11 @@ mod order_leaks;
 mod ordering;
 mod parallel;
 mod promises;
+mod repeat;
 mod replays;
 mod report_files;
 mod reports;
+mod requirements;
 mod resources;
 mod runtimes;
 mod scenarios;
@@ -55,6 +60,8 @@ mod surroundings;
 mod terminal;
 #[cfg(unix)]
 mod tools;
+#[cfg(unix)]
+mod unplannable;
 #[cfg(unix)]
 mod usage;
 #[cfg(windows)]

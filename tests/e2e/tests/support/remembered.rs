@@ -7,15 +7,23 @@ use tempfile::TempDir;
 
 use super::{Cmd, Output};
 
-pub struct Remembered(TempDir);
+pub struct Remembered(TempDir, &'static str);
 
 impl Remembered {
     pub fn new() -> Self {
+        Self::of(env!("CARGO_BIN_EXE_remembered"))
+    }
+
+    /// The same for the binary of another fixture.
+    pub fn of(binary: &'static str) -> Self {
         // On the same file system, so that a link will do. A copy could be open for writing in a
         // child that another test has just forked, and could then not be started.
-        let target = Self(TempDir::new_in(env!("CARGO_TARGET_TMPDIR")).unwrap());
+        let target = Self(
+            TempDir::new_in(env!("CARGO_TARGET_TMPDIR")).unwrap(),
+            binary,
+        );
         fs::create_dir_all(target.0.path().join("debug/deps")).unwrap();
-        fs::hard_link(env!("CARGO_BIN_EXE_remembered"), target.binary()).unwrap();
+        fs::hard_link(binary, target.binary()).unwrap();
         target
     }
 
@@ -28,7 +36,7 @@ impl Remembered {
     }
 
     fn binary(&self) -> PathBuf {
-        let name = Path::new(env!("CARGO_BIN_EXE_remembered")).file_name();
+        let name = Path::new(self.1).file_name();
         self.0.path().join("debug").join(name.unwrap())
     }
 

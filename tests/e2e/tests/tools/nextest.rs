@@ -14,6 +14,7 @@ const SEEDS: &str = include_str!("suites/seeds.rs");
 const SEQUENCE: &str = include_str!("suites/sequence.rs");
 const FAULTS: &str = include_str!("suites/faults.rs");
 const SCENARIOS: &str = include_str!("suites/scenarios.rs");
+const EDGES: &str = include_str!("suites/edges.rs");
 const SETUP: &str = include_str!("suites/setup.rs");
 const LOCKS: &str = include_str!("suites/locks.rs");
 
@@ -383,4 +384,29 @@ fn each_round_of_a_stress_run_has_a_seed_of_its_own() {
     assert_eq!(BTreeSet::from_iter(first).len(), 1, "{seeds:?}");
     assert_eq!(BTreeSet::from_iter(second).len(), 1, "{seeds:?}");
     assert_ne!(first, second);
+}
+
+#[test]
+fn what_edges_connect_is_one_test_and_an_unmet_requirement_is_ignored() {
+    if is_missing() {
+        return;
+    }
+    let scratch = package("nextest-edges", EDGES);
+    let output = run(&scratch, "").run().exits(0);
+    assert_eq!(
+        with_status(&output, "PASS"),
+        ["connected-to-Orders", "known"]
+    );
+    assert_eq!(with_status(&output, "SKIP"), ["connected-to-Database"]);
+    output.called("migrate, order, audit, known");
+
+    let strict = run(&scratch, "")
+        .env("PROCESSION_DENY", "skipped")
+        .run()
+        .exits(RED);
+    assert_eq!(with_status(&strict, "FAIL"), ["connected-to-Database"]);
+    let shuffled = run(&scratch, "connected").env("PROCESSION_ORDER", "random");
+    shuffled.run().exits(0).called("migrate, order, audit");
+    let repeated = run(&scratch, "known").env("PROCESSION_REPEAT", "2");
+    repeated.run().exits(0).called("known, known");
 }
