@@ -122,7 +122,11 @@ impl OrderFile {
                 );
             }
             let classes = suite.path(all.tasks[position].test);
-            for class in classes {
+            // A worker may run other units between the tests of a `parallel` class.
+            for class in classes
+                .iter()
+                .filter(|&&it| !suite.classes[it].options().parallel)
+            {
                 if let Some(last) = last_line_of_class[*class].replace(line)
                     && !open.contains(class)
                 {

@@ -189,3 +189,12 @@ fn a_parallel_test_crashes_and_is_retried_alone() {
         .run()
         .called("browser, help");
 }
+
+#[test]
+fn an_order_file_may_split_a_parallel_class_as_a_worker_does() {
+    let ids = "apart::Pages::help\nedges::Lone::lone\napart::Pages::home\napart::Summary::summary";
+    let command = stories("--order-file order.txt --junit out.xml").file("order.txt", ids);
+    let output = command.env("FAIL", "help").run().exits(101);
+    assert_eq!(output.read("out.xml").matches("<testcase ").count(), 4);
+    output.gives("help:FAILED lone:ok home:ok summary:ignored");
+}
