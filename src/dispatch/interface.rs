@@ -63,6 +63,7 @@ pub(crate) enum Action<'a> {
 }
 
 /// What has happened in a run. Each is made into the event of the same name, which explains it.
+#[allow(clippy::large_enum_variant, reason = "nearly every update is a result")]
 pub(crate) enum Update {
     Started,
     SeedRead,
