@@ -29,6 +29,8 @@ pub enum Work {
     RunOnPostgres,
     /// With this many jobs.
     CheckOrder(usize),
+    /// Plans all tests, and prints their ids.
+    List,
     EditAndRun,
     Compile,
     ColdBuild,
@@ -77,6 +79,7 @@ impl Job {
             Work::RunIsolated(level) => runs(suite, &["--isolate", level], suite.tests()),
             Work::RunOnPostgres => runs_on_postgres(suite),
             Work::CheckOrder(jobs) => checks(suite, jobs),
+            Work::List => lists(suite),
             Work::EditAndRun => edits(suite, middle),
             Work::RunUnderNextest => {
                 binary(suite)?;
@@ -110,6 +113,7 @@ impl fmt::Display for Job {
             }
             Work::RunIsolated(level) => write!(f, "run with --isolate {level}"),
             Work::CheckOrder(jobs) => write!(f, "check with --order-jobs {jobs}"),
+            Work::List => f.write_str("list"),
             Work::EditAndRun => f.write_str("edit, rebuild and run one test"),
             Work::RunUnderNextest => f.write_str("run under nextest"),
             Work::RunOnPostgres => f.write_str("run against PostgreSQL"),
@@ -143,6 +147,21 @@ fn fails(suite: Suite) -> Result<Sampler> {
             true => Ok(sample),
             false => Err(format!(
                 "not every failure was counted:\n{}",
+                probe::tail(&output)
+            )),
+        }
+    }))
+}
+
+fn lists(suite: Suite) -> Result<Sampler> {
+    let mut command = Command::new(binary(suite)?);
+    command.arg("--list");
+    Ok(Box::new(move || {
+        let (sample, output) = probe::measure(suite, &command)?;
+        match output.matches(": test\n").count() == suite.tests() {
+            true => Ok(sample),
+            false => Err(format!(
+                "not every test was listed:\n{}",
                 probe::tail(&output)
             )),
         }

@@ -35,6 +35,8 @@ pub const ROWS: &[Row] = &[
     Row { name: "failures", measure: failures, help: "Run ten times as many tests whose hooks and fixtures fail" },
     Row { name: "threads", measure: threads, help: "Run classes that sleep, on 1 to 32 workers" },
     Row { name: "history", measure: history, help: "Run unequal classes again, beside the shortest time possible; run with and without history" },
+    Row { name: "scenarios", measure: scenarios, help: "Run classes that depend on one, and `parallel` cases, beside the shortest time possible" },
+    Row { name: "edges", measure: edges, help: "Plan ten times as many classes with edges" },
     Row { name: "order", measure: order, help: "Check the order of classes that sleep, with 8 jobs beside one" },
     Row { name: "peers", measure: peers, help: "Build and run under rstest, test-r and nextest, once each" },
 ];
@@ -55,8 +57,11 @@ const EDIT_SMALL: Goal = Goal::new(1.5, 1.0);
 const SCALE: Goal = Goal::new(12.0, 10.0);
 const FAILURES: Goal = Goal::new(15.0, 10.0);
 const HISTORY: Goal = Goal::new(1.1, 1.05);
+const SCENARIOS: Goal = Goal::new(1.2, 1.1);
 const ORDER_JOBS: Goal = Goal::new(0.25, 0.2);
 
+/// How many workers run the suites that are compared with the shortest time possible.
+const WORKERS: usize = 8;
 const SMALL_CLASSES: usize = 4;
 /// A check takes the square of this in tests.
 const CHECKED_CLASSES: usize = 24;
@@ -257,6 +262,58 @@ fn threads(race: &mut Race, options: &Options) -> Vec<Line> {
         .collect()
 }
 
+fn scenarios(race: &mut Race, options: &Options) -> Vec<Line> {
+    let (classes, cases) = (options.classes, options.classes * 5);
+    // Each has the number of sleeps that even the best schedule puts one after another.
+    [
+        (
+            Suite::Dependents(classes),
+            format!("{classes} classes that depend on one"),
+            1 + classes.div_ceil(WORKERS),
+        ),
+        (
+            Suite::ParallelCases(cases),
+            format!("{} `parallel` cases", thousands(cases)),
+            cases.div_ceil(WORKERS),
+        ),
+    ]
+    .map(|(suite, what, sleeps)| {
+        let job = Job {
+            work: Work::RunOnThreads(WORKERS),
+            suite,
+        };
+        let [ran] = race.in_turns([job], options.runs);
+        let least = Sample {
+            time: Duration::from_millis(SLEEP_MS * sleeps as u64),
+            memory: None,
+        };
+        Line {
+            work: format!("run {what}, of {SLEEP_MS} ms each, on {WORKERS} workers"),
+            names: [runner(job), "the least possible".to_owned()],
+            figures: [ran, Some(least)],
+            ratio: Ratio::Time,
+            goal: Some(SCENARIOS),
+        }
+    })
+    .into()
+}
+
+fn edges(race: &mut Race, options: &Options) -> Vec<Line> {
+    let classes = options.classes * TESTS_PER_CLASS;
+    let sizes = [classes, classes / 10];
+    let jobs = sizes.map(|size| Job {
+        work: Work::List,
+        suite: Suite::Chain(size),
+    });
+    vec![Line {
+        work: "plan and list a chain of classes with edges".to_owned(),
+        names: sizes.map(|size| format!("{} classes", thousands(size))),
+        figures: race.in_turns(jobs, options.runs),
+        ratio: Ratio::Time,
+        goal: Some(SCALE),
+    }]
+}
+
 fn order(race: &mut Race, options: &Options) -> Vec<Line> {
     let (counts, classes) = ([8, 1], options.classes.min(CHECKED_CLASSES));
     let jobs = counts.map(|count| Job {
@@ -273,7 +330,6 @@ fn order(race: &mut Race, options: &Options) -> Vec<Line> {
 }
 
 fn history(race: &mut Race, options: &Options) -> Vec<Line> {
-    const WORKERS: usize = 8;
     let count = options.classes;
     let times = || (0..count).map(|index| Duration::from_millis(unequal_ms(index, count)));
     let least = times().fold(times().sum::<Duration>() / WORKERS as u32, Duration::max);

@@ -64,6 +64,19 @@ pub fn of(suite: Suite) -> String {
         Suite::Unequal(classes) => (0..classes)
             .map(|index| sleeper(index, unequal_ms(index, classes)))
             .collect(),
+        Suite::Dependents(classes) => {
+            let edge = format!("depends_on = [{}]", class_name(classes));
+            let dependents =
+                (0..classes).map(|index| with_options(&sleeper(index, SLEEP_MS), &edge));
+            dependents.chain([sleeper(classes, SLEEP_MS)]).collect()
+        }
+        Suite::ParallelCases(cases) => function(
+            0,
+            &format!("procession::test(parallel, cases = 0..{cases}_usize)"),
+            "#[case] n: usize",
+            &format!("{} assert_eq!(crate::double(n), n + n);", sleep(SLEEP_MS)),
+        ),
+        Suite::Chain(classes) => (0..classes).map(|index| link(index, classes - 1)).collect(),
     };
     let main = match harness {
         Harness::Procession => "procession::main!();\n",
@@ -133,6 +146,20 @@ fn class(index: usize, tests: &str) -> String {
     )
 }
 
+fn with_options(class: &str, options: &str) -> String {
+    class.replace("::class]", &format!("::class({options})]"))
+}
+
+/// Each class of a chain is written before those that it waits for, so planning must move them all.
+fn link(index: usize, last: usize) -> String {
+    let class = class(index, &function(index, "test", "", &assertion(index)));
+    if index == last {
+        return class;
+    }
+    let (next, last) = (class_name(index + 1), class_name(last));
+    with_options(&class, &format!("depends_on = [{next}], after = [{last}]"))
+}
+
 fn module(index: usize, harness: Harness) -> String {
     let tests = members(index, attribute(harness), "");
     format!("\nmod {} {{\n{tests}}}\n", module_name(index))
@@ -143,11 +170,12 @@ pub fn unequal_ms(index: usize, classes: usize) -> u64 {
     1000_u64.div_ceil((classes - index) as u64)
 }
 
+fn sleep(milliseconds: u64) -> String {
+    format!("std::thread::sleep(std::time::Duration::from_millis({milliseconds}));")
+}
+
 fn sleeper(index: usize, milliseconds: u64) -> String {
-    let body = format!(
-        "std::thread::sleep(std::time::Duration::from_millis({milliseconds})); {}",
-        assertion(index)
-    );
+    let body = format!("{} {}", sleep(milliseconds), assertion(index));
     class(index, &function(index, "test", "&mut self", &body))
 }
 

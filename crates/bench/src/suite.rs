@@ -52,6 +52,12 @@ pub enum Suite {
     Sleepers(usize),
     /// The same with very unequal times, the longest last.
     Unequal(usize),
+    /// This many classes that sleep, and one more on which they all depend.
+    Dependents(usize),
+    /// One `parallel` test with this many cases that sleep.
+    ParallelCases(usize),
+    /// This many classes, each of which depends on the next and runs after the last.
+    Chain(usize),
 }
 
 impl Suite {
@@ -64,7 +70,10 @@ impl Suite {
             | Self::Cases(_)
             | Self::Failures(_)
             | Self::Sleepers(_)
-            | Self::Unequal(_) => Harness::Procession,
+            | Self::Unequal(_)
+            | Self::Dependents(_)
+            | Self::ParallelCases(_)
+            | Self::Chain(_) => Harness::Procession,
         }
     }
 
@@ -81,7 +90,10 @@ impl Suite {
             | Self::Cases(tests)
             | Self::Failures(tests)
             | Self::Sleepers(tests)
-            | Self::Unequal(tests) => tests,
+            | Self::Unequal(tests)
+            | Self::ParallelCases(tests)
+            | Self::Chain(tests) => tests,
+            Self::Dependents(classes) => classes + 1,
         }
     }
 
@@ -100,6 +112,9 @@ impl Suite {
             Self::Failures(_) => "failures",
             Self::Sleepers(_) => "sleepers",
             Self::Unequal(_) => "unequal",
+            Self::Dependents(_) => "dependents",
+            Self::ParallelCases(_) => "parallel-cases",
+            Self::Chain(_) => "chain",
         };
         format!("{}-{shape}-{}", self.harness().name(), self.tests())
     }
