@@ -126,6 +126,12 @@ pub use api::{Context, Env, Interceptor, Invocation, Outcome, Shared, TempDir};
 /// | `case_name = CLOSURE` | names the cases in ids, given a reference to the value |
 /// | `types = [A, B]` | runs a class with one type parameter once for each type |
 /// | `stepwise` | a failed test skips the later ones |
+/// | `depends_on = [Migrations]` | starts when these classes have ended, and is skipped unless they passed |
+/// | `after = [Migrations]` | starts when these classes have ended, whatever they did |
+/// | `branch` | a nested class gets the classes around it as their own tests left them |
+/// | `parallel` | its tests run side by side; needs `lifecycle = per_method` |
+/// | `quarantine = "BUG-124"` | the failures of its tests leave the run green |
+/// | `requires = EXPR`, `requires_env = "NAME"` | skipped unless the `bool` is true, or the variable is set and not empty |
 /// | `lock = "db"`, `lock = ["db", "port"]` | never overlaps a unit that has one of these locks |
 /// | `read_lock = "db"` | overlaps other readers, and no unit with `lock = "db"` |
 /// | `exclusive` | overlaps no other unit |
@@ -154,7 +160,12 @@ pub use procession_macros::class;
 /// | `timeout = "1.5s"` | fails it when it runs longer |
 /// | `tags = ["db"]` | tags, for `--tags`, orderers and interceptors |
 /// | `intercept = [EXPR]` | [interceptors](Interceptor) around it |
-/// | `depends_on = [create]` | tests of the same class that must pass first |
+/// | `depends_on = [create]` | tests of the same class that must pass first; outside a class, classes |
+/// | `after = [create]` | the same, but they need only have ended |
+/// | `known_failure = "BUG-123"` | it must fail, and is then reported as ignored |
+/// | `quarantine = "BUG-124"` | its own failure leaves the run green |
+/// | `matching = "text"` | beside either of those two: any failure without this text is red |
+/// | `requires = EXPR`, `requires_env = "NAME"` | skipped unless the `bool` is true, or the variable is set and not empty |
 /// | `cases = EXPR` | one test for each value, passed to the `#[case]` parameter |
 /// | `case_name = CLOSURE` | names the cases in ids, given a reference to the value |
 /// | `uses = [Type]` | [fixtures](macro@fixture) that it needs without a parameter |
@@ -164,8 +175,8 @@ pub use procession_macros::class;
 ///
 /// A test outside a class also takes `lock`, `read_lock`, `exclusive`, `retries`, `isolate`,
 /// `runtime` and `crate`, as a [`class`] does, and may return any
-/// [`Termination`](std::process::Termination). The `#[serial]` and `#[parallel]` of `serial_test`
-/// hold across workers.
+/// [`Termination`](std::process::Termination). With the option `parallel`, its cases run side by
+/// side. The `#[serial]` and `#[parallel]` of `serial_test` hold across workers.
 ///
 /// `#[ignore]` and `#[should_panic]` mean what they mean under the built-in harness. An
 /// `async fn` needs the `tokio` feature.
