@@ -51,6 +51,7 @@
 
 mod api;
 mod check;
+mod clues;
 mod dispatch;
 mod execute;
 mod harness;
@@ -324,6 +325,28 @@ macro_rules! skip {
     ($($reason:tt)+) => {
         $crate::private::skip(::std::format!($($reason)+))
     };
+}
+
+/// Notes how far a test has come, in the manner of `format!`. Any thread may call it.
+///
+/// A failure, a timeout and a crash list the checkpoints with their times, and a test that passes
+/// shows none. The first 20 and the last 80 of a test are kept, each up to 300 characters. Under
+/// another harness it does nothing.
+///
+/// ```
+/// #[procession::test]
+/// fn pays() {
+///     for item in ["tea", "milk"] {
+///         procession::checkpoint!("adds {item} to the cart");
+///     }
+/// }
+/// ```
+#[macro_export]
+macro_rules! checkpoint {
+    ($($text:tt)+) => {{
+        // The arguments are gone before any `.await` in the same statement, as they are not `Send`.
+        $crate::private::checkpoint(::std::format_args!($($text)+));
+    }};
 }
 
 /// Gives an [`Orderer`](order::Orderer) a name for `--order` and `harness.toml`. That trait has an

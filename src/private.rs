@@ -161,6 +161,11 @@ pub fn skip(reason: String) -> ! {
     crate::execute::skip(reason)
 }
 
+/// Sends a checkpoint to the supervisor.
+pub fn checkpoint(text: std::fmt::Arguments<'_>) {
+    crate::clues::checkpoint(&text.to_string());
+}
+
 /// Stops the build. The macros put it inside a built-in `#[test]`, which the compiler expands only
 /// if the target still uses the built-in harness.
 #[doc(hidden)]

@@ -7,6 +7,9 @@ use std::thread::{self, Builder, JoinHandle, Thread};
 
 use crate::os;
 
+/// The name of the harness's threads that never run the user's code.
+pub(crate) const OWN_NAME: &str = "procession";
+
 /// How many of the running threads are the harness's own. The main thread is one of them.
 static OWN: AtomicUsize = AtomicUsize::new(1);
 

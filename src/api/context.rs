@@ -1,10 +1,12 @@
 //! What a test or a hook can know about itself and the run.
 
 use std::fmt;
+use std::path::Path;
 use std::sync::OnceLock;
 
 use super::Outcome;
 use crate::base::{Tags, join_id, worker};
+use crate::clues::attachments;
 
 /// What a test or a hook can know about itself and the run. Ask for it with a `&Context`
 /// parameter.
@@ -114,6 +116,44 @@ impl Context {
     #[must_use]
     pub fn outcome(&self) -> Option<&Outcome> {
         self.outcome.as_ref()
+    }
+
+    /// Keeps these bytes as a file in `procession/attachments` in the target folder, until the test
+    /// runs again. A failure names the file, and so do JSON and JUnit XML for any verdict.
+    ///
+    /// The file is written at once, so it outlives a crash. What a file's name cannot safely hold
+    /// becomes `_`, and a name that is used again gets a number.
+    ///
+    /// ```
+    /// #[procession::test]
+    /// fn fills_the_cart(context: &procession::Context) {
+    ///     context.attach("cart.json", r#"["tea"]"#);
+    /// }
+    /// ```
+    ///
+    /// # Panics
+    ///
+    /// If the file cannot be written.
+    #[track_caller]
+    pub fn attach(&self, name: &str, content: impl AsRef<[u8]>) {
+        if let Err(error) = attachments::attach(self.id(), name, &mut content.as_ref()) {
+            panic!("cannot attach {name}: {error}");
+        }
+    }
+
+    /// Copies a file as it is now, and [attaches](Self::attach) the copy under the same name. The
+    /// file is never held in memory as a whole.
+    ///
+    /// # Panics
+    ///
+    /// If the path names no regular file that can be read, or if the copy cannot be written.
+    #[track_caller]
+    pub fn attach_file(&self, path: impl AsRef<Path>) {
+        let path = path.as_ref();
+        if let Err(error) = attachments::attach_file(self.id(), path) {
+            let path = std::path::absolute(path).unwrap_or_else(|_| path.to_owned());
+            panic!("cannot attach {}: {error}", path.display());
+        }
     }
 }
 

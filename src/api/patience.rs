@@ -5,10 +5,12 @@
 use std::future::poll_fn;
 use std::pin::Pin;
 use std::sync::{Arc, Weak};
-use std::task::{Poll, Waker};
+use std::task::{Context, Poll, Waker};
 use std::thread::{self, JoinHandle};
 
 use crate::api::Timer;
+use crate::clues::stacks;
+use crate::os;
 
 /// Returns the future's output, or `None` if time ran out first. The future is dropped either way.
 pub(super) async fn within<T>(
@@ -18,7 +20,10 @@ pub(super) async fn within<T>(
     let mut alarm = None;
     poll_fn(|context| match (future.as_mut().poll(context), timer) {
         (Poll::Ready(value), _) => Poll::Ready(Some(value)),
-        (_, Some(timer)) if timer.has_run_out() => Poll::Ready(None),
+        (_, Some(timer)) if timer.has_run_out() => {
+            trace(&mut |context| future.as_mut().poll(context).is_pending());
+            Poll::Ready(None)
+        }
         (_, Some(timer)) if alarm.is_none() => {
             alarm = Alarm::set(timer, context.waker());
             Poll::Pending
@@ -26,6 +31,15 @@ pub(super) async fn within<T>(
         _ => Poll::Pending,
     })
     .await
+}
+
+/// Polls a future that is late once more, and tells the supervisor where it waits if it still does.
+fn trace(is_pending: &mut dyn FnMut(&mut Context<'_>) -> bool) {
+    let mut waits = false;
+    let clones = os::trace_clones(&mut |waker| waits = is_pending(&mut Context::from_waker(waker)));
+    if waits {
+        stacks::send_awaits(&clones);
+    }
 }
 
 /// A thread that wakes the future once its time is up, again and again until this value is dropped.

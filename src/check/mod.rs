@@ -35,9 +35,9 @@ pub(crate) fn search<'a>(
     let (start, started_at) = (Instant::now(), SystemTime::now());
     let layout = Layout::new(plan);
     let root = layout.root();
-    let name_slow = &mut |id: String, is_slow: bool| {
+    let name_slow = &mut |id: String, is_slow: bool, checkpoint: Option<String>| {
         if is_slow {
-            exit::say(report::slow(&id, false));
+            exit::say(report::slow(&id, false, checkpoint.as_deref()));
         }
     };
     let (mut keeper, set_up) = Keeper::build(supervisor, plan, name_slow);

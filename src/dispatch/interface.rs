@@ -6,7 +6,7 @@ use crate::os::{Exit, Interrupt};
 use crate::plan::{Claims, Plan};
 use crate::protocol::{Command, Notice};
 use crate::report::{Summary, Text};
-use crate::verdict::{Failure, NotRun, TaskResult};
+use crate::verdict::{Evidence, Failure, NotRun, TaskResult};
 
 /// Each number is that of a worker, unless it says otherwise. A worker's number is free for another
 /// once the dispatcher has heard that it has ended.
@@ -25,8 +25,8 @@ pub(crate) enum Input<'a> {
         first: Interrupt,
         is_repeated: bool,
     },
-    /// A `run` fixture could not be built for this reason, and printed this.
-    FixtureFailed(Failure, Text),
+    /// A `run` fixture could not be built for this reason, and printed and left this.
+    FixtureFailed(Failure, (Text, Evidence)),
     /// Something is wrong with the suite that keeps no test from running.
     Refused(TaskResult),
     /// How the setups fared. It comes before the first tick.
@@ -57,7 +57,11 @@ pub(crate) enum Action<'a> {
     },
     Send(usize, Command),
     /// Kill this worker and all that it started, and answer with [`Input::Ended`].
-    Kill(usize),
+    Kill {
+        worker: usize,
+        /// It hangs, so it is first asked where its threads are.
+        takes_stacks: bool,
+    },
     /// Remove the `TempDir` at this path.
     RemoveFolder(String),
 }
@@ -75,6 +79,7 @@ pub(crate) enum Update {
     Slow {
         id: String,
         is_waiting: bool,
+        checkpoint: Option<String>,
     },
     Interrupted,
     TestsEnded(Summary),

@@ -14,6 +14,7 @@ mod rounds;
 #[cfg(test)]
 mod simulation;
 mod supply;
+mod trail;
 mod watch;
 mod worker;
 
@@ -28,6 +29,7 @@ use supply::Slot;
 pub(crate) use watch::Watch;
 use worker::Worker;
 
+use crate::clues::Clue;
 use crate::plan::Plan;
 use crate::protocol::{Command, Notice};
 use crate::report::Summary;
@@ -203,10 +205,11 @@ impl<'a> Dispatcher<'a> {
     }
 
     fn follow(&mut self, id: usize, notice: Notice) {
-        // The verdict of a worker that is being killed has been decided, so its notices no longer count.
+        // The verdict of a worker that is being killed has been decided, so only its stacks still count.
+        let is_last_word = matches!(notice, Notice::Clue(Clue::Threads(_)));
         let Some(worker) = self.workers[id]
             .as_mut()
-            .filter(|it| it.watch.killed.is_none())
+            .filter(|it| it.watch.killed.is_none() || is_last_word)
         else {
             return;
         };
@@ -235,8 +238,15 @@ impl<'a> Dispatcher<'a> {
             let since =
                 (slot.waiting.as_mut()).or(worker.and_then(|worker| worker.watch.since.as_mut()));
             if since.is_some_and(|since| since.turns_slow(now)) {
-                let slow =
-                    (self.occupation(at)).map(|(id, is_waiting)| Update::Slow { id, is_waiting });
+                let worker = self.slots[at]
+                    .worker
+                    .and_then(|id| self.workers[id].as_ref());
+                let checkpoint = worker.and_then(|worker| worker.watch.trail.latest());
+                let slow = (self.occupation(at)).map(|(id, is_waiting)| Update::Slow {
+                    id,
+                    is_waiting,
+                    checkpoint,
+                });
                 self.results.updates.extend(slow);
             }
             if let Some((id, (_, end))) = overdue.filter(|(_, (at, _))| now >= *at) {
@@ -249,8 +259,12 @@ impl<'a> Dispatcher<'a> {
         if let Some(worker) = &mut self.workers[id]
             && worker.watch.killed.is_none()
         {
+            let takes_stacks = why != End::FixturesLost;
             worker.watch.killed = Some(why);
-            self.actions.push(Action::Kill(id));
+            self.actions.push(Action::Kill {
+                worker: id,
+                takes_stacks,
+            });
         }
     }
 }

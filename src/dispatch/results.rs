@@ -8,13 +8,15 @@ use std::time::Duration;
 use super::capture::Capture;
 use super::gates::Gates;
 use super::judge::{self, Judge};
-use super::{DispatchSettings, Update};
+use super::{DispatchSettings, Update, Watch};
 use crate::os::Interrupt;
 use crate::plan::{Plan, uses_run_fixtures};
 use crate::report::{Expected, Spool, Summary, Text};
 use crate::suite::Suite;
 use crate::suite::defs::FixtureScope;
-use crate::verdict::{Code, Failure, NotRun, Skip, Stop, Subject, Tally, TaskResult, Verdict};
+use crate::verdict::{
+    Code, Evidence, Failure, NotRun, Skip, Stop, Subject, Tally, TaskResult, Verdict,
+};
 
 /// Only so many failures learn what ran before them, which costs a list as long as the run each.
 const MOST_CONTEXTS: usize = 100;
@@ -38,8 +40,8 @@ pub(super) struct Results<'a> {
     afterwards: Vec<TaskResult>,
     /// The failed constructors of fixtures, each with the result that shows it.
     causes: HashMap<Failure, Subject>,
-    /// What each `run` fixture that could not be built has printed, by the cause.
-    fixture_outputs: HashMap<Failure, Text>,
+    /// What each `run` fixture that could not be built has printed and left, by the cause.
+    fixture_outputs: HashMap<Failure, (Text, Evidence)>,
     spool: Spool,
     /// Every root has its results, so what comes now is passed on at once.
     have_tests_ended: bool,
@@ -115,7 +117,7 @@ impl<'a> Results<'a> {
         }
     }
 
-    pub(super) fn note_failed_fixture(&mut self, cause: Failure, output: Text) {
+    pub(super) fn note_failed_fixture(&mut self, cause: Failure, output: (Text, Evidence)) {
         self.fixture_outputs.entry(cause).or_insert(output);
     }
 
@@ -140,8 +142,10 @@ impl<'a> Results<'a> {
         self.roots[root].is_closed
     }
 
-    /// Gives a result what its worker printed for it, and had run up to it.
-    pub(super) fn enrich(&mut self, result: &mut TaskResult, output: &mut Capture, ran: &[usize]) {
+    /// Gives a result what its worker printed and sent for it, and had run up to it.
+    pub(super) fn enrich(&mut self, result: &mut TaskResult, watch: &mut Watch, ran: &[usize]) {
+        let output = &mut watch.output;
+        result.evidence = watch.trail.take();
         let (has_failed, own) = (result.verdict.is_failed(), ran.last().copied());
         if output.is_empty() {
         } else if has_failed
@@ -152,8 +156,11 @@ impl<'a> Results<'a> {
         } else {
             output.clear();
         }
-        if let Some(printed) = blocking_cause(result).and_then(|it| self.fixture_outputs.get(it)) {
+        if let Some((printed, evidence)) =
+            blocking_cause(result).and_then(|it| self.fixture_outputs.get(it))
+        {
             result.output = self.spool.join(&result.output, printed);
+            result.evidence.append(evidence.clone());
         }
         if let (true, Some(own), ..MOST_CONTEXTS) =
             (has_failed && !result.is_collateral, own, self.contexts)
@@ -377,6 +384,7 @@ impl<'a> Results<'a> {
         judge::count(self.plan.suite, &result, &mut self.summary);
         if !result.counts()
             && result.output.is_empty()
+            && result.evidence == Evidence::default()
             && result.duration < Duration::from_millis(1)
         {
             return;

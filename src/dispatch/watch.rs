@@ -3,8 +3,11 @@
 use std::time::Duration;
 
 use super::capture::Capture;
+use super::trail::Trail;
+use crate::clues::Clue;
 use crate::os::Exit;
 use crate::protocol::{Activity, TERMINATE_GRACE};
+use crate::report::Checkpoint;
 use crate::verdict::End;
 
 /// After this long, what has not ended is named in the report.
@@ -13,6 +16,8 @@ const SLOW: Duration = Duration::from_secs(60);
 const QUIT_GRACE: Duration = Duration::from_secs(10);
 /// How long a worker gets to end a future itself, once that future's time is up.
 const YIELD_GRACE: Duration = Duration::from_millis(500);
+/// How long it gets beside that to look up where the future waits, which is slow in a large binary.
+const TRACING_GRACE: Duration = Duration::from_secs(10);
 
 /// All times are counted from the start of whatever clock the caller has.
 #[derive(Default)]
@@ -26,6 +31,11 @@ pub(crate) struct Watch {
     /// Why the worker is being killed.
     pub(crate) killed: Option<End>,
     pub(crate) output: Capture,
+    pub(crate) trail: Trail,
+    /// When the worker began to look up where the current call waits.
+    tracing_since: Duration,
+    /// The time that the current call gets for that.
+    tracing_grace: Duration,
 }
 
 /// When something began that may turn out slow.
@@ -53,6 +63,26 @@ impl Watch {
     pub(crate) fn enter(&mut self, activity: Activity, now: Duration) {
         self.activity = Some((activity, now));
         self.since.get_or_insert(Since::new(now));
+        self.tracing_grace = Duration::ZERO;
+    }
+
+    pub(crate) fn note(&mut self, clue: Clue, now: Duration) {
+        match clue {
+            Clue::Checkpoint(text) => {
+                // Between tests, a checkpoint can come only from a thread that was left running.
+                if let Some(since) = self.since {
+                    let at = now.saturating_sub(since.start);
+                    self.trail.push(Checkpoint { at, text });
+                }
+            }
+            Clue::Attached(attachment) => self.trail.attachments.push(attachment),
+            Clue::Tracing => (self.tracing_since, self.tracing_grace) = (now, TRACING_GRACE),
+            Clue::Awaits(text) => {
+                self.tracing_grace = now.saturating_sub(self.tracing_since);
+                self.trail.stacks += &text;
+            }
+            Clue::Threads(text) => self.trail.stacks += &text,
+        }
     }
 
     /// Notes that the test or stage has ended, and returns when it began.
@@ -75,7 +105,7 @@ impl Watch {
         let (own, start) = match (self.activity, self.quit_at) {
             _ if self.killed.is_some() => return None,
             (Some((activity, start)), _) => {
-                let grace = YIELD_GRACE * activity.may_yield.into();
+                let grace = YIELD_GRACE * activity.may_yield.into() + self.tracing_grace;
                 let timeout = activity.timeout;
                 (
                     timeout.map(|it| (start + it + grace, End::TimedOut(it))),

@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use super::capture::Capture;
 use super::results::Results;
+use super::trail::Trail;
 use super::watch::Watch;
 use crate::os::Exit;
 use crate::protocol::Notice;
@@ -45,6 +46,8 @@ pub(super) struct Worker {
 struct OrdersOutput {
     current: String,
     kept: Capture,
+    /// The checkpoints and stacks of the last failed order.
+    trail: Trail,
     has_failed: bool,
 }
 
@@ -79,6 +82,7 @@ impl Worker {
                 self.is_repeating = results.is_closed(self.root?);
                 // This is what earlier units left running has printed since.
                 self.watch.output.clear();
+                self.watch.trail = Trail::default();
             }
             Notice::Entered(activity) => {
                 self.watch.enter(activity, now);
@@ -86,7 +90,11 @@ impl Worker {
             }
             Notice::Within(activity) => self.watch.activity.as_mut()?.0 = activity,
             Notice::Folder(path) => self.folders[0] = Some(path),
-            Notice::Trying(order) => self.orders.get_or_insert_default().current = order,
+            Notice::Clue(clue) => self.watch.note(clue, now),
+            Notice::Trying(order) => {
+                self.orders.get_or_insert_default().current = order;
+                self.watch.trail.exchange(Trail::default());
+            }
             Notice::Tried { failed } => {
                 self.watch.activity.as_mut()?.0.timeout = None;
                 let (orders, output) = (self.orders.as_mut()?, take(&mut self.watch.output));
@@ -94,6 +102,7 @@ impl Worker {
                 if failed {
                     self.folders[1] = folder;
                     (orders.kept, orders.has_failed) = (output, true);
+                    orders.trail = self.watch.trail.exchange(Trail::default());
                 } else if !orders.has_failed {
                     orders.kept.append(output);
                 }
@@ -103,11 +112,14 @@ impl Worker {
                 if let Some(mut orders) = self.orders.take() {
                     orders.kept.append(take(&mut self.watch.output));
                     self.watch.output = orders.kept;
+                    if orders.has_failed {
+                        self.watch.trail.exchange(orders.trail);
+                    }
                 }
                 self.complete(&mut result, now, results);
                 if self.root.is_none() {
                     // A `worker` fixture has ended.
-                    results.enrich(&mut result, &mut self.watch.output, &[]);
+                    results.enrich(&mut result, &mut self.watch, &[]);
                     results.add_afterwards(result);
                     return None;
                 } else if self.is_repeating {
@@ -116,7 +128,7 @@ impl Worker {
                 }
                 // An ignored test may come between a failed `before_all` and the test that bears it.
                 if !matches!(result.subject, Subject::Test(at) if !results.plan.tasks[at].runs()) {
-                    results.enrich(&mut result, &mut self.watch.output, &self.ran);
+                    results.enrich(&mut result, &mut self.watch, &self.ran);
                 }
                 results.add(self.root?, result);
             }
@@ -221,7 +233,7 @@ impl Worker {
         };
         self.complete(&mut result, now, results);
         let ran = self.root.map_or(&[][..], |_| &self.ran);
-        results.enrich(&mut result, &mut self.watch.output, ran);
+        results.enrich(&mut result, &mut self.watch, ran);
         result
     }
 }

@@ -46,7 +46,7 @@ fn ask_helper() -> bool {
     if helper.is_dismissed || helper.is_asked {
         return true;
     } else if helper.thread.is_none() {
-        helper.thread = threads::spawn("procession", Box::new(serve)).ok();
+        helper.thread = threads::spawn(threads::OWN_NAME, Box::new(serve)).ok();
     }
     if helper.thread.is_none() {
         return false;

@@ -15,7 +15,7 @@ use crate::suite::{CaseRef, ClassRef, Test};
 use crate::verdict::{Code, End, Failure, NotRun, Skip, Stop, TaskResult, Verdict};
 
 wire_structs! {
-    Hello: secret seed params slot calls shares_streams omission start_folder;
+    Hello: secret seed params slot calls shares_streams omission start_folder clue_folders;
     CallSettings: timeout is_debugged denies_stray_panics;
     Omission: position codes;
     PlanRequest: selection ordering order_file history is_for_search is_for_later_round;
@@ -41,11 +41,14 @@ wire_structs! {
 
 wire_enums! {
     Command: 0 Plan(request), 1 Build(fixture), 2 Provide(provisions), 3 Run(attempts), 4 Recall,
-        5 Proceed, 6 Stop, 7 ExtendTimeout(time), 8 Quit;
+        5 Proceed, 6 Stop, 7 ExtendTimeout(time), 8 Quit,
+        40 ShowStacks;
     Notice: 0 Evaluating(what), 1 Planned(planned), 2 Built(built), 3 Began, 4 Entered(activity),
         5 Within(activity), 6 Folder(path), 7 Trying(order), 8 Tried { failed }, 9 Finished(result),
         10 Ended, 11 Recalled(count), 12 AbortingWith(verdict), 13 Spent, 14 Quitting,
-        15 Repeating;
+        15 Repeating,
+        // `clues` writes this tag itself, since it lies above this module.
+        40 Clue(clue);
     Ignored: 0 Reported, 1 Included, 2 Only;
     Joining: 0 Nothing, 1 FreeTests { shares_state }, 2 Everything { shares_state };
     SiblingOrder: 0 ByOrder, 1 Free, 2 AsPlanned;

@@ -17,6 +17,7 @@ pub(crate) use uplink::{Job, Uplink, send_at_once};
 use crate::api::Flavor;
 use crate::base::Refusal;
 use crate::base::params::Params;
+use crate::clues::{Clue, ClueFolders};
 use crate::os::Inheritance;
 use crate::plan::{Arrangement, OrderFile, Task};
 use crate::settings::{Ordering, Selection};
@@ -42,6 +43,7 @@ pub(crate) struct Hello {
     pub(crate) omission: Option<Omission>,
     /// The current folder at the start of the run, in which lists of cases are evaluated.
     pub(crate) start_folder: Option<PathBuf>,
+    pub(crate) clue_folders: ClueFolders,
 }
 
 /// What holds for every call of the user's code in a run.
@@ -79,6 +81,8 @@ pub(crate) enum Command {
     Stop,
     /// Do not count this time against the running call.
     ExtendTimeout(Duration),
+    /// Call no more of the user's code, answer with [`Clue::Threads`], and wait to be killed.
+    ShowStacks,
     /// End all fixtures, answer with [`Notice::Quitting`], and exit.
     Quit,
 }
@@ -144,6 +148,8 @@ pub(crate) enum Notice {
     Within(Activity),
     /// The next test has its result, and runs again only so that a branch can build on it.
     Repeating,
+    /// Any thread may send this, ahead of the notices that are waiting.
+    Clue(Clue),
     /// The test has this `TempDir`.
     Folder(String),
     /// The test starts on this order of its operations.

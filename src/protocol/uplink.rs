@@ -13,7 +13,9 @@ use super::{Attempt, Command, Notice, PlanRequest, Provision, TERMINATE_GRACE};
 use crate::base::frames::Framer;
 use crate::base::wire::{Wire, receive};
 use crate::base::worker;
-use crate::os::{self, exit};
+use crate::clues::{Clue, stacks};
+use crate::os::{self, Fate, exit};
+use crate::threads;
 
 /// A command that is for the worker's main thread.
 pub(crate) enum Job {
@@ -30,6 +32,8 @@ pub(crate) struct Uplink {
     inbox: Mutex<Inbox>,
     inbox_changed: Condvar,
     is_stopping: AtomicBool,
+    /// The supervisor has asked for the stacks, and will then kill this worker.
+    is_doomed: AtomicBool,
     shares_streams: bool,
     /// It is `None` if the worker is only a thread of the supervisor's process.
     family: Option<os::Family>,
@@ -72,6 +76,7 @@ impl Uplink {
             inbox: Mutex::default(),
             inbox_changed: Condvar::new(),
             is_stopping: AtomicBool::new(false),
+            is_doomed: AtomicBool::new(false),
             shares_streams,
             family,
         }
@@ -91,6 +96,10 @@ impl Uplink {
     /// A notice that announces the user's code is delivered before this returns, since that code
     /// may crash.
     pub(crate) fn notify(&self, notice: Notice) {
+        // A call that ends just now has been charged already, and what follows it will run elsewhere.
+        while self.is_doomed.load(Ordering::Relaxed) {
+            std::thread::park();
+        }
         notice.put(&mut self.unsent.lock().unwrap_or_else(PoisonError::into_inner));
         if let Notice::Entered(_) | Notice::Within(_) | Notice::Evaluating(_) = notice {
             self.flush();
@@ -156,7 +165,24 @@ impl Uplink {
             Command::Proceed => inbox.may_proceed = true,
             Command::Stop => self.is_stopping.store(true, Ordering::Relaxed),
             Command::ExtendTimeout(time) => worker::current().extend_timeouts(time),
+            Command::ShowStacks => self.show_stacks(),
             Command::Quit => inbox.is_closed = true,
+        }
+    }
+
+    /// Taking stacks may hang, so it gets a thread of its own. This one must notice the supervisor's end.
+    fn show_stacks(&self) {
+        self.is_doomed.store(true, Ordering::Relaxed);
+        let fate = match self.family {
+            Some(_) => Fate::Killed,
+            None => Fate::GoesOn,
+        };
+        let framer = Arc::clone(&self.framer);
+        let show = move || {
+            Clue::Threads(stacks::of_threads(threads::OWN_NAME, fate)).send_through(&framer);
+        };
+        if threads::spawn(threads::OWN_NAME, Box::new(show)).is_err() {
+            Clue::Threads(String::new()).send_through(&self.framer);
         }
     }
 

@@ -80,7 +80,15 @@ impl<'a> Publisher<'a> {
             }
             Update::Result(result) => Event::Result(self.result(result)),
             Update::Waiting { finished, running } => Event::Waiting { finished, running },
-            Update::Slow { id, is_waiting } => Event::Slow { id, is_waiting },
+            Update::Slow {
+                id,
+                is_waiting,
+                checkpoint,
+            } => Event::Slow {
+                id,
+                is_waiting,
+                checkpoint,
+            },
             Update::Interrupted => Event::Interrupted,
             Update::TestsEnded(_) if !has_teardown(self.plan) => return None,
             Update::TestsEnded(summary) => Event::TestsEnded(summary),
@@ -124,6 +132,9 @@ impl<'a> Publisher<'a> {
             slot: result.slot,
             output: result.output.clone(),
             fixture_output: result.fixture_output.clone(),
+            checkpoints: result.evidence.checkpoints.clone(),
+            stacks: result.evidence.stacks.clone(),
+            attachments: result.evidence.attachments.clone(),
             excused: match &result.verdict {
                 Verdict::Skipped(Skip::Expected { failures, .. }) => failures
                     .iter()

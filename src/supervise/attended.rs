@@ -59,7 +59,8 @@ impl Attended {
             return sign;
         }
         if let Some(end) = self.overdue() {
-            self.kill(end);
+            self.watch.killed.get_or_insert(end);
+            self.link.kill_after_stacks();
         }
         self.link.proceed();
         self.listen(TICK);
@@ -87,6 +88,7 @@ impl Attended {
             match self.link.heard.pop_front()? {
                 Heard::Output(bytes) => self.watch.output.push(&bytes),
                 Heard::Notice(notice @ Notice::Evaluating(_)) => return Some(Sign::Notice(notice)),
+                Heard::Notice(Notice::Clue(clue)) => self.watch.note(clue, self.now()),
                 // Once it is being killed, its verdict has been decided.
                 Heard::Notice(_) if self.watch.killed.is_some() => {}
                 Heard::Notice(Notice::Entered(activity)) => self.watch.enter(activity, self.now()),

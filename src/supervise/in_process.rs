@@ -98,7 +98,8 @@ pub(super) fn run(
     };
     let is_compat = settings.launch.binary.is_compat;
     let work = || own_end.serve(is_compat);
-    if let Err(error) = threads::run_beside("procession", Box::new(supervisor), Box::new(work)) {
+    if let Err(error) = threads::run_beside(threads::OWN_NAME, Box::new(supervisor), Box::new(work))
+    {
         exit::say(format_args!(
             "error: neither a process nor a thread could be started: {error}"
         ));

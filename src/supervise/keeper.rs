@@ -11,11 +11,13 @@ use crate::plan::{self, Plan};
 use crate::protocol::{Built, Command, Notice, Provision};
 use crate::report::{Spool, Text};
 use crate::suite::Suite;
-use crate::verdict::{Code, End, Failure, NotRun, Skip, Stop, Subject, TaskResult, Verdict};
+use crate::verdict::{
+    Code, End, Evidence, Failure, NotRun, Skip, Stop, Subject, TaskResult, Verdict,
+};
 
-/// This is called at each tick of a wait, with the id of what is running, and whether that has just
-/// taken a minute.
-pub(crate) type OnWait<'a> = &'a mut dyn FnMut(String, bool);
+/// This is called at each tick of a wait, with the id of what is running, whether that has just
+/// taken a minute, and its last checkpoint.
+pub(crate) type OnWait<'a> = &'a mut dyn FnMut(String, bool, Option<String>);
 
 pub(crate) struct Keeper {
     suite: &'static Suite,
@@ -24,8 +26,8 @@ pub(crate) struct Keeper {
     /// The worker's thread, if it is one.
     thread: Option<JoinHandle<()>>,
     spool: Spool,
-    /// Why each `run` fixture could not be built, with what it printed.
-    pub(super) failures: Vec<(Failure, Text)>,
+    /// Why each `run` fixture could not be built, with what it printed and left.
+    pub(super) failures: Vec<(Failure, (Text, Evidence))>,
     /// How the worker has ended, if it has while tests needed it.
     pub(super) loss: Option<TaskResult>,
 }
@@ -63,10 +65,11 @@ impl Keeper {
             && let Some(at) = next_to_build(suite, &needed, &provisions)
         {
             let fixture = needed[at].0;
-            let (built, output) = keeper.build_one(supervisor, fixture, on_wait);
+            let (built, output, evidence) = keeper.build_one(supervisor, fixture, on_wait);
             if built.verdict.is_passed() {
                 (provisions[at].is_built, provisions[at].shared) = (true, built.shared);
                 (inheritance, printed) = (built.changes, printed + &output);
+                result.evidence.append(evidence);
                 continue;
             }
             let is_lost = keeper.worker.is_none();
@@ -75,12 +78,13 @@ impl Keeper {
                 os::interrupts().is_some() || (is_lost && supervisor.placement.is_in_process());
             if suite.fixture(fixture).is_setup || is_final {
                 (result.verdict, printed) = (built.verdict, output);
+                result.evidence.append(evidence);
                 continue;
             }
             let cause = built.verdict.failures().first().cloned();
             keeper
                 .failures
-                .extend(cause.map(|it| (it, keeper.spool.store(&output))));
+                .extend(cause.map(|it| (it, (keeper.spool.store(&output), evidence))));
             provisions[at].setbacks.push(built.verdict);
             if is_lost {
                 // What was built has gone with the process, so the next worker builds it again.
@@ -117,13 +121,13 @@ impl Keeper {
         (keeper, result)
     }
 
-    /// Also returns what was printed. If the fixture costs the worker, the next call starts another.
+    /// Also returns what was printed and left. If the fixture costs the worker, the next call starts another.
     fn build_one(
         &mut self,
         supervisor: &mut Supervisor<'_>,
         fixture: usize,
         on_wait: OnWait<'_>,
-    ) -> (Built, String) {
+    ) -> (Built, String, Evidence) {
         let failed = |verdict| Built {
             verdict,
             shared: None,
@@ -135,7 +139,7 @@ impl Keeper {
             .map_or_else(|| self.start(supervisor), Ok)
         {
             Ok(worker) => worker,
-            Err(why) => return (failed(why.into()), String::new()),
+            Err(why) => return (failed(why.into()), String::new(), Evidence::default()),
         };
         worker.link.send(&Command::Build(fixture));
         loop {
@@ -143,14 +147,20 @@ impl Keeper {
                 Sign::Notice(Notice::Built(built)) => {
                     worker.watch.leave(worker.now());
                     let output = worker.watch.output.take();
+                    let evidence = worker.watch.trail.take();
                     self.worker = Some(worker);
-                    return (*built, output);
+                    return (*built, output, evidence);
                 }
                 Sign::Ended(end) => {
                     let verdict = Failure::ended(code(&worker), end).into();
-                    return (failed(verdict), worker.watch.output.take());
+                    let evidence = worker.watch.trail.take();
+                    return (failed(verdict), worker.watch.output.take(), evidence);
                 }
-                Sign::Quiet { is_slow } => on_wait(code(&worker).id(self.suite), is_slow),
+                Sign::Quiet { is_slow } => on_wait(
+                    code(&worker).id(self.suite),
+                    is_slow,
+                    worker.watch.trail.latest(),
+                ),
                 Sign::Notice(_) => {}
             }
         }
@@ -222,11 +232,16 @@ impl Keeper {
             match worker.next() {
                 Sign::Notice(Notice::Finished(result)) => verdict.absorb(result.verdict),
                 Sign::Notice(notice) => has_quit |= matches!(notice, Notice::Quitting),
-                Sign::Quiet { is_slow } => on_wait(code(&worker).id(self.suite), is_slow),
+                Sign::Quiet { is_slow } => on_wait(
+                    code(&worker).id(self.suite),
+                    is_slow,
+                    worker.watch.trail.latest(),
+                ),
                 Sign::Ended(end) => break end,
             }
         };
         let (code, output) = (code(&worker), worker.watch.output.take());
+        let evidence = worker.watch.trail.take();
         drop(worker);
         if !has_quit || end != End::Exit(Exit::SUCCESS) {
             verdict.absorb(Failure::ended(code, end).into());
@@ -236,6 +251,7 @@ impl Keeper {
         Some(TaskResult {
             duration: start.elapsed(),
             output: self.spool.store(&output),
+            evidence,
             ..TaskResult::new(Subject::Teardown, verdict)
         })
     }

@@ -3,13 +3,14 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use super::TICK;
 use super::in_process::LocalWorker;
 use crate::base::frames::{Piece, Splitter};
 use crate::base::wire::{Wire, pack};
 use crate::base::worker::SEED_WAS_READ;
+use crate::clues::Clue;
 use crate::os::{self, Exit, Process};
 use crate::protocol::{Command, Hello, Notice};
 
@@ -17,6 +18,8 @@ use crate::protocol::{Command, Hello, Notice};
 const LAST_READS: usize = 32;
 /// With this much waiting in its pipe, a worker may have been kept from writing more.
 const FULL_PIPE: usize = 8 << 10;
+/// How long a worker gets to show its stacks. With a tick added, that stays under two seconds.
+const STACKS_PATIENCE: Duration = Duration::from_millis(1700);
 
 pub(super) enum Endpoint {
     Process(Process),
@@ -43,6 +46,9 @@ pub(super) struct Link {
     is_waiting: bool,
     /// The worker has ended all that it built.
     is_quitting: bool,
+    /// When the worker was asked for its stacks, after which it is to be killed.
+    doomed_at: Option<Instant>,
+    has_shown_stacks: bool,
     has_ended: bool,
 }
 
@@ -57,6 +63,8 @@ impl Link {
             shares_streams: hello.shares_streams,
             is_waiting: false,
             is_quitting: false,
+            doomed_at: None,
+            has_shown_stacks: false,
             has_ended: false,
         };
         link.write(pack(hello));
@@ -70,7 +78,7 @@ impl Link {
     /// Lets a worker that shares the report's streams make its next call. The caller has shown all
     /// results so far.
     pub(super) fn proceed(&mut self) {
-        if std::mem::take(&mut self.is_waiting) {
+        if std::mem::take(&mut self.is_waiting) && self.doomed_at.is_none() {
             self.send(&Command::Proceed);
         }
     }
@@ -104,7 +112,17 @@ impl Link {
             Endpoint::Thread(thread) => thread.has_ended(),
         };
         let count = self.read();
-        if has_ended {
+        if let Some(doomed_at) = self.doomed_at {
+            if has_ended || self.has_shown_stacks {
+                self.kill();
+            } else if doomed_at.elapsed() >= STACKS_PATIENCE {
+                let text = "no stack can be shown, since the worker did not give any in time\n";
+                let notice = Notice::Clue(Clue::Threads(text.to_owned()));
+                self.heard.push_back(Heard::Notice(notice));
+                self.kill();
+            }
+            return None;
+        } else if has_ended {
             self.read_the_rest();
             // What the tests of a worker that quits have left running is left alone, as under libtest.
             let exit = match &mut self.endpoint {
@@ -115,6 +133,17 @@ impl Link {
         }
         let stall = since.checked_sub(2 * TICK);
         stall.filter(|_| self.shares_streams || count >= FULL_PIPE)
+    }
+
+    /// Asks the worker where its threads are. [`Self::listen`] kills it once it has answered or is
+    /// late, so that no other worker has to wait meanwhile.
+    pub(super) fn kill_after_stacks(&mut self) {
+        if !os::HAS_THREAD_STACKS {
+            self.kill();
+        } else if !self.has_ended && self.doomed_at.is_none() {
+            self.doomed_at = Some(Instant::now());
+            self.send(&Command::ShowStacks);
+        }
     }
 
     /// Kills the worker and all that it started. [`Heard::Ended`] follows its last output.
@@ -180,6 +209,7 @@ impl Link {
                         self.is_waiting |=
                             self.shares_streams && matches!(notice, Notice::Entered(_));
                         self.is_quitting |= matches!(notice, Notice::Quitting);
+                        self.has_shown_stacks |= matches!(notice, Notice::Clue(Clue::Threads(_)));
                         self.heard.push_back(Heard::Notice(notice));
                     }
                 }

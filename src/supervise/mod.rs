@@ -3,6 +3,7 @@
 //! It has one worker plan, one keep the setups and `run` fixtures, and some run the tests. It times,
 //! captures, blames and kills all of them in the same way, through a `Link` and a `Watch`.
 
+mod attachments;
 mod attended;
 mod in_process;
 mod keeper;
@@ -139,13 +140,17 @@ impl Supervisor<'_> {
                 || reporting.junit.is_some()
                 || reporting.options.format == Format::Junit,
         };
+        // A copy of the binary that a test starts must leave that test's attachments alone.
+        if !self.settings.surroundings.is_own_child {
+            attachments::clear(&self.starter.attachments, plan);
+        }
         let mut session = Session::open(plan, dispatching, &self.starter, observer);
         for fault in self.faults.drain(..) {
             session.tell(Input::Refused(fault));
         }
         let streams = self.placement.streams();
-        let (mut keeper, mut set_up) = Keeper::build(self, plan, &mut |id, is_slow| {
-            session.wait_for(id, is_slow, streams);
+        let (mut keeper, mut set_up) = Keeper::build(self, plan, &mut |id, is_slow, checkpoint| {
+            session.wait_for(id, is_slow, checkpoint, streams);
         });
         let mut options = WorkerOptions::new(streams);
         let _folder =
@@ -162,7 +167,9 @@ impl Supervisor<'_> {
 
         // The pool has reported a keeper that was lost while it ran.
         let (start, is_reported) = (session.now(), keeper.is_lost());
-        let torn_down = keeper.tear_down(&mut |id, is_slow| session.wait_for(id, is_slow, streams));
+        let torn_down = keeper.tear_down(&mut |id, is_slow, checkpoint| {
+            session.wait_for(id, is_slow, checkpoint, streams)
+        });
         if let Some(result) = torn_down.filter(|_| !is_reported) {
             session.tell(Input::TornDown(TaskResult { start, ..result }));
         }

@@ -89,8 +89,15 @@ impl Pool<'_> {
                     link.send(&command);
                 }
             }
-            Action::Kill(worker) => {
-                self.links[worker].iter_mut().for_each(Link::kill);
+            Action::Kill {
+                worker,
+                takes_stacks,
+            } => {
+                let kill = match takes_stacks {
+                    true => Link::kill_after_stacks,
+                    false => Link::kill,
+                };
+                self.links[worker].iter_mut().for_each(kill);
                 self.pass_on(worker, session);
             }
             Action::RemoveFolder(path) => drop(TempDir::adopt(path.into())),

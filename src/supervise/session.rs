@@ -127,12 +127,22 @@ impl<'a> Session<'a> {
     }
 
     /// Keeps the reports going while the keeper runs the code with this id.
-    pub(super) fn wait_for(&mut self, id: String, is_slow: bool, streams: Streams) {
+    pub(super) fn wait_for(
+        &mut self,
+        id: String,
+        is_slow: bool,
+        checkpoint: Option<String>,
+        streams: Streams,
+    ) {
         self.heed_interrupts();
         self.publish();
         if is_slow {
             let (id, is_waiting) = (id.clone(), false);
-            self.observer.observe(Update::Slow { id, is_waiting });
+            self.observer.observe(Update::Slow {
+                id,
+                is_waiting,
+                checkpoint,
+            });
         }
         self.observer.observe(Update::Waiting {
             finished: self.dispatcher.finished(),

@@ -8,6 +8,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use super::link::{Endpoint, Link};
 use super::trial::TEMP_VARIABLES;
 use crate::base::seed;
+use crate::clues::ClueFolders;
 use crate::os::{Inheritance, Process, Streams};
 use crate::protocol::{CallSettings, Command, Hello, Omission, Provision};
 use crate::settings::{Mode, Settings};
@@ -18,6 +19,8 @@ pub(super) struct Starter<'a> {
     /// The seed of the run, or of its current round.
     pub(super) seed: u64,
     start_folder: Option<PathBuf>,
+    /// The folder for the attachments of this binary.
+    pub(super) attachments: PathBuf,
     /// These two come from the worker that keeps the setups and `run` fixtures.
     pub(super) provisions: Vec<Provision>,
     pub(super) inheritance: Inheritance,
@@ -53,6 +56,7 @@ impl<'a> Starter<'a> {
             settings,
             seed: settings.ordering.seed,
             start_folder: std::env::current_dir().ok(),
+            attachments: super::attachments::folder(settings),
             provisions: Vec::new(),
             inheritance: Inheritance::default(),
             seed_was_read: Arc::default(),
@@ -99,6 +103,10 @@ impl<'a> Starter<'a> {
             shares_streams: options.streams == Streams::Inherited,
             omission: options.omission.clone(),
             start_folder: self.start_folder.clone(),
+            clue_folders: ClueFolders {
+                attachments: (settings.mode == Mode::Run).then(|| self.attachments.clone()),
+                sources: Some(settings.launch.package_dir.clone()),
+            },
         };
         let mut link = Link::new(endpoint, &hello, Arc::clone(&self.seed_was_read));
         self.provide(&mut link);

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use super::{Skip, Subject, Verdict};
-use crate::report::{Advice, Text};
+use crate::report::{Advice, Attachment, Checkpoint, Text};
 
 /// What became of a test, or of something that ran beside the tests. The worker fills in the first
 /// six fields, and the dispatcher the rest.
@@ -26,6 +26,7 @@ pub(crate) struct TaskResult {
     pub(crate) output: Text,
     /// What the setups and `run` fixtures printed meanwhile, if it failed and uses any.
     pub(crate) fixture_output: Text,
+    pub(crate) evidence: Evidence,
     /// The failure ended the process.
     pub(crate) is_crash: bool,
     /// This try failed, and the next one ran in the same process.
@@ -37,6 +38,22 @@ pub(crate) struct TaskResult {
     pub(crate) earlier: Vec<TaskResult>,
     /// Its advice, if it is of a round of `--repeat`, whose plan is gone when the result is reported.
     pub(crate) advice: Option<Vec<Advice>>,
+}
+
+/// What a try has left beside its output. Each field becomes that of the same name in the reports.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Evidence {
+    pub(crate) checkpoints: Vec<Checkpoint>,
+    pub(crate) stacks: String,
+    pub(crate) attachments: Vec<Attachment>,
+}
+
+impl Evidence {
+    pub(crate) fn append(&mut self, later: Self) {
+        self.checkpoints.extend(later.checkpoints);
+        self.stacks += &later.stacks;
+        self.attachments.extend(later.attachments);
+    }
 }
 
 impl TaskResult {
@@ -53,6 +70,7 @@ impl TaskResult {
             slot: None,
             output: Text::Empty,
             fixture_output: Text::Empty,
+            evidence: Evidence::default(),
             is_crash: false,
             kept_its_worker: false,
             context: Vec::new(),

@@ -9,6 +9,7 @@ use std::thread::JoinHandle;
 use crate::base::frames::{Framer, Pipe};
 use crate::base::wire::receive;
 use crate::base::worker;
+use crate::clues;
 use crate::execute::{self, Executor};
 use crate::os::{self, Inheritance, exit};
 use crate::protocol::{Built, Hello, Job, Notice, Uplink};
@@ -47,9 +48,13 @@ pub(crate) fn serve(
         );
         execute::watch_for_crashes(hello.calls);
     }
+    clues::install(&hello.clue_folders, &framer);
     let uplink = Arc::new(Uplink::new(framer, hello.shares_streams, family));
     let shared = Arc::clone(&uplink);
-    let listener = threads::spawn("procession", Box::new(move || shared.listen(&mut commands)))?;
+    let listener = threads::spawn(
+        threads::OWN_NAME,
+        Box::new(move || shared.listen(&mut commands)),
+    )?;
     work(hello, &uplink, is_compat)?;
     uplink.close();
     Ok(listener)

@@ -9,7 +9,9 @@
 
 pub mod exit;
 mod inheritance;
+mod stacks;
 mod status;
+mod wakers;
 
 #[cfg(all(unix, not(miri)))]
 mod unix;
@@ -31,7 +33,9 @@ use std::fs::File;
 use std::process::Command;
 
 pub use inheritance::Inheritance;
+pub use stacks::{Fate, HAS_THREAD_STACKS, NoStack, ThreadStack, thread_stacks};
 pub use status::{Exit, Interrupt};
+pub use wakers::trace_clones;
 
 /// Marks a worker, and says where its channels are. The worker removes it at once, so that a test
 /// may start its own binary again.

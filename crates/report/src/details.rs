@@ -33,7 +33,11 @@ impl Details {
             }
             Event::SeedRead(seed) => *out += &(seed.line() + "\n"),
             Event::Interrupted => *out += &(text::interrupted() + "\n"),
-            Event::Slow { id, is_waiting } => *out += &(text::slow(id, *is_waiting) + "\n"),
+            Event::Slow {
+                id,
+                is_waiting,
+                checkpoint,
+            } => *out += &(text::slow(id, *is_waiting, checkpoint.as_deref()) + "\n"),
             Event::Waiting { .. } => {}
             Event::Result(result) if result.is_failed() => self.failures.push(result.clone()),
             Event::Result(result) if !result.earlier.is_empty() && result.expected.is_none() => {

@@ -35,6 +35,8 @@ pub enum Event {
         id: String,
         /// It has spent that minute waiting for a lock.
         is_waiting: bool,
+        /// The text of its last checkpoint.
+        checkpoint: Option<String>,
     },
     /// A signal has come, and the run winds down.
     Interrupted,

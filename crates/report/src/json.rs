@@ -2,11 +2,12 @@
 
 use std::fmt::{Display, Write};
 
+use super::clues::{attached, went_wrong};
 use super::stretches::plain_and_other;
 use super::text::story;
 use crate::reports::{Formatter, Run};
 use crate::sink::Sink;
-use crate::{Catalogue, EntryKind, Event, Expected, Status, Subject, TestResult};
+use crate::{Catalogue, Checkpoint, EntryKind, Event, Expected, Status, Subject, TestResult};
 
 /// One line in the making.
 pub(super) struct Object<'a>(&'a mut String);
@@ -97,10 +98,12 @@ impl Formatter for Json {
             Event::Slow {
                 id,
                 is_waiting: false,
+                checkpoint,
             } => {
                 Object::new("test", out)
                     .text("event", "timeout")
-                    .text("name", id);
+                    .text("name", id)
+                    .text_if_any("checkpoint", checkpoint.as_deref().unwrap_or(""));
             }
             Event::Finished(summary) => {
                 let mut line = Object::new("suite", out);
@@ -165,12 +168,32 @@ fn write_result(name: &str, result: &TestResult, run: &Run<'_>, out: &mut String
         line.text(advice.key, &advice.text);
     }
     line.text_if_any("remark", result.remark.as_deref().unwrap_or(""));
+    add_clues(result, &mut line);
     if result.is_flaky() {
         line.plain("flaky", true);
     }
     if !result.earlier.is_empty() {
         let stories: Vec<String> = result.earlier.iter().map(story).collect();
         line.texts("earlier_failures", &stories);
+    }
+}
+
+/// Adds where a failure was, and the attachments of all tries.
+fn add_clues(result: &TestResult, line: &mut Object<'_>) {
+    let last = &result.last;
+    if went_wrong(last) && !last.checkpoints.is_empty() {
+        let object = |it: &Checkpoint| {
+            let (at, text) = (it.at.as_secs_f64(), Quoted(&it.text));
+            format!("{{ \"at\": {at}, \"text\": {text} }}")
+        };
+        let objects: Vec<String> = last.checkpoints.iter().map(object).collect();
+        line.plain("checkpoints", format_args!("[{}]", objects.join(", ")));
+    }
+    line.text_if_any("stacks", &last.stacks);
+    let tries = result.earlier.iter().chain([last]);
+    let paths: Vec<String> = tries.flat_map(attached).collect();
+    if !paths.is_empty() {
+        line.texts("attachments", &paths);
     }
 }
 
@@ -189,7 +212,7 @@ mod tests {
         fn spill(&mut self) {}
     }
 
-    fn after_a_minute(is_waiting: bool) -> String {
+    fn after_a_minute(is_waiting: bool, checkpoint: Option<&str>) -> String {
         let run = Run {
             catalogue: &Catalogue::default(),
             options: ReportOptions {
@@ -202,16 +225,34 @@ mod tests {
             seed: None,
         };
         let (id, mut out) = ("Db::migrates".to_owned(), String::new());
-        Json.write(&Event::Slow { id, is_waiting }, &run, &mut out);
+        let checkpoint = checkpoint.map(str::to_owned);
+        Json.write(
+            &Event::Slow {
+                id,
+                is_waiting,
+                checkpoint,
+            },
+            &run,
+            &mut out,
+        );
         out
     }
 
     #[test]
     fn a_slow_test_gets_a_timeout_event_and_a_wait_for_a_lock_gets_none() {
         assert_eq!(
-            after_a_minute(false),
+            after_a_minute(false, None),
             "{ \"type\": \"test\", \"event\": \"timeout\", \"name\": \"Db::migrates\" }\n"
         );
-        assert_eq!(after_a_minute(true), "");
+        assert_eq!(after_a_minute(true, None), "");
+    }
+
+    #[test]
+    fn a_slow_test_is_named_with_its_last_checkpoint() {
+        assert!(after_a_minute(false, Some("pays")).ends_with(", \"checkpoint\": \"pays\" }\n"));
+        assert_eq!(
+            crate::slow("buys", false, Some("pays")),
+            "test buys has been running for over 60 seconds; last checkpoint: pays"
+        );
     }
 }

@@ -3,7 +3,8 @@
 use std::collections::{HashMap, HashSet};
 use std::time::{Duration, SystemTime};
 
-use super::text::{add_fixture_output, remark, story};
+use super::clues::{attached, whereabouts};
+use super::text::{add_fixture_output, end_line, remark, story};
 use super::xml::{Xml, without_styles};
 use crate::reports::{Formatter, Run};
 use crate::sink::Sink;
@@ -150,13 +151,16 @@ impl Document<'_> {
         for result in results.iter().filter(|result| result.counts()) {
             self.case(result, &mut seen);
         }
-        let has_printed = |result: &&TestResult| !result.counts() && !result.last.output.is_empty();
-        let hooks: Vec<&TestResult> = results.iter().filter(has_printed).collect();
+        let is_silent = |tried: &Try| tried.output.is_empty() && tried.attachments.is_empty();
+        let is_shown = |result: &&TestResult| !result.counts() && !is_silent(&result.last);
+        let hooks: Vec<&TestResult> = results.iter().filter(is_shown).collect();
         if !hooks.is_empty() {
             self.xml.open("system-out", &[]);
             for hook in hooks {
                 let (id, output) = (hook.subject.id(catalogue), hook.last.output.read());
-                self.xml.text(&format!("---- {id} ----\n{output}\n"));
+                let attachments = attachment_lines(hook);
+                self.xml
+                    .text(&format!("---- {id} ----\n{output}\n{attachments}"));
             }
             self.xml.close("system-out");
         }
@@ -194,7 +198,9 @@ impl Document<'_> {
             attributes.extend([("file", *file), ("line", line)]);
         }
         let remark = remark(result).map_or_else(String::new, |remark| format!("({remark})\n"));
-        if result.is_passed() && result.last.output.is_empty() && remark.is_empty() {
+        let attachments = attachment_lines(result);
+        let has_notes = !remark.is_empty() || !attachments.is_empty();
+        if result.is_passed() && result.last.output.is_empty() && !has_notes {
             return self.xml.leaf("testcase", &attributes, "");
         }
         self.xml.open("testcase", &attributes);
@@ -206,7 +212,7 @@ impl Document<'_> {
             .map(|line| format!("{}: {}\n", line.label, line.text))
             .collect();
         if result.is_failed() {
-            let text = format!("{message}\n{}", std::mem::take(&mut advice));
+            let text = explained(&result.last) + "\n" + &std::mem::take(&mut advice);
             self.xml.leaf("failure", &failure(message), text.trim_end());
             rerun = "rerunFailure";
         } else if !result.is_passed() {
@@ -215,11 +221,15 @@ impl Document<'_> {
         for earlier in &result.earlier {
             let message = &earlier.status.message();
             self.xml.open(rerun, &failure(message));
-            self.xml.leaf("stackTrace", &[], message);
+            self.xml.leaf("stackTrace", &[], &explained(earlier));
             self.output(&printed(earlier));
             self.xml.close(rerun);
         }
-        self.output(&format!("{}{remark}{advice}", printed(&result.last)));
+        let mut output = format!("{}{remark}{advice}", printed(&result.last));
+        if !attachments.is_empty() {
+            end_line(&mut output);
+        }
+        self.output(&(output + &attachments));
         self.xml.close("testcase");
     }
 
@@ -253,6 +263,22 @@ impl Document<'_> {
             self.xml.leaf("system-out", &[], text);
         }
     }
+}
+
+/// Returns why a try has failed, and where it was.
+fn explained(tried: &Try) -> String {
+    let message = tried.status.message();
+    match whereabouts(tried).trim_end() {
+        "" => message,
+        lines => format!("{message}\n{lines}"),
+    }
+}
+
+/// Returns a line for each attachment of any try, since readers look only in the case's own output.
+fn attachment_lines(result: &TestResult) -> String {
+    let tries = result.earlier.iter().chain([&result.last]);
+    let line = |path| format!("[[ATTACHMENT|{path}]]\n");
+    tries.flat_map(attached).map(line).collect()
 }
 
 fn printed(tried: &Try) -> String {

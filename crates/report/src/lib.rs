@@ -6,6 +6,7 @@
 //! Only `procession`'s own crates use this one. It promises nothing, and may change in any release.
 
 mod catalogue;
+mod clues;
 mod details;
 mod event;
 mod findings;
@@ -28,6 +29,7 @@ mod whole_file;
 mod xml;
 
 pub use catalogue::{Catalogue, Entry, EntryKind, Name, Place};
+pub use clues::{Attachment, Checkpoint};
 pub use event::{Event, Seed, Summary};
 pub use findings::{Coverage, FindingReports, SearchFinding, SearchSummary, Shortfall};
 pub use out::Out;

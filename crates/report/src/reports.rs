@@ -194,10 +194,12 @@ impl<'a> Reports<'a> {
             }
             Event::SeedRead(seed) => exit::say(seed.line()),
             Event::Interrupted => exit::say(text::interrupted()),
-            Event::Slow { id, is_waiting }
-                if *is_waiting || self.run.options.format == Format::Junit =>
-            {
-                exit::say(text::slow(id, *is_waiting));
+            Event::Slow {
+                id,
+                is_waiting,
+                checkpoint,
+            } if *is_waiting || self.run.options.format == Format::Junit => {
+                exit::say(text::slow(id, *is_waiting, checkpoint.as_deref()));
             }
             _ => {}
         }

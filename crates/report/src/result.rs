@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use crate::Text;
+use crate::{Attachment, Checkpoint, Text};
 
 /// The final result of a test or a hook.
 #[derive(Clone, Debug)]
@@ -44,6 +44,12 @@ pub struct Try {
     pub fixture_output: Text,
     /// What went wrong, if it is skipped only because that was expected.
     pub excused: Vec<Problem>,
+    /// How far it came. If there were too many, one in the middle says how many were left out.
+    pub checkpoints: Vec<Checkpoint>,
+    /// Where it was when its time ran out or it was killed, in whole lines. It may be empty.
+    pub stacks: String,
+    /// The files that it has attached.
+    pub attachments: Vec<Attachment>,
 }
 
 /// Why a test is skipped that is not to make the run red.
@@ -192,6 +198,9 @@ impl TestResult {
                 output: Text::Empty,
                 fixture_output: Text::Empty,
                 excused: Vec::new(),
+                checkpoints: Vec::new(),
+                stacks: String::new(),
+                attachments: Vec::new(),
             },
             earlier: Vec::new(),
             remark: None,

@@ -7,6 +7,7 @@ use unicode_width::UnicodeWidthChar;
 use procession_base::phrase::one_line;
 use procession_os as os;
 
+use crate::clues::{attached, went_wrong, whereabouts};
 use crate::{Status, TestResult, Try};
 
 /// Back to the start of the line, and clear it.
@@ -77,17 +78,18 @@ pub(super) fn interrupted() -> String {
 }
 
 /// Returns the line about something that has taken a minute, in libtest's words.
-pub fn slow(id: &str, is_waiting: bool) -> String {
+pub fn slow(id: &str, is_waiting: bool, checkpoint: Option<&str>) -> String {
     let why = if is_waiting {
         " (waiting for a lock)"
     } else {
         ""
     };
-    format!("test {id}{why} has been running for over 60 seconds")
+    let last = checkpoint.map_or_else(String::new, |text| format!("; last checkpoint: {text}"));
+    format!("test {id}{why} has been running for over 60 seconds{last}")
 }
 
-/// Returns what a try printed, then what that does not say about its failure, and then what the
-/// run's fixtures printed.
+/// Returns what a try printed, then what that does not say about its failure, where it was, what
+/// the run's fixtures printed, and what it has attached.
 pub(super) fn story(tried: &Try) -> String {
     let output = tried.output.read();
     let mut story = output.to_string();
@@ -102,7 +104,11 @@ pub(super) fn story(tried: &Try) -> String {
         }
     }
     end_line(&mut story);
-    add_fixture_output(tried, &mut story);
+    if went_wrong(tried) {
+        story += &whereabouts(tried);
+        add_fixture_output(tried, &mut story);
+        story.extend(attached(tried).map(|path| format!("attached: {path}\n")));
+    }
     story
 }
 
@@ -116,7 +122,7 @@ pub(super) fn add_fixture_output(tried: &Try, text: &mut String) {
     }
 }
 
-fn end_line(text: &mut String) {
+pub(super) fn end_line(text: &mut String) {
     if !text.is_empty() && !text.ends_with('\n') {
         text.push('\n');
     }

@@ -136,6 +136,7 @@ fn a_wait_and_a_test_are_each_called_slow_once_after_a_minute() {
                 Update::Slow {
                     id,
                     is_waiting: true,
+                    ..
                 } => Some(id + " (waiting for a lock)"),
                 Update::Slow { id, .. } => Some(id),
                 _ => None,

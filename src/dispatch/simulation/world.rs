@@ -145,7 +145,7 @@ impl<'a> World<'a> {
                         worker.commands.push_back(command);
                     }
                 }
-                Action::Kill(id) => replies.push((id, true)),
+                Action::Kill { worker: id, .. } => replies.push((id, true)),
             }
         }
         for (id, is_killed) in replies {
