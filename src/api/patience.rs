@@ -10,7 +10,7 @@ use std::thread::{self, JoinHandle};
 
 use crate::api::Timer;
 use crate::clues::stacks;
-use crate::os;
+use crate::{os, threads};
 
 /// Returns the future's output, or `None` if time ran out first. The future is dropped either way.
 pub(super) async fn within<T>(
@@ -50,7 +50,9 @@ impl Alarm {
     fn set(timer: Timer, waker: &Waker) -> Option<Self> {
         let waker = Arc::new(waker.clone());
         let weak = Arc::downgrade(&waker);
-        let thread = thread::Builder::new().spawn(move || ring(timer, &weak));
+        let thread = thread::Builder::new()
+            .name(threads::OWN_NAME.to_owned())
+            .spawn(move || ring(timer, &weak));
         Some(Self(Some((waker, thread.ok()?))))
     }
 }

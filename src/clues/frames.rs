@@ -74,6 +74,13 @@ pub(super) fn of_user(mut frames: Vec<Frame<'_>>) -> Vec<Frame<'_>> {
     frames
 }
 
+/// Returns whether the stack names nothing but the standard library and the code that took it.
+/// That is so if the user's closure was inlined, and there is no debug information to tell.
+pub(super) fn is_all_std(frames: &[Frame<'_>]) -> bool {
+    let is_std = |it: &Frame<'_>| it.is_of_any(&["std", "core", "alloc", "procession_os"]);
+    frames.iter().filter(|it| it.is_known()).all(is_std)
+}
+
 impl Frame<'_> {
     /// Returns whether it has a source, or at least the name of a Rust function. The system's own
     /// libraries have no source, or one with a relative path.

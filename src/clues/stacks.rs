@@ -18,6 +18,7 @@ const MOST_NAMES: usize = 3;
 
 const NO_SYMBOLS: &str = "no stack can be shown, since the binary has no symbols: \
                           turn off `strip` in its profile\n";
+const INLINED: &str = "a function that was inlined: turn on `debug` in the profile to see it";
 
 /// Returns where the threads are that run the user's code. It leaves out those named `spared`.
 pub(crate) fn of_threads(spared: &str, fate: Fate) -> String {
@@ -77,6 +78,8 @@ fn lines(trace: &Backtrace) -> Option<Vec<String>> {
     let is_full = std::env::var_os("RUST_BACKTRACE").is_some_and(|it| it == "full");
     if !frames.iter().any(Frame::is_known) {
         return None;
+    } else if !is_full && frames::is_all_std(&frames) {
+        return Some(vec![INLINED.to_owned()]);
     } else if !is_full {
         frames = frames::of_user(frames);
         // A library's own threads, such as those of an idle pool, say nothing about the test.

@@ -8,6 +8,10 @@ use crate::TestResult;
 
 /// Something that has happened in a run.
 #[derive(Debug)]
+#[allow(
+    clippy::large_enum_variant,
+    reason = "most events are results, which a box would only slow"
+)]
 pub enum Event {
     /// The run has its plan, and none of the tests has started.
     Started {
