@@ -21,6 +21,7 @@ mod expectations;
 #[cfg(unix)]
 mod first_errors;
 mod fixtures;
+mod hangs;
 mod history;
 mod isolation;
 mod keeper;

@@ -90,7 +90,10 @@ impl Example {
                 .run(scratch, &session.arguments)
                 .exits(if is_red { 101 } else { 0 });
             let as_on_the_page = |text: &str| {
-                text.replace(&format!("{}::", self.name), "")
+                // A stack names a function with its crate, which is the test target.
+                let in_crate = |name| format!(", in {name}::");
+                text.replace(&in_crate(&self.name), &in_crate(&session.target))
+                    .replace(&format!("{}::", self.name), "")
                     .replace(
                         &format!("{}/mod.rs", self.name),
                         &format!("{}.rs", self.name),
@@ -187,7 +190,8 @@ fn every_example_compiles_without_a_warning_and_prints_what_is_shown() {
         [[test]]"#;
     scratch.edit("Cargo.toml", |manifest| {
         let manifest = manifest.replace("{ path", "{ features = [\"tokio\"], path");
-        manifest.replace("[[test]]", rest) + &targets
+        // The stacks that the manual shows need the lines and names of its own examples.
+        manifest.replace("[[test]]", rest) + &targets + "[profile.dev.package.manual]\ndebug = 1\n"
     });
     scratch.cargo("test --no-run").run().exits(0);
     for example in &examples {

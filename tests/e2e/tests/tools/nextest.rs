@@ -51,6 +51,24 @@ fn with_status<'a>(output: &'a Output, status: &str) -> Vec<&'a str> {
     names.into_iter().collect()
 }
 
+#[cfg(target_os = "linux")]
+#[test]
+fn a_unit_that_hangs_shows_its_checkpoints_stacks_and_attachments() {
+    if is_missing() {
+        return;
+    }
+    let source = r#"procession::main!();
+        #[procession::test(timeout = "1s")]
+        fn hangs(context: &procession::Context) {
+            procession::checkpoint!("waits");
+            context.attach("state.txt", "stuck");
+            loop { std::thread::park() }
+        }"#;
+    let scratch = Scratch::new("nextest-hangs", 2024, &[("stuck", source)]);
+    let output = run(&scratch, "").run().exits(RED).says("s  waits\n");
+    output.says("  stuck::hangs\n").says("/state.txt\n");
+}
+
 #[test]
 fn a_class_keeps_its_order_and_state_and_free_tests_stay_single() {
     if is_missing() {
