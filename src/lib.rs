@@ -68,6 +68,7 @@ mod suite;
 mod supervise;
 mod threads;
 mod verdict;
+mod waiting;
 mod worker;
 
 use {procession_base as base, procession_os as os, procession_report as report};
@@ -76,6 +77,9 @@ use {procession_base as base, procession_os as os, procession_report as report};
 pub use procession_ops as ops;
 
 pub use api::{Context, Env, Interceptor, Invocation, Outcome, Shared, TempDir};
+pub use waiting::eventually;
+#[cfg(feature = "tokio")]
+pub use waiting::eventually_async;
 
 /// Makes an `impl` block a class: tests that share the type's state, with hooks around them.
 ///

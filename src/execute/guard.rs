@@ -44,6 +44,9 @@ pub(crate) fn watch_for_crashes(settings: CallSettings) {
     os::name_fatal_signals();
     let earlier = panic::take_hook();
     panic::set_hook(Box::new(move |info| {
+        if crate::waiting::hides_panic(info) {
+            return;
+        }
         if IS_GUARDED.get() && !Runtime::is_in_task() {
             let place = info.location().map(ToString::to_string);
             // A thread that is ending has no thread-locals left.
