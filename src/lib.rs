@@ -44,6 +44,7 @@
 //!
 //! - [`class`] and [`macro@test`] list every option.
 //! - A [`macro@fixture`] is a value that tests ask for by its type, such as a [`TempDir`].
+//! - A [`Service`] is a child process for one to own, and [`eventually`] waits for what it does.
 //! - [`order`] has the orderers.
 //! - [`ops`] runs one test under many orders of its operations.
 //! - The crate `procession-compat` runs tests that were written for the built-in harness.
@@ -63,6 +64,7 @@ mod plan;
 pub mod private;
 mod protocol;
 mod publish;
+mod service;
 mod settings;
 mod suite;
 mod supervise;
@@ -77,6 +79,7 @@ use {procession_base as base, procession_os as os, procession_report as report};
 pub use procession_ops as ops;
 
 pub use api::{Context, Env, Interceptor, Invocation, Outcome, Shared, TempDir};
+pub use service::Service;
 pub use waiting::eventually;
 #[cfg(feature = "tokio")]
 pub use waiting::eventually_async;

@@ -6,7 +6,7 @@ use crate::os::{Exit, Interrupt};
 use crate::plan::{Claims, Plan};
 use crate::protocol::{Command, Notice};
 use crate::report::{Summary, Text};
-use crate::verdict::{Evidence, Failure, NotRun, TaskResult};
+use crate::verdict::{Evidence, Failure, NotRun, ServiceEnd, TaskResult};
 
 /// Each number is that of a worker, unless it says otherwise. A worker's number is free for another
 /// once the dispatcher has heard that it has ended.
@@ -33,6 +33,8 @@ pub(crate) enum Input<'a> {
     SetUp(TaskResult),
     /// The setups and `run` fixtures have printed this.
     FixtureOutput(&'a [u8]),
+    /// These of their services have ended.
+    EndedServices(Vec<ServiceEnd>),
     /// The process that held them has ended too soon.
     FixturesLost(TaskResult),
     /// Other dispatchers have run the plan in rounds, and these are its results.

@@ -11,6 +11,7 @@ mod judge;
 mod queue;
 mod results;
 mod rounds;
+mod services;
 #[cfg(test)]
 mod simulation;
 mod supply;
@@ -137,6 +138,7 @@ impl<'a> Dispatcher<'a> {
                     worker.fixture_output.push(bytes);
                 }
             }
+            Input::EndedServices(ended) => self.results.ended_services = ended,
             Input::FixturesLost(result) => self.fixtures_lost(result),
             Input::TornDown(result) | Input::Refused(result) => self.results.add_afterwards(result),
             Input::Repeated(results) => self.results.adopt(results, now),

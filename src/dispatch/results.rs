@@ -15,7 +15,7 @@ use crate::report::{Expected, Spool, Summary, Text};
 use crate::suite::Suite;
 use crate::suite::defs::FixtureScope;
 use crate::verdict::{
-    Code, Evidence, Failure, NotRun, Skip, Stop, Subject, Tally, TaskResult, Verdict,
+    Code, Evidence, Failure, NotRun, ServiceEnd, Skip, Stop, Subject, Tally, TaskResult, Verdict,
 };
 
 /// Only so many failures learn what ran before them, which costs a list as long as the run each.
@@ -26,6 +26,8 @@ pub(super) struct Results<'a> {
     pub(super) updates: Vec<Update>,
     /// The `TempDir`s that are to be removed, since no result names them.
     pub(super) unnamed_folders: Vec<String>,
+    /// The services of the setups and `run` fixtures that have ended.
+    pub(super) ended_services: Vec<ServiceEnd>,
     /// How many tests have had a first try.
     pub(super) finished: usize,
     pub(super) gates: Gates<'a>,
@@ -72,6 +74,7 @@ impl<'a> Results<'a> {
             plan,
             updates: vec![Update::Started],
             unnamed_folders: Vec::new(),
+            ended_services: Vec::new(),
             finished: 0,
             gates: Gates::new(plan),
             judge: Judge::new(plan, settings.denies_skipped),
@@ -135,6 +138,14 @@ impl<'a> Results<'a> {
             && result.subject.position().is_some_and(uses_any)
         {
             result.fixture_output = self.spool.store(&output.take());
+        }
+    }
+
+    /// Tells a failure which services of the `run` fixtures have ended, if its test uses any.
+    pub(super) fn add_ended_services(&self, result: &mut TaskResult) {
+        let uses_any = |at: usize| uses_run_fixtures(self.plan.suite, self.plan.tasks[at].test);
+        if !self.ended_services.is_empty() && result.subject.position().is_some_and(uses_any) {
+            super::services::explain(&mut result.verdict, &self.ended_services);
         }
     }
 

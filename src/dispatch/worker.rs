@@ -7,6 +7,7 @@ use std::time::Duration;
 use super::capture::Capture;
 use super::results::Results;
 use super::trail::Trail;
+use super::services::EndedServices;
 use super::watch::Watch;
 use crate::os::Exit;
 use crate::protocol::Notice;
@@ -38,6 +39,7 @@ pub(super) struct Worker {
     pub(super) watch: Watch,
     /// What the `run` fixtures have printed since the current test began.
     pub(super) fixture_output: Capture,
+    services: EndedServices,
     orders: Option<OrdersOutput>,
 }
 
@@ -95,6 +97,8 @@ impl Worker {
                 self.orders.get_or_insert_default().current = order;
                 self.watch.trail.exchange(Trail::default());
             }
+            Notice::Services(ended) => self.services.update(ended),
+            Notice::CaughtUp => {}
             Notice::Tried { failed } => {
                 self.watch.activity.as_mut()?.0.timeout = None;
                 let (orders, output) = (self.orders.as_mut()?, take(&mut self.watch.output));
@@ -158,6 +162,8 @@ impl Worker {
     fn complete(&mut self, result: &mut TaskResult, now: Duration, results: &mut Results<'_>) {
         if self.watch.since.is_some() {
             results.add_fixture_output(result, &mut self.fixture_output);
+            results.add_ended_services(result);
+            self.services.explain(&mut result.verdict);
         }
         self.is_for_branch = false;
         (result.start, result.slot) = (self.watch.leave(now), Some(self.slot));

@@ -9,7 +9,7 @@ use std::thread::JoinHandle;
 use std::time::Duration;
 
 use crate::base::worker;
-use crate::threads;
+use crate::{service, threads};
 
 const PATIENCE: Duration = Duration::from_millis(250);
 
@@ -34,10 +34,12 @@ fn helper() -> MutexGuard<'static, Helper> {
     HELPER.0.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
+/// Also passes on what the worker's services have printed.
 pub(crate) fn flush() {
     if !threads::may_have_others() || worker::current().is_forked() || !ask_helper() {
         let _ = io::stdout().flush();
     }
+    service::catch_up();
 }
 
 /// Returns false if there can be no helper.

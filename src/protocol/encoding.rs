@@ -12,7 +12,7 @@ use crate::plan::{Arrangement, HistoryEffect, Joining, ListShape, OrderFile, Sib
 use crate::settings::{DefaultOrderer, Ignored, Ordering, Selection, TagFilter};
 use crate::suite::defs::Isolation;
 use crate::suite::{CaseRef, ClassRef, Test};
-use crate::verdict::{Code, End, Failure, NotRun, Skip, Stop, TaskResult, Verdict};
+use crate::verdict::{Code, End, Failure, NotRun, ServiceEnd, Skip, Stop, TaskResult, Verdict};
 
 wire_structs! {
     Hello: secret seed params slot calls shares_streams omission start_folder clue_folders;
@@ -36,17 +36,18 @@ wire_structs! {
     Task: test case run ignored is_unmet;
     Test: class index;
     CaseRef: index of digest text name;
+    ServiceEnd: name status;
     Activity: subject code timeout may_yield;
 }
 
 wire_enums! {
     Command: 0 Plan(request), 1 Build(fixture), 2 Provide(provisions), 3 Run(attempts), 4 Recall,
-        5 Proceed, 6 Stop, 7 ExtendTimeout(time), 8 Quit,
+        5 Proceed, 6 Stop, 7 ExtendTimeout(time), 8 Quit, 9 CatchUp,
         40 ShowStacks;
     Notice: 0 Evaluating(what), 1 Planned(planned), 2 Built(built), 3 Began, 4 Entered(activity),
         5 Within(activity), 6 Folder(path), 7 Trying(order), 8 Tried { failed }, 9 Finished(result),
         10 Ended, 11 Recalled(count), 12 AbortingWith(verdict), 13 Spent, 14 Quitting,
-        15 Repeating,
+        15 Repeating, 16 Services(ended), 17 CaughtUp,
         // `clues` writes this tag itself, since it lies above this module.
         40 Clue(clue);
     Ignored: 0 Reported, 1 Included, 2 Only;
@@ -62,7 +63,8 @@ wire_enums! {
     Failure: 0 Raised { code text }, 1 Ended { code end order }, 2 DidNotPanic(test),
         3 WrongPanic { test message }, 4 NotInvoked, 5 Order { order explanation },
         6 Refused(refusal), 7 NotRun(why), 8 Flaky, 9 Unreadable { fixture }, 10 FolderKept(path),
-        11 Denied(skip), 12 UnexpectedPass(test), 13 NotAsExpected(test), 14 Repeated { id cause };
+        11 Denied(skip), 12 UnexpectedPass(test), 13 NotAsExpected(test), 14 Repeated { id cause },
+        15 ServiceEnded(end);
     NotRun: 0 After { cause see }, 1 LostState(id), 2 SetupFailed, 3 NoWorker(error),
         4 NoThread(error), 5 NoLocks { folder error }, 6 NoRuntime(error), 7 CaseCount { was is },
         8 CaseGone(text), 9 NoResult, 10 CasesDiffer, 11 FixturesLost;

@@ -23,7 +23,7 @@ use crate::plan::{Arrangement, OrderFile, Task};
 use crate::settings::{Ordering, Selection};
 use crate::suite::defs::Isolation;
 use crate::suite::{ClassCases, ClassRef};
-use crate::verdict::{Code, Subject, TaskResult, Verdict};
+use crate::verdict::{Code, ServiceEnd, Subject, TaskResult, Verdict};
 
 /// Whoever sends SIGTERM soon sends SIGKILL, and then no report is written. So from that signal on,
 /// each call of the user's code has only this long.
@@ -83,6 +83,8 @@ pub(crate) enum Command {
     ExtendTimeout(Duration),
     /// Call no more of the user's code, answer with [`Clue::Threads`], and wait to be killed.
     ShowStacks,
+    /// Pass on all that the services have printed, and answer with [`Notice::CaughtUp`].
+    CatchUp,
     /// End all fixtures, answer with [`Notice::Quitting`], and exit.
     Quit,
 }
@@ -152,6 +154,9 @@ pub(crate) enum Notice {
     Clue(Clue),
     /// The test has this `TempDir`.
     Folder(String),
+    /// The worker has services, and these have ended and are not dropped yet.
+    Services(Vec<ServiceEnd>),
+    CaughtUp,
     /// The test starts on this order of its operations.
     Trying(String),
     /// The test is through with that order.

@@ -129,9 +129,10 @@ impl Uplink {
     }
 
     /// Takes commands until the supervisor is gone. It is the life of the second thread.
-    pub(crate) fn listen(&self, commands: &mut dyn Read) {
+    /// `catch_up` passes on what the worker's services have printed.
+    pub(crate) fn listen(&self, commands: &mut dyn Read, catch_up: fn()) {
         while let Some(command) = receive(commands) {
-            self.accept(command);
+            self.accept(command, catch_up);
             self.inbox_changed.notify_one();
         }
         let mut inbox = self.inbox();
@@ -147,7 +148,7 @@ impl Uplink {
         self.die();
     }
 
-    fn accept(&self, command: Command) {
+    fn accept(&self, command: Command, catch_up: fn()) {
         let mut inbox = self.inbox();
         match command {
             Command::Plan(request) => inbox.jobs.push_back(Job::Plan(request)),
@@ -161,6 +162,11 @@ impl Uplink {
                 let count = std::mem::take(&mut inbox.attempts).len();
                 drop(inbox);
                 send_at_once(&Notice::Recalled(count));
+            }
+            Command::CatchUp => {
+                drop(inbox);
+                catch_up();
+                send_at_once(&Notice::CaughtUp);
             }
             Command::Proceed => inbox.may_proceed = true,
             Command::Stop => self.is_stopping.store(true, Ordering::Relaxed),

@@ -8,7 +8,7 @@ use super::link::{Heard, Link};
 use crate::dispatch::Watch;
 use crate::os;
 use crate::protocol::{Command, Notice};
-use crate::verdict::End;
+use crate::verdict::{End, ServiceEnd};
 
 /// How long a second interrupt still waits, so that a quick teardown is not lost.
 const LAST_CHANCE: Duration = Duration::from_millis(300);
@@ -18,6 +18,10 @@ pub(super) struct Attended {
     pub(super) watch: Watch,
     /// SIGTERM and SIGHUP limit the time of each call.
     pub(super) heeds_terminate: bool,
+    /// Those of its services that have ended. It is `None` if it has never had a service.
+    pub(super) ended_services: Option<Vec<ServiceEnd>>,
+    /// How many times it has been asked to catch up with its services, and has not answered.
+    pub(super) unanswered: usize,
     start: Instant,
     /// All that the worker did until this time has been read.
     heard_until: Duration,
@@ -42,6 +46,8 @@ impl Attended {
             link,
             watch: Watch::default(),
             heeds_terminate: true,
+            ended_services: None,
+            unanswered: 0,
             start: Instant::now(),
             heard_until: Duration::ZERO,
             terminated: None,
@@ -89,6 +95,8 @@ impl Attended {
                 Heard::Output(bytes) => self.watch.output.push(&bytes),
                 Heard::Notice(notice @ Notice::Evaluating(_)) => return Some(Sign::Notice(notice)),
                 Heard::Notice(Notice::Clue(clue)) => self.watch.note(clue, self.now()),
+                Heard::Notice(Notice::Services(ended)) => self.ended_services = Some(ended),
+                Heard::Notice(Notice::CaughtUp) => self.unanswered -= 1,
                 // Once it is being killed, its verdict has been decided.
                 Heard::Notice(_) if self.watch.killed.is_some() => {}
                 Heard::Notice(Notice::Entered(activity)) => self.watch.enter(activity, self.now()),

@@ -22,7 +22,7 @@ pub(crate) type OnWait<'a> = &'a mut dyn FnMut(String, bool, Option<String>);
 pub(crate) struct Keeper {
     suite: &'static Suite,
     /// It is `None` if nothing needs one, or it has ended.
-    worker: Option<Attended>,
+    pub(super) worker: Option<Attended>,
     /// The worker's thread, if it is one.
     thread: Option<JoinHandle<()>>,
     spool: Spool,

@@ -17,6 +17,7 @@ mod reset;
 mod session;
 mod starter;
 mod trial;
+mod upkeep;
 
 use std::time::Duration;
 

@@ -161,8 +161,25 @@ impl Pool<'_> {
         stall
     }
 
+    /// Has the keeper catch up with its services, if this worker is about to report a failure.
+    fn prepare_for_failure(&mut self, worker: usize, session: &mut Session<'_>) {
+        let may_fail = |heard: &Heard| match heard {
+            Heard::Notice(Notice::Finished(result)) => result.verdict.is_failed(),
+            other => matches!(other, Heard::Ended(_)),
+        };
+        if let (Some(keeper), Some(link)) = (&mut self.keeper, &self.links[worker])
+            && link.heard.iter().any(may_fail)
+            && let Some(time) = keeper.catch_up(session)
+        {
+            for held_up in (0..self.links.len()).filter(|&it| self.links[it].is_some()) {
+                session.tell(Input::Stalled(held_up, time));
+            }
+        }
+    }
+
     /// Tells the dispatcher all that has been read from this worker.
     fn pass_on(&mut self, worker: usize, session: &mut Session<'_>) {
+        self.prepare_for_failure(worker, session);
         let now = session.now();
         while let Some(link) = &mut self.links[worker]
             && let Some(heard) = link.heard.pop_front()

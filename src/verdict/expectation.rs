@@ -29,7 +29,7 @@ pub(crate) fn apply(suite: &'static Suite, test: Test, verdict: Verdict) -> Verd
 fn covers(suite: &'static Suite, expectation: Expectation, failures: &[Failure]) -> bool {
     let mut real = failures
         .iter()
-        .filter(|it| !matches!(it, Failure::FolderKept(_)));
+        .filter(|it| !matches!(it, Failure::FolderKept(_) | Failure::ServiceEnded(_)));
     let has_text = |text| real.clone().any(|it| it.said(suite).contains(text));
     expectation.matching.is_none_or(has_text) && real.all(is_the_tests_own)
 }

@@ -98,7 +98,18 @@ pub(crate) enum Failure {
     },
     /// No failure of its own: the test's `TempDir` is still there.
     FolderKept(String),
+    /// No failure of its own: this may be the cause of the others.
+    ServiceEnded(ServiceEnd),
     NotRun(NotRun),
+}
+
+/// A `Service` has ended before its drop.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct ServiceEnd {
+    /// The name of its program's file.
+    pub(crate) name: String,
+    /// How it ended, in the system's words.
+    pub(crate) status: String,
 }
 
 /// Why a test failed without being called.

@@ -121,6 +121,9 @@ impl Failure {
                 suite.classes[*fixture].id
             ),
             Self::FolderKept(path) => format!("its TempDir is kept: {path}"),
+            Self::ServiceEnded(end) => {
+                format!("the service `{}` had ended ({})", end.name, end.status)
+            }
             Self::Flaky => "it passed only on a retry, and `flaky` is denied".to_owned(),
             Self::Denied(skip) => {
                 let reason = skip.reason(suite);

@@ -14,7 +14,7 @@ use crate::execute::{self, Executor};
 use crate::os::{self, Inheritance, exit};
 use crate::protocol::{Built, Hello, Job, Notice, Uplink};
 use crate::suite::{CaseLists, Suite};
-use crate::threads;
+use crate::{service, threads};
 
 /// Serves the supervisor that has started this process, and returns the exit code.
 pub(crate) fn serve_as_process(channels: io::Result<os::Channels>, is_compat: bool) -> u8 {
@@ -53,7 +53,7 @@ pub(crate) fn serve(
     let shared = Arc::clone(&uplink);
     let listener = threads::spawn(
         threads::OWN_NAME,
-        Box::new(move || shared.listen(&mut commands)),
+        Box::new(move || shared.listen(&mut commands, service::catch_up)),
     )?;
     work(hello, &uplink, is_compat)?;
     uplink.close();

@@ -59,6 +59,30 @@ impl Process {
     }
 }
 
+pub struct Daemon(Infallible);
+
+impl Daemon {
+    pub fn start(_command: &mut std::process::Command) -> io::Result<Self> {
+        Err(unsupported())
+    }
+
+    pub fn id(&self) -> u32 {
+        match self.0 {}
+    }
+
+    pub fn status(&mut self) -> Option<String> {
+        match self.0 {}
+    }
+
+    pub fn ask_to_end(&self) -> bool {
+        match self.0 {}
+    }
+}
+
+pub fn can_read(_pipe: &io::PipeReader, _patience: Duration) -> bool {
+    false
+}
+
 fn unsupported() -> io::Error {
     io::Error::new(io::ErrorKind::Unsupported, "this platform has none")
 }

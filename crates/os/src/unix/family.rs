@@ -5,12 +5,15 @@ use super::census::{environment, processes};
 /// Tests inherit this variable, with a random value for each process that runs them. So a daemon
 /// that has left both its parent and its session can still be told from a stranger.
 pub(super) const MARK: &str = "__PROCESSION_FAMILY";
+/// This one does the same for a service and what it starts.
+pub(super) const SERVICE_MARK: &str = "__PROCESSION_SERVICE";
 
 /// A process that runs tests, and all that they start.
 pub struct Family {
     leader: u32,
     /// The leader leads a session of its own. One that leads the user's did not start all in it.
     leads_session: bool,
+    /// The variable that they inherit, as `NAME=value`.
     mark: String,
     /// Children that the leader had before any test, such as the `tee` of a shell that then ran this
     /// binary in its own place.
@@ -26,7 +29,17 @@ impl Family {
         Self {
             leader,
             leads_session,
-            mark,
+            mark: format!("{MARK}={mark}"),
+            spared: Vec::new(),
+        }
+    }
+
+    /// A service leads only a group, which is killed as that of a session's leader is.
+    pub(super) fn of_service(leader: u32, mark: String) -> Self {
+        Self {
+            leader,
+            leads_session: true,
+            mark: format!("{SERVICE_MARK}={mark}"),
             spared: Vec::new(),
         }
     }
@@ -54,21 +67,18 @@ impl Family {
             .map(|child| child.id)
             .collect();
         Self {
-            leader,
-            leads_session: false,
-            mark,
             spared,
+            ..Self::of_child(leader, false, mark)
         }
     }
 
     /// Kills them all, and last the leader if it leads a session. Beyond Linux and macOS, only a
     /// worker's process group is found.
     pub fn kill(&self) {
-        let variable = format!("{MARK}={}", self.mark);
         let is_marked = |id: u32| {
             environment(id)
                 .split(|&byte| byte == 0)
-                .any(|entry| entry == variable.as_bytes())
+                .any(|entry| entry == self.mark.as_bytes())
         };
         let mut others = processes();
         let mut doomed = vec![self.leader];
@@ -103,6 +113,11 @@ fn kill(id: i32) {
 /// Returns whether such a child has ended, without waiting for it, or `None` if there is no such
 /// child.
 pub(super) fn has_ended(kind: libc::idtype_t, id: u32) -> Option<bool> {
+    end_of(kind, id).map(|end| end.is_some())
+}
+
+/// Does what [`has_ended`] does, and also tells how the child has ended.
+pub(super) fn end_of(kind: libc::idtype_t, id: u32) -> Option<Option<libc::siginfo_t>> {
     // SAFETY: All zeros is a valid `siginfo_t`, which `waitid` fills in.
     unsafe {
         let mut info: libc::siginfo_t = std::mem::zeroed();
@@ -110,6 +125,6 @@ pub(super) fn has_ended(kind: libc::idtype_t, id: u32) -> Option<bool> {
         let is_child = libc::waitid(kind, id as libc::id_t, &mut info, options) == 0;
         // macOS answers for a child that is only stopped, too.
         let ends = [libc::CLD_EXITED, libc::CLD_KILLED, libc::CLD_DUMPED];
-        is_child.then(|| info.si_signo != 0 && ends.contains(&info.si_code))
+        is_child.then(|| (info.si_signo != 0 && ends.contains(&info.si_code)).then_some(info))
     }
 }

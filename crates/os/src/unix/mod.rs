@@ -2,6 +2,7 @@
 
 mod census;
 mod channel;
+mod daemon;
 mod family;
 mod limits;
 mod process;
@@ -12,6 +13,7 @@ mod watchers;
 pub use census::{ancestor, parent_invocation, thread_count};
 pub(crate) use channel::take_channels;
 pub use channel::{Outlet, discard_output, terminal_width};
+pub use daemon::{Daemon, can_read};
 pub use family::Family;
 pub(crate) use limits::ResourceLimits;
 pub use limits::main_stack;

@@ -3,6 +3,7 @@
 mod ancestors;
 mod closing;
 mod crt;
+mod daemon;
 mod ending;
 mod exit_hook;
 mod family;
@@ -18,6 +19,7 @@ use windows_sys::Win32::Foundation::{HANDLE, INVALID_HANDLE_VALUE};
 use windows_sys::Win32::System::Diagnostics::Debug::IsDebuggerPresent;
 
 pub use ancestors::ancestor;
+pub use daemon::{Daemon, can_read};
 pub use ending::{blame_fatal_signals_on, exit_now, name_fatal_signals};
 pub use exit_hook::at_exit;
 pub use family::Family;

@@ -196,7 +196,7 @@ fn take_file(number: &str) -> Option<File> {
 
 /// A child inherits every handle that may be inherited, whatever streams it is given. A program
 /// that a test leaves running would then keep the reader of our output waiting.
-fn spawn_without_our_streams(command: &mut Command) -> io::Result<Child> {
+pub(super) fn spawn_without_our_streams(command: &mut Command) -> io::Result<Child> {
     static TURN: Mutex<()> = Mutex::new(());
     let _turn = TURN.lock().unwrap_or_else(PoisonError::into_inner);
     let streams = [
