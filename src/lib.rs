@@ -233,6 +233,7 @@ pub use procession_macros::test;
 /// | `#[before_each]`, `#[after_each]` | a hook around each test that uses it, outside those of the test's classes |
 /// | `#[after_all]` | a hook before its drop |
 /// | `#[share]` | in a `run` fixture, what gives the value that tests see |
+/// | `#[share(serde)]` | the same, for a `Serialize + DeserializeOwned` value that TOML can hold |
 pub use procession_macros::fixture;
 
 /// Makes a function run once before the first unit, if anything will run.

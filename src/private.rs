@@ -14,11 +14,13 @@ use std::time::Duration;
 pub use core;
 pub use inventory;
 pub use procession_macros::namesake;
+pub use std::borrow::ToOwned;
 pub use std::boxed::Box;
 pub use std::process::ExitCode;
 
 pub use crate::__libtest_is_in_charge as libtest_is_in_charge;
 pub use crate::__register as register;
+pub use crate::api::sharing::{AsText, AsToml, Codec};
 pub use crate::api::signature::{AnyEnding, Ending};
 pub use crate::api::{Body, Call, Flavor};
 use crate::api::{Case, Interceptor};

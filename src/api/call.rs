@@ -4,14 +4,14 @@
 
 use std::any::{Any, TypeId, type_name};
 use std::cell::{Cell, Ref, RefCell, RefMut};
-use std::fmt::{Debug, Display};
+use std::fmt::Debug;
 use std::mem::needs_drop;
 use std::ops::Deref;
 use std::pin::Pin;
 use std::time::Duration;
 
 use super::signature::{ByDefault, Construct, Finish};
-use super::{Context, Env, Runtime, patience};
+use super::{Context, Env, Runtime, Share, patience};
 use crate::api::Timer;
 use crate::ops::Order;
 
@@ -173,8 +173,9 @@ impl Call<'_> {
     }
 
     /// Takes the result of a `#[share]` method.
-    pub fn shares(&self, value: &dyn Display) {
-        self.returned.set(Returned::Text(value.to_string()));
+    pub fn shares<F: Share>(&self, value: &F::Value) {
+        let text = (F::CODEC.write)(value);
+        (self.returned).set(text.map_or_else(Returned::Error, Returned::Text));
     }
 
     /// Constructs a class that has no constructor.

@@ -2,7 +2,8 @@
 
 use std::fmt::{self, Debug, Display};
 use std::ops::Deref;
-use std::str::FromStr;
+
+use super::sharing::Codec;
 
 /// A `run` fixture with a `#[share]` method.
 #[diagnostic::on_unimplemented(
@@ -11,14 +12,18 @@ use std::str::FromStr;
 )]
 pub trait Share: 'static {
     /// What that method returns; for a reference, its owned form.
-    type Value: Display + FromStr;
+    type Value;
+
+    /// How the value travels to the tests.
+    const CODEC: Codec<Self::Value>;
 }
 
 /// What the `#[share]` method of the `run` [fixture](macro@crate::fixture) `F` returned.
 ///
 /// The fixture itself stays in the process that built it. The value reaches the tests as text, through its
-/// `Display` and `FromStr`. If the method returns a reference, they see its owned form, such as a
-/// `String` for `&str`.
+/// `Display` and `FromStr`. With `#[share(serde)]` it travels as TOML, through its `Serialize` and
+/// `Deserialize`. If the method returns a reference, the tests see its owned form, such as a `String`
+/// for `&str`.
 ///
 /// ```
 /// use std::net::{SocketAddr, TcpListener, TcpStream};
@@ -54,7 +59,7 @@ impl<F: Share> Deref for Shared<F> {
     }
 }
 
-impl<F: Share> Display for Shared<F> {
+impl<F: Share<Value: Display>> Display for Shared<F> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         Display::fmt(&self.0, formatter)
     }

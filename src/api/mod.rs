@@ -9,6 +9,7 @@ mod interceptor;
 mod outcome;
 mod patience;
 mod runtime;
+pub(crate) mod sharing;
 pub(crate) mod signature;
 mod temp_dir;
 mod timer;

@@ -149,8 +149,8 @@ pub fn to_send<F: Any + Send>(instance: Box<dyn Any>) -> Box<dyn Any + Send> {
 pub type Owned<T> = <T as ToOwned>::Owned;
 
 /// Reads what a `run` fixture has shared.
-pub fn parse_share<F: Share>(text: &str) -> Option<Box<dyn Any>> {
-    Some(Box::new(Shared::<F>(text.parse().ok()?)))
+pub fn parse_share<F: Share>(text: &str) -> Result<Box<dyn Any>, Option<String>> {
+    Ok(Box::new(Shared::<F>((F::CODEC.read)(text)?)))
 }
 
 impl Fixture for TempDir {

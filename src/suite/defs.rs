@@ -96,7 +96,7 @@ pub struct FixtureDef {
 }
 
 pub type InstanceToSend = fn(Box<dyn Any>) -> Box<dyn Any + Send>;
-pub type ParseShare = fn(&str) -> Option<Box<dyn Any>>;
+pub type ParseShare = fn(&str) -> Result<Box<dyn Any>, Option<String>>;
 
 impl FixtureDef {
     pub const PLAIN: Self = Self {

@@ -92,9 +92,10 @@ pub(crate) enum Failure {
         id: String,
         cause: Box<Failure>,
     },
-    /// What this fixture shares could not be parsed.
+    /// What this fixture shares could not be parsed. There is a cause if it has travelled as TOML.
     Unreadable {
         fixture: usize,
+        cause: Option<String>,
     },
     /// No failure of its own: the test's `TempDir` is still there.
     FolderKept(String),

@@ -116,10 +116,14 @@ impl Failure {
             }
             Self::Order { order, explanation } => format!("order {order}: {explanation}"),
             Self::Refused(refusal) => refusal.clone(),
-            Self::Unreadable { fixture } => format!(
-                "what {} shares does not come back through its `FromStr`",
-                suite.classes[*fixture].id
-            ),
+            Self::Unreadable { fixture, cause } => {
+                let way = match cause {
+                    Some(cause) => &format!("TOML: {cause}"),
+                    None => "its `FromStr`",
+                };
+                let id = &suite.classes[*fixture].id;
+                format!("what {id} shares does not come back through {way}")
+            }
             Self::FolderKept(path) => format!("its TempDir is kept: {path}"),
             Self::ServiceEnded(end) => {
                 format!("the service `{}` had ended ({})", end.name, end.status)

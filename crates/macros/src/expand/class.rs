@@ -126,11 +126,8 @@ fn fixture(
 ) -> TokenStream {
     let (ty, is_auto) = (&class.block.item.self_ty, class.options.auto);
     let mut shares = class.hooks.iter().filter(|hook| hook.role == Role::Share);
-    let shared = shares.next().and_then(shared_type);
-    let share = shared
-        .as_ref()
-        .map(|value| quote!(impl ::procession::private::Share for #ty { type Value = #value; }));
-    let parse = shared.map(|_| quote!(parse: ::core::option::Option::Some(::procession::private::parse_share::<Self>),));
+    let share = shares.next().and_then(|method| share(ty, method));
+    let parse = share.as_ref().map(|_| quote!(parse: ::core::option::Option::Some(::procession::private::parse_share::<Self>),));
     let to_send = (scope == "Worker").then(|| {
         quote_spanned!(at(ty)=> to_send: ::core::option::Option::Some(::procession::private::to_send::<#ty>),)
     });
@@ -162,6 +159,26 @@ fn fixture(
         #share
         #registration
     }
+}
+
+/// Implements `Share` for the fixture. A type that cannot travel is blamed where the method names it.
+fn share(fixture: &Type, method: &ParsedFunction) -> Option<TokenStream> {
+    let (value, span) = (shared_type(method)?, at(method.shares()?.0));
+    let way = Ident::new(
+        if method.uses_serde {
+            "AsToml"
+        } else {
+            "AsText"
+        },
+        span,
+    );
+    let codec = quote_spanned!(span=> <#value as ::procession::private::#way>::CODEC);
+    Some(quote! {
+        impl ::procession::private::Share for #fixture {
+            type Value = #value;
+            const CODEC: ::procession::private::Codec<Self::Value> = #codec;
+        }
+    })
 }
 
 /// What `Shared` derefs to. After an error in the method's type it is `String`, which adds no more.

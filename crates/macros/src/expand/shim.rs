@@ -17,7 +17,10 @@ pub(super) fn invoke(function: &ParsedFunction, path: &TokenStream) -> TokenStre
     // The tuple is there for its span: a wrong type is then blamed on the return type.
     let finished = match (function.role, function.returns()) {
         (Role::New, Some(ty)) => quote_spanned!(at(ty)=> #call.constructed::<Self, _>((#value,))),
-        (Role::Share, _) => quote!(#call.shares(&#value)),
+        (Role::Share, _) if function.shares().is_some_and(|(_, is_lent)| is_lent) => {
+            quote!(#call.shares::<Self>(&::procession::private::ToOwned::to_owned(&*#value)))
+        }
+        (Role::Share, _) => quote!(#call.shares::<Self>(&#value)),
         (_, Some(ty)) => quote_spanned!(at(ty)=> #call.returned((#value,))),
         (_, None) => value,
     };

@@ -67,6 +67,8 @@ pub(crate) struct ParsedFunction {
     pub(crate) parameters: Vec<Parameter>,
     /// A macro below ours may yet change what it returns.
     pub(crate) is_wrapped: bool,
+    /// It is marked `#[share(serde)]`.
+    pub(crate) uses_serde: bool,
     /// Its place among the members of its class.
     pub(crate) member: usize,
 }
@@ -85,16 +87,23 @@ impl ParsedFunction {
             }
             return None;
         };
+        let uses_serde = role == Role::Share && !attribute.rest.is_empty();
         let options = match (role, attribute.list()) {
             (Role::Test, Some(list)) => ParsedOptions::of_test(list, errors),
             _ if attribute.rest.is_empty() => ParsedOptions::default(),
+            (Role::Share, list) => {
+                if list.is_none_or(|list| list.to_string() != "serde") {
+                    errors.add(&attribute, "write `#[share]` or `#[share(serde)]`");
+                }
+                ParsedOptions::default()
+            }
             _ => {
                 errors.add(&attribute, format!("write `#[{}]`", attribute.path));
                 ParsedOptions::default()
             }
         };
         let mut function = Self::parse(role, options, member, errors)?;
-        function.member = place;
+        (function.member, function.uses_serde) = (place, uses_serde);
         Some(function)
     }
 
@@ -158,6 +167,7 @@ impl ParsedFunction {
             receiver,
             parameters,
             is_wrapped: member.attributes.iter().any(|it| !is_inert(&it.path)),
+            uses_serde: false,
             member: 0,
         })
     }
