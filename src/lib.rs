@@ -234,6 +234,7 @@ pub use procession_macros::test;
 /// | `#[after_all]` | a hook before its drop |
 /// | `#[share]` | in a `run` fixture, what gives the value that tests see |
 /// | `#[share(serde)]` | the same, for a `Serialize + DeserializeOwned` value that TOML can hold |
+/// | `#[reset]` | in a `run` fixture, a hook before each trial of an order search |
 pub use procession_macros::fixture;
 
 /// Makes a function run once before the first unit, if anything will run.

@@ -79,7 +79,8 @@ pub(crate) fn search<'a>(
         lasting::widen(finding, &layout, &root);
     }
     let is_open = |found: &Finding| found.diagnosis.may_lie_outside();
-    let leftovers = match searching.reset.is_none() && report.findings.iter().any(is_open) {
+    let has_reset = searching.reset.is_some() || crate::plan::has_reset_hook(plan);
+    let leftovers = match !has_reset && report.findings.iter().any(is_open) {
         true => leftovers::changed_since(started_at, settings),
         false => Vec::new(),
     };

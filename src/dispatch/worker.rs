@@ -98,7 +98,7 @@ impl Worker {
                 self.watch.trail.exchange(Trail::default());
             }
             Notice::Services(ended) => self.services.update(ended),
-            Notice::CaughtUp => {}
+            Notice::CaughtUp | Notice::WasReset(_) => {}
             Notice::Tried { failed } => {
                 self.watch.activity.as_mut()?.0.timeout = None;
                 let (orders, output) = (self.orders.as_mut()?, take(&mut self.watch.output));

@@ -130,6 +130,12 @@ impl<'a> Executor<'a> {
         (verdict, self.state.shared.take())
     }
 
+    /// Calls the `#[reset]` hooks of the `run` fixtures that this worker keeps.
+    pub(crate) fn reset_for_run(&mut self) -> Verdict {
+        let (state, values, nothing) = (&mut self.state, &mut self.values, Attempt::default());
+        fixtures::reset(&mut Caller::new(state, values, &nothing, self.uplink, None))
+    }
+
     /// Runs one try at one root. The caller tells the supervisor of its beginning and its end.
     pub(crate) fn run(&mut self, attempt: &Attempt) {
         if attempt.earlier_tries > 0 {

@@ -43,7 +43,7 @@ use orderers::Siblings;
 pub(crate) use past::HistoryEffect;
 pub(crate) use requirements::Requirements;
 pub(crate) use roots::{Defaults, Root};
-pub(crate) use run_fixtures::{run_fixtures, uses_run_fixtures};
+pub(crate) use run_fixtures::{has_reset_hook, run_fixtures, uses_run_fixtures};
 pub(crate) use task::Task;
 pub(crate) use units::{IGNORED_SUFFIX, Joining, Unit};
 

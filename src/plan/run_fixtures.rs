@@ -1,7 +1,7 @@
 //! What a plan needs of the worker that keeps the setups and `run` fixtures.
 
 use super::Plan;
-use crate::suite::defs::FixtureScope;
+use crate::suite::defs::{FixtureScope, Hook};
 use crate::suite::{Suite, Test};
 
 /// Returns the setups, and then the `run` fixtures that the plan's tests use, each after what it asks
@@ -29,6 +29,12 @@ pub(crate) fn run_fixtures(plan: &Plan) -> Vec<(usize, u32)> {
         }
     }
     needed
+}
+
+/// Returns whether one of the plan's `run` fixtures has a `#[reset]`.
+pub(crate) fn has_reset_hook(plan: &Plan) -> bool {
+    let hooks = |&(fixture, _): &(usize, u32)| plan.suite.classes[fixture].table.hooks;
+    (run_fixtures(plan).iter().flat_map(hooks)).any(|hook| hook.kind == Hook::Reset)
 }
 
 /// Returns whether this test uses a `run` fixture. Every test uses the setups.

@@ -42,12 +42,12 @@ wire_structs! {
 
 wire_enums! {
     Command: 0 Plan(request), 1 Build(fixture), 2 Provide(provisions), 3 Run(attempts), 4 Recall,
-        5 Proceed, 6 Stop, 7 ExtendTimeout(time), 8 Quit, 9 CatchUp,
+        5 Proceed, 6 Stop, 7 ExtendTimeout(time), 8 Quit, 9 CatchUp, 10 Reset,
         40 ShowStacks;
     Notice: 0 Evaluating(what), 1 Planned(planned), 2 Built(built), 3 Began, 4 Entered(activity),
         5 Within(activity), 6 Folder(path), 7 Trying(order), 8 Tried { failed }, 9 Finished(result),
         10 Ended, 11 Recalled(count), 12 AbortingWith(verdict), 13 Spent, 14 Quitting,
-        15 Repeating, 16 Services(ended), 17 CaughtUp,
+        15 Repeating, 16 Services(ended), 17 CaughtUp, 18 WasReset(verdict),
         // `clues` writes this tag itself, since it lies above this module.
         40 Clue(clue);
     Ignored: 0 Reported, 1 Included, 2 Only;

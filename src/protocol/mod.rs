@@ -70,6 +70,8 @@ pub(crate) enum Command {
     Plan(Box<PlanRequest>),
     /// Build this setup or `run` fixture and keep it, and answer with [`Notice::Built`].
     Build(usize),
+    /// Call the `#[reset]` hooks of all that was built, and answer with [`Notice::WasReset`].
+    Reset,
     /// This is what became of the `run` fixtures, in the process that keeps them.
     Provide(Vec<Provision>),
     Run(Vec<Attempt>),
@@ -143,6 +145,7 @@ pub(crate) enum Notice {
     Evaluating(String),
     Planned(Result<Box<Planned>, Refusal>),
     Built(Box<Built>),
+    WasReset(Verdict),
     /// The next of the attempts that were sent has begun.
     Began,
     Entered(Activity),

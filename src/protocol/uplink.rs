@@ -21,6 +21,7 @@ use crate::threads;
 pub(crate) enum Job {
     Plan(Box<PlanRequest>),
     Build(usize),
+    Reset,
     Provide(Vec<Provision>),
     Run(Attempt),
 }
@@ -156,6 +157,7 @@ impl Uplink {
                 inbox.is_keeper = true;
                 inbox.jobs.push_back(Job::Build(fixture));
             }
+            Command::Reset => inbox.jobs.push_back(Job::Reset),
             Command::Provide(provisions) => inbox.jobs.push_back(Job::Provide(provisions)),
             Command::Run(attempts) => inbox.attempts.extend(attempts),
             Command::Recall => {

@@ -4,7 +4,7 @@ use super::{Replay, paths};
 use crate::base::phrase::shell_command;
 use crate::check::{Conclusion, Diagnosis, Finding, Names, Teardown};
 use crate::os::exit;
-use crate::plan::{Plan, TRIAL_MARK};
+use crate::plan::{Plan, TRIAL_MARK, has_reset_hook};
 use crate::report::{
     self, Advice, Catalogue, Coverage, FindingReports, Out, SearchFinding, SearchSummary, Shortfall,
 };
@@ -12,6 +12,8 @@ use crate::settings::{Mode, Searching, Settings};
 
 pub(crate) struct SearchPublisher<'a> {
     settings: &'a Settings,
+    /// A `run` fixture has a `#[reset]`.
+    has_reset_hook: bool,
     replay: Replay<'a>,
     reports: FindingReports<'a>,
 }
@@ -35,6 +37,7 @@ impl<'a> SearchPublisher<'a> {
         let reports = FindingReports::new(catalogue, title, options, files, out);
         Self {
             settings,
+            has_reset_hook: has_reset_hook(plan),
             replay,
             reports,
         }
@@ -98,7 +101,12 @@ impl<'a> SearchPublisher<'a> {
             let text = self.command(id, "passes", &names.tests(passing));
             advice.push(line("it passes in", "passes_in", text));
         }
-        let hint = hint(&finding.diagnosis, self.settings.searching.reset.is_some());
+        let hint = match finding.diagnosis {
+            Diagnosis::OutlivesProcess { .. } if self.has_reset_hook => Some(
+                "some test leaves state outside the process that neither a `#[reset]` nor --order-reset resets",
+            ),
+            _ => hint(&finding.diagnosis, self.settings.searching.reset.is_some()),
+        };
         advice.extend(hint.map(|text| line("hint", "hint", text.to_owned())));
         SearchFinding {
             id: id.to_owned(),

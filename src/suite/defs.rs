@@ -131,6 +131,7 @@ pub enum Hook {
     AfterEach,
     AfterAll,
     Share,
+    Reset,
 }
 
 /// How a test is kept apart from others. The variants go from the weakest to the strongest.

@@ -280,6 +280,6 @@ fn next_to_build(
 }
 
 /// Returns what the worker is running.
-fn code(worker: &Attended) -> Code {
+pub(super) fn code(worker: &Attended) -> Code {
     (worker.watch.activity).map_or(Code::Holding, |(activity, _)| activity.code)
 }

@@ -43,12 +43,7 @@ impl Reset<'_> {
             Err(error) => refuse!("--order-reset could not be started ({error}): {command}"),
         };
         let output = fs::read(&log).unwrap_or_default();
-        let output = String::from_utf8_lossy(&output);
-        let mut shown = String::new();
-        for line in (output.lines()).skip(output.lines().count().saturating_sub(MOST_LINES)) {
-            shown += "\n    ";
-            shown += line;
-        }
+        let shown = last_lines(&String::from_utf8_lossy(&output));
         refuse!("--order-reset failed ({status}): {command}{shown}")
     }
 
@@ -65,6 +60,13 @@ impl Reset<'_> {
         }
         command + rest
     }
+}
+
+/// Returns the end of a reset's output, indented to follow an error.
+pub(super) fn last_lines(output: &str) -> String {
+    let skipped = output.lines().count().saturating_sub(MOST_LINES);
+    let lines = output.lines().skip(skipped);
+    lines.flat_map(|line| ["\n    ", line]).collect()
 }
 
 /// The output goes to a file, since a server that the command starts would keep a pipe open.

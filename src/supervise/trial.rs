@@ -26,6 +26,8 @@ pub(crate) struct TrialRunner<'a> {
     /// A root with a process of its own has a second slot, beside that of the trial's worker.
     slots_each: usize,
     reset: Option<Reset<'a>>,
+    /// A `run` fixture has a `#[reset]`.
+    has_reset_hook: bool,
     /// What the reset holds, so that it pulls nothing from under a test of another run.
     reset_claims: Claims,
 }
@@ -33,6 +35,7 @@ pub(crate) struct TrialRunner<'a> {
 impl<'a> TrialRunner<'a> {
     pub(crate) fn new(supervisor: &'a Supervisor<'a>, whole: &'a Plan) -> Self {
         let reset = supervisor.settings.searching.reset.as_deref().map(Reset);
+        let has_reset_hook = plan::has_reset_hook(whole);
         let is_isolated = |root: &Root| root.isolation == Isolation::Process;
         Self {
             whole,
@@ -40,7 +43,9 @@ impl<'a> TrialRunner<'a> {
             starter: &supervisor.starter,
             slots_each: 1 + usize::from(whole.roots.iter().any(is_isolated)),
             reset,
+            has_reset_hook,
             reset_claims: match reset {
+                _ if has_reset_hook => plan::trial::all_locks(whole),
                 Some(reset) if !reset.is_per_slot() => plan::trial::all_locks(whole),
                 _ => Claims::default(),
             },
@@ -50,7 +55,12 @@ impl<'a> TrialRunner<'a> {
     /// How many trials may run at once. Says so if that is fewer than were asked for.
     pub(crate) fn at_once(&self) -> usize {
         let jobs = self.settings.searching.jobs;
-        if jobs > 1 && self.reset.is_some_and(|reset| !reset.is_per_slot()) {
+        if jobs > 1 && self.has_reset_hook {
+            exit::say(
+                "note: trials run one at a time, since they share a `run` fixture that has a `#[reset]`",
+            );
+            return 1;
+        } else if jobs > 1 && self.reset.is_some_and(|reset| !reset.is_per_slot()) {
             exit::say(
                 "note: trials run one at a time, since they share what --order-reset resets; \
                  to overlap them, give each slot state of its own, and put {slot} in the command",
@@ -97,7 +107,7 @@ impl<'a> TrialRunner<'a> {
         job * self.slots_each..(job + 1) * self.slots_each
     }
 
-    /// Makes the trial's temporary folder, and runs the reset.
+    /// Makes the trial's temporary folder, and runs `--order-reset` and then the `#[reset]` hooks.
     pub(super) fn stage(
         &self,
         job: usize,
@@ -110,11 +120,11 @@ impl<'a> TrialRunner<'a> {
             Some(keeper) => drop(keeper.listen(time)),
             None => std::thread::sleep(time),
         };
+        // Where the locks cannot be had at all, the tests that need them will say so.
+        let _held = (!self.reset_claims.is_empty())
+            .then(|| Hold::wait_for(&self.reset_claims, &self.settings.running.lock_dir));
         if let Some(reset) = self.reset {
             let inheritance = self.starter.inheritance(Some(&folder));
-            // Where the locks cannot be had at all, the tests that need them will say so.
-            let _held = (!self.reset_claims.is_empty())
-                .then(|| Hold::wait_for(&self.reset_claims, &self.settings.running.lock_dir));
             let times = if reset.is_per_slot() {
                 self.slots_each
             } else {
@@ -125,6 +135,9 @@ impl<'a> TrialRunner<'a> {
                     reset.run(self.settings.surroundings.slot + slot, &inheritance, pause)?;
                 }
             }
+        }
+        if let Some(keeper) = keeper.filter(|_| self.has_reset_hook && os::interrupts().is_none()) {
+            keeper.reset(self.whole.suite)?;
         }
         Ok(folder)
     }

@@ -2,14 +2,50 @@
 
 use std::time::{Duration, Instant};
 
+use super::attended::Sign;
+use super::keeper::code;
+use super::reset::last_lines;
 use super::{Keeper, Session, TICK};
+use crate::base::{Refusal, refuse};
 use crate::dispatch::Input;
-use crate::protocol::Command;
+use crate::os::exit;
+use crate::protocol::{Command, Notice};
+use crate::report;
+use crate::suite::Suite;
+use crate::verdict::{Failure, Verdict};
 
 /// How long a failure waits for the output of the keeper's services.
 const PATIENCE: Duration = Duration::from_secs(1);
 
 impl Keeper {
+    /// Has the `#[reset]` hooks called. The error says which did not pass, and what it printed.
+    pub(super) fn reset(&mut self, suite: &'static Suite) -> Result<(), Refusal> {
+        // What was printed until now belongs to the last trial.
+        self.listen(Duration::ZERO);
+        let Some(mut worker) = self.worker.take() else {
+            return Ok(());
+        };
+        worker.link.send(&Command::Reset);
+        let (verdict, is_alive) = loop {
+            match worker.next() {
+                Sign::Notice(Notice::WasReset(verdict)) => break (verdict, true),
+                Sign::Ended(end) => break (Failure::ended(code(&worker), end).into(), false),
+                Sign::Quiet { is_slow: true } => {
+                    exit::say(report::slow(&code(&worker).id(suite), false));
+                }
+                Sign::Notice(_) | Sign::Quiet { .. } => {}
+            }
+        };
+        worker.watch.leave(worker.now());
+        let (message, output) = (verdict.message(suite), worker.watch.output.take());
+        self.worker = is_alive.then_some(worker);
+        match verdict {
+            Verdict::Passed => Ok(()),
+            Verdict::Skipped(_) => refuse!("a `#[reset]` cannot skip a trial: {message}"),
+            Verdict::Failed(_) => refuse!("{message}{}", last_lines(&output)),
+        }
+    }
+
     /// Gives the dispatcher all that the keeper's services have printed until now, and tells it which
     /// have ended. Their threads may not have run since the request that made a test fail. Returns for
     /// how long the keeper may have been held up.

@@ -250,6 +250,7 @@ fn marker(hook: Hook) -> &'static str {
         Hook::AfterEach => "after_each",
         Hook::AfterAll => "after_all",
         Hook::Share => "share",
+        Hook::Reset => "reset",
     }
 }
 

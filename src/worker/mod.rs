@@ -93,6 +93,7 @@ fn work(hello: Hello, uplink: &Uplink, is_compat: bool) -> io::Result<()> {
                     changes,
                 })));
             }
+            Job::Reset => uplink.notify(Notice::WasReset(executor.reset_for_run())),
             Job::Provide(provisions) => executor.provide(provisions),
             Job::Run(attempt) => {
                 uplink.notify(Notice::Began);

@@ -291,6 +291,7 @@ fn hook(role: Role, name: &str, needs: &[TokenStream]) -> TokenStream {
         Role::AfterEach => quote!(AfterEach),
         Role::AfterAll => quote!(AfterAll),
         Role::Share => quote!(Share),
+        Role::Reset => quote!(Reset),
     };
     quote! {
         ::procession::private::HookDef {

@@ -17,6 +17,7 @@ pub(crate) enum Role {
     AfterEach,
     AfterAll,
     Share,
+    Reset,
 }
 
 impl Role {
@@ -29,6 +30,7 @@ impl Role {
             "after_each" => Self::AfterEach,
             "after_all" => Self::AfterAll,
             "share" => Self::Share,
+            "reset" => Self::Reset,
             _ => return None,
         })
     }

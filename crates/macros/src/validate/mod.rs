@@ -10,6 +10,8 @@ use crate::errors::Errors;
 use crate::parse::{Parameter, ParsedClass, ParsedFunction, ParsedOptions, Receiver, Role};
 
 const NOT_SHARED: &str = "only a fixture with `scope = run` shares a value: remove `#[share]`";
+const NOT_RESET: &str =
+    "only a fixture with `scope = run` outlasts a trial of an order search: remove `#[reset]`";
 
 pub(crate) fn class(class: &ParsedClass, errors: &mut Errors) {
     for function in class.tests.iter().chain(&class.hooks) {
@@ -25,6 +27,9 @@ pub(crate) fn class(class: &ParsedClass, errors: &mut Errors) {
             cases(&class.options, constructor, errors);
             for share in class.hooks.iter().filter(|hook| hook.role == Role::Share) {
                 errors.add(share.name(), NOT_SHARED);
+            }
+            for reset in class.hooks.iter().filter(|hook| hook.role == Role::Reset) {
+                errors.add(reset.name(), NOT_RESET);
             }
         }
     }
@@ -64,6 +69,7 @@ fn fixture(class: &ParsedClass, is_for_run: bool, errors: &mut Errors) {
                 "a `run` fixture lives in a process of its own, away from the tests: \
                 move this hook to a `worker` fixture that asks for it"
             }
+            Role::Reset if !is_for_run => NOT_RESET,
             Role::Share if !is_for_run => NOT_SHARED,
             Role::Share if std::mem::replace(&mut has_share, true) => {
                 "a fixture has one `#[share]`: return one type that holds both values"
