@@ -78,7 +78,7 @@ use {procession_base as base, procession_os as os, procession_report as report};
 #[doc(inline)]
 pub use procession_ops as ops;
 
-pub use api::{Context, Env, Interceptor, Invocation, Outcome, Shared, TempDir};
+pub use api::{ClassTempDir, Context, Env, Interceptor, Invocation, Outcome, Shared, TempDir};
 pub use service::Service;
 pub use waiting::eventually;
 #[cfg(feature = "tokio")]

@@ -24,5 +24,5 @@ pub use interceptor::{Interceptor, Invocation};
 pub use outcome::Outcome;
 pub use runtime::Flavor;
 pub(crate) use runtime::Runtime;
-pub use temp_dir::TempDir;
+pub use temp_dir::{ClassTempDir, TempDir};
 pub(crate) use timer::Timer;

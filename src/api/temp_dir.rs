@@ -1,4 +1,4 @@
-//! The built-in fixture.
+//! The built-in fixtures.
 
 use std::ops::Deref;
 use std::path::{Path, PathBuf};
@@ -117,6 +117,53 @@ impl Deref for TempDir {
 }
 
 impl AsRef<Path> for TempDir {
+    fn as_ref(&self) -> &Path {
+        &self.0
+    }
+}
+
+/// A new, empty folder for one try of a top-level class: a [`TempDir`] with `scope = class`.
+///
+/// The constructor and the `*_all` hooks of a class may ask for it, and so may its tests and nested
+/// classes, which all get the same one. It is removed after the class, unless something in the class
+/// has failed. Then it is kept, and the failure names it.
+///
+/// ```
+/// struct Notes(std::path::PathBuf);
+///
+/// #[procession::class]
+/// impl Notes {
+///     #[new]
+///     fn new(folder: &procession::ClassTempDir) -> Self {
+///         Self(folder.join("notes.txt"))
+///     }
+///
+///     #[test]
+///     fn writes(&self) -> std::io::Result<()> {
+///         std::fs::write(&self.0, "tea")
+///     }
+/// }
+/// # fn main() {}
+/// ```
+#[derive(Debug)]
+pub struct ClassTempDir(PathBuf);
+
+impl ClassTempDir {
+    /// The supervisor removes the folder, since it alone knows whether a report names it.
+    pub(crate) fn new(folder: TempDir) -> Self {
+        Self(folder.keep())
+    }
+}
+
+impl Deref for ClassTempDir {
+    type Target = Path;
+
+    fn deref(&self) -> &Path {
+        &self.0
+    }
+}
+
+impl AsRef<Path> for ClassTempDir {
     fn as_ref(&self) -> &Path {
         &self.0
     }

@@ -43,6 +43,7 @@ impl Dispatcher<'_> {
         }
         if worker.root.is_some_and(|root| self.results.is_closed(root)) {
             worker.discard_folders(&mut self.results);
+            worker.release_class_folder(&mut self.results);
             return self.abandon_retry(at);
         }
         let result = worker.crash(end, self.now, &mut self.results);

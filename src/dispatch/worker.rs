@@ -36,6 +36,8 @@ pub(super) struct Worker {
     is_for_branch: bool,
     /// The current test's `TempDir`, and that of its last failed order.
     folders: [Option<String>; 2],
+    /// The attempt's `ClassTempDir`, and whether a failure has named it.
+    class_folder: Option<(String, bool)>,
     pub(super) watch: Watch,
     /// What the `run` fixtures have printed since the current test began.
     pub(super) fixture_output: Capture,
@@ -97,6 +99,10 @@ impl Worker {
                 self.orders.get_or_insert_default().current = order;
                 self.watch.trail.exchange(Trail::default());
             }
+            Notice::ClassFolder(path) => {
+                self.release_class_folder(results);
+                self.class_folder = Some((path, false));
+            }
             Notice::Services(ended) => self.services.update(ended),
             Notice::CaughtUp | Notice::WasReset(_) => {}
             Notice::Tried { failed } => {
@@ -138,6 +144,7 @@ impl Worker {
             }
             Notice::Ended => {
                 self.watch.leave(now);
+                self.release_class_folder(results);
                 let root = self.root.take()?;
                 if !take(&mut self.is_repeating) && results.end_try(root) {
                     if !self.is_single && self.watch.quit_at.is_none() {
@@ -179,6 +186,10 @@ impl Worker {
             for path in take(&mut self.folders).into_iter().flatten() {
                 result.verdict.absorb(Failure::FolderKept(path).into());
             }
+            if let Some((path, is_named)) = &mut self.class_folder {
+                *is_named = true;
+                (result.verdict).absorb(Failure::FolderKept(path.clone()).into());
+            }
         } else if result.verdict.is_failed() || result.is_crash {
             self.discard_folders(results);
         } else {
@@ -190,6 +201,13 @@ impl Worker {
     pub(super) fn discard_folders(&mut self, results: &mut Results<'_>) {
         let folders = take(&mut self.folders).into_iter().flatten();
         results.unnamed_folders.extend(folders);
+    }
+
+    /// Has the `ClassTempDir` removed, unless a failure has named it.
+    pub(super) fn release_class_folder(&mut self, results: &mut Results<'_>) {
+        if let Some((path, false)) = self.class_folder.take() {
+            results.unnamed_folders.push(path);
+        }
     }
 
     /// The failure of whatever was running when it ended. Outside any root, that is something
@@ -238,6 +256,7 @@ impl Worker {
             )
         };
         self.complete(&mut result, now, results);
+        self.release_class_folder(results);
         let ran = self.root.map_or(&[][..], |_| &self.ran);
         results.enrich(&mut result, &mut self.watch, ran);
         result

@@ -3,7 +3,7 @@
 use std::any::{Any, TypeId, type_name};
 use std::marker::PhantomData;
 
-use crate::api::{Context, Share, Shared, TempDir};
+use crate::api::{ClassTempDir, Context, Share, Shared, TempDir};
 use crate::ops::Order;
 use crate::suite::defs::{
     ClassDef, Def, FixtureDef, FixtureScope, Hook, HookDef, Need, Options, PLAIN, Registration,
@@ -129,7 +129,7 @@ const fn check_scopes(asked: FixtureScope, asker: FixtureScope, stays_where_it_i
     use FixtureScope::Run;
     assert!(
         asked as u8 >= asker as u8,
-        "this fixture has a narrower scope than what asks for it, so it would be gone too soon: widen its `scope`, or ask for it in a test or a class's `*_each` hook"
+        "this fixture has a narrower scope than what asks for it, so it would be gone too soon: widen its `scope`, or ask for it in a test or a class's `*_each` hook. For a `TempDir` that lasts for a class, ask for `ClassTempDir`"
     );
     assert!(
         !matches!(asked, Run) || matches!(asker, Run) || stays_where_it_is,
@@ -185,7 +185,35 @@ impl Fixture for TempDir {
     };
 }
 
+impl Fixture for ClassTempDir {
+    const DEF: &'static ClassDef = &ClassDef {
+        def: Def {
+            name: "ClassTempDir",
+            line: line!(),
+            column: 1,
+            options: &Options {
+                fixture: Some(&FixtureDef {
+                    scope: FixtureScope::Class,
+                    ..FixtureDef::PLAIN
+                }),
+                ..*PLAIN
+            },
+        },
+        site: Site {
+            line: line!(),
+            ..TempDir::DEF.site
+        },
+        type_id: TypeId::of::<Self>,
+        call: |call| {
+            let folder = TempDir::create("procession", 16).map(Self::new);
+            call.constructed::<Self, _>((folder.map_err(|error| error.to_string()),));
+        },
+        ..*TempDir::DEF
+    };
+}
+
 #[allow(unsafe_code, reason = "a registration names a section of the linker")]
 const _: () = {
     crate::__register! { Registration::Class(TempDir::DEF) }
+    crate::__register! { Registration::Class(ClassTempDir::DEF) }
 };

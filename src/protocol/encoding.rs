@@ -47,7 +47,7 @@ wire_enums! {
     Notice: 0 Evaluating(what), 1 Planned(planned), 2 Built(built), 3 Began, 4 Entered(activity),
         5 Within(activity), 6 Folder(path), 7 Trying(order), 8 Tried { failed }, 9 Finished(result),
         10 Ended, 11 Recalled(count), 12 AbortingWith(verdict), 13 Spent, 14 Quitting,
-        15 Repeating, 16 Services(ended), 17 CaughtUp, 18 WasReset(verdict),
+        15 Repeating, 16 Services(ended), 17 CaughtUp, 18 WasReset(verdict), 19 ClassFolder(path),
         // `clues` writes this tag itself, since it lies above this module.
         40 Clue(clue);
     Ignored: 0 Reported, 1 Included, 2 Only;

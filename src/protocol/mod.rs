@@ -157,6 +157,8 @@ pub(crate) enum Notice {
     Clue(Clue),
     /// The test has this `TempDir`.
     Folder(String),
+    /// The attempt has this `ClassTempDir`, in place of any before. The supervisor is to remove it.
+    ClassFolder(String),
     /// The worker has services, and these have ended and are not dropped yet.
     Services(Vec<ServiceEnd>),
     CaughtUp,
