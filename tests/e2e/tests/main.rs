@@ -51,6 +51,7 @@ mod requirements;
 mod resources;
 mod runtimes;
 mod scenarios;
+mod services;
 mod settings;
 mod settled;
 mod stopping;

@@ -147,6 +147,14 @@ impl Running {
         system::signal(&self.child, signal);
     }
 
+    /// Signals the process group that it leads, as a terminal does.
+    #[cfg(unix)]
+    pub fn signal_group(&self, signal: i32) {
+        // SAFETY: `kill` touches no memory, and the child has not been waited for.
+        let result = unsafe { libc::kill(-self.child.id().cast_signed(), signal) };
+        assert_eq!(result, 0);
+    }
+
     /// As SIGKILL does.
     pub fn kill(&self) {
         system::kill(&self.child);

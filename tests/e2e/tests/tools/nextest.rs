@@ -7,7 +7,7 @@ use std::path::PathBuf;
 use tempfile::TempDir;
 
 use super::{package, works};
-use crate::support::{Cmd, Output, Scratch, skip_without};
+use crate::support::{Cmd, Output, Scratch, checkout, is_alive, skip_without};
 
 const UNITS: &str = include_str!("suites/units.rs");
 const SEEDS: &str = include_str!("suites/seeds.rs");
@@ -15,6 +15,7 @@ const SEQUENCE: &str = include_str!("suites/sequence.rs");
 const FAULTS: &str = include_str!("suites/faults.rs");
 const SCENARIOS: &str = include_str!("suites/scenarios.rs");
 const EDGES: &str = include_str!("suites/edges.rs");
+const SERVICES: &str = include_str!("suites/services.rs");
 const SETUP: &str = include_str!("suites/setup.rs");
 const LOCKS: &str = include_str!("suites/locks.rs");
 
@@ -427,4 +428,21 @@ fn what_edges_connect_is_one_test_and_an_unmet_requirement_is_ignored() {
     shuffled.run().exits(0).called("migrate, order, audit");
     let repeated = run(&scratch, "known").env("PROCESSION_REPEAT", "2");
     repeated.run().exits(0).called("known, known");
+}
+
+#[test]
+fn a_moved_suite_shows_what_its_services_printed_and_leaves_none() {
+    if is_missing() {
+        return;
+    }
+    let scratch = Scratch::new("nextest-services", 2024, &[("services", SERVICES)]);
+    let compat = checkout().join("crates/compat");
+    scratch.edit("Cargo.toml", |manifest| {
+        let dependency = format!("procession-compat = {{ path = {compat:?} }}\n[[test]]");
+        manifest.replace("[[test]]", &dependency)
+    });
+    let output = run(&scratch, "").run().exits(RED).says("out of tea");
+    output.says("the service `sh` had ended (exit status: 3)");
+    let till = fs::read_to_string(scratch.path().join("till")).unwrap();
+    assert!(!is_alive(&till));
 }
