@@ -2,12 +2,15 @@
 //!
 //! Copy the tests and not the service, which keeps passwords as given and counts its tokens up.
 
+pub mod catalogue;
 mod store;
 
 use std::sync::{Arc, Mutex};
 
-use axum::extract::{Path, State};
+use axum::extract::{Path, Request, State};
 use axum::http::{HeaderMap, StatusCode, header};
+use axum::middleware::{self, Next};
+use axum::response::Response;
 use axum::routing::{delete, get, post};
 use axum::{Json, Router};
 
@@ -17,14 +20,23 @@ type Shared = State<Arc<Mutex<Store>>>;
 type Answer<T> = Result<T, StatusCode>;
 
 /// A new shop with these items, in these quantities, and no customers.
-pub fn app(stock: &[(&str, u32)]) -> Router {
+pub fn app(stock: Vec<(String, u32)>) -> Router {
     Router::new()
         .route("/customers", post(sign_up))
         .route("/sessions", post(log_in))
         .route("/orders", post(order))
         .route("/orders/{id}", delete(cancel))
+        .route("/orders/{id}/delivery", post(deliver))
         .route("/stock/{item}", get(in_stock))
+        .layer(middleware::from_fn(log))
         .with_state(Arc::new(Mutex::new(Store::new(stock))))
+}
+
+async fn log(request: Request, next: Next) -> Response {
+    let asked = format!("{} {}", request.method(), request.uri());
+    let response = next.run(request).await;
+    println!("shopd: {asked}: {}", response.status());
+    response
 }
 
 async fn sign_up(store: Shared, Json(credentials): Json<Credentials>) -> Answer<StatusCode> {
@@ -47,6 +59,11 @@ async fn order(
 
 async fn cancel(store: Shared, headers: HeaderMap, Path(id): Path<u64>) -> Answer<StatusCode> {
     store.lock().unwrap().cancel(token(&headers)?, id)?;
+    Ok(StatusCode::NO_CONTENT)
+}
+
+async fn deliver(store: Shared, headers: HeaderMap, Path(id): Path<u64>) -> Answer<StatusCode> {
+    store.lock().unwrap().deliver(token(&headers)?, id)?;
     Ok(StatusCode::NO_CONTENT)
 }
 

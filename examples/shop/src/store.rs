@@ -35,10 +35,9 @@ pub struct Store {
 }
 
 impl Store {
-    pub fn new(stock: &[(&str, u32)]) -> Self {
-        let stock = stock.iter().map(|&(item, count)| (item.to_owned(), count));
+    pub fn new(stock: Vec<(String, u32)>) -> Self {
         Self {
-            stock: stock.collect(),
+            stock: stock.into_iter().collect(),
             ..Self::default()
         }
     }
@@ -82,6 +81,12 @@ impl Store {
         let order = self.orders.remove(&key).ok_or(Refusal::Unknown)?;
         *self.stock.entry(order.item).or_default() += order.quantity;
         Ok(())
+    }
+
+    /// The order is closed, and its items have left the shop.
+    pub fn deliver(&mut self, token: &str, id: u64) -> Result<(), Refusal> {
+        let key = (self.customer(token)?, id);
+        self.orders.remove(&key).map(drop).ok_or(Refusal::Unknown)
     }
 
     pub fn in_stock(&self, item: &str) -> Result<u32, Refusal> {

@@ -38,7 +38,7 @@ fn commits(db: &mut Database) -> Result {
 fn waits(db: &mut Database) -> Result {
     begin(db)?;
     fs::write(note("waiting"), "")?;
-    super::wait_until(|| note("go on").exists());
+    procession::eventually(super::PATIENCE, || note("go on").exists());
     assert_eq!(ledger::balance(db, "ada")?, Some(1));
     Ok(())
 }

@@ -2,20 +2,20 @@
 
 mod inner;
 
+use std::env;
 use std::fs::{self, File};
 use std::os::unix::fs::PermissionsExt;
 use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command};
-use std::time::{Duration, Instant};
-use std::{env, thread};
 
 use postgres::{Client, NoTls};
-use procession::TempDir;
+use procession::{TempDir, eventually};
 
 use crate::fixtures::Result;
 use crate::fixtures::local::{LocalServer, Programs};
 
+const PATIENCE: &str = "90s";
 const FAILED: i32 = 101;
 const INTERRUPTED: i32 = 130;
 
@@ -43,11 +43,11 @@ fn the_server_is_gone_after_an_abort_without_capture(folder: &TempDir) -> Result
 #[procession::test]
 fn the_server_serves_the_current_test_and_is_gone_after_ctrl_c(folder: &TempDir) -> Result {
     let mut run = Run::start(folder, &["waits", "follows"], "")?;
-    wait_until(|| folder.join("waiting").exists());
+    eventually(PATIENCE, || folder.join("waiting").exists());
     // A terminal signals the whole group.
     let ctrl_c = format!("kill -s INT -- -{}", run.process.id());
     assert!(Command::new("sh").args(["-c", &ctrl_c]).status()?.success());
-    wait_until(|| run.output().contains("interrupted"));
+    eventually(PATIENCE, || run.output().contains("interrupted"));
     fs::write(folder.join("go on"), "")?;
     run.ends(INTERRUPTED, &["waits ... ok", "follows ... ignored"])?;
     run.has_left_no_server()
@@ -63,7 +63,7 @@ fn runs_that_share_a_server_remove_their_own_databases(folder: &TempDir) -> Resu
     };
     let at_first = databases()?;
     let mut patient = Run::start(folder, &["waits"], &server.url())?;
-    wait_until(|| folder.join("waiting").exists());
+    eventually(PATIENCE, || folder.join("waiting").exists());
     let meanwhile = databases()?;
     assert_eq!(meanwhile.len(), at_first.len() + 2, "{meanwhile:?}");
 
@@ -155,13 +155,4 @@ impl Drop for Run {
 
 fn programs() -> Programs {
     Programs::find().unwrap_or_else(|| procession::skip!("PostgreSQL is not installed"))
-}
-
-#[track_caller]
-fn wait_until(holds: impl Fn() -> bool) {
-    let start = Instant::now();
-    while !holds() {
-        assert!(start.elapsed() < Duration::from_secs(90), "it never came");
-        thread::sleep(Duration::from_millis(10));
-    }
 }

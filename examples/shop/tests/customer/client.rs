@@ -48,6 +48,11 @@ impl Client {
         Ok(())
     }
 
+    pub async fn take_delivery(&self, id: u64) -> Answer {
+        send(self.request(Method::POST, &format!("orders/{id}/delivery"))).await?;
+        Ok(())
+    }
+
     pub async fn in_stock(&self, item: &str) -> Answer<u32> {
         read(self.request(Method::GET, &format!("stock/{item}"))).await
     }
