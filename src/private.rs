@@ -20,7 +20,7 @@ pub use std::process::ExitCode;
 
 pub use crate::__libtest_is_in_charge as libtest_is_in_charge;
 pub use crate::__register as register;
-pub use crate::api::sharing::{AsText, AsToml, Codec};
+pub use crate::api::sharing::{AnyToml, AsText, AsToml, Codec, TomlProbe};
 pub use crate::api::signature::{AnyEnding, Ending};
 pub use crate::api::{Body, Call, Flavor};
 use crate::api::{Case, Interceptor};

@@ -174,7 +174,7 @@ impl Call<'_> {
 
     /// Takes the result of a `#[share]` method.
     pub fn shares<F: Share>(&self, value: &F::Value) {
-        let text = (F::CODEC.write)(value);
+        let text = (F::codec().write)(value);
         (self.returned).set(text.map_or_else(Returned::Error, Returned::Text));
     }
 

@@ -14,8 +14,8 @@ pub trait Share: 'static {
     /// What that method returns; for a reference, its owned form.
     type Value;
 
-    /// How the value travels to the tests.
-    const CODEC: Codec<Self::Value>;
+    /// Returns how the value travels to the tests.
+    fn codec() -> Codec<Self::Value>;
 }
 
 /// What the `#[share]` method of the `run` [fixture](macro@crate::fixture) `F` returned.

@@ -2,6 +2,8 @@
 
 use std::collections::BTreeMap;
 use std::fmt::Display;
+use std::marker::PhantomData;
+use std::path::PathBuf;
 use std::str::FromStr;
 
 use serde::Serialize;
@@ -39,7 +41,7 @@ impl<T: Display + FromStr> AsText for T {
 #[diagnostic::on_unimplemented(
     message = "`#[share(serde)]` cannot send `{Self}` to the tests",
     label = "this is not `Serialize + DeserializeOwned`",
-    note = "put `#[derive(serde::Serialize, serde::Deserialize)]` on the type"
+    note = "put `#[derive(serde::Serialize, serde::Deserialize)]` on the type, and enable serde's `std` feature"
 )]
 pub trait AsToml: Sized {
     /// It goes through a TOML document.
@@ -53,6 +55,37 @@ impl<T: Serialize + DeserializeOwned> AsToml for T {
         read: |text| from_toml(text).map_err(Some),
     };
 }
+
+/// `TomlProbe::<T>::codec` is the inherent function for a `PathBuf`, and else that of [`AnyToml`].
+///
+/// serde knows paths only with its `std` feature, which nothing enables in a crate that derives nothing.
+pub struct TomlProbe<T>(PhantomData<T>);
+
+impl TomlProbe<PathBuf> {
+    /// Sends the path as a string, as serde would.
+    pub fn codec() -> Codec<PathBuf> {
+        Codec {
+            write: |path| match path.to_str() {
+                Some(text) => to_toml(&text),
+                None => Err(format!("TOML cannot hold the value: {path:?} is not UTF-8")),
+            },
+            read: |text| from_toml::<String>(text).map(PathBuf::from).map_err(Some),
+        }
+    }
+}
+
+/// Gives [`TomlProbe`] its function for any other type.
+pub trait AnyToml<T> {
+    /// Sends the value through its `Serialize` and `Deserialize`.
+    fn codec() -> Codec<T>
+    where
+        T: AsToml,
+    {
+        T::CODEC
+    }
+}
+
+impl<T> AnyToml<T> for TomlProbe<T> {}
 
 fn to_toml<T: Serialize>(value: &T) -> Result<String, String> {
     toml::to_string(&BTreeMap::from([(KEY, value)]))
@@ -76,7 +109,6 @@ fn from_toml<T: DeserializeOwned>(text: &str) -> Result<T, String> {
 #[cfg(test)]
 mod tests {
     use std::fmt::Debug;
-    use std::path::PathBuf;
 
     use super::*;
 
@@ -87,12 +119,24 @@ mod tests {
 
     #[test]
     fn values_that_are_no_tables_come_back_too() {
-        comes_back(PathBuf::from("a \"b\"\\c\n"));
+        comes_back("a \"b\"\\c\n".to_owned());
         comes_back((u64::MAX, -1.5, 'é', vec![true]));
         comes_back([Some(1), Some(2)]);
         comes_back(None::<u16>);
         comes_back(BTreeMap::<String, u8>::new());
         comes_back(vec![BTreeMap::from([("a.b".to_owned(), 1)])]);
+    }
+
+    #[test]
+    fn a_path_comes_back_if_it_is_text() {
+        let (codec, path) = (TomlProbe::<PathBuf>::codec(), PathBuf::from("a/b c"));
+        assert_eq!((codec.read)(&(codec.write)(&path).unwrap()), Ok(path));
+        #[cfg(unix)]
+        {
+            use std::os::unix::ffi::OsStringExt;
+            let path = std::ffi::OsString::from_vec(vec![0xff]).into();
+            assert!((codec.write)(&path).unwrap_err().ends_with("is not UTF-8"));
+        }
     }
 
     #[test]

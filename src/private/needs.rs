@@ -150,7 +150,7 @@ pub type Owned<T> = <T as ToOwned>::Owned;
 
 /// Reads what a `run` fixture has shared.
 pub fn parse_share<F: Share>(text: &str) -> Result<Box<dyn Any>, Option<String>> {
-    Ok(Box::new(Shared::<F>((F::CODEC.read)(text)?)))
+    Ok(Box::new(Shared::<F>((F::codec().read)(text)?)))
 }
 
 impl Fixture for TempDir {

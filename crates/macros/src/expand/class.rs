@@ -164,19 +164,19 @@ fn fixture(
 /// Implements `Share` for the fixture. A type that cannot travel is blamed where the method names it.
 fn share(fixture: &Type, method: &ParsedFunction) -> Option<TokenStream> {
     let (value, span) = (shared_type(method)?, at(method.shares()?.0));
-    let way = Ident::new(
-        if method.uses_serde {
-            "AsToml"
-        } else {
-            "AsText"
-        },
-        span,
-    );
-    let codec = quote_spanned!(span=> <#value as ::procession::private::#way>::CODEC);
+    let codec = if method.uses_serde {
+        let codec = quote_spanned!(span=> ::procession::private::TomlProbe::<#value>::codec());
+        quote! {
+            use ::procession::private::AnyToml as _;
+            #codec
+        }
+    } else {
+        quote_spanned!(span=> <#value as ::procession::private::AsText>::CODEC)
+    };
     Some(quote! {
         impl ::procession::private::Share for #fixture {
             type Value = #value;
-            const CODEC: ::procession::private::Codec<Self::Value> = #codec;
+            fn codec() -> ::procession::private::Codec<Self::Value> { #codec }
         }
     })
 }
