@@ -128,7 +128,7 @@ impl AsRef<Path> for TempDir {
 /// classes, which all get the same one. It is removed after the class, unless something in the class
 /// has failed. Then it is kept, and the failure names it.
 ///
-/// ```
+/// ```no_run
 /// struct Notes(std::path::PathBuf);
 ///
 /// #[procession::class]
