@@ -6,8 +6,8 @@ use std::time::Duration;
 
 use super::capture::Capture;
 use super::results::Results;
-use super::trail::Trail;
 use super::services::EndedServices;
+use super::trail::Trail;
 use super::watch::Watch;
 use crate::os::Exit;
 use crate::protocol::Notice;
