@@ -5,7 +5,7 @@ use std::time::Duration;
 use crate::os::{Exit, Interrupt};
 use crate::plan::{Claims, Plan};
 use crate::protocol::{Command, Notice};
-use crate::report::{Summary, Text};
+use crate::report::{Summary, Text, Wait};
 use crate::verdict::{Evidence, Failure, NotRun, ServiceEnd, TaskResult};
 
 /// Each number is that of a worker, unless it says otherwise. A worker's number is free for another
@@ -83,6 +83,7 @@ pub(crate) enum Update {
         is_waiting: bool,
         checkpoint: Option<String>,
     },
+    Waited(Wait),
     Interrupted,
     TestsEnded(Summary),
     Finished(Summary),

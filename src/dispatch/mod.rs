@@ -33,8 +33,11 @@ use worker::Worker;
 use crate::clues::Clue;
 use crate::plan::Plan;
 use crate::protocol::{Command, Notice};
-use crate::report::Summary;
+use crate::report::{Summary, Wait, WaitCause};
 use crate::verdict::End;
+
+/// Even a lock that is free takes a moment.
+const SHORTEST_WAIT: Duration = Duration::from_millis(5);
 
 #[derive(Clone, Copy)]
 pub(crate) struct DispatchSettings {
@@ -75,6 +78,8 @@ pub(crate) struct Dispatcher<'a> {
     /// What the `run` fixtures have printed since the last tick. It may be meant for a test whose start
     /// is still to be heard of.
     recent_fixture_output: Vec<u8>,
+    /// How many slots may be busy at once. The supervisor lowers it if it shares them with others.
+    pub(crate) allowance: usize,
     /// For the supervisor to take and carry out, in order.
     pub(crate) actions: Vec<Action<'a>>,
 }
@@ -89,6 +94,7 @@ impl<'a> Dispatcher<'a> {
             slots: (0..settings.slots).map(|_| Slot::default()).collect(),
             workers: (0..2 * settings.slots).map(|_| None).collect(),
             has_told_stop: false,
+            allowance: usize::MAX,
             terminated: None,
             recent_fixture_output: Vec::new(),
             actions: Vec::new(),
@@ -117,7 +123,14 @@ impl<'a> Dispatcher<'a> {
                     .push(Action::Send(id, Command::ExtendTimeout(time)));
             }
             Input::Locked(at, result) => match (self.slots[at].waiting.take(), result) {
-                (Some(_), Ok(())) if !self.results.is_stopped() => self.send(at),
+                (Some(since), Ok(())) if !self.results.is_stopped() => {
+                    self.note_wait(
+                        self.slots[at].todo[0],
+                        (WaitCause::Lock, since.start),
+                        Some(at),
+                    );
+                    self.send(at);
+                }
                 (Some(_), Err(why)) => self.give_up(at, &why.into()),
                 _ => {}
             },
@@ -204,6 +217,26 @@ impl<'a> Dispatcher<'a> {
         }
         let (activity, _) = self.workers[slot.worker?].as_ref()?.watch.activity?;
         Some((activity.subject.id(plan), false))
+    }
+
+    /// Tells the reports that this root has waited from `start` until now, unless that is next to nothing.
+    fn note_wait(
+        &mut self,
+        root: usize,
+        (cause, start): (WaitCause, Duration),
+        slot: Option<usize>,
+    ) {
+        let duration = self.now.saturating_sub(start);
+        if duration >= SHORTEST_WAIT {
+            let id = self.results.plan.root_id(root);
+            self.results.updates.push(Update::Waited(Wait {
+                id,
+                cause,
+                start,
+                duration,
+                slot,
+            }));
+        }
     }
 
     fn follow(&mut self, id: usize, notice: Notice) {

@@ -59,16 +59,19 @@ impl<'a> Queue<'a> {
         });
     }
 
-    /// Lets in the units that have waited for nothing but this gate.
-    pub(super) fn open(&mut self, gate: usize) {
+    /// Lets in the units that have waited for nothing but this gate, and returns their first roots.
+    pub(super) fn open(&mut self, gate: usize) -> Vec<usize> {
+        let mut admitted = Vec::new();
         for first in std::mem::take(&mut self.at_gates[gate]) {
             let gates = self.held_back.entry(first).or_default();
             *gates -= 1;
             if *gates == 0 {
                 self.held_back.remove(&first);
                 self.insert(self.plan.unit_of(first).roots.clone());
+                admitted.push(first);
             }
         }
+        admitted
     }
 
     /// Puts a unit where its turn is.

@@ -8,6 +8,7 @@ use super::worker::Worker;
 use super::{Action, Dispatcher};
 use crate::plan::Claims;
 use crate::protocol::{Attempt, Command};
+use crate::report::WaitCause;
 use crate::suite::defs::Isolation;
 use crate::verdict::Verdict;
 
@@ -86,11 +87,11 @@ impl<'a> Dispatcher<'a> {
             }
         }
         for at in 0..self.slots.len() {
-            if !is_stopped && self.slots[at].is_free() {
+            if !is_stopped && self.slots[at].is_free() && self.is_below_allowance() {
                 self.assign(at);
             }
         }
-        let has_free_slot = self.slots.iter().any(Slot::is_free);
+        let has_free_slot = self.slots.iter().any(Slot::is_free) && self.is_below_allowance();
         let is_over = self.is_out_of_work();
         if is_over {
             self.results.end_tests(self.now);
@@ -111,6 +112,27 @@ impl<'a> Dispatcher<'a> {
         }
     }
 
+    /// Returns how many slots have a unit or a batch.
+    pub(crate) fn busy_slots(&self) -> usize {
+        self.slots
+            .iter()
+            .filter(|slot| slot.claims.is_some())
+            .count()
+    }
+
+    /// Returns whether only the allowance keeps it from starting more.
+    pub(crate) fn wants_slot(&self) -> bool {
+        let has_work = self.queue.len() > 0 || !self.results.gates.opened.is_empty();
+        has_work
+            && !self.results.is_stopped()
+            && !self.is_below_allowance()
+            && self.slots.iter().any(Slot::is_free)
+    }
+
+    fn is_below_allowance(&self) -> bool {
+        self.allowance >= self.slots.len() || self.busy_slots() < self.allowance
+    }
+
     pub(super) fn is_out_of_work(&self) -> bool {
         (self.results.is_stopped() || self.queue.is_empty())
             && self.slots.iter().all(|slot| slot.claims.is_none())
@@ -129,7 +151,9 @@ impl<'a> Dispatcher<'a> {
         let running: Vec<&Claims> = self.slots.iter().filter_map(|slot| slot.claims).collect();
         let roots = loop {
             for gate in std::mem::take(&mut self.results.gates.opened) {
-                self.queue.open(gate);
+                for root in self.queue.open(gate) {
+                    self.note_wait(root, (WaitCause::Dependency, Duration::ZERO), None);
+                }
             }
             let Some(mut roots) = self.queue.take(most, &running) else {
                 return;

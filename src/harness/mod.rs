@@ -5,15 +5,18 @@ mod search;
 
 use std::process::ExitCode;
 
+use crate::base::hub::Hub;
 use crate::base::{Refusal, refuse};
 use crate::history::{History, Store};
 use crate::launch::{Binary, Launch};
 use crate::os::{self, exit};
-use crate::plan::{self, Defaults, OrderFile, Plan, past};
+use crate::plan::{self, Arrangement, Defaults, OrderFile, Plan, past};
 use crate::protocol::PlanRequest;
 use crate::publish::{self, Publisher};
-use crate::report::{Format, Out};
-use crate::settings::{self, Flags, Ignored, Mode, Settings};
+use crate::report::record::RecordWriter;
+use crate::report::{Catalogue, Format, Out};
+use crate::settings::{self, Flags, Ignored, Membership, Mode, Settings};
+use crate::suite::Suite;
 use crate::supervise::{Supervisor, supervise};
 use crate::verdict::Subject;
 use crate::{execute, threads, worker};
@@ -38,40 +41,83 @@ fn lead(binary: Binary) -> u8 {
         Err(message) if !message.use_stderr() => return exit::code(message.print().is_ok(), None),
         Err(message) => {
             let _ = message.print();
-            return refused(binary, None);
+            return refused_settings(binary, None);
         }
     };
     let settings = match settings {
         Ok(settings) => settings,
-        Err(refusal) => return refused(binary, Some(refusal)),
+        Err(refusal) => return refused_settings(binary, Some(refusal)),
     };
     if !settings.mode.is_listing() {
         publish::remove_old(&settings);
     }
+    let hub = settings.membership.as_ref().map(|it| &it.hub);
+    let record = match publish::record::open(&settings) {
+        Ok(record) => record,
+        Err(refusal) => return refused(binary, hub, Some(refusal)),
+    };
     // This comes before any worker, which may inherit the stream.
     let out =
         Out::new(settings.mode.is_listing() || settings.reporting.options.format.is_for_machines());
     supervise(
         &settings,
         Box::new(|supervisor| {
-            conduct(&settings, supervisor, out).unwrap_or_else(|why| refused(binary, Some(why)))
+            let code = match settings.holder() {
+                Some(request) => hold(request, &settings, supervisor, (out, record)),
+                None => conduct(&settings, supervisor, (out, record)),
+            };
+            code.unwrap_or_else(|why| refused(binary, hub, Some(why)))
         }),
     )
 }
 
 /// Says why no test can run, and returns the exit code for that.
-fn refused(binary: Binary, why: Option<Refusal>) -> u8 {
+fn refused(binary: Binary, hub: Option<&Hub>, why: Option<Refusal>) -> u8 {
     why.inspect(|why| exit::say(format_args!("error: {why}")));
     // The report of an earlier run must not pass for this one's.
     let launch = Launch::detect(binary);
     if let Some((path, is_folder)) = settings::salvage::junit(&launch) {
-        publish::remove_old_at(&launch, &path, is_folder);
+        publish::remove_old_at(&launch, hub, &path, is_folder);
     }
     exit::REFUSED
 }
 
+/// Does the same for a run that has no settings, and so has not begun its record.
+fn refused_settings(binary: Binary, why: Option<Refusal>) -> u8 {
+    let (launch, membership) = (Launch::detect(binary), Membership::detect().ok().flatten());
+    // The tool misses the record by itself.
+    if let (None, Some((folder, shard))) = (&membership, settings::salvage::record(&launch)) {
+        publish::record::leave_unfinished(&launch, &folder, shard);
+    }
+    refused(binary, membership.as_ref().map(|it| &it.hub), why)
+}
+
+/// Holds fixtures for the other binaries of a run. Its record is that of a run without tests.
+fn hold(
+    request: (&Hub, usize),
+    settings: &Settings,
+    supervisor: &mut Supervisor<'_>,
+    (out, record): (Out, Option<RecordWriter>),
+) -> Result<u8, Refusal> {
+    let suite = Suite::without_cases(settings.launch.binary.is_compat)?;
+    let plan = Plan::new(suite, Arrangement::default(), Defaults::default())?;
+    let catalogue = Catalogue {
+        denies_empty: false,
+        ..plan::catalogue(&plan, settings)
+    };
+    let mut publisher = Publisher::new((&plan, &catalogue), settings, None, 1, out);
+    publisher.set_record(record);
+    let mut summary = supervisor.hold(suite, request, &mut publisher)?;
+    summary.lost_report = !publisher.is_sound();
+    Ok(summary.exit_code())
+}
+
 /// Plans, and then does what was asked for with the plan.
-fn conduct(settings: &Settings, supervisor: &mut Supervisor<'_>, out: Out) -> Result<u8, Refusal> {
+fn conduct(
+    settings: &Settings,
+    supervisor: &mut Supervisor<'_>,
+    (out, record): (Out, Option<RecordWriter>),
+) -> Result<u8, Refusal> {
     if settings.running.repeat.is_some() && !settings.mode.is_listing() {
         if settings.mode != Mode::Run {
             refuse!(
@@ -94,7 +140,12 @@ fn conduct(settings: &Settings, supervisor: &mut Supervisor<'_>, out: Out) -> Re
         return Ok(exit::code(false, os::interrupts().map(|(first, _)| first)));
     };
     arrangement.uses_seed |= supervisor.seed_was_read();
-    let mut plan = Plan::new(suite, arrangement, Defaults::of(settings))?;
+    let mut plan = match &settings.sharding {
+        Some(sharding) => plan::shard::plan(suite, arrangement, sharding, settings)?,
+        None => Plan::new(suite, arrangement, Defaults::of(settings))?,
+    };
+    // In a run of `cargo procession`, other binaries may have tests.
+    let is_empty = plan.tasks.len() + plan.in_other_shards == 0 && settings.hub().is_none();
     let dropped = review::apply(&mut plan, settings);
     match settings.mode {
         _ if !settings.running.deny.dropped_tests || dropped.is_empty() => {
@@ -107,7 +158,7 @@ fn conduct(settings: &Settings, supervisor: &mut Supervisor<'_>, out: Out) -> Re
     warn(&plan, settings);
     match settings.mode {
         Mode::List | Mode::ListUnits => Ok(exit::code(publish::list(&plan, settings, out), None)),
-        _ if settings.running.deny.empty && plan.tasks.is_empty() => refuse!(
+        _ if settings.running.deny.empty && is_empty => refuse!(
             "no test is selected ({} filtered out), and `empty` is denied",
             plan.filtered_out
         ),
@@ -130,6 +181,7 @@ fn conduct(settings: &Settings, supervisor: &mut Supervisor<'_>, out: Out) -> Re
                 out,
             );
             publisher.set_trial(is_trial);
+            publisher.set_record(record);
             let mut summary = supervisor.run(&plan, is_trial, &mut publisher);
             summary.lost_report = !publisher.is_sound();
             Ok(summary.exit_code())

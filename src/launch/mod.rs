@@ -14,7 +14,7 @@ use std::path::PathBuf;
 use std::sync::OnceLock;
 
 pub(crate) use cargo::Launcher;
-pub(crate) use surroundings::Surroundings;
+pub(crate) use surroundings::{STARTED_BY, Surroundings};
 
 use crate::os;
 use layout::Layout;

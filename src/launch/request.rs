@@ -35,7 +35,7 @@ impl Request {
                 value.map(str::to_owned)
             };
             match flag {
-                "test" | "t" | "bench" | "nextest" => runs_tests = true,
+                "test" | "t" | "bench" | "nextest" | "procession" => runs_tests = true,
                 "--archive-file" => return None,
                 "--manifest-path" => request.manifest_path = value(),
                 "--target-dir" => request.target_dir = value(),
@@ -56,7 +56,11 @@ impl Request {
         let manifest = request.manifest_path.as_deref().map(Path::new);
         let folder = manifest.and_then(Path::parent).unwrap_or(Path::new(""));
         request.folder = parent.folder.join(folder);
-        (runs_tests && (program == "cargo" || program == "cargo-nextest")).then_some(request)
+        (runs_tests
+            && ["cargo", "cargo-nextest", "cargo-procession"]
+                .iter()
+                .any(|it| program == *it))
+        .then_some(request)
     }
 }
 

@@ -5,7 +5,7 @@ use std::env;
 use crate::os;
 
 /// Tests inherit the path of their binary in this variable.
-const STARTED_BY: &str = "__PROCESSION_BINARY";
+pub(crate) const STARTED_BY: &str = "__PROCESSION_BINARY";
 
 pub(crate) struct Surroundings {
     /// The program that has this binary in its own process, such as valgrind.

@@ -27,7 +27,7 @@ pub(crate) struct Request<'a> {
 }
 
 /// The selected tests in run order, and all else that only the user's code can tell about them.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Arrangement {
     pub(crate) tasks: Vec<Task>,
     pub(crate) joining: Joining,
@@ -50,6 +50,7 @@ pub(crate) struct Arrangement {
 }
 
 /// What the history needs to know of a list of cases.
+#[derive(Clone)]
 pub(crate) struct ListShape {
     pub(crate) test: Test,
     pub(crate) length: usize,

@@ -3,7 +3,7 @@
 use super::editor::{editor_path, is_by_editor};
 use super::{Plan, Task};
 use crate::base::Tags;
-use crate::report::{Catalogue, Entry, EntryKind, Name, Place, shortened};
+use crate::report::{Catalogue, Entry, EntryKind, Name, Place, UnitSpan, shortened};
 use crate::settings::Settings;
 use crate::suite::defs::{Def, Site};
 use crate::suite::{Class, Suite, Test};
@@ -35,7 +35,18 @@ pub(crate) fn catalogue(plan: &Plan, settings: &Settings) -> Catalogue {
         }
         tests.push(entry);
     }
+    let span = |unit| UnitSpan {
+        name: plan.unit_name(unit),
+        end: plan.unit_positions(unit).end,
+    };
+    let units = plan
+        .units
+        .iter()
+        .filter(|_| settings.reporting.record.is_some());
     Catalogue {
+        units: units.map(span).collect(),
+        division: plan.division,
+        denies_empty: settings.running.deny.empty && plan.in_other_shards == 0,
         target: settings.launch.binary.name.into(),
         groups,
         tests,

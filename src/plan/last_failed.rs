@@ -28,6 +28,7 @@ pub(super) fn narrow(
     let [failed, cut_off, new, fine] = counts;
     let reason = match (failed + cut_off, new, fine) {
         _ if request.history.store.is_none() => Some("the history is off"),
+        (0, 0, _) if selection.leaves_out_green => None,
         (0, 0, _) => Some("nothing failed last time and no test is new"),
         (0, _, 0) => Some("no earlier run of these tests is on record"),
         _ => None,
@@ -54,11 +55,14 @@ pub(super) fn narrow(
     ];
     let parts = parts.iter().filter(|part| part.0 > 0);
     let parts: Vec<String> = parts.map(|(count, how)| format!("{count} {how}")).collect();
-    let note = format!(
-        "--last-failed selects {}: {}",
-        counted(running, "test"),
-        parts.join(", ")
-    );
+    let note = match running {
+        0 => "--last-failed selects no test: nothing failed here last time".to_owned(),
+        _ => format!(
+            "--last-failed selects {}: {}",
+            counted(running, "test"),
+            parts.join(", ")
+        ),
+    };
     (Some(stays), note)
 }
 

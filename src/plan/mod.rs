@@ -27,6 +27,7 @@ mod requirements;
 mod roots;
 mod run_fixtures;
 mod select;
+pub(crate) mod shard;
 mod task;
 pub(crate) mod trial;
 mod units;
@@ -64,6 +65,9 @@ pub(crate) struct Plan {
     pub(crate) gates: Vec<gates::Gate>,
     /// What the history says of the task at each position. It is empty if nothing has a use for that.
     pub(crate) memories: Vec<Memory>,
+    /// Under `--shard`, the digest that the catalogue explains, and how many tests the other shards have.
+    pub(crate) division: Option<u64>,
+    pub(crate) in_other_shards: usize,
     // The remaining fields are those of the arrangement, which explains them.
     pub(crate) filtered_out: usize,
     pub(crate) ordering: Ordering,
@@ -107,6 +111,8 @@ impl Plan {
             gates,
             tasks,
             memories: Vec::new(),
+            division: None,
+            in_other_shards: 0,
             filtered_out: arrangement.filtered_out,
             ordering: arrangement.ordering,
             uses_seed: arrangement.uses_seed,

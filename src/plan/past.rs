@@ -7,7 +7,7 @@ use crate::history::{History, Keys, Memory, Standing};
 use crate::suite::{MANUAL, Test};
 
 /// What the history has done to the order and the selection.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct HistoryEffect {
     /// Another history might have given another plan.
     pub(crate) is_consulted: bool,

@@ -20,7 +20,7 @@ wire_structs! {
     Omission: position codes;
     PlanRequest: selection ordering order_file history is_for_search is_for_later_round;
     Selection: filters skip exact names_units ignored tags with_manual exclude_should_panic
-        benchmarks_only no_deps last_failed denies_skipped;
+        benchmarks_only no_deps last_failed leaves_out_green denies_skipped;
     Ordering: methods classes seed seed_is_explicit file random_keeps_units;
     OrderFile: path text;
     Planned: arrangement class_cases has_run_users_code;

@@ -14,7 +14,8 @@ pub(super) fn lines(result: &TaskResult, plan: &Plan, replay: &Replay<'_>) -> Ve
     if !result.verdict.is_failed() && result.earlier.is_empty() {
         return lines;
     }
-    let mut add = |label, key, text: Option<String>| {
+    let mut add = |label: &'static str, key: &'static str, text: Option<String>| {
+        let (label, key) = (label.into(), key.into());
         lines.extend(text.map(|text| Advice { label, key, text }));
     };
 
@@ -50,7 +51,11 @@ pub(super) fn of_round(
 ) -> Vec<Advice> {
     let mut lines = lines(result, plan, replay);
     if !lines.is_empty() {
-        let (label, key, text) = ("first failed in round", "round", number.to_string());
+        let (label, key, text) = (
+            "first failed in round".into(),
+            "round".into(),
+            number.to_string(),
+        );
         lines.insert(0, Advice { label, key, text });
     }
     lines

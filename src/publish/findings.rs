@@ -242,5 +242,9 @@ fn hint(diagnosis: &Diagnosis, has_reset: bool) -> Option<&'static str> {
 }
 
 fn line(label: &'static str, key: &'static str, text: String) -> Advice {
-    Advice { label, key, text }
+    Advice {
+        label: label.into(),
+        key: key.into(),
+        text,
+    }
 }

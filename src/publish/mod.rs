@@ -8,6 +8,7 @@ mod list;
 mod narrowing;
 mod order_files;
 mod paths;
+pub(crate) mod record;
 mod recorder;
 mod replay;
 
@@ -20,6 +21,7 @@ use replay::Replay;
 use crate::dispatch::{self, Observer, Update};
 use crate::history::Store;
 use crate::plan::Plan;
+use crate::report::record::RecordWriter;
 use crate::report::{Catalogue, Event, Out, Reports, Summary, TestResult, Try};
 use crate::settings::Settings;
 use crate::suite::defs::FixtureScope;
@@ -59,6 +61,11 @@ impl<'a> Publisher<'a> {
         self.replay.is_trial = is_trial;
     }
 
+    /// Has the run added to this record too.
+    pub(crate) fn set_record(&mut self, record: Option<RecordWriter>) {
+        self.reports.set_record(record);
+    }
+
     /// Returns whether every report has been delivered.
     pub(crate) fn is_sound(&self) -> bool {
         self.reports.is_sound()
@@ -89,6 +96,7 @@ impl<'a> Publisher<'a> {
                 is_waiting,
                 checkpoint,
             },
+            Update::Waited(wait) => Event::Waited(wait),
             Update::Interrupted => Event::Interrupted,
             Update::TestsEnded(_) if !has_teardown(self.plan) => return None,
             Update::TestsEnded(summary) => Event::TestsEnded(summary),

@@ -4,11 +4,12 @@ use std::env;
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
+use crate::base::hub::Hub;
 use crate::base::seed;
 use crate::launch::Launch;
 use crate::os;
 use crate::plan::{IGNORED_SUFFIX, Plan};
-use crate::report::{Format, ReportFiles, Share, WholeFile};
+use crate::report::{Format, JunitShare, ReportFiles, WholeFile};
 use crate::settings::{Ignored, Settings};
 use crate::suite::{Suite, Test};
 
@@ -35,7 +36,12 @@ pub(super) fn report_files(plan: &Plan, settings: &Settings) -> ReportFiles {
 fn of_binary(settings: &Settings) -> ReportFiles {
     let (launch, reporting) = (&settings.launch, &settings.reporting);
     let mut files = match &reporting.junit {
-        Some(target) => junit_of_binary(launch, &target.path, target.is_folder),
+        Some(target) => junit_of_binary(
+            launch,
+            settings.membership.as_ref().map(|it| &it.hub),
+            &target.path,
+            target.is_folder,
+        ),
         None => ReportFiles::default(),
     };
     if reporting.options.format == Format::Junit {
@@ -52,21 +58,39 @@ fn of_binary(settings: &Settings) -> ReportFiles {
     files
 }
 
-fn junit_of_binary(launch: &Launch, path: &Path, is_folder: bool) -> ReportFiles {
+fn junit_of_binary(
+    launch: &Launch,
+    hub: Option<&Hub>,
+    path: &Path,
+    is_folder: bool,
+) -> ReportFiles {
     let name = launch.qualified_name();
     ReportFiles {
         junit: Some(match is_folder {
             true => spellings(path.join(format!("{name}.xml")))[0].clone(),
             false => path.to_owned(),
         }),
-        junit_share: (!is_folder).then(|| share(launch)).flatten(),
+        junit_share: (!is_folder).then(|| share(launch, hub)).flatten(),
         junit_name: name.to_owned(),
         log: None,
     }
 }
 
-/// Returns this binary's part in a file, if cargo has started it and may start others.
-fn share(launch: &Launch) -> Option<Share> {
+/// Returns this binary's part in a file, if what has started it may start others.
+fn share(launch: &Launch, hub: Option<&Hub>) -> Option<JunitShare> {
+    let of_hub = hub
+        .filter(|_| launch.nextest_run.is_none())
+        .map(|hub| hub.settings.run.clone());
+    let executable = env::current_exe().unwrap_or_default();
+    Some(JunitShare {
+        command: of_hub.or_else(|| cargo_command(launch))?,
+        binary: format!("{:016x}", seed::key(0, &executable.to_string_lossy())),
+        lock: hub.map(Hub::lock_path),
+    })
+}
+
+/// Returns what tells the cargo command that has started this binary from every other.
+pub(super) fn cargo_command(launch: &Launch) -> Option<String> {
     /// cargo ends at once on Ctrl-C, so the answer could change while this process lives.
     static COMMAND: OnceLock<Option<String>> = OnceLock::new();
 
@@ -75,11 +99,7 @@ fn share(launch: &Launch) -> Option<Share> {
     }
     let cargo = PathBuf::from(env::var_os("CARGO").unwrap_or_default());
     let is_cargo = |name: &str| name == "cargo" || cargo.file_name() == Some(name.as_ref());
-    let executable = env::current_exe().unwrap_or_default();
-    Some(Share {
-        command: COMMAND.get_or_init(|| os::ancestor(&is_cargo)).clone()?,
-        binary: format!("{:016x}", seed::key(0, &executable.to_string_lossy())),
-    })
+    COMMAND.get_or_init(|| os::ancestor(&is_cargo)).clone()
 }
 
 fn of_selected_unit(
@@ -147,8 +167,8 @@ pub(crate) fn remove_old(settings: &Settings) {
 
 /// The same for a refused run, given what `--junit` names. If nextest's listing is refused, no unit
 /// will start, so then the files of them all go.
-pub(crate) fn remove_old_at(launch: &Launch, path: &Path, is_folder: bool) {
-    junit_of_binary(launch, path, is_folder).clear();
+pub(crate) fn remove_old_at(launch: &Launch, hub: Option<&Hub>, path: &Path, is_folder: bool) {
+    junit_of_binary(launch, hub, path, is_folder).clear();
     if launch.nextest_run.is_none() {
         return;
     }

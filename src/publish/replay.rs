@@ -341,6 +341,13 @@ impl<'a> Replay<'a> {
         let skips = selection.skip.iter().map(|skip| format!("--skip={skip}"));
         words.0.extend(skips);
         words.switch("--exact", selection.exact);
+        if let Some(sharding) = &self.settings.sharding {
+            words.flag("--shard", Some(sharding.shard));
+            words.flag(
+                "--shard-times",
+                sharding.times.as_deref().map(Path::display),
+            );
+        }
         words
     }
 

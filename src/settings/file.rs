@@ -28,10 +28,10 @@ pub(super) fn read(path: &Path) -> Result<Layer, Refusal> {
     parse(path, &text_file::read(path, MOST_MEBIBYTES)?)
 }
 
-/// The value of `[run] junit`, from a file that may be wrong on other lines.
-pub(super) fn junit_despite_errors(path: &Path) -> Option<String> {
+/// Returns the path that a file gives this setting, though the file may be wrong on other lines.
+pub(super) fn path_despite_errors(setting: &Setting, path: &Path) -> Option<String> {
     let text = text_file::read(path, MOST_MEBIBYTES).ok()?;
-    let (table, name) = Setting::junit().key?;
+    let (table, name) = setting.key?;
     let header = format!("[{table}]");
     let value = |line: &str| match toml::from_str(line) {
         Ok(TomlValue::Table(entries)) => entries.into_iter().find_map(|(key, value)| match value {

@@ -23,13 +23,13 @@ type ListedFlag = (&'static str, usize);
 #[rustfmt::skip]
 const HEADINGS: &[(Heading, &str, &[ListedFlag])] = &[
     (Heading::Choose, "Choose tests",
-        &[("exact", 1), ("skip", 2), ("ignored", 5), ("include-ignored", 6), ("list", 8)]),
+        &[("exact", 1), ("skip", 2), ("ignored", 5), ("include-ignored", 6), ("list", 10)]),
     (Heading::Order, "Set their order", &[]),
     (Heading::Search, "Find tests that depend on each other", &[]),
     (Heading::Run, "Decide how they run",
         &[("nocapture", 8), ("force-run-in-process", 9)]),
     (Heading::Report, "Read the results",
-        &[("show-output", 3), ("quiet", 4), ("color", 5), ("report-time", 6), ("logfile", 7)]),
+        &[("show-output", 4), ("quiet", 5), ("color", 6), ("report-time", 7), ("logfile", 8)]),
     (Heading::Configure, "Configure", &[("param", 1)]),
     (Heading::Libtest, "Stand in for libtest",
         &[("exclude-should-panic", 1), ("shuffle", 2), ("shuffle-seed", 3), ("ensure-time", 4), ("test", 5), ("bench", 6), ("Z", 7)]),

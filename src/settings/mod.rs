@@ -6,6 +6,7 @@ mod file;
 mod flags;
 mod help;
 mod layer;
+mod membership;
 mod resolve;
 pub(crate) mod salvage;
 mod table;
@@ -23,13 +24,18 @@ use crate::base::params::Params;
 use crate::launch::{Launch, Surroundings};
 use crate::order::NamedOrderer;
 
+use crate::base::hub::Hub;
+use crate::report::record::Shard;
 use crate::report::{Format, ReportOptions};
 use crate::suite::defs::Isolation;
+pub(crate) use membership::Membership;
 
 pub(crate) struct Settings {
     pub(crate) launch: Launch,
     pub(crate) surroundings: Surroundings,
+    pub(crate) membership: Option<Membership>,
     pub(crate) mode: Mode,
+    pub(crate) sharding: Option<Sharding>,
     pub(crate) selection: Selection,
     pub(crate) ordering: Ordering,
     pub(crate) running: Running,
@@ -43,6 +49,28 @@ pub(crate) struct Settings {
     /// The file that a flag or a variable named.
     pub(crate) config: Option<PathBuf>,
     pub(crate) warnings: Vec<String>,
+}
+
+impl Settings {
+    /// Returns the hub, and the number of the request, if this process is to hold fixtures for others.
+    pub(crate) fn holder(&self) -> Option<(&Hub, usize)> {
+        let membership = self.membership.as_ref()?;
+        Some((&membership.hub, membership.holder?))
+    }
+
+    /// Returns the hub, if this is an ordinary run that is part of one of `cargo procession`. A search
+    /// keeps its slots and its fixtures to itself.
+    pub(crate) fn hub(&self) -> Option<&Hub> {
+        let membership = self.membership.as_ref().filter(|_| self.mode == Mode::Run);
+        membership.map(|it| &it.hub)
+    }
+}
+
+/// For `--shard`.
+pub(crate) struct Sharding {
+    pub(crate) shard: Shard,
+    /// The folder with the records of an earlier run.
+    pub(crate) times: Option<PathBuf>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -79,6 +107,8 @@ pub(crate) struct Selection {
     pub(crate) benchmarks_only: bool,
     pub(crate) no_deps: bool,
     pub(crate) last_failed: bool,
+    /// `--last-failed` selects nothing if nothing has failed, since other binaries are run too.
+    pub(crate) leaves_out_green: bool,
 }
 
 impl Selection {
@@ -166,6 +196,8 @@ pub(crate) struct Reporting {
     pub(crate) options: ReportOptions,
     pub(crate) junit: Option<JunitPath>,
     pub(crate) logfile: Option<PathBuf>,
+    /// The folder for the record.
+    pub(crate) record: Option<PathBuf>,
 }
 
 pub(crate) struct JunitPath {

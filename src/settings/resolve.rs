@@ -12,11 +12,14 @@ use super::{
     DefaultOrderer, Format, Ignored, JunitPath, Mode, Ordering, ReportOptions, Reporting, Running,
     Searching, Selection, SettingValues, Settings, environment, file, values,
 };
+use super::{Membership, Sharding};
+use crate::base::hub::HubSettings;
 use crate::base::{Refusal, refuse, seed};
 use crate::launch::{Launch, Surroundings};
+use std::path::PathBuf;
 
 impl Settings {
-    pub(crate) fn resolve(launch: Launch, flags: Flags) -> Result<Self, Refusal> {
+    pub(crate) fn resolve(launch: Launch, mut flags: Flags) -> Result<Self, Refusal> {
         let mut warnings = Vec::new();
         let from_flags = flags.layer()?;
         let explicit_params = from_flags.params.clone();
@@ -36,13 +39,31 @@ impl Settings {
             merged.timeout = Some(critical_time()?);
         }
         let (under_nextest, surroundings) = (launch.nextest_run.is_some(), Surroundings::detect());
+        let membership = Membership::detect()?;
+        let hub = membership.as_ref().map(|it| &it.hub.settings);
+        let is_holder = membership.as_ref().is_some_and(|it| it.holder.is_some());
+        // What a test does with its own binary is no part of the run, though it inherits the variables.
+        if surroundings.is_own_child || is_holder {
+            (merged.shard, merged.record) = (None, None);
+        }
+        if is_holder {
+            (merged.junit, merged.repeat, flags.libtest.logfile) = (None, None, None);
+        }
+        merged.record = hub.map(|it| it.records.clone()).or(merged.record);
+        let mode = mode(&flags, &merged, under_nextest)?;
         Ok(Self {
-            mode: mode(&flags, &merged, under_nextest)?,
-            ordering: ordering(&merged, &given, &launch),
+            mode,
+            // nextest runs only the units that the shard's list has named.
+            sharding: sharding(&merged)?.filter(|_| !under_nextest || mode.is_listing()),
+            ordering: ordering(&merged, &given, &launch, hub),
             running: running(&flags, &merged, &launch),
             searching: searching(&merged),
             reporting: reporting(&flags, &merged, under_nextest)?,
-            selection: selection(flags, &merged, under_nextest),
+            selection: Selection {
+                leaves_out_green: hub.is_some_and(|it| it.leaves_out_green),
+                ..selection(flags, &merged, under_nextest)
+            },
+            membership,
             params,
             explicit_params,
             config: given.config.clone(),
@@ -73,6 +94,19 @@ fn mode(flags: &Flags, merged: &SettingValues, under_nextest: bool) -> Result<Mo
     })
 }
 
+fn sharding(merged: &SettingValues) -> Result<Option<Sharding>, Refusal> {
+    let (Some(shard), times) = (merged.shard, merged.shard_times.clone()) else {
+        return Ok(None);
+    };
+    let real = |path: &Option<PathBuf>| path.as_ref()?.canonicalize().ok();
+    if real(&times).is_some() && real(&times) == real(&merged.record) {
+        refuse!(
+            "--shard-times reads the folder that --record writes, so the shards would not all read the same\n  move the earlier run's records to a folder of their own"
+        );
+    }
+    Ok(Some(Sharding { shard, times }))
+}
+
 fn selection(flags: Flags, merged: &SettingValues, under_nextest: bool) -> Selection {
     let libtest = flags.libtest;
     Selection {
@@ -92,13 +126,21 @@ fn selection(flags: Flags, merged: &SettingValues, under_nextest: bool) -> Selec
         benchmarks_only: libtest.bench && !libtest.test,
         no_deps: merged.no_deps.unwrap_or(false),
         last_failed: merged.last_failed.unwrap_or(false),
+        leaves_out_green: false,
     }
 }
 
-fn ordering(merged: &SettingValues, given: &SettingValues, launch: &Launch) -> Ordering {
+fn ordering(
+    merged: &SettingValues,
+    given: &SettingValues,
+    launch: &Launch,
+    hub: Option<&HubSettings>,
+) -> Ordering {
     // Every process of one nextest run must arrive at the same seed.
     let run_id = launch.nextest_run.as_deref().filter(|id| !id.is_empty());
-    let of_run = run_id.map(|id| seed::key(0, id) >> 16);
+    let of_run = run_id
+        .or(hub.map(|it| &*it.run))
+        .map(|id| seed::key(0, id) >> 16);
     Ordering {
         methods: DefaultOrderer {
             named: merged.method_order,
@@ -111,7 +153,7 @@ fn ordering(merged: &SettingValues, given: &SettingValues, launch: &Launch) -> O
         seed: merged.order_seed.or(of_run).unwrap_or_else(seed::fresh),
         seed_is_explicit: given.order_seed.is_some(),
         file: merged.order_file.clone(),
-        random_keeps_units: launch.nextest_run.is_some(),
+        random_keeps_units: launch.nextest_run.is_some() || merged.shard.is_some(),
     }
 }
 
@@ -163,6 +205,7 @@ fn reporting(
             is_per_unit: under_nextest,
         }),
         logfile: logfile.map(values::path).transpose()?,
+        record: merged.record.clone(),
         options: ReportOptions {
             format: merged.format.unwrap_or(by_default),
             show_output: flags.libtest.show_output,

@@ -1,18 +1,31 @@
-//! Where the JUnit report would have gone, had the settings not been refused.
+//! Where the JUnit report and the record would have gone, had the settings not been refused.
 
 use std::path::PathBuf;
 
 use super::table::Setting;
 use super::{environment, file, values};
 use crate::launch::Launch;
+use crate::report::record::Shard;
 
 /// Returns the report's path, and whether it is a folder. Every error on the way is passed over.
 pub(crate) fn junit(launch: &Launch) -> Option<(PathBuf, bool)> {
-    let in_file = || {
+    values::file_or_folder(&path(&Setting::junit(), launch)?).ok()
+}
+
+/// Returns the record's folder, and the shard.
+pub(crate) fn record(launch: &Launch) -> Option<(PathBuf, Option<Shard>)> {
+    let shard = given(&Setting::shard()).and_then(|text| text.parse().ok());
+    Some((
+        values::path(&path(&Setting::record(), launch)?).ok()?,
+        shard,
+    ))
+}
+
+fn path(setting: &Setting, launch: &Launch) -> Option<String> {
+    given(setting).or_else(|| {
         let named = given(&Setting::config()).map(PathBuf::from);
-        file::junit_despite_errors(&named.or_else(|| file::nearest(launch))?)
-    };
-    values::file_or_folder(&given(&Setting::junit()).or_else(in_file)?).ok()
+        file::path_despite_errors(setting, &named.or_else(|| file::nearest(launch))?)
+    })
 }
 
 /// Finds the text of a setting in a command line that may not parse, or else in its variable.

@@ -9,6 +9,7 @@ use super::help::Heading;
 use super::{Deny, Format, Repeat, TagFilter, values};
 use crate::base::{Refusal, seed};
 use crate::order::{self, NamedOrderer};
+use crate::report::record::Shard;
 use crate::suite::defs::Isolation;
 
 pub(super) const ORDER_TABLE: &str = "order";
@@ -233,6 +234,21 @@ settings! {
         flag: "junit", syntax: Syntax::Path("PATH"), key: Some((RUN_TABLE, "junit")),
         listed_at: (Heading::Report, 2),
         help: "Also write JUnit XML to this file, or to a file per binary in this folder",
+    }
+    record: PathBuf = values::path => {
+        flag: "record", syntax: Syntax::Path("FOLDER"), key: Some((RUN_TABLE, "record")),
+        listed_at: (Heading::Report, 3),
+        help: "Also write all that happens to a file in this folder, for `cargo procession report`",
+    }
+    shard: Shard = str::parse => {
+        flag: "shard", syntax: Syntax::Text("K/N"), key: None,
+        listed_at: (Heading::Choose, 8),
+        help: "Run only the Kth of N parts of the selected units",
+    }
+    shard_times: PathBuf = values::path => {
+        flag: "shard-times", syntax: Syntax::Path("FOLDER"), key: Some((RUN_TABLE, "shard-times")),
+        listed_at: (Heading::Choose, 9),
+        help: "Balance the shards by the records of an earlier run in this folder",
     }
     test_threads: usize = values::positive => {
         flag: "test-threads", syntax: Syntax::Integer("N"), key: Some((RUN_TABLE, "test-threads")),

@@ -89,6 +89,8 @@ pub struct FixtureDef {
     pub is_auto: bool,
     /// A setup is a `run` fixture that nothing can ask for, and without which no test runs.
     pub is_setup: bool,
+    /// It is written in a library, and not in a test target, so several binaries can share it.
+    pub is_in_library: bool,
     /// Lets the instance move between threads. Only a `worker` fixture has it.
     pub to_send: Option<InstanceToSend>,
     /// Turns the text of a `#[share]` method into the `Shared` that tests get.
@@ -103,6 +105,7 @@ impl FixtureDef {
         scope: FixtureScope::Test,
         is_auto: false,
         is_setup: false,
+        is_in_library: false,
         to_send: None,
         parse: None,
     };

@@ -8,7 +8,7 @@ use std::cmp::Reverse;
 
 use super::defs::{ClassDef, FixtureDef, FixtureScope, Hook, Need};
 use super::{Class, Suite, Test, place};
-use crate::base::{Refusal, refuse};
+use crate::base::{Refusal, refuse, seed};
 
 #[derive(Default)]
 pub(crate) struct FixtureIndex {
@@ -68,6 +68,30 @@ impl Suite {
             self.fixture(*fixture).scope == FixtureScope::Worker
                 && (asked.contains(fixture) || self.classes[*fixture].options().is_async)
         })
+    }
+
+    /// Returns what tells this `run` fixture from others in all the binaries of a run, if they can
+    /// share it. A type has the same id wherever the same build of its library is linked.
+    pub(crate) fn sharing_key(&self, fixture: usize) -> Option<u64> {
+        let def = self.fixture(fixture);
+        let key = || seed::key(0, &format!("{:?}", (self.classes[fixture].table.type_id)()));
+        (def.scope == FixtureScope::Run && def.is_in_library).then(key)
+    }
+
+    /// Returns the fixtures that this one asks for as `&` or `&mut`, and not through `Shared` or `uses`.
+    pub(crate) fn instances_borrowed_by(&self, fixture: usize) -> Vec<usize> {
+        let needs = self.classes[fixture]
+            .table
+            .hooks
+            .iter()
+            .flat_map(|hook| hook.needs);
+        let index = |need: &Need| {
+            self.fixtures
+                .by_type
+                .iter()
+                .find(|it| it.0 == (need.type_id)())
+        };
+        needs.filter_map(index).map(|&(_, index)| index).collect()
     }
 
     fn add_needs(&self, needs: &[Need], used: &mut Vec<usize>) {

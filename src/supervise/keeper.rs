@@ -5,7 +5,9 @@ use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
 use super::attended::{Attended, Sign};
-use super::{Link, Supervisor, WorkerOptions, in_process};
+use super::loans::{Answer, Loans};
+use super::{Link, Starter, Supervisor, WorkerOptions, in_process};
+use crate::base::hub::Hub;
 use crate::os::{self, Exit, Inheritance};
 use crate::plan::{self, Plan};
 use crate::protocol::{Built, Command, Notice, Provision};
@@ -14,6 +16,7 @@ use crate::suite::Suite;
 use crate::verdict::{
     Code, End, Evidence, Failure, NotRun, Skip, Stop, Subject, TaskResult, Verdict,
 };
+use std::sync::atomic::Ordering;
 
 /// This is called at each tick of a wait, with the id of what is running, whether that has just
 /// taken a minute, and its last checkpoint.
@@ -25,6 +28,8 @@ pub(crate) struct Keeper {
     pub(super) worker: Option<Attended>,
     /// The worker's thread, if it is one.
     thread: Option<JoinHandle<()>>,
+    /// The fixtures that other processes hold for it, in a run of `cargo procession`.
+    pub(super) loans: Option<Loans>,
     spool: Spool,
     /// Why each `run` fixture could not be built, with what it printed and left.
     pub(super) failures: Vec<(Failure, (Text, Evidence))>,
@@ -40,11 +45,43 @@ impl Keeper {
         plan: &Plan,
         on_wait: OnWait<'_>,
     ) -> (Self, TaskResult) {
-        let (suite, start, needed) = (plan.suite, Instant::now(), plan::run_fixtures(plan));
+        let needed = plan::run_fixtures(plan);
+        let (keeper, mut result) =
+            Self::build_these(supervisor, plan.suite, (&needed, &[]), on_wait);
+        if let Some(name) = plan
+            .unset_variables
+            .iter()
+            .find(|it| supervisor.starter.inheritance.sets(it))
+        {
+            result.verdict.absorb(Failure::Refused(format!(
+                "a setup or a `run` fixture has set {name}, but tests with `requires_env = {name:?}` were already skipped\n  \
+                 requirements are evaluated before the setups: set {name} outside the run, or drop the requirement"
+            )).into());
+        } else if !plan.runs_anything() {
+            // The setups have run only to show that, and may need what is missing.
+            result.verdict = Verdict::Passed;
+        }
+
+        (keeper, result)
+    }
+
+    /// Does the same for the `needed` fixtures, each with its retries. It borrows none that is in `own`.
+    pub(super) fn build_these(
+        supervisor: &mut Supervisor<'_>,
+        suite: &'static Suite,
+        (needed, own): (&[(usize, u32)], &[usize]),
+        on_wait: OnWait<'_>,
+    ) -> (Self, TaskResult) {
+        let start = Instant::now();
+        // The tool could not start a holder in a debugger, in a runner or on another system.
+        let can_borrow =
+            |hub: &&Hub| !supervisor.is_in_process() && hub.settings.system == std::env::consts::OS;
+        let hub = supervisor.settings.hub().filter(can_borrow);
         let mut keeper = Self {
             suite,
             worker: None,
             thread: None,
+            loans: hub.map(|hub| Loans::new(hub, suite, needed, own)),
             spool: Spool::default(),
             failures: Vec::new(),
             loss: None,
@@ -60,12 +97,23 @@ impl Keeper {
             TaskResult::new(Subject::Setup, Verdict::Passed),
             Inheritance::default(),
         );
-        let mut printed = String::new();
+        let (mut printed, mut lent_changes) = (String::new(), Inheritance::default());
         while result.verdict.is_passed()
-            && let Some(at) = next_to_build(suite, &needed, &provisions)
+            && let Some(at) = next_to_build(suite, needed, &provisions, &keeper)
         {
             let fixture = needed[at].0;
-            let (built, output, evidence) = keeper.build_one(supervisor, fixture, on_wait);
+            if let Some(loans) = keeper.loans.as_mut().filter(|it| it.has(fixture)) {
+                let answer = loans.borrow(fixture, (supervisor.settings, &inheritance), on_wait);
+                lent_changes.add_variables(&answer.changes);
+                provisions[at] = keeper.accept(fixture, answer, &supervisor.starter);
+                continue;
+            }
+            let lent = provisions
+                .iter()
+                .filter(|it| it.is_built && keeper.is_lent(it.fixture))
+                .cloned()
+                .collect();
+            let (built, output, evidence) = keeper.build_one(supervisor, (fixture, lent), on_wait);
             if built.verdict.is_passed() {
                 (provisions[at].is_built, provisions[at].shared) = (true, built.shared);
                 (inheritance, printed) = (built.changes, printed + &output);
@@ -88,7 +136,9 @@ impl Keeper {
             provisions[at].setbacks.push(built.verdict);
             if is_lost {
                 // What was built has gone with the process, so the next worker builds it again.
-                provisions.iter_mut().for_each(|it| it.is_built = false);
+                provisions
+                    .iter_mut()
+                    .for_each(|it| it.is_built &= keeper.is_lent(it.fixture));
             }
         }
         for provision in provisions.iter_mut().filter(|it| !it.is_built) {
@@ -99,14 +149,9 @@ impl Keeper {
                     .push(Verdict::Skipped(Skip::Stopped(Stop::Interrupted)));
             }
         }
-        if let Some(name) = plan.unset_variables.iter().find(|it| inheritance.sets(it)) {
-            result.verdict.absorb(Failure::Refused(format!(
-                "a setup or a `run` fixture has set {name}, but tests with `requires_env = {name:?}` were already skipped\n  \
-                 requirements are evaluated before the setups: set {name} outside the run, or drop the requirement"
-            )).into());
-        } else if !plan.runs_anything() {
-            // The setups have run only to show that, and may need what is missing.
-            result.verdict = Verdict::Passed;
+        if inheritance.add_variables(&lent_changes) {
+            // The first worker has the variables of before.
+            supervisor.dismiss_first();
         }
         (
             supervisor.starter.provisions,
@@ -121,11 +166,35 @@ impl Keeper {
         (keeper, result)
     }
 
+    fn is_lent(&self, fixture: usize) -> bool {
+        self.loans.as_ref().is_some_and(|loans| loans.has(fixture))
+    }
+
+    /// Turns a holder's answer into what the workers are told.
+    fn accept(&mut self, fixture: usize, answer: Answer, starter: &Starter<'_>) -> Provision {
+        starter
+            .seed_was_read
+            .fetch_or(answer.has_read_seed, Ordering::Relaxed);
+        let (setbacks, output) = (answer.verdicts(), self.spool.store(&answer.output));
+        let causes = setbacks
+            .iter()
+            .filter_map(|it| it.failures().first().cloned());
+        self.failures
+            .extend(causes.map(|cause| (cause, (output.clone(), Evidence::default()))));
+        Provision {
+            fixture,
+            setbacks,
+            is_built: answer.is_built,
+            shared: answer.shared,
+        }
+    }
+
+    /// `lent` are the fixtures that other processes have built so far.
     /// Also returns what was printed and left. If the fixture costs the worker, the next call starts another.
     fn build_one(
         &mut self,
         supervisor: &mut Supervisor<'_>,
-        fixture: usize,
+        (fixture, lent): (usize, Vec<Provision>),
         on_wait: OnWait<'_>,
     ) -> (Built, String, Evidence) {
         let failed = |verdict| Built {
@@ -141,6 +210,9 @@ impl Keeper {
             Ok(worker) => worker,
             Err(why) => return (failed(why.into()), String::new(), Evidence::default()),
         };
+        if !lent.is_empty() {
+            worker.link.send(&Command::Provide(lent));
+        }
         worker.link.send(&Command::Build(fixture));
         loop {
             match worker.next() {
@@ -199,6 +271,18 @@ impl Keeper {
     /// Reads the worker while tests run, so that no server waits for room to print. Returns what was
     /// printed, and for how long the worker may have been held up.
     pub(crate) fn listen(&mut self, patience: Duration) -> (Vec<u8>, Option<Duration>) {
+        let (mut output, stall) = self.listen_to_worker(patience);
+        if let Some(loans) = &mut self.loans {
+            let (printed, loss) = loans.listen();
+            output.extend(printed);
+            if self.loss.is_none() {
+                self.loss = loss.map(|cause| TaskResult::new(Subject::Process, cause.into()));
+            }
+        }
+        (output, stall)
+    }
+
+    fn listen_to_worker(&mut self, patience: Duration) -> (Vec<u8>, Option<Duration>) {
         let Some(worker) = &mut self.worker else {
             std::thread::sleep(patience);
             return (Vec::new(), None);
@@ -220,7 +304,7 @@ impl Keeper {
 
     /// Drops all that was built, last first, and returns how that went if there was anything.
     pub(crate) fn tear_down(mut self, on_wait: OnWait<'_>) -> Option<TaskResult> {
-        self.listen(Duration::ZERO);
+        self.listen_to_worker(Duration::ZERO);
         let Some(mut worker) = self.worker.take() else {
             return self.loss;
         };
@@ -263,6 +347,7 @@ fn next_to_build(
     suite: &Suite,
     needed: &[(usize, u32)],
     provisions: &[Provision],
+    keeper: &Keeper,
 ) -> Option<usize> {
     let is_built = |asked: &usize| {
         provisions
@@ -270,6 +355,8 @@ fn next_to_build(
             .any(|it| it.fixture == *asked && it.is_built)
     };
     let is_due = |(&(fixture, retries), provision): (&(usize, u32), &Provision)| {
+        // A holder has made all the tries that there are to be.
+        let retries = if keeper.is_lent(fixture) { 0 } else { retries };
         !provision.is_built
             && provision.setbacks.len() <= retries as usize
             && provision.setbacks.iter().all(Verdict::is_failed)

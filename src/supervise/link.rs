@@ -8,6 +8,7 @@ use std::time::{Duration, Instant};
 use super::TICK;
 use super::in_process::LocalWorker;
 use crate::base::frames::{Piece, Splitter};
+use crate::base::hub::Lease;
 use crate::base::wire::{Wire, pack};
 use crate::base::worker::SEED_WAS_READ;
 use crate::clues::Clue;
@@ -38,6 +39,8 @@ pub(super) struct Link {
     /// What has been read and not yet dealt with, in the order in which it happened.
     pub(super) heard: VecDeque<Heard>,
     endpoint: Endpoint,
+    /// This keeps the worker's number from every other worker of a run of `cargo procession`.
+    pub(super) number: Option<Lease>,
     splitter: Splitter,
     buffer: Vec<u8>,
     seed_was_read: Arc<AtomicBool>,
@@ -57,6 +60,7 @@ impl Link {
         let mut link = Self {
             heard: VecDeque::new(),
             endpoint,
+            number: None,
             splitter: Splitter::new(hello.secret),
             buffer: vec![0; 64 << 10],
             seed_was_read,

@@ -5,9 +5,11 @@
 
 mod attachments;
 mod attended;
+mod holder;
 mod in_process;
 mod keeper;
 mod link;
+mod loans;
 mod locks;
 mod placement;
 mod planner;
@@ -15,6 +17,7 @@ mod pool;
 mod repeat;
 mod reset;
 mod session;
+mod slots;
 mod starter;
 mod trial;
 mod upkeep;
@@ -34,7 +37,7 @@ use crate::os::{self, Streams, exit};
 use crate::plan::Plan;
 use crate::protocol::PlanRequest;
 use crate::report::{Format, Summary};
-use crate::settings::Settings;
+use crate::settings::{Membership, Settings};
 use crate::suite::ClassCases;
 use crate::suite::defs::Isolation;
 use crate::verdict::{Code, Failure, Subject, TaskResult};
@@ -66,6 +69,7 @@ pub(crate) fn supervise(
     let nested = settings.running.lock_dir.join("nested");
     os::set_variable("PROCESSION_LOCK_DIR", Some(nested.as_os_str()));
     settings.surroundings.mark_tests();
+    Membership::hide_from_tests();
     os::catch_interrupts();
     let starter = Starter::new(settings);
     let lead = |starter: Starter<'_>, placement, first| {
@@ -98,8 +102,14 @@ impl Supervisor<'_> {
     /// Returns how many tests may run at once.
     pub(crate) fn most_at_once(&self) -> usize {
         let cores = || std::thread::available_parallelism().map_or(1, usize::from);
+        let of_run = self.settings.hub().and_then(|hub| hub.settings.slots);
         match self.placement.streams() {
-            Streams::Captured => self.settings.running.workers.unwrap_or_else(cores),
+            Streams::Captured => self
+                .settings
+                .running
+                .workers
+                .or(of_run)
+                .unwrap_or_else(cores),
             Streams::Inherited => 1,
         }
     }
@@ -139,6 +149,7 @@ impl Supervisor<'_> {
             denies_skipped: running.deny.skipped,
             keeps_all_output: reporting.options.show_output
                 || reporting.junit.is_some()
+                || reporting.record.is_some()
                 || reporting.options.format == Format::Junit,
         };
         // A copy of the binary that a test starts must leave that test's attachments alone.

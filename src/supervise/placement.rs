@@ -16,6 +16,12 @@ pub(super) enum Placement {
 pub(super) fn choose(settings: &Settings, starter: &Starter<'_>) -> (Placement, Option<Link>) {
     let (running, surroundings) = (&settings.running, &settings.surroundings);
     let in_process = |obstacle| (Placement::InProcess { obstacle }, None);
+    if settings.holder().is_some() {
+        // Its own streams lead nowhere, and it passes on what its fixtures print.
+        if let Ok(first) = starter.start(&WorkerOptions::new(Streams::Captured)) {
+            return (Placement::Workers(Streams::Captured), Some(first));
+        }
+    }
     // A test that starts its own binary, as rusty-fork's do, wants to see how that process ends.
     let is_forked_test =
         surroundings.is_own_child && (running.is_uncaptured || settings.selection.exact);

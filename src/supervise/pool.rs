@@ -6,7 +6,7 @@ use super::link::{Heard, Link};
 use super::{Keeper, Session, Starter, TICK, WorkerOptions};
 use crate::api::TempDir;
 use crate::dispatch::{Action, Input};
-use crate::os::{self, Streams};
+use crate::os::{self, Exit, Streams};
 use crate::protocol::{Command, Notice, Provision};
 use crate::verdict::NotRun;
 
@@ -155,9 +155,10 @@ impl Pool<'_> {
 
     fn listen_to_keeper(&mut self, session: &mut Session<'_>) -> Option<Duration> {
         let keeper = self.keeper.as_mut()?;
-        keeper.link()?;
         let (output, stall) = keeper.listen(Duration::ZERO);
-        session.tell(Input::FixtureOutput(&output));
+        if !output.is_empty() {
+            session.tell(Input::FixtureOutput(&output));
+        }
         stall
     }
 
@@ -174,6 +175,13 @@ impl Pool<'_> {
             for held_up in (0..self.links.len()).filter(|&it| self.links[it].is_some()) {
                 session.tell(Input::Stalled(held_up, time));
             }
+        }
+        let has_failed =
+            |heard: &Heard| may_fail(heard) && !matches!(heard, Heard::Ended(Exit::SUCCESS));
+        if let (Some(keeper), Some(link)) = (&mut self.keeper, &self.links[worker])
+            && link.heard.iter().any(has_failed)
+        {
+            keeper.catch_up_with_holders(session);
         }
     }
 

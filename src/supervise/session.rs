@@ -7,15 +7,19 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use super::locks::Hold;
+use super::slots::SharedSlots;
 use super::{Keeper, Starter, TICK};
 use crate::dispatch::{Action, DispatchSettings, Dispatcher, Input, Observer, Update};
-use crate::os::Streams;
+use crate::os::{Streams, exit};
 use crate::plan::Plan;
 use crate::report::Summary;
 use crate::verdict::TaskResult;
 
 /// A lock is polled, because a blocked call could not heed Ctrl-C.
 const LOCK_POLL: Duration = Duration::from_millis(2);
+
+/// So is a slot that the binaries of a run share.
+const SLOT_POLL: Duration = Duration::from_millis(5);
 
 /// One run of one plan.
 pub(super) struct Session<'a> {
@@ -25,6 +29,8 @@ pub(super) struct Session<'a> {
     lock_dir: PathBuf,
     /// The locks that each slot has or waits for.
     holds: Vec<Option<Hold<'a>>>,
+    /// It is `None` if this process alone decides how many tests run at once.
+    shared_slots: Option<SharedSlots>,
     start: Instant,
     /// It is `None` once the observer knows that the seed matters.
     seed_was_read: Option<Arc<AtomicBool>>,
@@ -43,6 +49,7 @@ impl<'a> Session<'a> {
             observer,
             lock_dir: starter.settings.running.lock_dir.clone(),
             holds: (0..settings.slots).map(|_| None).collect(),
+            shared_slots: starter.settings.hub().and_then(SharedSlots::new),
             start: Instant::now(),
             seed_was_read: (!plan.uses_seed).then(|| Arc::clone(&starter.seed_was_read)),
         };
@@ -87,7 +94,7 @@ impl<'a> Session<'a> {
     /// Returns what the pool is to do, given that it has told all that happened until `now`.
     pub(super) fn tick(&mut self, now: Duration) -> Vec<Action<'a>> {
         self.heed_interrupts();
-        self.dispatcher.handle(Input::Tick, now);
+        self.supply(now);
         let mut actions = Vec::new();
         loop {
             for action in take(&mut self.dispatcher.actions) {
@@ -109,10 +116,33 @@ impl<'a> Session<'a> {
         }
     }
 
+    /// Has the dispatcher hand out work, for as many slots as can be had.
+    fn supply(&mut self, now: Duration) {
+        while let Some(slots) = &mut self.shared_slots {
+            self.dispatcher.allowance = slots.count();
+            self.dispatcher.handle(Input::Tick, now);
+            match self.dispatcher.wants_slot().then(|| slots.try_take()) {
+                Some(Ok(true)) => {}
+                None | Some(Ok(false)) => return slots.keep(self.dispatcher.busy_slots()),
+                Some(Err(error)) => {
+                    exit::say(format_args!(
+                        "warning: cannot share slots with the other binaries: {error}"
+                    ));
+                    (self.shared_slots, self.dispatcher.allowance) = (None, 1);
+                }
+            }
+        }
+        self.dispatcher.handle(Input::Tick, now);
+    }
+
     /// Returns how long the pool may wait before the next tick.
     pub(super) fn patience(&self) -> Duration {
         let is_waiting = self.holds.iter().flatten().any(|hold| hold.is_waiting);
-        let longest = if is_waiting { LOCK_POLL } else { TICK };
+        let longest = match self.shared_slots {
+            _ if is_waiting => LOCK_POLL,
+            Some(_) if self.dispatcher.wants_slot() => SLOT_POLL,
+            _ => TICK,
+        };
         let deadline = self.dispatcher.deadline();
         deadline.map_or(longest, |at| longest.min(at.saturating_sub(self.now())))
     }

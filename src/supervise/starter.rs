@@ -90,11 +90,16 @@ impl<'a> Starter<'a> {
     /// Sends a new worker its first messages.
     pub(super) fn greet(&self, endpoint: Endpoint, options: &WorkerOptions) -> Link {
         let settings = self.settings;
+        let of_run = settings.hub().and_then(|hub| hub.take_number().ok());
         let hello = Hello {
             secret: seed::random(),
             seed: self.seed,
             params: settings.params.clone(),
-            slot: settings.surroundings.slot + options.slot,
+            slot: of_run
+                .as_ref()
+                .map_or(settings.surroundings.slot + options.slot, |&(number, _)| {
+                    number
+                }),
             calls: CallSettings {
                 timeout: settings.running.timeout,
                 is_debugged: settings.mode == Mode::Run && settings.launch.is_debugged,
@@ -109,6 +114,7 @@ impl<'a> Starter<'a> {
             },
         };
         let mut link = Link::new(endpoint, &hello, Arc::clone(&self.seed_was_read));
+        link.number = of_run.map(|(_, lease)| lease);
         self.provide(&mut link);
         link
     }

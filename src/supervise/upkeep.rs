@@ -4,6 +4,7 @@ use std::time::{Duration, Instant};
 
 use super::attended::Sign;
 use super::keeper::code;
+use super::loans::Loans;
 use super::reset::last_lines;
 use super::{Keeper, Session, TICK};
 use crate::base::{Refusal, refuse};
@@ -12,7 +13,7 @@ use crate::os::exit;
 use crate::protocol::{Command, Notice};
 use crate::report;
 use crate::suite::Suite;
-use crate::verdict::{Failure, Verdict};
+use crate::verdict::{Failure, ServiceEnd, Verdict};
 
 /// How long a failure waits for the output of the keeper's services.
 const PATIENCE: Duration = Duration::from_secs(1);
@@ -31,7 +32,11 @@ impl Keeper {
                 Sign::Notice(Notice::WasReset(verdict)) => break (verdict, true),
                 Sign::Ended(end) => break (Failure::ended(code(&worker), end).into(), false),
                 Sign::Quiet { is_slow: true } => {
-                    exit::say(report::slow(&code(&worker).id(suite), false));
+                    exit::say(report::slow(
+                        &code(&worker).id(suite),
+                        false,
+                        worker.watch.trail.latest().as_deref(),
+                    ));
                 }
                 Sign::Notice(_) | Sign::Quiet { .. } => {}
             }
@@ -44,6 +49,25 @@ impl Keeper {
             Verdict::Skipped(_) => refuse!("a `#[reset]` cannot skip a trial: {message}"),
             Verdict::Failed(_) => refuse!("{message}{}", last_lines(&output)),
         }
+    }
+
+    /// Does for the fixtures of other processes what [`Self::catch_up`] does, as far as a short wait can.
+    pub(super) fn catch_up_with_holders(&mut self, session: &mut Session<'_>) {
+        let Some(mut ended) = self.loans.as_mut().and_then(Loans::catch_up) else {
+            return;
+        };
+        session.tell(Input::FixtureOutput(&self.listen(Duration::ZERO).0));
+        ended.extend(self.ended_services());
+        session.tell(Input::EndedServices(ended));
+    }
+
+    /// Returns those of its own services that have ended.
+    pub(super) fn ended_services(&self) -> Vec<ServiceEnd> {
+        (self
+            .worker
+            .as_ref()
+            .and_then(|it| it.ended_services.clone()))
+        .unwrap_or_default()
     }
 
     /// Gives the dispatcher all that the keeper's services have printed until now, and tells it which

@@ -6,6 +6,7 @@
 pub mod duration;
 pub mod folders;
 pub mod frames;
+pub mod hub;
 mod names;
 pub mod params;
 pub mod phrase;

@@ -45,6 +45,12 @@ impl Inheritance {
         self.variables.push((name.into(), Some(value.into())));
     }
 
+    /// Adds the variables of `other`, and returns whether it has any.
+    pub fn add_variables(&mut self, other: &Self) -> bool {
+        self.variables.extend_from_slice(&other.variables);
+        !other.variables.is_empty()
+    }
+
     /// Returns whether this gives the variable a value that is not empty.
     pub fn sets(&self, name: &str) -> bool {
         let has_value = |value: &Option<OsString>| value.as_ref().is_some_and(|it| !it.is_empty());

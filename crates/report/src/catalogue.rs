@@ -18,10 +18,25 @@ pub struct Catalogue {
     pub tests: Vec<Entry>,
     /// How many tests of the binary were not selected.
     pub filtered_out: usize,
+    /// The units, in order. Only a run that is recorded needs them.
+    pub units: Vec<UnitSpan>,
+    /// Under `--shard`, a digest of all the shards' tests and of which shard runs each.
+    pub division: Option<u64>,
+    /// The run that this binary is part of is refused if none of its binaries selects a test.
+    pub denies_empty: bool,
+}
+
+/// Tests that stay together.
+#[derive(Debug)]
+pub struct UnitSpan {
+    /// The name by which nextest and the shards know it.
+    pub name: String,
+    /// The position after its last test.
+    pub end: usize,
 }
 
 /// A test, or a group of tests.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Entry {
     /// Such as `api::Users::create`.
     pub id: String,
@@ -42,7 +57,7 @@ pub struct Entry {
 }
 
 /// What an [`Entry`] stands for.
-#[derive(Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub enum EntryKind {
     /// A class, or a fixture.
     Class,
@@ -60,7 +75,7 @@ pub enum EntryKind {
 }
 
 /// A place in a source file.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Place {
     /// The file, as `file!` gives it.
     pub file: Name,

@@ -6,14 +6,15 @@ use std::mem::take;
 use super::text::{self, Style, quote_output, story};
 use crate::reports::Run;
 use crate::sink::Sink;
-use crate::{Event, Summary, TestResult};
+use crate::{Event, ReportOptions, Summary, TestResult};
 use procession_base::phrase::counted;
 
 #[derive(Default)]
 pub(super) struct Details {
-    successes: Vec<TestResult>,
-    flaky: Vec<TestResult>,
-    failures: Vec<TestResult>,
+    /// Each result is kept with its id.
+    successes: Vec<(String, TestResult)>,
+    flaky: Vec<(String, TestResult)>,
+    failures: Vec<(String, TestResult)>,
 }
 
 impl Details {
@@ -38,58 +39,88 @@ impl Details {
                 is_waiting,
                 checkpoint,
             } => *out += &(text::slow(id, *is_waiting, checkpoint.as_deref()) + "\n"),
-            Event::Waiting { .. } => {}
-            Event::Result(result) if result.is_failed() => self.failures.push(result.clone()),
-            Event::Result(result) if !result.earlier.is_empty() && result.expected.is_none() => {
-                self.flaky.push(result.clone())
-            }
+            Event::Waiting { .. } | Event::Waited(_) => {}
             Event::Result(result) => {
-                let is_passed_test = result.is_passed() && result.counts();
-                if run.options.show_output
-                    && (is_passed_test
-                        || !result.last.output.is_empty()
-                        || !result.last.excused.is_empty())
-                {
-                    self.successes.push(result.clone());
-                }
+                self.keep(result, &|| result.subject.id(run.catalogue), run.options)
             }
-            Event::TestsEnded(_) => self.sections(run, sink),
+            Event::TestsEnded(_) => self.sections(run.options, sink),
             Event::Finished(summary) => {
-                self.sections(run, sink);
-                expected_counts(summary, sink.text());
-                last_line(summary, run, sink.text());
-                last_command(summary, run, sink.text());
+                self.sections(run.options, sink);
+                conclusion(
+                    summary,
+                    run.catalogue.filtered_out,
+                    run.options,
+                    sink.text(),
+                );
             }
         }
     }
 
+    /// Keeps a result for a section, if one is to show it.
+    pub(super) fn keep(
+        &mut self,
+        result: &TestResult,
+        id: &dyn Fn() -> String,
+        options: ReportOptions,
+    ) {
+        let has_more = (result.is_passed() && result.counts())
+            || !result.last.output.is_empty()
+            || !result.last.excused.is_empty();
+        let section = if result.is_failed() {
+            &mut self.failures
+        } else if !result.earlier.is_empty() && result.expected.is_none() {
+            &mut self.flaky
+        } else if options.show_output && has_more {
+            &mut self.successes
+        } else {
+            return;
+        };
+        section.push((id(), result.clone()));
+    }
+
     /// Shows the output of the results that have come since the last call.
-    fn sections(&mut self, run: &Run<'_>, sink: &mut dyn Sink) {
-        section("successes", &take(&mut self.successes), run, sink);
-        section("flaky", &take(&mut self.flaky), run, sink);
-        section("failures", &take(&mut self.failures), run, sink);
+    pub(super) fn sections(&mut self, options: ReportOptions, sink: &mut dyn Sink) {
+        section("successes", &take(&mut self.successes), options, sink);
+        section("flaky", &take(&mut self.flaky), options, sink);
+        section("failures", &take(&mut self.failures), options, sink);
     }
 }
 
+/// Writes the counts, and what to run next.
+pub(super) fn conclusion(
+    summary: &Summary,
+    filtered_out: usize,
+    options: ReportOptions,
+    out: &mut String,
+) {
+    expected_counts(summary, out);
+    last_line(summary, filtered_out, options, out);
+    last_command(summary, options, out);
+}
+
 /// Laid out as libtest does: each one's output, then their names.
-fn section(title: &str, results: &[TestResult], run: &Run<'_>, sink: &mut dyn Sink) {
+fn section(
+    title: &str,
+    results: &[(String, TestResult)],
+    options: ReportOptions,
+    sink: &mut dyn Sink,
+) {
     if results.is_empty() {
         return;
     }
     let _ = write!(sink.text(), "\n{title}:\n\n");
-    for result in results {
-        entry(result, run, sink.text());
+    for (id, result) in results {
+        entry(id, result, options, sink.text());
         sink.spill();
     }
     let out = sink.text();
     let _ = writeln!(out, "\n{title}:");
-    for result in results.iter().filter(|result| result.counts()) {
-        let _ = writeln!(out, "    {}", result.subject.id(run.catalogue));
+    for (id, _) in results.iter().filter(|(_, result)| result.counts()) {
+        let _ = writeln!(out, "    {id}");
     }
 }
 
-fn entry(result: &TestResult, run: &Run<'_>, out: &mut String) {
-    let id = result.subject.id(run.catalogue);
+fn entry(id: &str, result: &TestResult, options: ReportOptions, out: &mut String) {
     for earlier in &result.earlier {
         let _ = writeln!(out, "---- {id} stdout (try {}) ----", earlier.number);
         quote_output(&story(earlier), out);
@@ -102,7 +133,7 @@ fn entry(result: &TestResult, run: &Run<'_>, out: &mut String) {
     }
     for line in &result.advice {
         let label = format!("{}:", line.label);
-        Style::Bold.paint(&label, run.options.color, out);
+        Style::Bold.paint(&label, options.color, out);
         let _ = writeln!(out, " {}", line.text);
     }
     if out.len() > start {
@@ -110,9 +141,9 @@ fn entry(result: &TestResult, run: &Run<'_>, out: &mut String) {
     }
 }
 
-fn last_command(summary: &Summary, run: &Run<'_>, out: &mut String) {
+fn last_command(summary: &Summary, options: ReportOptions, out: &mut String) {
     if let Some(command) = &summary.rerun {
-        Style::Bold.paint("to run what failed:", run.options.color, out);
+        Style::Bold.paint("to run what failed:", options.color, out);
         let _ = writeln!(out, " {command}\n");
     }
 }
@@ -143,21 +174,21 @@ fn expected_counts(summary: &Summary, out: &mut String) {
     }
 }
 
-fn last_line(summary: &Summary, run: &Run<'_>, out: &mut String) {
+fn last_line(summary: &Summary, filtered_out: usize, options: ReportOptions, out: &mut String) {
     let (style, word) = if summary.is_green() {
         (Style::Green, "ok")
     } else {
         (Style::Red, "FAILED")
     };
     out.push_str("\ntest result: ");
-    style.paint(word, run.options.color, out);
+    style.paint(word, options.color, out);
     let _ = write!(
         out,
         ". {} passed; {} failed; {} ignored; 0 measured; {} filtered out; finished in {:.2}s\n\n",
         summary.passed,
         summary.failed,
         summary.ignored,
-        run.catalogue.filtered_out,
+        filtered_out,
         summary.duration.as_secs_f64(),
     );
 }

@@ -42,12 +42,38 @@ pub enum Event {
         /// The text of its last checkpoint.
         checkpoint: Option<String>,
     },
+    /// A unit has had to wait, and can start now.
+    Waited(Wait),
     /// A signal has come, and the run winds down.
     Interrupted,
     /// Every test has its result, and a teardown follows that may hang.
     TestsEnded(Summary),
     /// The run is over.
     Finished(Summary),
+}
+
+/// A time in which a unit could not start.
+#[derive(Clone, Debug)]
+pub struct Wait {
+    /// The id of the unit's first class or test.
+    pub id: String,
+    /// What it waited for.
+    pub cause: WaitCause,
+    /// When it began to wait, counted from the start of the run.
+    pub start: Duration,
+    /// How long it waited.
+    pub duration: Duration,
+    /// The slot that it kept idle meanwhile, if it had one.
+    pub slot: Option<usize>,
+}
+
+/// What a unit waits for.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum WaitCause {
+    /// A `lock`, or a unit that is `exclusive`.
+    Lock,
+    /// The classes that its `depends_on` and `after` name.
+    Dependency,
 }
 
 /// The seed of a run in which something has used it.

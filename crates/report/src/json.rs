@@ -1,68 +1,11 @@
 //! libtest's JSON events, one to a line. Keys that libtest lacks come after its own.
 
-use std::fmt::{Display, Write};
-
 use super::clues::{attached, went_wrong};
-use super::stretches::plain_and_other;
 use super::text::story;
+use crate::json_object::Object;
 use crate::reports::{Formatter, Run};
 use crate::sink::Sink;
-use crate::{Catalogue, Checkpoint, EntryKind, Event, Expected, Status, Subject, TestResult};
-
-/// One line in the making.
-pub(super) struct Object<'a>(&'a mut String);
-
-impl<'a> Object<'a> {
-    pub(super) fn new(kind: &str, out: &'a mut String) -> Self {
-        let _ = write!(out, "{{ \"type\": \"{kind}\"");
-        Self(out)
-    }
-
-    /// A number or a boolean.
-    pub(super) fn plain(&mut self, key: &str, value: impl Display) -> &mut Self {
-        let _ = write!(self.0, ", \"{key}\": {value}");
-        self
-    }
-
-    pub(super) fn text(&mut self, key: &str, value: &str) -> &mut Self {
-        self.plain(key, Quoted(value))
-    }
-
-    pub(super) fn texts(&mut self, key: &str, values: &[impl AsRef<str>]) -> &mut Self {
-        let values: Vec<String> = values
-            .iter()
-            .map(|value| Quoted(value.as_ref()).to_string())
-            .collect();
-        self.plain(key, format_args!("[{}]", values.join(", ")))
-    }
-
-    fn text_if_any(&mut self, key: &str, value: &str) -> &mut Self {
-        if value.is_empty() {
-            self
-        } else {
-            self.text(key, value)
-        }
-    }
-}
-
-impl Drop for Object<'_> {
-    fn drop(&mut self) {
-        self.0.push_str(" }\n");
-    }
-}
-
-struct Quoted<'a>(&'a str);
-
-impl Display for Quoted<'_> {
-    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        out.write_char('"')?;
-        for (plain, other) in plain_and_other(self.0) {
-            out.write_str(plain)?;
-            out.write_str(&escape8259::escape(other))?;
-        }
-        out.write_char('"')
-    }
-}
+use crate::{Catalogue, EntryKind, Event, Status, Subject, TestResult};
 
 pub(super) struct Json;
 
@@ -156,16 +99,11 @@ fn write_result(name: &str, result: &TestResult, run: &Run<'_>, out: &mut String
             .text("message", &result.last.status.message()),
     };
     if let Some(expected) = result.expected {
-        let word = match expected {
-            Expected::KnownFailure => "known-failure",
-            Expected::Quarantined => "quarantined",
-            Expected::Consequence => "after-expected",
-        };
-        line.text("expected", word)
+        line.text("expected", expected.word())
             .text_if_any("stdout", &story(&result.last));
     }
     for advice in &result.advice {
-        line.text(advice.key, &advice.text);
+        line.text(&advice.key, &advice.text);
     }
     line.text_if_any("remark", result.remark.as_deref().unwrap_or(""));
     add_clues(result, &mut line);
@@ -181,13 +119,12 @@ fn write_result(name: &str, result: &TestResult, run: &Run<'_>, out: &mut String
 /// Adds where a failure was, and the attachments of all tries.
 fn add_clues(result: &TestResult, line: &mut Object<'_>) {
     let last = &result.last;
-    if went_wrong(last) && !last.checkpoints.is_empty() {
-        let object = |it: &Checkpoint| {
-            let (at, text) = (it.at.as_secs_f64(), Quoted(&it.text));
-            format!("{{ \"at\": {at}, \"text\": {text} }}")
-        };
-        let objects: Vec<String> = last.checkpoints.iter().map(object).collect();
-        line.plain("checkpoints", format_args!("[{}]", objects.join(", ")));
+    if went_wrong(last) {
+        line.objects("checkpoints", &last.checkpoints, |checkpoint, object| {
+            object
+                .plain("at", checkpoint.at.as_secs_f64())
+                .text("text", &checkpoint.text);
+        });
     }
     line.text_if_any("stacks", &last.stacks);
     let tries = result.earlier.iter().chain([last]);

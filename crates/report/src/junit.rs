@@ -13,7 +13,7 @@ use crate::{Event, Subject, Summary, TestResult, Try, timestamp};
 pub(super) struct Junit {
     /// What the binary is called.
     name: String,
-    start: SystemTime,
+    pub(super) start: SystemTime,
     /// The results of each class, in the order in which the classes got their first.
     suites: Vec<(Option<usize>, Vec<TestResult>)>,
     /// Where each class is among those.
@@ -44,7 +44,7 @@ impl Formatter for Junit {
             .into_iter()
             .for_each(|result| self.add(result, run));
         let mut document = Document {
-            xml: Xml::begin(out),
+            xml: &mut Xml::begin(out),
             name: &self.name,
             timestamp: timestamp::text(self.start),
             run,
@@ -68,7 +68,7 @@ impl Junit {
         }
     }
 
-    fn add(&mut self, result: TestResult, run: &Run<'_>) {
+    pub(super) fn add(&mut self, result: TestResult, run: &Run<'_>) {
         let class = match result.subject {
             Subject::Test(position) => run.catalogue.class_of(position),
             Subject::Class { class, .. } => Some(class),
@@ -111,14 +111,49 @@ pub(super) fn write_unfinished(name: &str, out: &mut dyn Sink) {
     out.text().push('\n');
 }
 
-struct Document<'a> {
-    xml: Xml<'a>,
+/// Writes one report of several binaries, which started at `start`.
+pub(super) fn write_several<'a>(
+    binaries: impl Iterator<Item = (Junit, Run<'a>)>,
+    (start, summary): (SystemTime, &Summary),
+    out: &mut dyn Sink,
+) {
+    let mut xml = Xml::begin(out);
+    let totals = [
+        ("name", "cargo procession"),
+        (
+            "tests",
+            &(summary.passed + summary.failed + summary.ignored).to_string(),
+        ),
+        ("failures", &summary.failed.to_string()),
+        ("errors", "0"),
+        ("skipped", &summary.ignored.to_string()),
+        ("time", &seconds(summary.duration)),
+        ("timestamp", &timestamp::text(start)),
+    ];
+    xml.open("testsuites", &totals);
+    for (junit, run) in binaries {
+        let mut document = Document {
+            xml: &mut xml,
+            name: &junit.name,
+            timestamp: timestamp::text(junit.start),
+            run: &run,
+        };
+        for (class, results) in &junit.suites {
+            document.suite(*class, results);
+        }
+    }
+    xml.close("testsuites");
+    out.text().push('\n');
+}
+
+struct Document<'a, 'b> {
+    xml: &'a mut Xml<'b>,
     name: &'a str,
     timestamp: String,
     run: &'a Run<'a>,
 }
 
-impl Document<'_> {
+impl Document<'_, '_> {
     fn suites(&mut self, suites: &[(Option<usize>, Vec<TestResult>)], summary: &Summary) {
         let all = suites.iter().flat_map(|(_, results)| results);
         self.open_totals("testsuites", self.name, all, summary.duration);
@@ -174,7 +209,9 @@ impl Document<'_> {
         let (owner, mut name) = match result.subject {
             Subject::Test(position) => {
                 let test = &catalogue.tests[position];
-                place = Some((&*test.place.file, test.place.line.to_string()));
+                // Another harness does not say where its tests are.
+                place = Some((&*test.place.file, test.place.line.to_string()))
+                    .filter(|it| !it.0.is_empty());
                 let owner = test
                     .parent
                     .map_or(&*test.prefix, |it| &catalogue.groups[it].id);

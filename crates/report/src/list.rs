@@ -3,7 +3,7 @@
 use procession_base::phrase::counted;
 use procession_os::exit;
 
-use crate::json::Object;
+use crate::json_object::Object;
 use crate::reports::say_notes;
 use crate::{Catalogue, EntryKind, Format, Out, Seed};
 

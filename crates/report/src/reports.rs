@@ -6,8 +6,11 @@ use std::path::PathBuf;
 use procession_os::exit;
 
 use crate::junit::{self, Junit};
+use crate::record::RecordWriter;
 use crate::sink::Sink;
-use crate::{Catalogue, Event, Out, Seed, Share, Summary, WholeFile, json, libtest, text, tree};
+use crate::{
+    Catalogue, Event, JunitShare, Out, Seed, Summary, WholeFile, json, libtest, text, tree,
+};
 
 /// What standard output carries.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -52,7 +55,7 @@ pub struct ReportFiles {
     /// Where JUnit XML goes.
     pub junit: Option<PathBuf>,
     /// Which part of that file is this binary's, if the binaries of a command share it.
-    pub junit_share: Option<Share>,
+    pub junit_share: Option<JunitShare>,
     /// What JUnit XML calls the binary, in a file or on standard output.
     pub junit_name: String,
     /// Where libtest's log goes.
@@ -96,6 +99,7 @@ pub struct Reports<'a> {
     out: Out,
     /// Each of these formats writes all that it has when the tests end, and again at the very end.
     files: Vec<(Box<dyn Formatter>, WholeFile)>,
+    record: Option<RecordWriter>,
     is_sound: bool,
 }
 
@@ -130,8 +134,14 @@ impl<'a> Reports<'a> {
             },
             out,
             files: opened,
+            record: None,
             is_sound: true,
         }
+    }
+
+    /// Has the events added to this record too.
+    pub fn set_record(&mut self, record: Option<RecordWriter>) {
+        self.record = record;
     }
 
     /// Adds an event to every report.
@@ -145,6 +155,10 @@ impl<'a> Reports<'a> {
         self.write_files(&event);
         if let Event::Finished(Summary { lost_report, .. }) = &mut event {
             *lost_report |= !self.is_sound;
+        }
+        self.write_record(&mut event);
+        if let Event::Waited(_) = event {
+            return;
         }
         if self.run.options.format.is_for_machines() {
             self.say_aside(&event);
@@ -163,6 +177,19 @@ impl<'a> Reports<'a> {
     /// Returns whether all that was reported has been delivered.
     pub fn is_sound(&self) -> bool {
         self.is_sound
+    }
+
+    fn write_record(&mut self, event: &mut Event) {
+        let Some(record) = &mut self.record else {
+            return;
+        };
+        record.add(event, self.run.catalogue);
+        if let Event::Finished(summary) = event
+            && let Err(error) = record.flush()
+        {
+            exit::say(format_args!("error: {error}"));
+            (summary.lost_report, self.is_sound) = (true, false);
+        }
     }
 
     fn write_files(&mut self, event: &Event) {

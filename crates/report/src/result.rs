@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use crate::{Attachment, Checkpoint, Text};
+use crate::{Attachment, Checkpoint, Name, Text};
 
 /// The final result of a test or a hook.
 #[derive(Clone, Debug)]
@@ -87,9 +87,9 @@ pub struct Problem {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Advice {
     /// What people read before the text.
-    pub label: &'static str,
+    pub label: Name,
     /// Its key in JSON.
-    pub key: &'static str,
+    pub key: Name,
     /// The line itself.
     pub text: String,
 }
@@ -235,6 +235,17 @@ impl TestResult {
     /// sake of its output and its time.
     pub fn counts(&self) -> bool {
         matches!(self.subject, Subject::Test(_)) || self.is_failed() || self.is_flaky()
+    }
+}
+
+impl Expected {
+    /// Returns what JSON and records call it.
+    pub fn word(self) -> &'static str {
+        match self {
+            Self::KnownFailure => "known-failure",
+            Self::Quarantined => "quarantined",
+            Self::Consequence => "after-expected",
+        }
     }
 }
 

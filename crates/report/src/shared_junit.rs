@@ -6,7 +6,7 @@
 
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, BufWriter, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 const COMMAND: &str = "  <!-- command ";
 const BINARY: &str = "  <!-- binary ";
@@ -16,14 +16,16 @@ const NAME_OF_SEVERAL: &str = "cargo test";
 
 /// Says whose part of a shared file a report is. Neither text may hold a space or a hyphen.
 #[derive(Clone)]
-pub struct Share {
+pub struct JunitShare {
     /// What tells the command from every other.
     pub command: String,
     /// What tells the binary from the others of the command.
     pub binary: String,
+    /// The file to lock while adding to the report, if the binaries may run side by side.
+    pub lock: Option<PathBuf>,
 }
 
-impl Share {
+impl JunitShare {
     /// Returns whether a binary of this command has written the file.
     pub fn has_begun(&self, path: &Path) -> bool {
         let third_line = || lines(path).ok()?.nth(2)?.ok();

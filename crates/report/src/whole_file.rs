@@ -4,7 +4,7 @@ use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use super::Share;
+use super::JunitShare;
 use super::sink::{BUFFER, Sink};
 
 /// A file that a reader finds whole or not at all.
@@ -12,7 +12,7 @@ pub struct WholeFile {
     text: String,
     path: PathBuf,
     /// It is JUnit XML, and other binaries have their parts in it too.
-    share: Option<Share>,
+    share: Option<JunitShare>,
     /// It is `None` until the first write.
     open: Option<io::Result<Open>>,
 }
@@ -30,7 +30,7 @@ impl WholeFile {
     }
 
     /// Given a share, it removes nothing, and saving replaces only this binary's part of the file.
-    pub(crate) fn shared(path: PathBuf, share: Option<Share>) -> Self {
+    pub(crate) fn shared(path: PathBuf, share: Option<JunitShare>) -> Self {
         if share.is_some() && path.is_symlink() && !path.exists() {
             // A link that leads nowhere could only be added to.
             let _ = File::create(&path);
@@ -84,6 +84,11 @@ impl WholeFile {
         let Some(share) = &self.share else {
             return fs::rename(draft, &self.path);
         };
+        let _lease = share
+            .lock
+            .as_deref()
+            .map(procession_base::hub::lock)
+            .transpose()?;
         let name = draft.with_extension("all");
         let merged = Open {
             file: File::create(&name)?,

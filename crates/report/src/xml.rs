@@ -95,7 +95,7 @@ fn is_illegal(character: char) -> bool {
 }
 
 /// The text without the sequences that steer a terminal: colours, cursor moves and links.
-pub(super) fn without_styles(text: &str) -> Cow<'_, str> {
+pub fn without_styles(text: &str) -> Cow<'_, str> {
     if !text.contains('\x1b') {
         return text.into();
     }

@@ -135,6 +135,7 @@ fn fixture(
         fixture: ::core::option::Option::Some(&::procession::private::FixtureDef {
             scope: ::procession::private::FixtureScope::#scope,
             is_auto: #is_auto,
+            is_in_library: !::core::cfg!(test),
             #to_send
             #parse
             ..::procession::private::FixtureDef::PLAIN

@@ -37,6 +37,12 @@ impl Family {
         family
     }
 
+    /// Returns the family of a child that has just started. The system kills it if this process ends, or
+    /// drops it, before [`Self::release`].
+    pub fn bound_to_this_process(child: &std::process::Child) -> Self {
+        Self::of_child(child.as_raw_handle())
+    }
+
     /// Returns the family of this process, which is a worker. Its job is the supervisor's to end.
     pub(super) fn of_this_worker() -> Self {
         Self {
@@ -66,7 +72,7 @@ impl Family {
     }
 
     /// Lets them outlive this process.
-    pub(super) fn release(&self) {
+    pub fn release(&self) {
         self.limit(0);
     }
 

@@ -1,7 +1,7 @@
 //! A search's findings and summary, as JSON events.
 
 use super::SearchSummary;
-use crate::json::Object;
+use crate::json_object::Object;
 
 pub(super) fn write(summary: &SearchSummary, verdict: &str, out: &mut String) {
     for finding in &summary.findings {
@@ -14,7 +14,7 @@ pub(super) fn write(summary: &SearchSummary, verdict: &str, out: &mut String) {
             .text("line", &finding.headline)
             .text("message", &finding.message);
         for line in &finding.advice {
-            event.text(line.key, &line.text);
+            event.text(&line.key, &line.text);
         }
     }
     let coverage = &summary.coverage;

@@ -1,0 +1,72 @@
+//! `cargo procession exec`: one run of all the test binaries that a command starts.
+
+use std::io::{self, IsTerminal};
+use std::process::{Command, Stdio};
+
+use anyhow::{Context, Result, anyhow};
+use procession_base::hub::{HOLDER_VARIABLE, HUB_VARIABLE, RECORD_VARIABLE};
+use procession_base::phrase::shell_command;
+
+use crate::conclude::{conclude, default_look};
+use crate::options::ExecOptions;
+use crate::run::TestArguments;
+use crate::session::{POLL, Session};
+
+/// Returns the exit code.
+pub(crate) fn exec(options: &ExecOptions) -> Result<u8> {
+    let words: Vec<String> = options
+        .command
+        .iter()
+        .map(|word| word.to_string_lossy().into_owned())
+        .collect();
+    let name = format!("`{}`", shell_command(&words));
+    // The records of the other shards are to stay in the folder.
+    let for_tests = words
+        .iter()
+        .skip_while(|word| *word != "--")
+        .skip(1)
+        .cloned();
+    let shard = TestArguments::split(&for_tests.collect::<Vec<_>>())
+        .shard()
+        .map_err(|why| anyhow!("{why}"))?;
+    let mut session = Session::open("exec", &options.outputs, None, shard)?;
+
+    let mut command = Command::new(&options.command[0]);
+    command
+        .args(&options.command[1..])
+        .env(HUB_VARIABLE, &session.hub.folder);
+    command
+        .env_remove(RECORD_VARIABLE)
+        .env_remove(HOLDER_VARIABLE);
+    if io::stdin().is_terminal() {
+        // It is not the terminal's foreground job, so reading from that would stop it.
+        command.stdin(Stdio::null());
+    }
+    let mut group = session
+        .children
+        .start(&mut command, false)
+        .with_context(|| format!("cannot start {name}"))?;
+    // cargo ends at once on Ctrl-C, and leaves its binary to wind down.
+    let status = loop {
+        session.serve()?;
+        group.pass_on_interrupts();
+        match group.status()? {
+            Some(status) if !session.hub.has_members() => break status,
+            _ => std::thread::sleep(POLL),
+        }
+    };
+    session.children.release(group);
+    session.own.add_exit((&name, None), &Ok(status), None);
+
+    let mut merged = session.close(Vec::new())?;
+    if merged
+        .binaries
+        .iter()
+        .all(|binary| binary.catalogue.tests.is_empty())
+    {
+        merged
+            .notes
+            .push(format!("{name} has run no test of procession's"));
+    }
+    Ok(conclude(merged, &options.outputs, default_look()))
+}

@@ -1,0 +1,35 @@
+//! `cargo procession`: one run for all the test binaries of a workspace.
+//!
+//! It is no second harness. Each binary plans and supervises its own tests. This tool lends them slots
+//! and `run` fixtures through a hub (`procession_base::hub`), and reads their records.
+
+mod children;
+mod conclude;
+mod coverage;
+mod exec;
+mod merge;
+mod options;
+mod record;
+mod run;
+mod session;
+
+use std::process::ExitCode;
+
+use options::Action;
+use procession_os::exit;
+
+fn main() -> ExitCode {
+    let outcome =
+        run::stand_in()
+            .or_else(children::watchdog)
+            .unwrap_or_else(|| match options::parse() {
+                Action::Run(options) => run::run(&options),
+                Action::Exec(options) => exec::exec(&options),
+                Action::Report(options) => conclude::report(&options),
+            });
+    let code = outcome.unwrap_or_else(|error| {
+        exit::say(format_args!("error: {error:#}"));
+        exit::REFUSED
+    });
+    code.into()
+}

@@ -1,0 +1,183 @@
+//! Reads what libtest prints. Its JSON needs a variable that the tests would see too.
+
+use std::collections::HashMap;
+
+/// The results in one binary's output. rustdoc prints those of several runs.
+#[derive(Debug, Default, PartialEq)]
+pub(super) struct Printed {
+    pub(super) cases: Vec<Case>,
+    pub(super) filtered_out: usize,
+    /// It has a summary for each run that it has begun, and the cases agree with those.
+    pub(super) is_whole: bool,
+}
+
+#[derive(Debug, PartialEq)]
+pub(super) struct Case {
+    pub(super) name: String,
+    pub(super) outcome: Outcome,
+    pub(super) output: String,
+}
+
+#[derive(Debug, PartialEq)]
+pub(super) enum Outcome {
+    Passed,
+    Failed,
+    Ignored(String),
+    /// It has started, and its line has no verdict.
+    Open,
+}
+
+pub(super) fn parse(text: &str) -> Printed {
+    let (mut printed, mut lines) = (
+        Printed {
+            is_whole: true,
+            ..Printed::default()
+        },
+        text.lines(),
+    );
+    let announced = |line: &str| {
+        line.strip_prefix("running ")?
+            .trim_end_matches('s')
+            .strip_suffix(" test")?
+            .parse()
+            .ok()
+    };
+    while let Some(count) = lines.find_map(announced) {
+        let (cases, counts) = one_run(&mut lines, count);
+        let failed = cases
+            .iter()
+            .filter(|it| it.outcome == Outcome::Failed)
+            .count();
+        printed.is_whole &=
+            counts.is_some_and(|it| it[0] + it[1] + it[2] == cases.len() && it[1] == failed);
+        printed.filtered_out += counts.map_or(0, |it| it[4]);
+        printed.cases.extend(cases);
+    }
+    printed
+}
+
+/// Reads up to the summary, and also returns its five counts.
+fn one_run<'a>(
+    lines: &mut impl Iterator<Item = &'a str>,
+    announced: usize,
+) -> (Vec<Case>, Option<[usize; 5]>) {
+    let (mut cases, mut by_name) = (Vec::<Case>::new(), HashMap::new());
+    // The heading of the section that shows output, and the case whose output is being read.
+    let (mut section, mut shown) = (None, None::<usize>);
+    for line in lines {
+        // A test may print the summary of another binary.
+        if let Some(counts) =
+            summary(line).filter(|it| [announced, cases.len()].contains(&(it[0] + it[1] + it[2])))
+        {
+            // What a test's child prints can tear a line. Then the list of failures tells.
+            for case in cases.iter_mut().filter(|it| it.outcome == Outcome::Open) {
+                case.outcome = Outcome::Passed;
+            }
+            return (cases, Some(counts));
+        }
+        let named = |name: Option<&str>| by_name.get(name?).copied();
+        if matches!(line, "failures:" | "successes:" | "flaky:") {
+            (section, shown) = (Some(line), None);
+        } else if section.is_none() {
+            if let Some(case) = case(line) {
+                by_name.insert(case.name.clone(), cases.len());
+                cases.push(case);
+            }
+        } else if let Some(at) = named(
+            line.strip_prefix("---- ")
+                .and_then(|it| it.strip_suffix(" stdout ----")),
+        ) {
+            shown = Some(at);
+        } else if let Some(at) = shown {
+            cases[at].output.extend([line, "\n"]);
+        } else if let (Some("failures:"), Some(at)) = (section, named(line.strip_prefix("    "))) {
+            cases[at].outcome = Outcome::Failed;
+        }
+    }
+    (cases, None)
+}
+
+fn case(line: &str) -> Option<Case> {
+    let (start, verdict) = line.split_once(" ... ")?;
+    let name = start
+        .strip_prefix("test ")
+        .or_else(|| Some(start.rsplit_once("test ")?.1))?;
+    let name = [" - should panic", " - compile fail", " - compile"]
+        .iter()
+        .find_map(|mode| name.strip_suffix(mode))
+        .unwrap_or(name);
+    let outcome = match verdict.split([' ', ',']).next() {
+        Some("ok") => Outcome::Passed,
+        Some("FAILED") => Outcome::Failed,
+        Some("ignored") => Outcome::Ignored(
+            verdict
+                .strip_prefix("ignored, ")
+                .unwrap_or_default()
+                .to_owned(),
+        ),
+        _ => Outcome::Open,
+    };
+    Some(Case {
+        name: name.to_owned(),
+        outcome,
+        output: String::new(),
+    })
+}
+
+/// Returns how many tests have passed, failed, been ignored, been measured and been filtered out.
+fn summary(line: &str) -> Option<[usize; 5]> {
+    let counts = line
+        .strip_prefix("test result: ")?
+        .split_once(". ")?
+        .1
+        .split("; ")
+        .take(5);
+    let counts: Option<Vec<u32>> = counts
+        .map(|part| part.split(' ').next()?.parse().ok())
+        .collect();
+    Some(
+        <[u32; 5]>::try_from(counts?)
+            .ok()?
+            .map(|count| count as usize),
+    )
+}
+
+#[cfg(test)]
+mod tests {
+    use super::{Outcome, parse};
+
+    const TORN: &str = "\nrunning 3 tests\ntest a ... noise\nok\ntest b - should panic ... more noise\nFAILED\n\
+        test c ... ignored, slow\n\nfailures:\n\n---- b stdout ----\ntest inner ... ok\n\
+        test result: ok. 1 passed; 0 failed; 0 ignored; 0 measured; 0 filtered out\n\nfailures:\n    b\n\n\
+        test result: FAILED. 1 passed; 1 failed; 1 ignored; 0 measured; 4 filtered out; finished in 0.00s\n";
+
+    #[test]
+    fn torn_lines_and_printed_results_do_not_mislead() {
+        let printed = parse(TORN);
+        let outcomes: Vec<_> = printed
+            .cases
+            .iter()
+            .map(|it| (&*it.name, &it.outcome))
+            .collect();
+        let ignored = Outcome::Ignored("slow".to_owned());
+        assert_eq!(
+            outcomes,
+            [
+                ("a", &Outcome::Passed),
+                ("b", &Outcome::Failed),
+                ("c", &ignored)
+            ]
+        );
+        assert!(printed.cases[1].output.starts_with("test inner ... ok\n"));
+        assert_eq!((printed.is_whole, printed.filtered_out), (true, 4));
+    }
+
+    #[test]
+    fn output_without_its_summary_is_not_whole() {
+        let printed = parse("running 2 tests\ntest a ... ok\ntest b ... ");
+        assert_eq!(
+            (printed.is_whole, &printed.cases[1].outcome),
+            (false, &Outcome::Open)
+        );
+    }
+}

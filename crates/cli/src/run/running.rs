@@ -1,0 +1,182 @@
+//! One job from its start to its end.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::PathBuf;
+use std::process::{ExitStatus, Stdio};
+use std::time::Instant;
+
+use anyhow::Result;
+use procession_base::hub::{HUB_VARIABLE, Lease, RECORD_VARIABLE};
+
+use super::foreign::ForeignRecord;
+use super::job::{Harness, Job};
+use super::progress::Progress;
+use super::{RunSettings, TestArguments};
+use crate::children::Group;
+use crate::record::{Record, RecordReader, ToolLine};
+use crate::session::{Session, file_name, tail};
+
+pub(super) struct Running<'a> {
+    pub(super) job: &'a Job,
+    /// The slots that the tool holds for it. A binary of procession's takes its own.
+    pub(super) leases: Vec<Lease>,
+    pub(super) start: Instant,
+    pub(super) reader: RecordReader,
+    /// The name of its record's file.
+    file: String,
+    /// The error is why it could not start.
+    group: io::Result<Group>,
+    log: PathBuf,
+    /// The log, open for reading, if what the binary prints is shown as it comes.
+    shown: Option<File>,
+    foreign: Option<ForeignRecord>,
+}
+
+/// How a job has gone.
+pub(super) struct Ended {
+    /// It is `None` if there is none that can be read.
+    pub(super) record: Option<Record>,
+    pub(super) is_green: bool,
+    /// Its settings or its suite kept it from running any test.
+    pub(super) is_refused: bool,
+    /// How many seconds it would have taken in one slot.
+    pub(super) work: f64,
+}
+
+impl<'a> Running<'a> {
+    pub(super) fn start(
+        job: &'a Job,
+        leases: Vec<Lease>,
+        settings: &RunSettings,
+        session: &mut Session,
+    ) -> Result<Self> {
+        let (arguments, shows_output) = (&settings.arguments, settings.shows_output);
+        let (file, hub) = (file_name(&session.hub, &job.name), &session.hub);
+        let (path, log) = (
+            hub.settings.records.join(&file),
+            hub.folder.join(format!("{file}.log")),
+        );
+        session.own.add(&ToolLine::Expected {
+            name: job.name.clone(),
+            file: file.clone(),
+        });
+        let is_own = job.harness == Harness::Procession;
+        let (mut command, output) = (
+            job.command(arguments, (!is_own).then_some(leases.len())),
+            File::create(&log)?,
+        );
+        if is_own {
+            command
+                .env(HUB_VARIABLE, &hub.folder)
+                .env(RECORD_VARIABLE, &file);
+        }
+        // The record says all that procession would print there.
+        command.stdout(if is_own && !shows_output {
+            Stdio::null()
+        } else {
+            output.try_clone()?.into()
+        });
+        command.stdin(Stdio::null()).stderr(output);
+        Ok(Self {
+            job,
+            leases,
+            start: Instant::now(),
+            foreign: (!is_own)
+                .then(|| ForeignRecord::open(job, &path, session))
+                .transpose()?,
+            reader: RecordReader::new(&path),
+            file,
+            group: session.children.start(&mut command, false),
+            shown: shows_output.then(|| File::open(&log)).transpose()?,
+            log,
+        })
+    }
+
+    /// Returns how many slots it counts for while other binaries wait.
+    pub(super) fn weight(&self) -> usize {
+        self.leases.len().max(1)
+    }
+
+    /// Returns how much of it is still to do, from 0 to 1, given the seconds that it takes in one slot.
+    pub(super) fn part_left(&self, work: f64) -> f64 {
+        let done = match self.reader.record.catalogue.tests.len() {
+            0 => self.start.elapsed().as_secs_f64() * self.weight() as f64 / work,
+            total => self.reader.record.finished as f64 / total as f64,
+        };
+        (1.0 - done).max(0.0)
+    }
+
+    /// Passes on interrupts, and returns whether its process has ended.
+    pub(super) fn has_ended(&mut self) -> io::Result<bool> {
+        let Ok(group) = &mut self.group else {
+            return Ok(true);
+        };
+        group.pass_on_interrupts();
+        Ok(group.status()?.is_some())
+    }
+
+    /// Reads what it has recorded and printed meanwhile.
+    pub(super) fn follow(&mut self, session: &mut Session, progress: &Progress) {
+        // The file may not be there yet. A lasting error shows when the whole is read.
+        if self.reader.follow(&mut session.spool).is_err() {
+            self.reader = RecordReader::new(&self.reader.record.path);
+        }
+        for line in self.reader.record.slow.drain(..) {
+            progress.print(format!("{line}\n").as_bytes());
+        }
+        let mut bytes = Vec::new();
+        if self
+            .shown
+            .as_mut()
+            .is_some_and(|log| log.read_to_end(&mut bytes).is_ok_and(|count| count > 0))
+        {
+            progress.print(&bytes);
+        }
+    }
+
+    pub(super) fn finish(
+        mut self,
+        arguments: &TestArguments,
+        session: &mut Session,
+        progress: &Progress,
+    ) -> Result<Ended> {
+        let time = self.start.elapsed();
+        self.follow(session, progress);
+        let status: io::Result<ExitStatus> = self.group.and_then(|mut group| {
+            let status = group.child().wait();
+            session.children.release(group);
+            status
+        });
+        let is_foreign = self.foreign.is_some();
+        if let Some(foreign) = self.foreign {
+            foreign.close((self.job, arguments), &status, &self.log)?;
+        }
+        session.own.add_exit(
+            (&self.job.name, Some(&self.file)),
+            &status,
+            (!is_foreign).then_some(&*self.log),
+        );
+        let record = self.reader.finish(&mut session.spool).ok();
+        let is_green = record.as_ref().is_some_and(Record::is_green)
+            && status.as_ref().is_ok_and(ExitStatus::success);
+        // These are its warnings. The report shows them itself if the record has no end.
+        if !is_foreign && self.shown.is_none() && record.as_ref().is_some_and(|it| it.end.is_some())
+        {
+            progress.warn(&tail(&self.log));
+        }
+        progress.ended(&self.job.name, record.as_ref(), (is_green, time));
+        let tries = record
+            .iter()
+            .flat_map(|it| &it.results)
+            .flat_map(|it| it.earlier.iter().chain([&it.last]));
+        Ok(Ended {
+            work: tries.map(|it| it.duration.as_secs_f64()).sum::<f64>()
+                * self.leases.len().max(1) as f64,
+            is_refused: !is_foreign
+                && status.is_ok_and(|it| it.code() == Some(procession_os::exit::REFUSED.into())),
+            record,
+            is_green,
+        })
+    }
+}

@@ -1,0 +1,129 @@
+//! Decides when each job starts.
+//!
+//! The slowest start first. While some job waits, a binary of procession's has one slot, and afterwards
+//! it takes any that is free. Any other harness fixes its number of threads when it starts, so it gets
+//! slots in proportion to its part of the work.
+
+use std::collections::VecDeque;
+use std::time::{Duration, Instant};
+
+use anyhow::Result;
+use procession_base::hub::{Hub, Lease};
+use procession_os as os;
+
+use super::RunSettings;
+use super::job::{Harness, Job};
+use super::memory::Memory;
+use super::progress::Progress;
+use super::running::{Ended, Running};
+use crate::record::ToolLine;
+use crate::session::{POLL, Session};
+
+/// How often the records are followed and the progress is drawn.
+const REDRAW: Duration = Duration::from_millis(100);
+
+/// Runs the jobs, and returns how each that has started has gone.
+pub(super) fn run_all<'a>(
+    jobs: &[&'a Job],
+    settings: &RunSettings,
+    memory: &Memory,
+    session: &mut Session,
+) -> Result<Vec<(&'a Job, Ended)>> {
+    let known: Vec<f64> = jobs.iter().filter_map(|job| memory.of(job).work).collect();
+    // A job that has never run may be as slow as any.
+    let work = |job: &Job| {
+        memory
+            .of(job)
+            .work
+            .unwrap_or_else(|| known.iter().copied().fold(0.001, f64::max))
+    };
+    let mut waiting: VecDeque<&Job> = jobs.iter().copied().collect();
+    waiting
+        .make_contiguous()
+        .sort_by(|a, b| work(b).total_cmp(&work(a)));
+    let total: f64 = jobs.iter().map(|job| work(job)).sum();
+    let threads = |job: &Job| match job.harness {
+        Harness::Procession => 0,
+        _ => {
+            ((settings.slots as f64 * work(job) / total).round() as usize).clamp(1, settings.slots)
+        }
+    };
+
+    let progress = Progress::new(jobs.len(), settings.look);
+    let (mut running, mut ended) = (Vec::<Running<'_>>::new(), Vec::<(&Job, Ended)>::new());
+    let (mut leases, mut drawn) = (Vec::new(), Instant::now());
+    session.hub.set_crowded(true)?;
+    while !(waiting.is_empty() && running.is_empty()) {
+        let has_failed = settings.fails_fast && ended.iter().any(|(_, it)| !it.is_green);
+        if has_failed || os::interrupts().is_some() {
+            let reason = if has_failed {
+                "a binary has failed"
+            } else {
+                "the run was interrupted"
+            };
+            for job in waiting.drain(..) {
+                session.own.add(&ToolLine::LeftOut {
+                    name: job.name.clone(),
+                    reason: reason.to_owned(),
+                });
+            }
+            leases.clear();
+        }
+        while let Some(&job) = waiting.front()
+            && running.iter().map(Running::weight).sum::<usize>() + threads(job).max(1)
+                <= settings.slots
+            && gather(&session.hub, &mut leases, threads(job))?
+        {
+            waiting.pop_front();
+            running.push(Running::start(
+                job,
+                std::mem::take(&mut leases),
+                settings,
+                session,
+            )?);
+        }
+        if waiting.is_empty() && session.hub.is_crowded() {
+            session.hub.set_crowded(false)?;
+        }
+        std::thread::sleep(POLL);
+        session.serve()?;
+        for at in (0..running.len()).rev() {
+            if running[at].has_ended()? {
+                let job = running.remove(at);
+                ended.push((
+                    job.job,
+                    job.finish(&settings.arguments, session, &progress)?,
+                ));
+            }
+        }
+        if drawn.elapsed() > REDRAW {
+            drawn = Instant::now();
+            running
+                .iter_mut()
+                .for_each(|job| job.follow(session, &progress));
+            let of_running = running
+                .iter()
+                .map(|it| work(it.job) * it.part_left(work(it.job)));
+            let left = (waiting.iter().map(|job| work(job)).chain(of_running)).sum::<f64>()
+                / settings.slots as f64;
+            let left = Duration::try_from_secs_f64(left)
+                .ok()
+                .filter(|_| known.len() == jobs.len());
+            progress.draw(
+                running.iter().map(|it| (&*it.job.name, &it.reader.record)),
+                left,
+            );
+        }
+    }
+    Ok(ended)
+}
+
+/// Takes free slots until there are `count`, and returns whether there are.
+fn gather(hub: &Hub, leases: &mut Vec<Lease>, count: usize) -> Result<bool> {
+    while leases.len() < count
+        && let Some(lease) = hub.try_take_slot()?
+    {
+        leases.push(lease);
+    }
+    Ok(leases.len() == count)
+}

@@ -1,0 +1,78 @@
+//! The *record*: the catalogue and the events of one binary, as lines of JSON.
+//!
+//! It is a stored format, which `docs/record.md` describes. `cargo procession` has its reader. The
+//! harness reads only the times of units, for `--shard-times`.
+
+mod lines;
+mod shards;
+mod writer;
+
+use std::io::{BufRead, BufReader, Read};
+use std::path::{Path, PathBuf};
+use std::{fs, io};
+
+pub use shards::{Dealer, Shard, unit_key};
+pub use writer::{RecordHeader, RecordWriter};
+
+/// The version of the format that is written.
+pub const VERSION: u64 = 1;
+/// The extension of a record's file.
+pub const EXTENSION: &str = "jsonl";
+/// The folder beside the records that has a folder of attachments for each.
+const ATTACHMENTS: &str = "attachments";
+
+/// Returns the files in this folder that have the extension of a record, sorted.
+pub fn files_in(folder: &Path) -> io::Result<Vec<PathBuf>> {
+    let mut files = Vec::new();
+    for entry in folder.read_dir()? {
+        let path = entry?.path();
+        if path.extension().is_some_and(|it| it == EXTENSION) && path.is_file() {
+            files.push(path);
+        }
+    }
+    files.sort();
+    Ok(files)
+}
+
+/// Removes the records that a run of `shard` replaces, of those whose file names start with `prefix`.
+/// The records of the other shards of the same division stay.
+pub fn remove_replaced(folder: &Path, prefix: &str, shard: Option<Shard>) -> io::Result<()> {
+    for path in files_in(folder)? {
+        if !path
+            .file_name()
+            .unwrap_or_default()
+            .to_string_lossy()
+            .starts_with(prefix)
+        {
+            continue;
+        }
+        let mut header = String::new();
+        let _ = BufReader::new(fs::File::open(&path)?.take(1 << 16)).read_line(&mut header);
+        let theirs = value_in(&header, "shard").and_then(|text| text.parse::<Shard>().ok());
+        let is_sibling = shard
+            .zip(theirs)
+            .is_some_and(|(a, b)| a.of == b.of && a.number != b.number);
+        // A file that is no record is somebody else's. An empty one was cut off at once.
+        if !is_sibling && (header.is_empty() || value_in(&header, "type") == Some("record")) {
+            let _ = fs::remove_dir_all(folder.join(attachments_of(&path)));
+            fs::remove_file(path)?;
+        }
+    }
+    Ok(())
+}
+
+/// Returns the folder for the attachments of this record, relative to the record's folder.
+pub fn attachments_of(record: &Path) -> PathBuf {
+    Path::new(ATTACHMENTS).join(record.file_stem().unwrap_or_default())
+}
+
+/// Returns the value of a key in a line of a record, if that is a number or a string without escapes.
+///
+/// A quote inside a JSON string has a backslash before it, so no user's text can pass for a key.
+fn value_in<'a>(line: &'a str, key: &str) -> Option<&'a str> {
+    let rest = line.split_once(&format!("\"{key}\":"))?.1.trim_start();
+    match rest.strip_prefix('"') {
+        Some(text) => text.split('"').next(),
+        None => rest.split([',', '}', ' ']).next(),
+    }
+}

@@ -1,0 +1,81 @@
+//! Which file the record of this process is.
+
+use std::path::Path;
+
+use super::paths;
+use crate::base::{Refusal, refuse, seed};
+use crate::launch::Launch;
+use crate::report::record::{self, EXTENSION, RecordHeader, RecordWriter, Shard};
+use crate::settings::{Ignored, Mode, Settings};
+
+/// Starts the record, if the run is to have one. That comes before planning, so that a binary which is
+/// refused or killed leaves a record without an end, and never an earlier run's.
+pub(crate) fn open(settings: &Settings) -> Result<Option<RecordWriter>, Refusal> {
+    let (launch, Some(folder)) = (&settings.launch, &settings.reporting.record) else {
+        return Ok(None);
+    };
+    let hub = settings.membership.as_ref();
+    let is_unit = launch.nextest_run.is_some() && !settings.mode.is_listing();
+    // The other units' files are of this run, and the tool has cleared the folder of its own.
+    if hub.is_none() && !is_unit && settings.mode != Mode::List {
+        let _ = record::remove_replaced(folder, &prefix(launch), settings.given.shard);
+    }
+    if settings.mode != Mode::Run {
+        return Ok(None);
+    }
+    // A retry of nextest's replaces the record of the try before.
+    let unit = || {
+        let is_ignored = settings.selection.ignored == Ignored::Only;
+        seed::key(
+            is_ignored.into(),
+            &format!("{:?} {:?}", settings.selection.filters, launch.nextest_run),
+        )
+    };
+    let key = if is_unit {
+        Some(unit())
+    } else {
+        hub.map(|_| seed::random())
+    };
+    let shard = settings.sharding.as_ref().map(|it| it.shard);
+    // The tool knows the records of its run by their names.
+    let run = hub.map_or_else(String::new, |it| format!("+{}", it.hub.settings.run));
+    let key = key.map_or_else(String::new, |key| format!("+{key:016x}")) + &run;
+    let name = hub
+        .and_then(|it| it.record_file.clone())
+        .unwrap_or_else(|| file_name(launch, shard, &key));
+    let header = RecordHeader {
+        name: launch.qualified_name().to_owned(),
+        run: (hub.map(|it| it.hub.settings.run.clone()))
+            .or_else(|| launch.nextest_run.clone())
+            .or_else(|| paths::cargo_command(launch)),
+        shard,
+    };
+    let copies_attachments = hub.is_none_or(|it| it.hub.settings.keeps_records);
+    RecordWriter::create(folder.join(name), header, copies_attachments)
+        .map(Some)
+        .or_else(|error| refuse!("{error}"))
+}
+
+/// Replaces an earlier run's records by one without an end, for a run whose settings are refused.
+pub(crate) fn leave_unfinished(launch: &Launch, folder: &Path, shard: Option<Shard>) {
+    let _ = record::remove_replaced(folder, &prefix(launch), shard);
+    let (name, run) = (
+        launch.qualified_name().to_owned(),
+        paths::cargo_command(launch),
+    );
+    let _ = RecordWriter::create(
+        folder.join(file_name(launch, shard, "")),
+        RecordHeader { name, run, shard },
+        false,
+    );
+}
+
+/// Returns how the names of all this binary's records start. No package or target has a `+`.
+fn prefix(launch: &Launch) -> String {
+    launch.build_name() + "+"
+}
+
+fn file_name(launch: &Launch, shard: Option<Shard>, key: &str) -> String {
+    let part = shard.map_or("all".to_owned(), |it| format!("{}-of-{}", it.number, it.of));
+    format!("{}{part}{key}.{EXTENSION}", prefix(launch))
+}
