@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use super::frames::{self, Frame};
 use super::{Clue, folders};
-use crate::os::{self, Fate, NoStack};
+use crate::os::{self, AfterStacks, NoStack};
 
 /// How long threads get to answer. The rest of the supervisor's patience is for looking up names.
 const PATIENCE: Duration = Duration::from_millis(700);
@@ -21,9 +21,9 @@ const NO_SYMBOLS: &str = "no stack can be shown, since the binary has no symbols
 const INLINED: &str = "a function that was inlined: turn on `debug` in the profile to see it";
 
 /// Returns where the threads are that run the user's code. It leaves out those named `spared`.
-pub(crate) fn of_threads(spared: &str, fate: Fate) -> String {
+pub(crate) fn of_threads(spared: &str, afterwards: AfterStacks) -> String {
     let mut groups: Vec<(Vec<String>, Vec<Option<String>>)> = Vec::new();
-    for thread in os::thread_stacks(spared, fate, PATIENCE) {
+    for thread in os::thread_stacks(spared, afterwards, PATIENCE) {
         let lines = match thread.trace.map(lines) {
             Ok(Some(lines)) => lines,
             Ok(None) => return NO_SYMBOLS.to_owned(),

@@ -6,7 +6,7 @@ use crate::os::{Exit, Interrupt};
 use crate::plan::{Claims, Plan};
 use crate::protocol::{Command, Notice};
 use crate::report::{Summary, Text, Wait};
-use crate::verdict::{Evidence, Failure, NotRun, ServiceEnd, TaskResult};
+use crate::verdict::{Clues, Failure, NotRun, ServiceEnd, TaskResult};
 
 /// Each number is that of a worker, unless it says otherwise. A worker's number is free for another
 /// once the dispatcher has heard that it has ended.
@@ -26,7 +26,7 @@ pub(crate) enum Input<'a> {
         is_repeated: bool,
     },
     /// A `run` fixture could not be built for this reason, and printed and left this.
-    FixtureFailed(Failure, (Text, Evidence)),
+    FixtureFailed(Failure, (Text, Clues)),
     /// Something is wrong with the suite that keeps no test from running.
     Refused(TaskResult),
     /// How the setups fared. It comes before the first tick.

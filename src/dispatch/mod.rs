@@ -25,7 +25,7 @@ pub(crate) use interface::{Action, Input, Observer, Update};
 pub(crate) use judge::expected;
 use queue::Queue;
 use results::Results;
-pub(crate) use rounds::Rounds;
+pub(crate) use rounds::RoundResults;
 use supply::Slot;
 pub(crate) use watch::Watch;
 use worker::Worker;

@@ -15,7 +15,7 @@ use crate::report::{Expected, Spool, Summary, Text};
 use crate::suite::Suite;
 use crate::suite::defs::FixtureScope;
 use crate::verdict::{
-    Code, Evidence, Failure, NotRun, ServiceEnd, Skip, Stop, Subject, Tally, TaskResult, Verdict,
+    Clues, Code, Failure, NotRun, ServiceEnd, Skip, Stop, Subject, Tally, TaskResult, Verdict,
 };
 
 /// Only so many failures learn what ran before them, which costs a list as long as the run each.
@@ -43,7 +43,7 @@ pub(super) struct Results<'a> {
     /// The failed constructors of fixtures, each with the result that shows it.
     causes: HashMap<Failure, Subject>,
     /// What each `run` fixture that could not be built has printed and left, by the cause.
-    fixture_outputs: HashMap<Failure, (Text, Evidence)>,
+    fixture_outputs: HashMap<Failure, (Text, Clues)>,
     spool: Spool,
     /// Every root has its results, so what comes now is passed on at once.
     have_tests_ended: bool,
@@ -120,7 +120,7 @@ impl<'a> Results<'a> {
         }
     }
 
-    pub(super) fn note_failed_fixture(&mut self, cause: Failure, output: (Text, Evidence)) {
+    pub(super) fn note_failed_fixture(&mut self, cause: Failure, output: (Text, Clues)) {
         self.fixture_outputs.entry(cause).or_insert(output);
     }
 
@@ -395,7 +395,7 @@ impl<'a> Results<'a> {
         judge::count(self.plan.suite, &result, &mut self.summary);
         if !result.counts()
             && result.output.is_empty()
-            && result.evidence == Evidence::default()
+            && result.evidence == Clues::default()
             && result.duration < Duration::from_millis(1)
         {
             return;

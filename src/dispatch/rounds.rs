@@ -7,17 +7,17 @@ use crate::report::Stage;
 use crate::verdict::{Skip, Subject, TaskResult, Verdict};
 
 /// The results of all rounds so far, in the terms of the first round's plan.
-pub(crate) struct Rounds<'a> {
+pub(crate) struct RoundResults<'a> {
     positions: HashMap<&'a str, usize>,
     /// The first and the last position of each class.
     spans: HashMap<usize, (usize, usize)>,
-    standings: HashMap<Subject, Standing>,
+    scores: HashMap<Subject, Score>,
     /// How many rounds have ended.
     pub(crate) ended: u64,
 }
 
 /// How one test or hook has fared.
-struct Standing {
+struct Score {
     /// The first result that was as bad as any.
     shown: TaskResult,
     /// In how many rounds it had such a result, and the last of those rounds.
@@ -39,7 +39,7 @@ enum Gravity {
     Failed,
 }
 
-impl<'a> Rounds<'a> {
+impl<'a> RoundResults<'a> {
     pub(crate) fn new(plan: &'a Plan) -> Self {
         let mut spans = HashMap::new();
         for (at, task) in plan.tasks.iter().enumerate() {
@@ -50,14 +50,14 @@ impl<'a> Rounds<'a> {
         Self {
             positions: plan.ids.iter().map(String::as_str).zip(0..).collect(),
             spans,
-            standings: HashMap::new(),
+            scores: HashMap::new(),
             ended: 0,
         }
     }
 
     /// Returns whether this result of a round is worse than all that its subject has had.
     pub(crate) fn is_news(&self, round: &Plan, result: &TaskResult) -> bool {
-        let known = self.standings.get(&self.subject(round, result.subject));
+        let known = self.scores.get(&self.subject(round, result.subject));
         known.is_none_or(|known| gravity(result) > gravity(&known.shown))
     }
 
@@ -71,7 +71,7 @@ impl<'a> Rounds<'a> {
             result.context.clear();
             let (now, latest) = (gravity(&result), self.ended);
             let turn = u64::from(now != Gravity::Stopped);
-            match self.standings.get_mut(&result.subject) {
+            match self.scores.get_mut(&result.subject) {
                 Some(known) if now <= gravity(&known.shown) => {
                     known.turns += turn;
                     if now == gravity(&known.shown) && known.latest != latest {
@@ -81,13 +81,13 @@ impl<'a> Rounds<'a> {
                 }
                 known => {
                     let turns = turn + known.map_or(0, |known| known.turns);
-                    let standing = Standing {
+                    let score = Score {
                         shown: result,
                         times: 1,
                         latest,
                         turns,
                     };
-                    let replaced = self.standings.insert(standing.shown.subject, standing);
+                    let replaced = self.scores.insert(score.shown.subject, score);
                     dropped.extend(replaced.map(|it| it.shown));
                 }
             }
@@ -98,12 +98,12 @@ impl<'a> Rounds<'a> {
     /// Returns the results in the order of the plan, each with a remark that counts its rounds.
     pub(crate) fn finish(self) -> Vec<TaskResult> {
         let mut results = Vec::new();
-        for Standing {
+        for Score {
             mut shown,
             times,
             turns,
             ..
-        } in self.standings.into_values()
+        } in self.scores.into_values()
         {
             // A hook that passes quickly has no result, so its turns are not counted.
             let is_test = matches!(shown.subject, Subject::Test(_));

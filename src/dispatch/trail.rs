@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use crate::base::phrase::counted;
 use crate::report::{Attachment, Checkpoint};
-use crate::verdict::Evidence;
+use crate::verdict::Clues;
 
 /// So many of the first checkpoints are kept, and so many of the last.
 const FIRST: usize = 20;
@@ -47,14 +47,14 @@ impl Trail {
     }
 
     /// Returns all that has come so far, which is then forgotten.
-    pub(crate) fn take(&mut self) -> Evidence {
+    pub(crate) fn take(&mut self) -> Clues {
         let mut trail = take(self);
         trail.first.extend(trail.gap.map(|(count, at)| Checkpoint {
             at,
             text: format!("[{} left out]", counted(count, "checkpoint")),
         }));
         trail.first.extend(trail.last);
-        Evidence {
+        Clues {
             checkpoints: trail.first,
             stacks: trail.stacks,
             attachments: trail.attachments,

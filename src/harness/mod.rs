@@ -162,7 +162,7 @@ fn conduct(
             "no test is selected ({} filtered out), and `empty` is denied",
             plan.filtered_out
         ),
-        Mode::Check | Mode::Bisect => search::run(&plan, settings, supervisor, out),
+        Mode::Check | Mode::Bisect => search::run(&plan, settings, supervisor, (out, record)),
         Mode::Run => {
             let slots = supervisor.most_at_once();
             // Each worker starts at once, so up to one unit for each needs no order.

@@ -5,6 +5,7 @@ use crate::check::{self, Progress};
 use crate::os::exit;
 use crate::plan::{self, Plan};
 use crate::publish::SearchPublisher;
+use crate::report::record::RecordWriter;
 use crate::report::{Out, ProgressLine, SearchProgress};
 use crate::settings::Settings;
 use crate::supervise::Supervisor;
@@ -13,7 +14,7 @@ pub(super) fn run(
     plan: &Plan,
     settings: &Settings,
     supervisor: &mut Supervisor<'_>,
-    out: Out,
+    outputs: (Out, Option<RecordWriter>),
 ) -> Result<u8, Refusal> {
     if let Some(runner) = &settings.surroundings.runner {
         refuse!(
@@ -21,7 +22,7 @@ pub(super) fn run(
         );
     }
     let catalogue = plan::catalogue(plan, settings);
-    let findings = SearchPublisher::new((plan, &catalogue), settings, out);
+    let findings = SearchPublisher::new((plan, &catalogue), settings, outputs);
     let mut line = ProgressLine::new(settings.reporting.options.is_live);
     let show = &mut |progress: Progress, victim: Option<&str>| {
         line.show(SearchProgress {

@@ -30,10 +30,10 @@ pub(crate) struct News<'a> {
 pub(crate) struct Census<'a> {
     pub(crate) total: usize,
     /// Calls its argument with the key of each test.
-    pub(crate) each: &'a dyn Fn(Visit<'_>),
+    pub(crate) each: &'a dyn Fn(VisitKey<'_>),
 }
 
-type Visit<'a> = &'a mut dyn FnMut(u64);
+type VisitKey<'a> = &'a mut dyn FnMut(u64);
 
 pub(super) struct HistoryLock(File);
 

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::company::Company;
-use super::request::Request;
+use super::request::CargoRequest;
 use super::{Launch, layout};
 use crate::os;
 
@@ -56,7 +56,7 @@ impl Launch {
 
 fn through_cargo(launch: &Launch) -> Option<Launcher> {
     let package = launch.binary.package.filter(|_| launch.is_by_cargo)?;
-    let request = os::parent_invocation().and_then(|parent| Request::of(&parent));
+    let request = os::parent_invocation().and_then(|parent| CargoRequest::of(&parent));
     let company = (request.as_ref()).and_then(|it| Company::of(launch, it, &launch.target()?));
     let request = request.unwrap_or_default();
 

@@ -3,8 +3,8 @@
 //! A dependency gets every feature that any selected package asks for. A command that selects this
 //! package alone may therefore build another binary, in which the failure does not happen.
 
-use super::members::{self, Member};
-use super::request::Request;
+use super::members::{self, Package};
+use super::request::CargoRequest;
 use super::target::Target;
 use super::{Launch, manifest};
 
@@ -17,7 +17,7 @@ pub(super) struct Company {
 
 impl Company {
     /// Returns `None` if this binary's package was the only one.
-    pub(super) fn of(launch: &Launch, request: &Request, target: &Target) -> Option<Self> {
+    pub(super) fn of(launch: &Launch, request: &CargoRequest, target: &Target) -> Option<Self> {
         let (own, root) = (launch.binary.package?, launch.workspace_root()?);
         let mut others = members::all(root);
         let starts_at_root = request.folder.canonicalize().is_ok_and(|folder| {
@@ -29,7 +29,7 @@ impl Company {
         if !is_for_workspace && packages.is_empty() && starts_at_root {
             match members::listed(root, "default-members") {
                 Some(defaults) => packages.extend(defaults.into_iter().map(|it| it.name)),
-                None => is_for_workspace = Member::at(root).is_none(),
+                None => is_for_workspace = Package::at(root).is_none(),
             }
         }
 

@@ -4,7 +4,7 @@ use std::env::consts::ARCH;
 use std::path::{Path, PathBuf};
 
 /// The folders around a binary that is still where cargo built it.
-pub(super) struct Layout {
+pub(super) struct TargetLayout {
     /// Such as `target`.
     pub(super) root: PathBuf,
     /// What `--target` named.
@@ -15,7 +15,7 @@ pub(super) struct Layout {
     own_dir: Option<PathBuf>,
 }
 
-impl Layout {
+impl TargetLayout {
     pub(super) fn around(executable: &Path) -> Option<Self> {
         let folders: Vec<&Path> = executable.ancestors().skip(1).take(5).collect();
         let is_profile_dir =

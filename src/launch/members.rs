@@ -8,13 +8,13 @@ use toml::{Table, Value};
 use super::manifest;
 use super::target::Target;
 
-pub(super) struct Member {
+pub(super) struct Package {
     pub(super) name: String,
     folder: PathBuf,
     manifest: Table,
 }
 
-impl Member {
+impl Package {
     pub(super) fn at(folder: &Path) -> Option<Self> {
         let manifest = manifest::read(folder)?;
         Some(Self {
@@ -55,16 +55,16 @@ impl Member {
 
 /// Returns the packages of the workspace. A path dependency inside its folder is one of them even
 /// if no list names it.
-pub(super) fn all(root: &Path) -> Vec<Member> {
+pub(super) fn all(root: &Path) -> Vec<Package> {
     let mut members = listed(root, "members").unwrap_or_default();
-    members.extend(Member::at(root));
+    members.extend(Package::at(root));
     let inside = root.canonicalize().unwrap_or_default();
     let mut seen: HashSet<String> = members.iter().map(|it| it.name.clone()).collect();
     let mut next = 0;
     while let Some(member) = members.get(next) {
         let paths = member.path_dependencies().into_iter();
         let found = paths.filter(|path| path.starts_with(&inside));
-        let found = found.filter_map(|path| Member::at(&path));
+        let found = found.filter_map(|path| Package::at(&path));
         members.extend(found.filter(|it| seen.insert(it.name.clone())));
         next += 1;
     }
@@ -72,12 +72,12 @@ pub(super) fn all(root: &Path) -> Vec<Member> {
 }
 
 /// Returns the packages of a list in the `[workspace]` table, or `None` if it has no such list.
-pub(super) fn listed(root: &Path, key: &str) -> Option<Vec<Member>> {
+pub(super) fn listed(root: &Path, key: &str) -> Option<Vec<Package>> {
     let manifest = manifest::read(root)?;
     let patterns = manifest.get("workspace")?.get(key)?.as_array()?;
     let patterns = patterns.iter().filter_map(Value::as_str);
     let folders = patterns.flat_map(|pattern| expand(root, pattern));
-    Some(folders.filter_map(|folder| Member::at(&folder)).collect())
+    Some(folders.filter_map(|folder| Package::at(&folder)).collect())
 }
 
 /// Returns the paths that a pattern such as `crates/shop-*` stands for.

@@ -17,7 +17,7 @@ pub(crate) use cargo::Launcher;
 pub(crate) use surroundings::{STARTED_BY, Surroundings};
 
 use crate::os;
-use layout::Layout;
+use layout::TargetLayout;
 
 /// What `main!` knows at compile time. The fields are empty when cargo did not build the binary.
 #[derive(Clone, Copy)]
@@ -40,7 +40,7 @@ pub(crate) struct Launch {
     /// nextest moves it when it runs an archive.
     pub(crate) package_dir: PathBuf,
     executable: PathBuf,
-    layout: Option<Layout>,
+    layout: Option<TargetLayout>,
     /// Finding it reads files, so it waits until it is asked for.
     qualified_name: OnceLock<String>,
     /// Where the harness keeps its own files: `procession` in the target folder, or else in the
@@ -60,7 +60,7 @@ impl Launch {
         let moved = env::var_os("CARGO_MANIFEST_DIR").filter(|_| is_by_cargo);
         let built = binary.manifest_dir.map(PathBuf::from);
         let executable = env::current_exe().unwrap_or_default();
-        let layout = Layout::around(&executable);
+        let layout = TargetLayout::around(&executable);
         let target = layout.as_ref().map(|layout| layout.root.clone());
         Self {
             binary,

@@ -4,10 +4,10 @@
 
 use std::path::{Path, PathBuf};
 
-use crate::os::Invocation;
+use crate::os::ProcessStart;
 
 #[derive(Debug, Default, PartialEq)]
-pub(super) struct Request {
+pub(super) struct CargoRequest {
     /// The folder in which cargo started to look for a manifest.
     pub(super) folder: PathBuf,
     pub(super) manifest_path: Option<String>,
@@ -20,9 +20,9 @@ pub(super) struct Request {
     pub(super) feature_switches: Vec<String>,
 }
 
-impl Request {
+impl CargoRequest {
     /// Returns `None` for another program, and for an alias, whose flags cannot be seen.
-    pub(super) fn of(parent: &Invocation) -> Option<Self> {
+    pub(super) fn of(parent: &ProcessStart) -> Option<Self> {
         let (program, words) = parent.words.split_first()?;
         let program = Path::new(program).file_stem()?;
         let words = words.iter().map(String::as_str);
@@ -82,10 +82,10 @@ fn split(word: &str) -> (&str, Option<&str>) {
 
 #[cfg(test)]
 mod tests {
-    use super::{Invocation, Request};
+    use super::{CargoRequest, ProcessStart};
 
-    fn parse(line: &str) -> Option<Request> {
-        Request::of(&Invocation {
+    fn parse(line: &str) -> Option<CargoRequest> {
+        CargoRequest::of(&ProcessStart {
             words: line.split(' ').map(str::to_owned).collect(),
             folder: "here".into(),
         })

@@ -4,7 +4,7 @@ use super::editor::{editor_path, is_by_editor};
 use super::{Plan, Task};
 use crate::base::Tags;
 use crate::report::{Catalogue, Entry, EntryKind, Name, Place, UnitSpan, shortened};
-use crate::settings::Settings;
+use crate::settings::{Mode, Settings};
 use crate::suite::defs::{Def, Site};
 use crate::suite::{Class, Suite, Test};
 
@@ -39,10 +39,9 @@ pub(crate) fn catalogue(plan: &Plan, settings: &Settings) -> Catalogue {
         name: plan.unit_name(unit),
         end: plan.unit_positions(unit).end,
     };
-    let units = plan
-        .units
-        .iter()
-        .filter(|_| settings.reporting.record.is_some());
+    // A search does not time them.
+    let has_units = settings.reporting.record.is_some() && settings.mode == Mode::Run;
+    let units = plan.units.iter().filter(|_| has_units);
     Catalogue {
         units: units.map(span).collect(),
         division: plan.division,

@@ -15,7 +15,7 @@ pub(crate) struct Gate {
 
 /// A gate that a root waits at.
 #[derive(Clone, Copy)]
-pub(crate) struct Wait {
+pub(crate) struct GateWait {
     pub(crate) gate: usize,
     /// The root is skipped unless the gate's class has passed.
     pub(crate) is_required: bool,
@@ -79,7 +79,7 @@ pub(super) fn cut(suite: &Suite, tasks: &[Task], roots: &mut [Root]) -> Vec<Gate
                 });
                 gates.len() - 1
             });
-            root.waits.push(Wait {
+            root.waits.push(GateWait {
                 gate,
                 is_required: edge.is_required,
             });

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::gates::Wait;
+use super::gates::GateWait;
 use super::{Claims, Joining, Task};
 use crate::api::Flavor;
 use crate::settings::Settings;
@@ -23,7 +23,7 @@ pub(crate) struct Root {
     pub(crate) claims: Claims,
     /// The gate that waits for it, if any does.
     pub(crate) gate: Option<usize>,
-    pub(crate) waits: Vec<Wait>,
+    pub(crate) waits: Vec<GateWait>,
 }
 
 /// What the settings give every root.

@@ -14,7 +14,7 @@ use crate::base::frames::Framer;
 use crate::base::wire::{Wire, receive};
 use crate::base::worker;
 use crate::clues::{Clue, stacks};
-use crate::os::{self, Fate, exit};
+use crate::os::{self, AfterStacks, exit};
 use crate::threads;
 
 /// A command that is for the worker's main thread.
@@ -181,13 +181,13 @@ impl Uplink {
     /// Taking stacks may hang, so it gets a thread of its own. This one must notice the supervisor's end.
     fn show_stacks(&self) {
         self.is_doomed.store(true, Ordering::Relaxed);
-        let fate = match self.family {
-            Some(_) => Fate::Killed,
-            None => Fate::GoesOn,
+        let afterwards = match self.family {
+            Some(_) => AfterStacks::Killed,
+            None => AfterStacks::GoesOn,
         };
         let framer = Arc::clone(&self.framer);
         let show = move || {
-            Clue::Threads(stacks::of_threads(threads::OWN_NAME, fate)).send_through(&framer);
+            Clue::Threads(stacks::of_threads(threads::OWN_NAME, afterwards)).send_through(&framer);
         };
         if threads::spawn(threads::OWN_NAME, Box::new(show)).is_err() {
             Clue::Threads(String::new()).send_through(&self.framer);

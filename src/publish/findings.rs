@@ -5,6 +5,7 @@ use crate::base::phrase::shell_command;
 use crate::check::{Conclusion, Diagnosis, Finding, Names, Teardown};
 use crate::os::exit;
 use crate::plan::{Plan, TRIAL_MARK, has_reset_hook};
+use crate::report::record::RecordWriter;
 use crate::report::{
     self, Advice, Catalogue, Coverage, FindingReports, Out, SearchFinding, SearchSummary, Shortfall,
 };
@@ -22,7 +23,7 @@ impl<'a> SearchPublisher<'a> {
     pub(crate) fn new(
         (plan, catalogue): (&'a Plan, &'a Catalogue),
         settings: &'a Settings,
-        out: Out,
+        (out, record): (Out, Option<RecordWriter>),
     ) -> Self {
         let replay = Replay::new(plan, settings);
         report::list::preamble(&plan.notes, replay.seed().as_ref());
@@ -34,7 +35,7 @@ impl<'a> SearchPublisher<'a> {
             settings.reporting.options,
             paths::report_files(plan, settings),
         );
-        let reports = FindingReports::new(catalogue, title, options, files, out);
+        let reports = FindingReports::new(catalogue, title, options, (files, record), out);
         Self {
             settings,
             has_reset_hook: has_reset_hook(plan),

@@ -20,7 +20,7 @@ pub(crate) fn open(settings: &Settings) -> Result<Option<RecordWriter>, Refusal>
     if hub.is_none() && !is_unit && settings.mode != Mode::List {
         let _ = record::remove_replaced(folder, &prefix(launch), settings.given.shard);
     }
-    if settings.mode != Mode::Run {
+    if settings.mode.is_listing() {
         return Ok(None);
     }
     // A retry of nextest's replaces the record of the try before.

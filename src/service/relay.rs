@@ -22,11 +22,11 @@ pub(super) struct Relay {
     /// How the program has ended, if it did so before it was asked to.
     pub(super) early_end: OnceLock<String>,
     output: PipeReader,
-    state: Mutex<State>,
+    state: Mutex<RelayState>,
     changed: Condvar,
 }
 
-struct State {
+struct RelayState {
     /// It is `None` once the program has been killed.
     daemon: Option<Daemon>,
     lines: Lines,
@@ -49,7 +49,7 @@ impl Relay {
             name,
             early_end: OnceLock::new(),
             output,
-            state: Mutex::new(State {
+            state: Mutex::new(RelayState {
                 daemon: Some(daemon),
                 lines: Lines::default(),
                 buffer: vec![0; PIPE_SIZE],
@@ -99,7 +99,7 @@ impl Relay {
         self.changed.notify_all();
     }
 
-    fn pass_on(&self, state: &mut State) {
+    fn pass_on(&self, state: &mut RelayState) {
         if state.has_hung_up || !os::can_read(&self.output, Duration::ZERO) {
             return;
         }
@@ -119,8 +119,9 @@ impl Relay {
     pub(super) fn wait_for(&self, text: &str, limit: Duration) -> Result<String, Missed> {
         let ticket = self.state().lines.look_for(text);
         self.catch_up();
-        let is_open =
-            |state: &mut State| !state.lines.has_found(ticket) && self.early_end.get().is_none();
+        let is_open = |state: &mut RelayState| {
+            !state.lines.has_found(ticket) && self.early_end.get().is_none()
+        };
         let waited = self
             .changed
             .wait_timeout_while(self.state(), limit, is_open);
@@ -150,12 +151,12 @@ impl Relay {
         self.pass_on(&mut state);
     }
 
-    fn state(&self) -> MutexGuard<'_, State> {
+    fn state(&self) -> MutexGuard<'_, RelayState> {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 
-impl State {
+impl RelayState {
     fn status(&mut self) -> Option<String> {
         self.daemon.as_mut()?.status()
     }

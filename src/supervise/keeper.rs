@@ -13,9 +13,7 @@ use crate::plan::{self, Plan};
 use crate::protocol::{Built, Command, Notice, Provision};
 use crate::report::{Spool, Text};
 use crate::suite::Suite;
-use crate::verdict::{
-    Code, End, Evidence, Failure, NotRun, Skip, Stop, Subject, TaskResult, Verdict,
-};
+use crate::verdict::{Clues, Code, End, Failure, NotRun, Skip, Stop, Subject, TaskResult, Verdict};
 use std::sync::atomic::Ordering;
 
 /// This is called at each tick of a wait, with the id of what is running, whether that has just
@@ -32,7 +30,7 @@ pub(crate) struct Keeper {
     pub(super) loans: Option<Loans>,
     spool: Spool,
     /// Why each `run` fixture could not be built, with what it printed and left.
-    pub(super) failures: Vec<(Failure, (Text, Evidence))>,
+    pub(super) failures: Vec<(Failure, (Text, Clues))>,
     /// How the worker has ended, if it has while tests needed it.
     pub(super) loss: Option<TaskResult>,
 }
@@ -180,7 +178,7 @@ impl Keeper {
             .iter()
             .filter_map(|it| it.failures().first().cloned());
         self.failures
-            .extend(causes.map(|cause| (cause, (output.clone(), Evidence::default()))));
+            .extend(causes.map(|cause| (cause, (output.clone(), Clues::default()))));
         Provision {
             fixture,
             setbacks,
@@ -196,7 +194,7 @@ impl Keeper {
         supervisor: &mut Supervisor<'_>,
         (fixture, lent): (usize, Vec<Provision>),
         on_wait: OnWait<'_>,
-    ) -> (Built, String, Evidence) {
+    ) -> (Built, String, Clues) {
         let failed = |verdict| Built {
             verdict,
             shared: None,
@@ -208,7 +206,7 @@ impl Keeper {
             .map_or_else(|| self.start(supervisor), Ok)
         {
             Ok(worker) => worker,
-            Err(why) => return (failed(why.into()), String::new(), Evidence::default()),
+            Err(why) => return (failed(why.into()), String::new(), Clues::default()),
         };
         if !lent.is_empty() {
             worker.link.send(&Command::Provide(lent));

@@ -1,14 +1,14 @@
 //! `--repeat`: runs the plan round after round on new workers, while one keeper holds the setups and
 //! `run` fixtures.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::mem::replace;
 use std::time::Duration;
 
 use super::{Keeper, Session, Supervisor, WorkerOptions};
 use crate::api::TempDir;
 use crate::base::seed;
-use crate::dispatch::{DispatchSettings, Input, Observer, Rounds, Update};
+use crate::dispatch::{DispatchSettings, Input, Observer, RoundResults, Update};
 use crate::os;
 use crate::plan::{Defaults, Plan, Task};
 use crate::settings::Repeat;
@@ -46,8 +46,8 @@ impl Supervisor<'_> {
         options: &WorkerOptions,
     ) {
         let (first, began) = (whole.plan, whole.now());
-        let (mut rounds, mut reordered) = (Rounds::new(first), None);
-        let mut has_warned = false;
+        let (mut rounds, mut reordered) = (RoundResults::new(first), None);
+        let (mut has_warned, mut unnamed) = (false, HashSet::new());
         loop {
             let plan = reordered.as_ref().unwrap_or(first);
             self.starter.seed = plan.ordering.seed;
@@ -64,7 +64,9 @@ impl Supervisor<'_> {
             let mut results = collector.results;
             let mut news = (results.iter_mut()).filter(|result| rounds.is_news(plan, result));
             whole.explain_round(rounds.ended + 1, plan, &mut news);
-            rounds.add(plan, results).iter().for_each(remove_folders);
+            for dropped in rounds.add(plan, results) {
+                add_folders(&dropped, &mut unnamed);
+            }
             let has_more = match repeat {
                 Repeat::Rounds(count) => rounds.ended < count as u64,
                 Repeat::For(time) => whole.now() - began < time,
@@ -87,7 +89,13 @@ impl Supervisor<'_> {
                 break;
             }
         }
-        whole.tell(Input::Repeated(rounds.finish()));
+        // A `ClassTempDir` may be named both by a failure that is shown and by one that is not.
+        let (results, mut named) = (rounds.finish(), HashSet::new());
+        results.iter().for_each(|it| add_folders(it, &mut named));
+        for path in unnamed.difference(&named) {
+            drop(TempDir::adopt(path.into()));
+        }
+        whole.tell(Input::Repeated(results));
     }
 
     /// Returns the tests of `first` in the order of another seed. It returns `None` if that seed
@@ -112,12 +120,15 @@ impl Supervisor<'_> {
     }
 }
 
-/// Removes the `TempDir`s that were kept for a failure which no report will name.
-fn remove_folders(result: &TaskResult) {
-    result.earlier.iter().for_each(remove_folders);
+/// Adds the `TempDir`s that were kept for this result's failures.
+fn add_folders(result: &TaskResult, folders: &mut HashSet<String>) {
+    result
+        .earlier
+        .iter()
+        .for_each(|it| add_folders(it, folders));
     for failure in result.verdict.failures() {
         if let Failure::FolderKept(path) = failure {
-            drop(TempDir::adopt(path.into()));
+            folders.insert(path.clone());
         }
     }
 }

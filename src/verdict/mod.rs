@@ -7,6 +7,6 @@ mod result;
 mod words;
 
 pub(crate) use reasons::{Code, End, Failure, NotRun, ServiceEnd, Skip, Stop, Verdict};
-pub(crate) use result::{Evidence, Tally, TaskResult};
+pub(crate) use result::{Clues, Tally, TaskResult};
 
 pub(crate) use crate::report::{Stage, Subject};

@@ -26,7 +26,7 @@ pub(crate) struct TaskResult {
     pub(crate) output: Text,
     /// What the setups and `run` fixtures printed meanwhile, if it failed and uses any.
     pub(crate) fixture_output: Text,
-    pub(crate) evidence: Evidence,
+    pub(crate) evidence: Clues,
     /// The failure ended the process.
     pub(crate) is_crash: bool,
     /// This try failed, and the next one ran in the same process.
@@ -42,13 +42,13 @@ pub(crate) struct TaskResult {
 
 /// What a try has left beside its output. Each field becomes that of the same name in the reports.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub(crate) struct Evidence {
+pub(crate) struct Clues {
     pub(crate) checkpoints: Vec<Checkpoint>,
     pub(crate) stacks: String,
     pub(crate) attachments: Vec<Attachment>,
 }
 
-impl Evidence {
+impl Clues {
     pub(crate) fn append(&mut self, later: Self) {
         self.checkpoints.extend(later.checkpoints);
         self.stacks += &later.stacks;
@@ -70,7 +70,7 @@ impl TaskResult {
             slot: None,
             output: Text::Empty,
             fixture_output: Text::Empty,
-            evidence: Evidence::default(),
+            evidence: Clues::default(),
             is_crash: false,
             kept_its_worker: false,
             context: Vec::new(),

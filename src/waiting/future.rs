@@ -6,7 +6,7 @@ use std::task::{Context, Poll};
 
 use tokio::time::{Instant, sleep};
 
-use super::{Success, TimeLimit, Tries, quiet};
+use super::{Pacing, Success, TimeLimit, quiet};
 
 /// Does what [`eventually`](crate::eventually) does, with an async closure. It needs the `tokio`
 /// feature.
@@ -31,7 +31,7 @@ pub fn eventually_async<S: Success>(
 ) -> impl Future<Output = S::Value> {
     let limit = limit.read();
     PanicsAtAwait(Box::pin(async move {
-        let (mut tries, start) = (Tries::within(limit?), Instant::now());
+        let (mut tries, start) = (Pacing::within(limit?), Instant::now());
         loop {
             // The call is inside the block, since a closure may panic before it returns its future.
             let failure = match catch(async { check().await }).await.and_then(S::judge) {

@@ -43,7 +43,7 @@ const LONGEST_PAUSE: Duration = Duration::from_millis(100);
 #[track_caller]
 pub fn eventually<S: Success>(limit: impl TimeLimit, mut check: impl FnMut() -> S) -> S::Value {
     let mut tries = match limit.read() {
-        Ok(limit) => Tries::within(limit),
+        Ok(limit) => Pacing::within(limit),
         Err(why) => panic!("{why}"),
     };
     let start = Instant::now();
@@ -60,13 +60,13 @@ pub fn eventually<S: Success>(limit: impl TimeLimit, mut check: impl FnMut() -> 
 }
 
 /// Counts the failed tries, and spaces them out.
-struct Tries {
+struct Pacing {
     limit: Duration,
     count: usize,
     pause: Duration,
 }
 
-impl Tries {
+impl Pacing {
     fn within(limit: Duration) -> Self {
         Self {
             limit,
@@ -102,7 +102,7 @@ mod tests {
 
     #[test]
     fn the_pauses_double_up_to_the_longest_and_end_with_the_limit() {
-        let (mut tries, mut pauses) = (Tries::within(Duration::from_millis(350)), Vec::new());
+        let (mut tries, mut pauses) = (Pacing::within(Duration::from_millis(350)), Vec::new());
         let message = loop {
             match tries.pause_after("failed", pauses.iter().sum()) {
                 Ok(pause) => pauses.push(pause),

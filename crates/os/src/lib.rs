@@ -33,7 +33,7 @@ use std::fs::File;
 use std::process::Command;
 
 pub use inheritance::Inheritance;
-pub use stacks::{Fate, HAS_THREAD_STACKS, NoStack, ThreadStack, thread_stacks};
+pub use stacks::{AfterStacks, HAS_THREAD_STACKS, NoStack, ThreadStack, thread_stacks};
 pub use status::{Exit, Interrupt};
 pub use wakers::trace_clones;
 
@@ -54,7 +54,7 @@ pub enum Streams {
 }
 
 /// How a process was started.
-pub struct Invocation {
+pub struct ProcessStart {
     /// The program, and then its arguments.
     pub words: Vec<String>,
     /// Its current folder.

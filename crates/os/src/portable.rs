@@ -155,6 +155,6 @@ pub fn name_fatal_signals() {}
 
 pub fn blame_fatal_signals_on(_id: &str) {}
 
-pub fn parent_invocation() -> Option<super::Invocation> {
+pub fn parent_invocation() -> Option<super::ProcessStart> {
     None
 }

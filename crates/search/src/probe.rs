@@ -28,7 +28,7 @@ impl From<Interrupted> for EarlyEnd {
 
 /// What one order has given.
 #[derive(Default)]
-pub(super) struct Tally {
+pub(super) struct VerdictCounts {
     answer: Option<PassOrFail>,
     unknowns: usize,
     pub(super) message: String,
@@ -42,7 +42,7 @@ pub(super) struct VictimProbe<'a, 'b> {
     pub(super) spent: usize,
     /// Whether one order has both given a verdict and withheld it.
     pub(super) patient: bool,
-    tallies: HashMap<Trial, Tally>,
+    tallies: HashMap<Trial, VerdictCounts>,
 }
 
 impl<'a, 'b> VictimProbe<'a, 'b> {
@@ -61,7 +61,7 @@ impl<'a, 'b> VictimProbe<'a, 'b> {
         &self.recorder.evidence.tests[self.victim]
     }
 
-    pub(super) fn tally(&mut self, trial: &Trial) -> &mut Tally {
+    pub(super) fn tally(&mut self, trial: &Trial) -> &mut VerdictCounts {
         self.tallies.entry(trial.clone()).or_default()
     }
 

@@ -12,7 +12,7 @@ use std::time::{Duration, Instant};
 
 use libc::{c_int, c_void, pid_t};
 
-use super::{Fate, NoStack, ThreadStack};
+use super::{AfterStacks, NoStack, ThreadStack};
 
 /// Few programs use this signal, debuggers let it pass, and by default it does nothing.
 const SIGNAL: c_int = libc::SIGURG;
@@ -25,7 +25,7 @@ struct Inquiry {
     questions: Vec<Question>,
     /// The addresses of the binary's own code.
     code: Range<usize>,
-    fate: Fate,
+    afterwards: AfterStacks,
 }
 
 /// What is asked of one thread, and what it has answered.
@@ -46,8 +46,12 @@ struct ThreadState {
     blocks_signal: bool,
 }
 
-pub(super) fn ask_all(spared: &str, fate: Fate, patience: Duration) -> Vec<ThreadStack> {
-    let (start, inquiry) = (Instant::now(), Inquiry::open(fate));
+pub(super) fn ask_all(
+    spared: &str,
+    afterwards: AfterStacks,
+    patience: Duration,
+) -> Vec<ThreadStack> {
+    let (start, inquiry) = (Instant::now(), Inquiry::open(afterwards));
     let mut unanswered: Vec<&'static Question> = inquiry.questions.iter().collect();
     let mut missing = Vec::new();
     while !unanswered.is_empty() && start.elapsed() < patience {
@@ -61,7 +65,7 @@ pub(super) fn ask_all(spared: &str, fate: Fate, patience: Duration) -> Vec<Threa
             let is_main = question.thread.cast_unsigned() == std::process::id();
             let state = ThreadState::of(question.thread).filter(|it| is_main || it.name != spared);
             let Some(state) = state else { return false };
-            let why = question.ask(&state, fate, is_late);
+            let why = question.ask(&state, afterwards, is_late);
             missing.push((
                 question,
                 if is_main { "main".into() } else { state.name },
@@ -87,7 +91,7 @@ pub(super) fn ask_all(spared: &str, fate: Fate, patience: Duration) -> Vec<Threa
 
 impl Inquiry {
     /// Lists the other threads, and installs the handler.
-    fn open(fate: Fate) -> &'static Self {
+    fn open(afterwards: AfterStacks) -> &'static Self {
         let entries = fs::read_dir("/proc/self/task").into_iter().flatten();
         let mut threads: Vec<pid_t> = (entries.flatten())
             .filter_map(|entry| entry.file_name().to_str()?.parse().ok())
@@ -103,7 +107,7 @@ impl Inquiry {
         let inquiry = Box::leak(Box::new(Self {
             questions: threads.into_iter().map(question).collect(),
             code: own_code().unwrap_or(0..usize::MAX),
-            fate,
+            afterwards,
         }));
         *CURRENT.write().unwrap_or_else(PoisonError::into_inner) = Some(inquiry);
         // SAFETY: All zeros is a valid `sigaction`. The handler allocates, which a handler must not
@@ -121,12 +125,12 @@ impl Inquiry {
 
 impl Question {
     /// Signals the thread if that is of use. Returns what to say if no answer follows.
-    fn ask(&self, state: &ThreadState, fate: Fate, is_late: bool) -> NoStack {
+    fn ask(&self, state: &ThreadState, afterwards: AfterStacks, is_late: bool) -> NoStack {
         if self.is_open.load(SeqCst) {
             return NoStack::Silent;
         } else if state.blocks_signal {
             return NoStack::BlocksSignals;
-        } else if fate == Fate::GoesOn && !state.is_asleep {
+        } else if afterwards == AfterStacks::GoesOn && !state.is_asleep {
             return NoStack::Running;
         }
         self.is_pressing.store(state.is_asleep || is_late, SeqCst);
@@ -175,7 +179,7 @@ extern "C" fn answer(_: c_int, _: *mut libc::siginfo_t, context: *mut c_void) {
     // A thread that is ending has no handle left, and asking for it panics.
     let name = std::panic::catch_unwind(|| std::thread::current().name().map(str::to_owned));
     let _ = (question.answer).set((name.unwrap_or_default(), Backtrace::force_capture()));
-    if inquiry.fate == Fate::Killed {
+    if inquiry.afterwards == AfterStacks::Killed {
         // The signal may have ended a wait, and the code must not go on as if that had failed.
         loop {
             std::thread::sleep(Duration::from_secs(60));

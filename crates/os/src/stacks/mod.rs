@@ -30,7 +30,7 @@ pub enum NoStack {
 
 /// What becomes of a process after its threads have given their stacks.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Fate {
+pub enum AfterStacks {
     /// It is killed. Each thread stops for ever where it is.
     Killed,
     /// It has reports to write. Only sleeping threads are asked, and they go on afterwards.
@@ -41,12 +41,16 @@ pub enum Fate {
 /// thread, and those that are named `spared`.
 ///
 /// This can block for ever, so another process or thread must keep the time.
-pub fn thread_stacks(spared: &str, fate: Fate, patience: Duration) -> Vec<ThreadStack> {
+pub fn thread_stacks(
+    spared: &str,
+    afterwards: AfterStacks,
+    patience: Duration,
+) -> Vec<ThreadStack> {
     #[cfg(all(target_os = "linux", not(miri)))]
-    return linux::ask_all(spared, fate, patience);
+    return linux::ask_all(spared, afterwards, patience);
     #[cfg(not(all(target_os = "linux", not(miri))))]
     {
-        let _ = (spared, fate, patience);
+        let _ = (spared, afterwards, patience);
         Vec::new()
     }
 }

@@ -72,6 +72,6 @@ unsafe fn own(handle: HANDLE) -> io::Result<OwnedHandle> {
 }
 
 /// Returns `None`, since Windows has no documented way to ask for another process's folder.
-pub fn parent_invocation() -> Option<crate::Invocation> {
+pub fn parent_invocation() -> Option<crate::ProcessStart> {
     None
 }

@@ -1,7 +1,8 @@
-//! What `--order-check` and `--order-bisect` report: for people, as JSON and as JUnit XML.
+//! What `--order-check` and `--order-bisect` report: for people, as JSON, as JUnit XML and as a record.
 
 mod json;
 mod junit;
+mod record;
 mod summary;
 mod text;
 
@@ -9,6 +10,7 @@ use std::time::SystemTime;
 
 use procession_os::exit;
 
+use crate::record::RecordWriter;
 use crate::{Catalogue, Format, Out, ReportFiles, ReportOptions, WholeFile};
 use junit::SearchJunit;
 pub use summary::{Coverage, SearchFinding, SearchSummary, Shortfall};
@@ -22,6 +24,7 @@ pub struct FindingReports<'a> {
     files: ReportFiles,
     start: SystemTime,
     out: Out,
+    record: Option<RecordWriter>,
 }
 
 impl<'a> FindingReports<'a> {
@@ -30,7 +33,7 @@ impl<'a> FindingReports<'a> {
         catalogue: &'a Catalogue,
         title: &'static str,
         options: ReportOptions,
-        files: ReportFiles,
+        (files, record): (ReportFiles, Option<RecordWriter>),
         out: Out,
     ) -> Self {
         Self {
@@ -40,12 +43,14 @@ impl<'a> FindingReports<'a> {
             files,
             start: SystemTime::now(),
             out,
+            record,
         }
     }
 
     /// Reports all that is known, and returns whether it was delivered.
     pub fn conclude(mut self, summary: &SearchSummary) -> bool {
-        let is_saved = self.write_junit(&SearchJunit::of_search(summary, self.catalogue));
+        let is_saved = self.write_junit(&SearchJunit::of_search(summary, self.catalogue))
+            & self.write_record(summary);
         let verdict = match summary.findings.len() {
             _ if summary.is_interrupted => "interrupted",
             0 if is_saved => "ok",
@@ -64,6 +69,21 @@ impl<'a> FindingReports<'a> {
     pub fn abandon(mut self, why: &str) {
         self.write_junit(&SearchJunit::of_failed_setup(why));
         self.out.flush();
+    }
+
+    /// Returns whether the record was written, if one is wanted.
+    fn write_record(&mut self, summary: &SearchSummary) -> bool {
+        let Some(record) = &mut self.record else {
+            return true;
+        };
+        record.start_earlier(summary.duration);
+        for event in record::events(summary, self.catalogue) {
+            record.add(&event, self.catalogue);
+        }
+        (record
+            .flush()
+            .inspect_err(|error| exit::say(format_args!("error: {error}"))))
+        .is_ok()
     }
 
     /// Returns whether the file was saved, if one is wanted.

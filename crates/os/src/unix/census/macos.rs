@@ -64,7 +64,7 @@ pub(crate) fn environment(process: u32) -> Vec<u8> {
 }
 
 /// Returns how this process's parent was started, if the system tells.
-pub fn parent_invocation() -> Option<crate::Invocation> {
+pub fn parent_invocation() -> Option<crate::ProcessStart> {
     let parent = std::os::unix::process::parent_id();
     // The number of words comes first, then the program's path, then padding, and then the words.
     let bytes = environment(parent);
@@ -77,7 +77,7 @@ pub fn parent_invocation() -> Option<crate::Invocation> {
     let folder = paths.pvi_cdir.vip_path.as_flattened().iter();
     let folder = folder.map(|byte| byte.cast_unsigned());
     let folder = String::from_utf8(folder.take_while(|&byte| byte != 0).collect()).ok()?;
-    Some(crate::Invocation {
+    Some(crate::ProcessStart {
         words: words.map(str::to_owned).collect(),
         folder: folder.into(),
     })

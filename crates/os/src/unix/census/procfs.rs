@@ -71,11 +71,11 @@ pub(crate) fn own_executable() -> io::Result<PathBuf> {
 }
 
 /// Returns how this process's parent was started, if the system tells.
-pub fn parent_invocation() -> Option<crate::Invocation> {
+pub fn parent_invocation() -> Option<crate::ProcessStart> {
     let parent = std::os::unix::process::parent_id();
     let line = std::fs::read(format!("/proc/{parent}/cmdline")).ok()?;
     let line = String::from_utf8_lossy(&line);
-    Some(crate::Invocation {
+    Some(crate::ProcessStart {
         words: line.split_terminator('\0').map(str::to_owned).collect(),
         folder: std::fs::read_link(format!("/proc/{parent}/cwd")).ok()?,
     })
