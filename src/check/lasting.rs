@@ -21,7 +21,9 @@ pub(super) fn widen(finding: &mut Finding, layout: &Layout<'_>, root: &Group) {
 /// Returns the tests of the classes and free tests that use the fixtures whose end has failed, or else all.
 pub(super) fn order_for_teardown(layout: &Layout<'_>, result: &TaskResult) -> Vec<usize> {
     let plan = layout.plan;
-    let users = plan.users_of(&plan.ended_fixtures(result)).into_iter();
+    let users = plan
+        .users_of(&result.ended_fixtures(plan.suite))
+        .into_iter();
     let mut roots: Vec<usize> = users.map(|at| plan.root_of(at)).collect();
     roots.dedup();
     if roots.is_empty() {

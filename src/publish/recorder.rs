@@ -133,7 +133,7 @@ impl<'a> Recorder<'a> {
 
     /// Sees to it that `--last-failed` runs again what failed beside the tests, though they passed.
     fn blame(&mut self, result: &TaskResult) {
-        let (plan, fixtures) = (self.plan, self.plan.ended_fixtures(result));
+        let (plan, fixtures) = (self.plan, result.ended_fixtures(self.plan.suite));
         let is_inside = |at: usize, class| plan.suite.path(plan.tasks[at].test).contains(&class);
         let blamed = match result.subject {
             _ if !fixtures.is_empty() => Blamed::UsersOf(fixtures),

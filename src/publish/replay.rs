@@ -115,7 +115,7 @@ impl<'a> Replay<'a> {
     pub(super) fn failure(&self, result: &TaskResult) -> String {
         let plan = self.plan;
         let root = result.subject.position().map(|at| plan.root_of(at));
-        let fixtures = plan.ended_fixtures(result);
+        let fixtures = result.ended_fixtures(plan.suite);
         // A root with a process of its own has had the `worker` fixtures to itself.
         let is_alone = root.is_some_and(|it| plan.roots[it].isolation == Isolation::Process);
         if !fixtures.is_empty() && !is_alone {

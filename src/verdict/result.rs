@@ -2,8 +2,10 @@
 
 use std::time::Duration;
 
-use super::{Skip, Subject, Verdict};
+use super::{Code, Failure, Skip, Subject, Verdict};
 use crate::report::{Advice, Attachment, Checkpoint, Text};
+use crate::suite::Suite;
+use crate::suite::defs::FixtureScope;
 
 /// What became of a test, or of something that ran beside the tests. The worker fills in the first
 /// six fields, and the dispatcher the rest.
@@ -77,6 +79,28 @@ impl TaskResult {
             earlier: Vec::new(),
             advice: None,
         }
+    }
+
+    /// Returns the `worker` or `run` fixtures whose ends this result is about. There are none if a
+    /// setup or something else had a part in the failure, since that concerns every test.
+    pub(crate) fn ended_fixtures(&self, suite: &Suite) -> Vec<usize> {
+        let outlasts = |&class: &usize| {
+            let fixture = suite.classes[class].options().fixture;
+            fixture.is_some_and(|it| it.scope >= FixtureScope::Worker && !it.is_setup)
+        };
+        let fixture_of = |failure: &Failure| match failure {
+            Failure::Raised { code, .. } | Failure::Ended { code, .. } => match *code {
+                Code::Hook { class, .. } | Code::Drop { class } => Some(class).filter(outlasts),
+                _ => None,
+            },
+            _ => None,
+        };
+        let fixtures: Option<Vec<usize>> = match self.subject {
+            Subject::Class { class, .. } => outlasts(&class).then(|| vec![class]),
+            Subject::Teardown => self.verdict.failures().iter().map(fixture_of).collect(),
+            _ => None,
+        };
+        fixtures.unwrap_or_default()
     }
 
     pub(crate) fn is_flaky(&self) -> bool {
