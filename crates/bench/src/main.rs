@@ -15,6 +15,7 @@ mod source;
 mod suite;
 mod table;
 mod tally;
+mod workspace;
 
 use std::env;
 use std::process::ExitCode;
@@ -67,7 +68,7 @@ fn run(options: &Options) -> ExitCode {
     }
     table::print(&lines, options);
     let failures = race.failures();
-    for (job, error) in &failures {
+    for (job, error) in failures {
         println!("\nNot measured: {job}\n\n```text\n{error}\n```");
     }
     if failures.is_empty() {

@@ -5,6 +5,7 @@
 
 use std::ffi::{OsStr, OsString};
 use std::fs::{self, File};
+use std::path::Path;
 use std::process::{Command, ExitCode, Stdio};
 use std::time::{Duration, Instant};
 use std::{env, io};
@@ -26,7 +27,11 @@ pub struct Sample {
 
 /// Runs the command in the suite's folder. Also gives all that it printed, and fails if it did.
 pub fn measure(suite: Suite, command: &Command) -> Result<(Sample, String)> {
-    let folder = scratch::folder(suite);
+    measure_in(&scratch::folder(suite), command)
+}
+
+/// Does the same in any folder.
+pub fn measure_in(folder: &Path, command: &Command) -> Result<(Sample, String)> {
     let log = folder.join("output.log");
     let program = env::current_exe().map_err(|error| format!("cannot find itself: {error}"))?;
     let mut probe = Command::new(&program);

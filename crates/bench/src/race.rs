@@ -1,7 +1,7 @@
 //! Runs jobs in turns, so that a drift in the machine's speed falls on all alike.
 
 use crate::Result;
-use crate::job::Job;
+use crate::job::{Job, Sampler};
 use crate::probe::Sample;
 
 /// A job's medians, unless it failed.
@@ -9,56 +9,82 @@ pub type Figure = Option<Sample>;
 
 #[derive(Default)]
 pub struct Race {
-    results: Vec<(Job, Result<Sample>)>,
+    figures: Vec<(Job, Figure)>,
+    /// What could not be measured, and why.
+    failures: Vec<(String, String)>,
 }
 
 impl Race {
     /// A job that fails drops out, and the others go on.
     pub fn in_turns<const N: usize>(&mut self, jobs: [Job; N], rounds: usize) -> [Figure; N] {
-        let mut entrants = jobs.map(|job| {
+        let samplers = jobs.map(|job| {
             eprintln!("  preparing {job}");
-            job.prepare().map(|sampler| (sampler, Vec::new()))
+            job.prepare()
         });
-        for round in 0..rounds {
-            // Each job gets to go first, since a run leaves caches warm or cold for the next.
-            for index in (0..N).map(|turn| (round + turn) % N) {
-                if let Ok((sampler, samples)) = &mut entrants[index] {
-                    match sampler() {
-                        Ok(sample) => samples.push(sample),
-                        Err(error) => entrants[index] = Err(error),
-                    }
-                }
-            }
-        }
+        let results = take_turns(samplers, rounds);
         std::array::from_fn(|index| {
-            let entrant = entrants[index].as_ref().map_err(String::clone);
-            self.record(jobs[index], entrant.map(|(_, samples)| medians(samples)))
+            let figure = self.record(&jobs[index].to_string(), results[index].clone());
+            self.figures.push((jobs[index], figure));
+            figure
         })
+    }
+
+    /// Does the same for work that is no job, and has a name instead.
+    pub fn samplers_in_turns<const N: usize>(
+        &mut self,
+        entrants: [(&str, Result<Sampler>); N],
+        rounds: usize,
+    ) -> [Figure; N] {
+        let names = entrants.each_ref().map(|entrant| entrant.0);
+        let results = take_turns(entrants.map(|entrant| entrant.1), rounds);
+        std::array::from_fn(|index| self.record(names[index], results[index].clone()))
     }
 
     /// For what is too slow to repeat: an earlier row's figure, or else a single sample.
     pub fn once(&mut self, job: Job) -> Figure {
-        match self.results.iter().rfind(|(known, _)| *known == job) {
-            Some((_, result)) => result.clone().ok(),
+        match self.figures.iter().rfind(|(known, _)| *known == job) {
+            Some((_, figure)) => *figure,
             None => self.in_turns([job], 1)[0],
         }
     }
 
-    pub fn failures(&self) -> Vec<(Job, &String)> {
-        self.results
-            .iter()
-            .filter_map(|(job, result)| Some((*job, result.as_ref().err()?)))
-            .collect()
-    }
-
-    fn record(&mut self, job: Job, result: Result<Sample>) -> Figure {
-        match &result {
-            Ok(sample) => eprintln!("  {job}: {:.2?}", sample.time),
-            Err(_) => eprintln!("  {job}: failed; the cause follows the table"),
+    /// Returns the value, or else keeps the error for the list that follows the table.
+    pub fn attempt<T>(&mut self, name: &str, result: Result<T>) -> Option<T> {
+        if let Err(error) = &result {
+            eprintln!("  {name}: failed; the cause follows the table");
+            self.failures.push((name.to_owned(), error.clone()));
         }
-        self.results.push((job, result.clone()));
         result.ok()
     }
+
+    pub fn failures(&self) -> &[(String, String)] {
+        &self.failures
+    }
+
+    fn record(&mut self, name: &str, result: Result<Sample>) -> Figure {
+        self.attempt(name, result)
+            .inspect(|sample| eprintln!("  {name}: {:.2?}", sample.time))
+    }
+}
+
+/// Returns the medians of each sampler, or its first error.
+fn take_turns<const N: usize>(
+    samplers: [Result<Sampler>; N],
+    rounds: usize,
+) -> [Result<Sample>; N] {
+    let mut entrants = samplers.map(|it| it.map(|sampler| (sampler, Vec::new())));
+    for round in 0..rounds {
+        // Each job gets to go first, since a run leaves caches warm or cold for the next.
+        for index in (0..N).map(|turn| (round + turn) % N) {
+            if let Ok((sampler, samples)) = &mut entrants[index] {
+                match sampler() {
+                    Ok(sample) => samples.push(sample),
+                    Err(error) => entrants[index] = Err(error),
+                }
+            }
+        }
+    }
+    entrants.map(|it| it.map(|(_, samples)| medians(&samples)))
 }
 
 fn medians(samples: &[Sample]) -> Sample {

@@ -10,6 +10,7 @@ use crate::source::{SLEEP_MS, unequal_ms};
 use crate::suite::Harness::{Compat, Floor, Libtest, Procession, Rstest, TestR};
 use crate::suite::{Harness, Suite, TESTS_PER_CLASS};
 use crate::table::{Goal, Line, Ratio, thousands};
+use crate::workspace::{merge, shards, shared, workspace};
 
 pub struct Row {
     pub name: &'static str,
@@ -38,6 +39,10 @@ pub const ROWS: &[Row] = &[
     Row { name: "scenarios", measure: scenarios, help: "Run classes that depend on one, and `parallel` cases, beside the shortest time possible" },
     Row { name: "edges", measure: edges, help: "Plan ten times as many classes with edges" },
     Row { name: "order", measure: order, help: "Check the order of classes that sleep, with 8 jobs beside one" },
+    Row { name: "workspace", measure: workspace, help: "Run 20 binaries under `cargo procession run`, `cargo test` and nextest" },
+    Row { name: "shared", measure: shared, help: "Run those with a shared fixture that takes a second to start" },
+    Row { name: "shards", measure: shards, help: "Run them in 4 shards that are balanced by time" },
+    Row { name: "merge", measure: merge, help: "Merge the records of 100,000 results, and of ten times as many" },
     Row { name: "peers", measure: peers, help: "Build and run under rstest, test-r and nextest, once each" },
 ];
 
