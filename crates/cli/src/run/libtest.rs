@@ -7,7 +7,7 @@ use std::collections::HashMap;
 pub(super) struct Printed {
     pub(super) cases: Vec<Case>,
     pub(super) filtered_out: usize,
-    /// It has a summary for each run that it has begun, and the cases agree with those.
+    /// It has begun a run and has a summary for each, and the cases agree with those.
     pub(super) is_whole: bool,
 }
 
@@ -28,20 +28,16 @@ pub(super) enum Outcome {
 }
 
 pub(super) fn parse(text: &str) -> Printed {
-    let (mut printed, mut lines) = (
-        Printed {
-            is_whole: true,
-            ..Printed::default()
-        },
-        text.lines(),
-    );
+    let (mut printed, mut lines) = (Printed::default(), text.lines());
     let announced = |line: &str| {
         line.strip_prefix("running ")?
             .trim_end_matches('s')
             .strip_suffix(" test")?
-            .parse()
+            .parse::<usize>()
             .ok()
     };
+    // Even without tests, libtest announces a run.
+    printed.is_whole = text.lines().any(|line| announced(line).is_some());
     while let Some(count) = lines.find_map(announced) {
         let (cases, counts) = one_run(&mut lines, count);
         let failed = cases
