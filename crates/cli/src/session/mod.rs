@@ -43,8 +43,11 @@ pub(crate) struct Session {
 
 /// The record of the tool itself.
 pub(crate) struct OwnRecord {
+    path: PathBuf,
     writer: RecordWriter,
     start: Instant,
+    /// The files of the records that it expects.
+    expected: HashSet<String>,
 }
 
 impl Session {
@@ -90,13 +93,11 @@ impl Session {
             run: Some(hub.settings.run.clone()),
             shard,
         };
-        let writer = RecordWriter::create(
-            hub.settings.records.join(file_name(&hub, command)),
-            header,
-            false,
-        )?;
+        let path = hub.settings.records.join(file_name(&hub, command));
         let mut own = OwnRecord {
-            writer,
+            writer: RecordWriter::create(path.clone(), header, false)?,
+            path,
+            expected: HashSet::new(),
             start: Instant::now(),
         };
         own.add(&ToolLine::Command {
@@ -124,17 +125,6 @@ impl Session {
     pub(crate) fn close(mut self, mut known: Vec<Record>) -> Result<Merged> {
         self.holders
             .dismiss(&self.hub, &mut self.children, &mut self.own)?;
-        let interrupt = os::interrupts().map(|(first, _)| first);
-        let end = Summary {
-            interrupt,
-            duration: self.own.start.elapsed(),
-            ..Summary::default()
-        };
-        self.own
-            .writer
-            .add(&Event::Finished(end), &Catalogue::default());
-        self.own.writer.flush()?;
-
         let paths: HashSet<PathBuf> = known.iter().map(|it| it.path.clone()).collect();
         let mut errors = Vec::new();
         for path in record::files(&self.hub.settings.records)? {
@@ -142,13 +132,15 @@ impl Session {
             let is_own = path
                 .file_name()
                 .is_some_and(|it| it.to_string_lossy().contains(&self.hub.settings.run));
-            if is_own && !paths.contains(&path) {
+            if is_own && !paths.contains(&path) && path != self.own.path {
                 match Record::read(&path, &mut self.spool) {
                     Ok(record) => known.push(record),
                     Err(error) => errors.push(error),
                 }
             }
         }
+        self.own.finish(&known)?;
+        known.push(Record::read(&self.own.path, &mut self.spool)?);
         known.sort_by(|a, b| a.path.cmp(&b.path));
         let mut gaps = Gaps::of(&mut known);
         for error in errors {
@@ -160,9 +152,37 @@ impl Session {
 
 impl OwnRecord {
     pub(crate) fn add(&mut self, line: &ToolLine) {
+        if let ToolLine::Expected { file, .. } = line {
+            self.expected.insert(file.clone());
+        }
         let mut value = serde_json::to_value(line).expect("a line has only text and booleans");
         value["type"] = "tool".into();
         self.writer.add_line(&value.to_string());
+    }
+
+    /// Writes its last line. Before that it lists the records of binaries that the tool has not started
+    /// itself, so that a later report misses any that gets lost.
+    fn finish(&mut self, records: &[Record]) -> std::io::Result<()> {
+        for record in records {
+            let file = record
+                .path
+                .file_name()
+                .unwrap_or_default()
+                .to_string_lossy()
+                .into_owned();
+            if !self.expected.contains(&file) {
+                let name = record.name.clone();
+                self.add(&ToolLine::Expected { name, file });
+            }
+        }
+        let end = Summary {
+            interrupt: os::interrupts().map(|(first, _)| first),
+            duration: self.start.elapsed(),
+            ..Summary::default()
+        };
+        self.writer
+            .add(&Event::Finished(end), &Catalogue::default());
+        self.writer.flush()
     }
 
     /// Notes how a process has ended, and if it has failed, the end of its log.
