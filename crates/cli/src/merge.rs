@@ -1,6 +1,6 @@
 //! Makes one run of many records.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::time::{Duration, SystemTime};
 
 use procession_report::{
@@ -8,7 +8,7 @@ use procession_report::{
 };
 
 use crate::coverage::{Gaps, TOOL};
-use crate::record::Record;
+use crate::record::{Record, ToolLine};
 
 /// A whole run.
 ///
@@ -34,7 +34,8 @@ impl Merged {
         };
         merged.summary.interrupt = records.iter().find_map(|it| it.end.as_ref()?.interrupt);
         merged.summary.duration = align(&mut records);
-        let denies_empty = records.iter().any(|it| it.catalogue.denies_empty);
+        let denies_empty =
+            records.iter().any(|it| it.catalogue.denies_empty) && !may_be_in_other_shards(&records);
         let mut by_name: BTreeMap<String, Combiner> = BTreeMap::new();
         for mut record in records.into_iter().filter(|it| !it.is_of_tool()) {
             let waits = record.waits.drain(..);
@@ -68,6 +69,23 @@ impl Merged {
         }
         merged
     }
+}
+
+/// Returns whether shards that these records do not cover may have tests.
+fn may_be_in_other_shards(records: &[Record]) -> bool {
+    let (mut built, mut dealt) = (HashSet::new(), HashSet::new());
+    for line in records.iter().flat_map(|it| &it.tool) {
+        match line {
+            ToolLine::Built { names } => built.extend(names),
+            ToolLine::Expected { name, .. } | ToolLine::LeftOut { name, .. } => {
+                _ = dealt.insert(name)
+            }
+            _ => {}
+        }
+    }
+    // A division is a sum over the tests of all shards, so it is zero if there are none.
+    let has_tests = |it: &Record| it.catalogue.division.is_some_and(|sum| sum != 0);
+    records.iter().any(has_tests) || !built.is_subset(&dealt)
 }
 
 /// Puts all records on one clock and one numbering of slots, and returns the length of the longest run.
