@@ -3,6 +3,8 @@
 mod convert;
 mod lines;
 mod reader;
+#[cfg(test)]
+mod tests;
 
 use std::path::{Path, PathBuf};
 use std::time::Duration;

@@ -72,7 +72,8 @@ impl RecordReader {
             "{path}:1: the record is empty"
         );
         let is_whole = serde_json::from_slice::<serde::de::IgnoredAny>(&rest).is_ok();
-        if is_whole || self.lines == 0 {
+        let follows_end = self.record.end.is_some() && !rest.is_empty();
+        if is_whole || follows_end || self.lines == 0 {
             self.add(&rest, spool)?;
         }
         Ok(self.record)
