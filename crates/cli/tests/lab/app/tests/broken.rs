@@ -1,0 +1,1 @@
+compile_error!("this binary does not build");

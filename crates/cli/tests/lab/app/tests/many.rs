@@ -1,0 +1,5 @@
+//! A binary with many units.
+
+procession::main!();
+
+mod units;

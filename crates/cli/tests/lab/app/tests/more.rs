@@ -1,0 +1,5 @@
+//! A second binary that competes for the slots.
+
+procession::main!();
+
+mod units;

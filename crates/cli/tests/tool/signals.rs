@@ -1,0 +1,115 @@
+//! What is left, and what is reported, when a process of the run is interrupted or killed.
+
+use std::process::{Child, Command};
+
+use rustix::process::{Pid, Signal, kill_process};
+
+use crate::support::{Trial, is_installed};
+
+/// Starts a run, and waits until a test that uses the server hangs.
+fn start_hanging(trial: &Trial, words: &str) -> Child {
+    let tool = trial.start(&mut trial.command(words, "hangs"));
+    // The run may have to build everything first.
+    trial.until(900, || !trial.logged("hanging").is_empty());
+    tool
+}
+
+/// Signals the process whose id the lab has logged after this word.
+fn signal(trial: &Trial, word: &str, signal: Signal) {
+    let id = trial.logged(word)[0].parse().unwrap();
+    kill_process(Pid::from_raw(id).unwrap(), signal).unwrap();
+}
+
+fn wait_until_nothing_is_left(trial: &Trial) {
+    let ids = ["server", "service", "parent", "hanging"].map(|word| trial.logged(word).remove(0));
+    trial.until(30, || {
+        let states = Command::new("ps")
+            .args(["-o", "stat=", "-p", &ids.join(",")])
+            .output()
+            .unwrap()
+            .stdout;
+        String::from_utf8_lossy(&states)
+            .split_whitespace()
+            .all(|state| state.starts_with('Z'))
+    });
+}
+
+/// Signals the tool while a test hangs, under each runner.
+fn end_the_tool(signal: Signal, code: Option<i32>) {
+    let nextest =
+        is_installed("cargo-nextest").then_some("exec --record @records -- cargo nextest run");
+    for command in [
+        "run --record @records",
+        "exec --record @records -- cargo test",
+    ]
+    .into_iter()
+    .chain(nextest)
+    {
+        let trial = Trial::in_lab();
+        let tool = start_hanging(&trial, &format!("{command} --test first"));
+        kill_process(Pid::from_child(&tool), signal).unwrap();
+        if signal == Signal::INT {
+            // The first Ctrl-C lets a running test finish.
+            std::fs::write(trial.path("release"), "").unwrap();
+        }
+        let outcome = trial.finish(tool);
+        if let Some(code) = code {
+            outcome.exits(code).says("the run was interrupted");
+        }
+        wait_until_nothing_is_left(&trial);
+        assert_eq!(trial.logged("dropped"), ["server"], "{command}");
+        trial.run("report @records").says("test result: FAILED");
+    }
+}
+
+#[test]
+fn ctrl_c_drops_the_fixtures_and_leaves_nothing() {
+    end_the_tool(Signal::INT, Some(130));
+}
+
+#[test]
+fn sigterm_drops_the_fixtures_and_leaves_nothing() {
+    end_the_tool(Signal::TERM, Some(143));
+}
+
+#[test]
+fn a_kill_of_the_tool_drops_the_fixtures_and_leaves_nothing() {
+    end_the_tool(Signal::KILL, None);
+}
+
+#[test]
+fn a_killed_binary_is_red_and_leaves_nothing() {
+    let trial = Trial::in_lab();
+    let tool = start_hanging(
+        &trial,
+        "run --test first --test second -- --isolate process",
+    );
+    signal(&trial, "parent", Signal::KILL);
+    trial
+        .finish(tool)
+        .exits(101)
+        .says("the binary was killed")
+        .says("was cut off")
+        .says("binary app.second ... ok");
+    wait_until_nothing_is_left(&trial);
+}
+
+#[test]
+fn if_a_holder_dies_the_tests_that_need_it_fail_and_say_so() {
+    let trial = Trial::in_lab();
+    let tool = start_hanging(
+        &trial,
+        "exec -- cargo test --no-fail-fast --test first --test second",
+    );
+    signal(&trial, "server", Signal::KILL);
+    // The test may go on only once the service has gone with its holder.
+    let service = Pid::from_raw(trial.logged("service")[0].parse().unwrap()).unwrap();
+    trial.until(30, || rustix::process::test_kill_process(service).is_err());
+    std::fs::write(trial.path("release"), "").unwrap();
+    trial
+        .finish(tool)
+        .exits(101)
+        .says("second_uses_the_schema ... FAILED")
+        .says("the process that held");
+    wait_until_nothing_is_left(&trial);
+}
