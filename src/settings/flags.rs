@@ -213,3 +213,27 @@ fn key_and_value(text: &str) -> Result<(String, String), &'static str> {
         _ => Err("write KEY=VALUE"),
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::collections::BTreeSet;
+
+    use crate::base::hub::SWITCHES;
+
+    #[test]
+    fn the_tool_knows_exactly_the_flags_that_take_no_value() {
+        let mut command = super::command();
+        command.build();
+        let switches: BTreeSet<&str> = command
+            .get_arguments()
+            .filter(|it| !it.get_action().takes_values())
+            .flat_map(|it| {
+                it.get_all_aliases()
+                    .into_iter()
+                    .flatten()
+                    .chain(it.get_long())
+            })
+            .collect();
+        assert_eq!(switches, SWITCHES.iter().copied().collect());
+    }
+}
