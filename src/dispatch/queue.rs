@@ -115,7 +115,7 @@ impl<'a> Queue<'a> {
     }
 
     /// Returns how many units can be taken now.
-    pub(super) fn len(&self) -> usize {
+    pub(super) fn ready_count(&self) -> usize {
         self.units.len()
     }
 

@@ -122,7 +122,7 @@ impl<'a> Dispatcher<'a> {
 
     /// Returns whether only the allowance keeps it from starting more.
     pub(crate) fn wants_slot(&self) -> bool {
-        let has_work = self.queue.len() > 0 || !self.results.gates.opened.is_empty();
+        let has_work = self.queue.ready_count() > 0 || !self.results.gates.opened.is_empty();
         has_work
             && !self.results.is_stopped()
             && !self.is_below_allowance()
@@ -146,7 +146,7 @@ impl<'a> Dispatcher<'a> {
             1
         };
         // Towards the end batches shrink, so that the workers finish together.
-        let share = self.queue.len().div_ceil(2 * self.slots.len());
+        let share = self.queue.ready_count().div_ceil(2 * self.slots.len());
         let most = doubled.min(share).clamp(1, LARGEST_BATCH);
         let running: Vec<&Claims> = self.slots.iter().filter_map(|slot| slot.claims).collect();
         let roots = loop {

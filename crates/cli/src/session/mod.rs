@@ -222,11 +222,9 @@ pub(crate) fn tail(log: &Path) -> String {
     let _ = File::open(log).and_then(|mut file| {
         let skipped = file.metadata()?.len().saturating_sub(LONGEST_OUTPUT);
         file.seek(SeekFrom::Start(skipped))?;
-        bytes.extend(
-            (skipped > 0)
-                .then(|| format!("[{skipped} bytes are left out]\n").into_bytes())
-                .unwrap_or_default(),
-        );
+        if skipped > 0 {
+            bytes.extend(format!("[{skipped} bytes are left out]\n").bytes());
+        }
         file.take(LONGEST_OUTPUT).read_to_end(&mut bytes)
     });
     String::from_utf8_lossy(&bytes).into_owned()
