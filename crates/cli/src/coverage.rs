@@ -10,6 +10,9 @@ use crate::record::{Record, ToolLine};
 /// What reports call the tool where a failure is no binary's.
 pub(crate) const TOOL: &str = "cargo procession";
 
+/// What the name of a holder's record has between the name of its binary and its number.
+pub(crate) const HOLDER_MARK: &str = "+fixtures-";
+
 /// What the records do not say themselves.
 #[derive(Default)]
 pub(crate) struct Gaps {
@@ -97,8 +100,11 @@ impl Gaps {
                 continue;
             };
             let (record, exit) = (by_file.get(&Some(file.as_ref())), exits.get(file));
-            let how =
-                exit.map_or_else(String::new, |(_, how, _)| format!("the binary {how}, and "));
+            let process = match file.contains(HOLDER_MARK) {
+                true => "the process that held its fixtures for the run",
+                false => "the binary",
+            };
+            let how = exit.map_or_else(String::new, |(_, how, _)| format!("{process} {how}, and "));
             let why = match record {
                 None => format!("{how}its record {file} is missing"),
                 Some((record, at)) if record.end.is_none() => {

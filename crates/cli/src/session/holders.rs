@@ -14,6 +14,7 @@ use procession_os as os;
 
 use super::{OwnRecord, POLL, file_name, how, tail};
 use crate::children::{Children, Group};
+use crate::coverage::HOLDER_MARK;
 use crate::record::ToolLine;
 
 /// The holders, each at its number.
@@ -42,7 +43,7 @@ impl Holders {
             let number = self.0.len();
             let (name, file) = (
                 request.name.clone(),
-                file_name(hub, &format!("{}+fixtures-{number}", request.name)),
+                file_name(hub, &format!("{}{HOLDER_MARK}{number}", request.name)),
             );
             own.add(&ToolLine::Expected {
                 name: name.clone(),

@@ -80,6 +80,13 @@ fn a_fixture_of_a_test_target_that_borrows_gets_its_own_instance_and_a_note() {
     );
 }
 
+#[test]
+fn a_fixture_of_a_test_target_is_never_shared() {
+    let trial = Trial::in_lab();
+    trial.run("run --test many --test more -- Early").exits(0);
+    assert_eq!(trial.logged("local"), ["built"; 2]);
+}
+
 #[cfg(unix)]
 #[test]
 fn a_failure_shows_what_the_shared_service_has_printed() {
@@ -102,7 +109,8 @@ fn tests_that_run_at_once_have_different_slots_and_are_no_more_than_asked() {
             let words: Vec<&str> = line.split(' ').collect();
             match words[0] {
                 "began" => assert!(busy.insert(words[1]) && busy.len() <= jobs, "{log}"),
-                _ => assert!(busy.remove(words[1]), "{log}"),
+                "ended" => assert!(busy.remove(words[1]), "{log}"),
+                _ => {}
             }
         }
     }

@@ -62,7 +62,7 @@ fn a_record_that_is_cut_off_is_red_and_one_that_is_unreadable_is_refused() {
         trial.run("report @records")
     };
     let place = |line: usize| format!("{}:{line}: ", path.display());
-    let last_result = whole.rfind(r#""type": "result""#).unwrap();
+    let last_result = whole.rfind(r#""of": "test""#).unwrap();
     report(&whole[..last_result])
         .exits(101)
         .says("was cut off")

@@ -6,9 +6,9 @@ use rustix::process::{Pid, Signal, kill_process};
 
 use crate::support::{Trial, is_installed};
 
-/// Starts a run, and waits until a test that uses the server hangs.
-fn start_hanging(trial: &Trial, words: &str) -> Child {
-    let tool = trial.start(&mut trial.command(words, "hangs"));
+/// Starts a run, and waits until the mishap has made it hang.
+fn start_hanging(trial: &Trial, words: &str, mishap: &str) -> Child {
+    let tool = trial.start(&mut trial.command(words, mishap));
     // The run may have to build everything first.
     trial.until(900, || !trial.logged("hanging").is_empty());
     tool
@@ -21,7 +21,12 @@ fn signal(trial: &Trial, word: &str, signal: Signal) {
 }
 
 fn wait_until_nothing_is_left(trial: &Trial) {
-    let ids = ["server", "service", "parent", "hanging"].map(|word| trial.logged(word).remove(0));
+    wait_until_gone(trial, &["holder", "server", "service", "parent", "hanging"]);
+}
+
+/// Waits for the end of the processes whose ids the lab has logged after these words.
+fn wait_until_gone(trial: &Trial, words: &[&str]) {
+    let ids: Vec<String> = words.iter().flat_map(|word| trial.logged(word)).collect();
     trial.until(30, || {
         let states = Command::new("ps")
             .args(["-o", "stat=", "-p", &ids.join(",")])
@@ -46,7 +51,7 @@ fn end_the_tool(signal: Signal, code: Option<i32>) {
     .chain(nextest)
     {
         let trial = Trial::in_lab();
-        let tool = start_hanging(&trial, &format!("{command} --test first"));
+        let tool = start_hanging(&trial, &format!("{command} --test first"), "hangs");
         kill_process(Pid::from_child(&tool), signal).unwrap();
         if signal == Signal::INT {
             // The first Ctrl-C lets a running test finish.
@@ -83,6 +88,7 @@ fn a_killed_binary_is_red_and_leaves_nothing() {
     let tool = start_hanging(
         &trial,
         "run --test first --test second -- --isolate process",
+        "hangs",
     );
     signal(&trial, "parent", Signal::KILL);
     trial
@@ -100,11 +106,11 @@ fn if_a_holder_dies_the_tests_that_need_it_fail_and_say_so() {
     let tool = start_hanging(
         &trial,
         "exec -- cargo test --no-fail-fast --test first --test second",
+        "hangs",
     );
     signal(&trial, "server", Signal::KILL);
     // The test may go on only once the service has gone with its holder.
-    let service = Pid::from_raw(trial.logged("service")[0].parse().unwrap()).unwrap();
-    trial.until(30, || rustix::process::test_kill_process(service).is_err());
+    wait_until_gone(&trial, &["service"]);
     std::fs::write(trial.path("release"), "").unwrap();
     trial
         .finish(tool)
@@ -112,4 +118,27 @@ fn if_a_holder_dies_the_tests_that_need_it_fail_and_say_so() {
         .says("second_uses_the_schema ... FAILED")
         .says("the process that held");
     wait_until_nothing_is_left(&trial);
+}
+
+#[test]
+fn a_holder_that_is_killed_is_not_taken_for_its_binary() {
+    let trial = Trial::in_lab();
+    let tool = start_hanging(&trial, "run --test first", "hangs");
+    signal(&trial, "holder", Signal::KILL);
+    trial
+        .finish(tool)
+        .exits(101)
+        .says("the process that held its fixtures for the run was killed");
+    wait_until_nothing_is_left(&trial);
+}
+
+#[test]
+fn a_constructor_that_hangs_does_not_outlive_the_tool() {
+    for signal in [Signal::TERM, Signal::KILL] {
+        let trial = Trial::in_lab();
+        let tool = start_hanging(&trial, "run --test first", "server-hangs");
+        kill_process(Pid::from_child(&tool), signal).unwrap();
+        wait_until_nothing_is_left(&trial);
+        trial.finish(tool).never_says("test result: ok");
+    }
 }

@@ -4,7 +4,6 @@ use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
 use std::sync::LazyLock;
-use std::time::{Duration, Instant};
 
 use tempfile::TempDir;
 
@@ -177,9 +176,10 @@ impl Trial {
     }
 
     /// Waits for a condition, and fails the test if it does not come true.
+    #[cfg(unix)]
     #[track_caller]
     pub fn until(&self, seconds: u64, is_true: impl Fn() -> bool) {
-        let start = Instant::now();
+        let start = std::time::Instant::now();
         while !is_true() {
             assert!(
                 start.elapsed().as_secs() < seconds,
@@ -187,7 +187,7 @@ impl Trial {
                 self.read("log"),
                 self.read("output")
             );
-            std::thread::sleep(Duration::from_millis(20));
+            std::thread::sleep(std::time::Duration::from_millis(20));
         }
     }
 

@@ -52,6 +52,8 @@ impl Server {
         const SCRIPT: &str = "echo ready; until [ -e poke ]; do sleep 0.05; done; \
                               echo the server was poked; : >poked; exec sleep 600";
         log(&format!("server {}", process::id()));
+        #[cfg(unix)]
+        log(&format!("holder {}", std::os::unix::process::parent_id()));
         if has_mishap("server-fails") {
             return Err(io::Error::other("the port is taken"));
         } else if has_mishap("server-skips") {
@@ -66,6 +68,10 @@ impl Server {
         )?;
         service.wait_for("ready", "1m")?;
         log(&format!("service {}", service.id()));
+        if has_mishap("server-hangs") {
+            log(&format!("hanging {}", process::id()));
+            wait_for("release");
+        }
         Ok(Self {
             _service: Some(service),
         })

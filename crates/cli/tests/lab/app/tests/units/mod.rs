@@ -1,7 +1,24 @@
 //! Enough units for several shards and slots.
 
 use kit::log;
-use procession::Context;
+use procession::{Context, Shared};
+
+/// Two binaries have this fixture at the same path, but it is in no library.
+struct Local;
+
+#[procession::fixture(scope = run)]
+impl Local {
+    #[new]
+    fn new() -> Self {
+        log("local built");
+        Self
+    }
+
+    #[share]
+    fn process(&self) -> u32 {
+        std::process::id()
+    }
+}
 
 fn work(context: &Context) {
     log(&format!("began {} {}", context.slot(), context.id()));
@@ -22,7 +39,7 @@ macro_rules! classes {
             }
 
             #[test]
-            fn two(context: &Context) {
+            fn two(context: &Context, _: &Shared<Local>) {
                 work(context);
             }
         }
