@@ -167,9 +167,9 @@ fn conduct(
             let slots = supervisor.most_at_once();
             // Each worker starts at once, so up to one unit for each needs no order.
             let has_queue = slots > 1 && plan.units.len() > slots;
-            if history.store.is_some()
-                && (has_queue || settings.reporting.options.format == Format::Tree)
-            {
+            // These two show which failures are new.
+            let shows_news = settings.reporting.options.format == Format::Tree || record.is_some();
+            if history.store.is_some() && (has_queue || shows_news) {
                 past::recall(&mut plan, &history);
             }
             let catalogue = plan::catalogue(&plan, settings);

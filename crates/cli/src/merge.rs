@@ -92,8 +92,13 @@ fn may_be_in_other_shards(records: &[Record]) -> bool {
 fn align(records: &mut [Record]) -> Duration {
     let mut starts: HashMap<Option<String>, Duration> = HashMap::new();
     for record in &*records {
-        let start = starts.entry(record.run.clone()).or_insert(record.opened);
-        *start = record.opened.min(*start);
+        // The tool's own record starts when its build has ended.
+        let own = record
+            .started
+            .filter(|_| record.is_of_tool())
+            .unwrap_or(record.opened);
+        let start = starts.entry(record.run.clone()).or_insert(own);
+        *start = own.min(*start);
     }
     let (mut longest, mut slots) = (Duration::ZERO, HashMap::new());
     for (at, record) in records.iter_mut().enumerate() {

@@ -66,6 +66,7 @@ pub(crate) fn run(options: &RunOptions) -> Result<u8> {
     session.own.add(&ToolLine::Built {
         names: jobs.iter().map(|job| job.name.clone()).collect(),
     });
+    session.own.restart_clock();
     let is_in_shard = |job: &&Job| {
         let number = dealer.shard_of(unit_key(&job.name, foreign::UNIT));
         job.harness == Harness::Procession || session.shard.is_none_or(|it| it.number == number)

@@ -160,6 +160,17 @@ impl OwnRecord {
         self.writer.add_line(&value.to_string());
     }
 
+    /// Has the run's time count from now, so that it leaves out the build.
+    pub(crate) fn restart_clock(&mut self) {
+        self.start = Instant::now();
+        let started = Event::Started {
+            seed: None,
+            notes: Vec::new(),
+            forecast: None,
+        };
+        self.writer.add(&started, &Catalogue::default());
+    }
+
     /// Writes its last line. Before that it lists the records of binaries that the tool has not started
     /// itself, so that a later report misses any that gets lost.
     fn finish(&mut self, records: &[Record]) -> std::io::Result<()> {
