@@ -51,6 +51,9 @@ pub(crate) fn report(options: &MergeOptions) -> Result<u8> {
 /// Removes an earlier run's files, which would pass for this one's if it were refused or killed.
 pub(crate) fn remove_old(outputs: &Outputs) {
     drop(outputs.junit.clone().map(WholeFile::new));
+    if let Some(path) = &outputs.html {
+        crate::html::remove_old(path);
+    }
 }
 
 /// Returns how the summary looks unless a flag says otherwise.
@@ -73,7 +76,9 @@ pub(crate) fn conclude(mut merged: Merged, outputs: &Outputs, look: ReportOption
         .junit
         .clone()
         .map(|path| write_merged_junit(&merged.binaries, &merged.summary, path));
-    for error in [junit].into_iter().flatten().filter_map(Result::err) {
+    merged.summary.lost_report |= matches!(junit, Some(Err(_)));
+    let html = (outputs.html.as_ref()).map(|path| crate::html::write(&merged, path));
+    for error in [junit, html].into_iter().flatten().filter_map(Result::err) {
         exit::say(format_args!("error: {error}"));
         merged.summary.lost_report = true;
     }
@@ -84,6 +89,7 @@ pub(crate) fn conclude(mut merged: Merged, outputs: &Outputs, look: ReportOption
             .map(|seed| format!("{}: {}", binary.name, seed.line()));
         merged.notes.extend(seed);
     }
+    crate::step_summary::append(&merged);
     let tested = merged
         .binaries
         .iter()

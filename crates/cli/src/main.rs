@@ -7,11 +7,14 @@ mod children;
 mod conclude;
 mod coverage;
 mod exec;
+mod html;
 mod merge;
 mod options;
 mod record;
 mod run;
 mod session;
+mod step_summary;
+mod wording;
 
 use std::process::ExitCode;
 

@@ -59,6 +59,9 @@ pub(crate) struct Outputs {
     /// Write one JUnit XML file for the whole run
     #[arg(long, value_name = "PATH")]
     pub(crate) junit: Option<PathBuf>,
+    /// Write a report for a browser, as one HTML file
+    #[arg(long, value_name = "PATH")]
+    pub(crate) html: Option<PathBuf>,
     /// Keep the records of the run in this folder
     #[arg(long, value_name = "FOLDER")]
     pub(crate) record: Option<PathBuf>,
@@ -86,7 +89,7 @@ pub(crate) fn parse() -> Action {
 
 /// Removes the words between `run` and `--` that are not this tool's, since clap would refuse them.
 fn take_cargos_options(words: &mut Vec<OsString>) -> Vec<OsString> {
-    const WITH_VALUE: [&str; 4] = ["-j", "--jobs", "--junit", "--record"];
+    const WITH_VALUE: [&str; 5] = ["-j", "--jobs", "--junit", "--html", "--record"];
     let (mut rest, mut for_cargo) = (words.split_off(2).into_iter(), Vec::new());
     while let Some(word) = rest.next() {
         let text = word.to_string_lossy().into_owned();
