@@ -100,8 +100,12 @@ fn pack(mut bars: Vec<Bar>, most: usize) -> Vec<Vec<Bar>> {
     let mut lane_of_slot = HashMap::new();
     for bar in bars {
         let own = lane_of_slot.get(&bar.slot).copied();
-        let free =
-            (own.into_iter().chain(0..ends.len())).find(|&at| ends[at] <= bar.start + ROUNDING);
+        // A slot runs one thing at a time, though the recorded starts may be a little late.
+        let follows_on = |at: usize| {
+            bar.slot.is_some() && lanes[at].last().is_some_and(|it| it.slot == bar.slot)
+        };
+        let is_free = |&at: &usize| follows_on(at) || ends[at] <= bar.start + ROUNDING;
+        let free = own.into_iter().chain(0..ends.len()).find(is_free);
         let shared = || (0..ends.len()).min_by_key(|&at| ends[at]);
         let lane = free.or_else(|| shared().filter(|_| ends.len() == most));
         let lane = lane.unwrap_or_else(|| {
@@ -143,6 +147,11 @@ mod tests {
     fn a_slot_keeps_its_lane_and_a_new_slot_takes_a_free_one() {
         let bars = [(0, 0, 100), (1, 10, 110), (1, 200, 300), (2, 210, 300)];
         assert_eq!(starts(&bars, usize::MAX), [[0, 210], [10, 200]]);
+    }
+
+    #[test]
+    fn bars_of_one_slot_that_seem_to_overlap_share_a_lane() {
+        assert_eq!(starts(&[(0, 0, 100), (0, 80, 200)], usize::MAX), [[0, 80]]);
     }
 
     #[test]

@@ -55,7 +55,7 @@ function stepsAround(node) {
   const steps = node.parent.children.filter((it) => it.verdict !== "uncounted" || it === node);
   if (node.parent.kind !== "class" || steps.length < 2) return null;
   const line = (step) => nodeLine(step, { isCurrent: step === node });
-  return section(`${node.parent.name}, in order`, nodeList(steps, line, steps.indexOf(node), 12));
+  return section("Its class, in order", nodeList(steps, line, steps.indexOf(node), 12));
 }
 
 function consequences(run, node) {

@@ -20,6 +20,7 @@ const numberText = (count) => count.toLocaleString("en");
 const counted = (count, one, many = `${one}s`) => `${numberText(count)} ${count === 1 ? one : many}`;
 
 function timeText(micros) {
+  if (micros === 0) return "0 ms";
   if (micros < 999.5) return `${Math.round(micros)} µs`;
   if (micros < 999500) return `${Number((micros / 1e3).toPrecision(3))} ms`;
   if (micros < 6e7) return `${Number((micros / 1e6).toPrecision(3))} s`;

@@ -11,7 +11,10 @@ class TimelineView {
     this.run = run;
     this.canvas = byId("lanes");
     this.length = Math.max(run.duration, 1);
-    [this.from, this.span] = [0, this.length];
+    // The view leaves out the build, during which no lane has a bar.
+    const first = Math.min(this.length, ...run.timeline.map(([, bars]) => bars[0][2]));
+    this.from = first < this.length ? first : 0;
+    this.span = this.length - this.from;
     this.canvas.style.height = `${AXIS_HEIGHT + run.timeline.length * LANE_HEIGHT}px`;
     this.canvas.setAttribute("aria-label", `A timeline with ${counted(run.timeline.length, "lane")}`);
     byId("pointed").textContent = run.timeline.length ? HINT : "Nothing in this run took any time.";
@@ -142,7 +145,7 @@ class TimelineView {
       }
       if (length < 36) continue;
       pen.fillStyle = color(WAITS[kind] ? "text" : "page");
-      const label = kind in WAITS || node.kind !== "test" ? barName(this.run, bar) : node.name;
+      const label = kind in WAITS || node.kind === "fixture" ? barName(this.run, bar) : node.name;
       pen.fillText(fitted(pen, label, length - 10), left + 5, top + height / 2 + 1);
     }
   }
