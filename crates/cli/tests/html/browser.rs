@@ -115,10 +115,7 @@ impl Browser {
     /// Waits until the elements have these texts, and checks that the page has logged no error.
     #[track_caller]
     pub fn expect(&self, selector: &str, wanted: &[&str]) {
-        let start = Instant::now();
-        while self.texts(selector) != wanted && start.elapsed() < PATIENCE / 4 {
-            thread::sleep(Duration::from_millis(50));
-        }
+        wait_until(|| self.texts(selector) == wanted);
         let errors = self.post("/se/log", json!({ "type": "browser" }));
         assert_eq!(errors, json!([]));
         assert_eq!(self.texts(selector), wanted, "{selector}");
@@ -142,10 +139,15 @@ impl Browser {
         self.post("/actions", json!({ "actions": [keyboard] }));
     }
 
-    pub fn clipboard(&self) -> Value {
+    /// Waits until the clipboard has a text that ends in this way.
+    #[track_caller]
+    pub fn expect_copied(&self, end: &str) {
         let allowed = json!({ "descriptor": { "name": "clipboard-read" }, "state": "granted" });
         self.post("/permissions", allowed);
-        self.evaluate("navigator.clipboard.readText()")
+        let read = || self.evaluate("navigator.clipboard.readText()");
+        let is_copied = || read().as_str().unwrap().ends_with(end);
+        wait_until(is_copied);
+        assert!(is_copied(), "{} does not end in {end}", read());
     }
 
     fn post(&self, path: &str, body: Value) -> Value {
@@ -184,5 +186,13 @@ impl Drop for Browser {
         let _ = self.request("DELETE", "", "");
         let _ = self.driver.kill();
         let _ = self.driver.wait();
+    }
+}
+
+/// Gives up after a while, and leaves it to the caller to say what is wrong.
+fn wait_until(is_done: impl Fn() -> bool) {
+    let start = Instant::now();
+    while !is_done() && start.elapsed() < PATIENCE / 4 {
+        thread::sleep(Duration::from_millis(50));
     }
 }

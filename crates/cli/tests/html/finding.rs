@@ -50,12 +50,7 @@ fn a_link_opens_a_test_that_the_filters_would_hide() {
     browser.click("#detail [title='Cart::pay']");
     browser.expect(TITLE, &["is paid"]);
     browser.click(".labels .copy");
-    let link = browser.clipboard();
-    let link = link.as_str().unwrap();
-    assert!(
-        link.ends_with(".html#binary=shop.api&test=Cart::pay"),
-        "{link}"
-    );
+    browser.expect_copied(".html#binary=shop.api&test=Cart::pay");
 
     browser.open(&record.page(), "#test=gone%");
     browser.expect(".message", &["This run has no test that fits the link."]);
@@ -81,8 +76,8 @@ fn the_keyboard_moves_folds_searches_and_copies() {
     browser.press(RIGHT);
     browser.expect(RESULTS, &["is paid", "sums"]);
     browser.press(&format!("{END}c"));
-    browser.expect(".command code", &["replay sums", "--seed 7"]);
-    assert_eq!(browser.clipboard(), "replay sums");
+    browser.expect(".command code", &["replay sums", "--order-seed 7"]);
+    browser.expect_copied("replay sums");
     browser.press(&format!("/money{ENTER}"));
     browser.expect(TITLE, &["is paid"]);
 }

@@ -94,6 +94,7 @@ fn it_shows_the_scenario_the_hang_the_expected_failures_and_the_waits() {
         expect_within("#detail pre", "shop::Stock::is_counted");
     }
     open("#test=sends_the_newsletter");
+    expect_within(".message.flaky", "It passed only on try 2.");
     expect_within("details .message", "no answer");
     open("#test=prints_the_label");
     expect_within(".message", "the printer is jammed");

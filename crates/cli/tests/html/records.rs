@@ -108,7 +108,7 @@ impl MadeRecord {
         ];
         lines.extend(self.entries.clone());
         lines.push(json!({ "type": "started", "time": 1e9 }));
-        lines.push(json!({ "type": "seed", "value": "7", "flags": "--seed 7" }));
+        lines.push(json!({ "type": "seed", "value": "7", "flags": "--order-seed 7" }));
         lines.extend(self.results.clone());
         lines.extend(
             (!self.is_cut_off).then(|| json!({ "type": "finished", "seconds": self.tests })),

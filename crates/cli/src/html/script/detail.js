@@ -41,10 +41,13 @@ function heading(node) {
   ];
 }
 
-function adviceLine([key, label, text]) {
-  return ["case", "note", "round"].includes(key)
-    ? element("li.command", {}, element("span.quiet", {}, label), element("code", {}, text))
-    : commandLine(label, text, key);
+/** Returns the advice that is only to be read, and then the advice that is to be copied. */
+function adviceLines(advice) {
+  const isRemark = ([key]) => ["case", "note", "round"].includes(key);
+  return [
+    advice.filter(isRemark).map(([, label, text]) => element("p.quiet", {}, `${label}: ${text}`)),
+    advice.filter((it) => !isRemark(it)).map(([key, label, text]) => commandLine(label, text, key)),
+  ];
 }
 
 function seedLines(run, binary) {
@@ -73,12 +76,14 @@ function resultPane(run, node) {
   const { tries = NONE, advice = NONE } = node.detail ?? {};
   const last = tries.at(-1) ?? {};
   const [stoppedBy, stopped] = consequences(run, node);
+  const [remarks, commands] = adviceLines(advice);
   return [
     heading(node),
-    tries.length > 1 && element("h3", {}, `Try ${last.number} ${node.verdict === "flaky" ? "passed" : "was the last"}`),
+    node.verdict === "flaky" && element("pre.message.flaky", {}, `It passed only on try ${last.number}.`),
     messagesOf(last, node.verdict),
+    remarks,
     stoppedBy,
-    section("Replay", list([...advice.map(adviceLine), ...seedLines(run, node.binary)])),
+    section("Replay", list([...commands, ...seedLines(run, node.binary)])),
     stepsAround(node),
     cluesOf(last),
     tries.slice(0, -1).map((tried) => earlierTry(tried, node.verdict === "flaky")),

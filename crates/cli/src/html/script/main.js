@@ -57,7 +57,7 @@ class Page {
   follow() {
     const hash = location.hash;
     const isTimeline = hash === "#timeline";
-    [byId("tests").hidden, byId("timeline").hidden] = [isTimeline, !isTimeline];
+    [byId("tests").hidden, byId("times").hidden] = [isTimeline, !isTimeline];
     byId("to-tests").setAttribute("aria-current", !isTimeline);
     byId("to-timeline").setAttribute("aria-current", isTimeline);
     if (isTimeline) {

@@ -136,6 +136,8 @@ class TimelineView {
       painted = left + length;
       const node = this.run.nodes[index];
       pen.fillStyle = pen.strokeStyle = color(barTone(node, kind));
+      // Recorded times may overlap a little, which would close the gap to the bar before.
+      if (length > 4) pen.clearRect(left - 1, top, 1, height);
       pen.globalAlpha = WAITS[kind] ? 0.16 : 1;
       pen.fillRect(Math.min(left, width - length), top, length, height);
       pen.globalAlpha = 1;

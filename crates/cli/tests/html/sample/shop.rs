@@ -62,7 +62,7 @@ struct Stock;
 
 #[procession::class(name = "The stock", lock = "stock")]
 impl Stock {
-    #[test(name = "is counted at night", timeout = "1s")]
+    #[test(name = "is counted at night", timeout = "2s")]
     fn is_counted() {
         procession::checkpoint!("waiting for the warehouse");
         work(600_000);
