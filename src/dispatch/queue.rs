@@ -2,6 +2,7 @@
 
 use std::collections::{HashMap, VecDeque};
 use std::ops::Range;
+use std::time::Duration;
 
 use crate::history::Standing;
 use crate::plan::{Claims, Plan, past};
@@ -23,6 +24,8 @@ pub(super) struct Queue<'a> {
     held_back: HashMap<usize, usize>,
     /// The first roots of the units that wait at each gate.
     at_gates: Vec<Vec<usize>>,
+    /// The first root of each unit that a free slot has passed over for its locks, and when one first did.
+    pub(super) passed_over: HashMap<usize, Duration>,
 }
 
 impl<'a> Queue<'a> {
@@ -36,6 +39,7 @@ impl<'a> Queue<'a> {
             turns,
             held_back,
             at_gates,
+            passed_over: HashMap::new(),
         };
         if slots > 1 && !(plan.memories.is_empty() && plan.gates.is_empty()) {
             queue.put_slow_first();
@@ -132,11 +136,22 @@ impl<'a> Queue<'a> {
 
     /// The roots of one unit, or of a batch of up to `most` simple ones, that can run beside
     /// `running`. The locks keep other processes out; this only spares a slot the wait.
-    pub(super) fn take(&mut self, most: usize, running: &[&Claims]) -> Option<VecDeque<usize>> {
+    pub(super) fn take(
+        &mut self,
+        most: usize,
+        running: &[&Claims],
+        now: Duration,
+    ) -> Option<VecDeque<usize>> {
         let plan = self.plan;
         let is_free = |claims: &Claims| !running.iter().any(|other| claims.clash_with(other));
         let mut candidates = self.units.iter().take(LOOKAHEAD);
-        let at = candidates.position(|unit| is_free(&plan.roots[unit.start].claims))?;
+        let at = candidates.position(|unit| {
+            let is_free = is_free(&plan.roots[unit.start].claims);
+            if !is_free {
+                self.passed_over.entry(unit.start).or_insert(now);
+            }
+            is_free
+        })?;
         let is_simple = |unit: &Range<usize>| {
             let root = &plan.roots[unit.start];
             unit.end == unit.start + 1

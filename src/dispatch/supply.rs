@@ -155,9 +155,12 @@ impl<'a> Dispatcher<'a> {
                     self.note_wait(root, (WaitCause::Dependency, Duration::ZERO), None);
                 }
             }
-            let Some(mut roots) = self.queue.take(most, &running) else {
+            let Some(mut roots) = self.queue.take(most, &running, self.now) else {
                 return;
             };
+            if let Some(since) = self.queue.passed_over.remove(&roots[0]) {
+                self.note_wait(roots[0], (WaitCause::Lock, since), None);
+            }
             // What is skipped needs neither locks nor a worker.
             while roots
                 .front()

@@ -1,14 +1,16 @@
-//! Finds what has stopped a test. A record says that only in the words of the verdict.
+//! Finds what has stopped or broken a test. A record says that only in the words of the verdict.
 
 use procession_report::{Status, TestResult};
 
 /// The words before and after the id, in each way that the harness has to name a cause.
-const PHRASES: [(&str, &str); 5] = [
+const PHRASES: [(&str, &str); 7] = [
     ("; see ", ""),
     ("the step ", " failed"),
     ("depends on ", ", which "),
     ("when the process ended in ", ""),
     ("", " failed when it was run again"),
+    (" fails after ", " in their declared order"),
+    (" fails after ", ""),
 ];
 
 /// Returns the texts in the verdict that stand where the id of a cause would.

@@ -9,30 +9,27 @@ use tempfile::TempDir;
 use crate::browser::Browser;
 use crate::records::tool;
 
-/// Runs `sample/shop.rs` as a crate of its own, which leaves `run.html` in the folder.
-fn run_sample() -> TempDir {
+/// Runs the tool on a crate with this name and this test file, which leaves `run.html` in the folder. The tool must
+/// print these counts.
+fn run_sample((name, source): (&str, &str), words: &str, counts: &str) -> TempDir {
     let folder = TempDir::new().unwrap();
     let checkout = Path::new(env!("CARGO_MANIFEST_DIR")).join("../..");
     let manifest = format!(
-        "[package]\nname = 'html-sample'\nedition = '2024'\n[workspace]\n\
+        "[package]\nname = '{name}'\nedition = '2024'\n[workspace]\n\
          [dev-dependencies]\nprocession = {{ path = {} }}\n\
          [[test]]\nname = 'shop'\npath = 'shop.rs'\nharness = false\n\
-         [profile.dev.package.html-sample]\ndebug = 'line-tables-only'\n",
+         [profile.dev.package.{name}]\ndebug = 'line-tables-only'\n",
         json!(checkout)
     );
     fs::write(folder.path().join("Cargo.toml"), manifest).unwrap();
-    fs::write(
-        folder.path().join("shop.rs"),
-        include_str!("sample/shop.rs"),
-    )
-    .unwrap();
+    fs::write(folder.path().join("shop.rs"), source).unwrap();
     fs::copy(
         checkout.join("Cargo.lock"),
         folder.path().join("Cargo.lock"),
     )
     .unwrap();
     let output = tool(folder.path())
-        .args(["run", "--html", "run.html", "--offline", "-j", "3"])
+        .args(words.split(' '))
         .env(
             "CARGO_TARGET_DIR",
             Path::new(env!("CARGO_TARGET_TMPDIR")).join("scratch"),
@@ -44,16 +41,18 @@ fn run_sample() -> TempDir {
         .output()
         .unwrap();
     let printed = String::from_utf8_lossy(&output.stdout);
-    assert!(
-        printed.contains("5 passed; 2 failed; 5 ignored"),
-        "{output:?}"
-    );
+    assert!(printed.contains(counts), "{output:?}");
     folder
 }
 
 #[test]
 fn it_shows_the_scenario_the_hang_the_expected_failures_and_the_waits() {
-    let folder = run_sample();
+    let words = "run --html run.html --offline -j 3";
+    let folder = run_sample(
+        ("html-sample", include_str!("sample/shop.rs")),
+        words,
+        "5 passed; 2 failed; 5 ignored",
+    );
     let Some(browser) = Browser::start() else {
         return;
     };
@@ -104,4 +103,29 @@ fn it_shows_the_scenario_the_hang_the_expected_failures_and_the_waits() {
     expect_within("#slowest .hook", "A customer checks out › before_all");
     expect_within("#slowest .fixture", "[setup]");
     expect_within("#slowest .dependency", "Refunds waits for a dependency");
+    expect_within("#slowest .lock", "waits for a lock");
+}
+
+#[test]
+fn it_shows_which_test_an_order_search_has_found_to_break_which() {
+    let words = "exec --html run.html cargo test --offline -- --order-check";
+    let folder = run_sample(
+        ("html-search", include_str!("sample/polluted.rs")),
+        words,
+        "1 passed; 1 failed; 0 ignored",
+    );
+    let Some(browser) = Browser::start() else {
+        return;
+    };
+    browser.open(&folder.path().join("run.html"), "");
+    browser.expect("#detail h2", &["starts_clean"]);
+    browser.expect("#detail a.name", &["spills"]);
+    assert!(
+        browser
+            .texts("[data-key=replay]")
+            .concat()
+            .contains("--order-file")
+    );
+    browser.open(&folder.path().join("run.html"), "#test=spills");
+    browser.expect("#detail a.name", &["starts_clean"]);
 }

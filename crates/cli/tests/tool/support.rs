@@ -127,6 +127,7 @@ impl Trial {
         }
         for (name, _) in std::env::vars_os() {
             let prefixes = [
+                "GITHUB_STEP_SUMMARY",
                 "NEXTEST",
                 "PROCESSION_",
                 "__PROCESSION",

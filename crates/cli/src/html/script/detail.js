@@ -43,7 +43,7 @@ function heading(node) {
 
 /** Returns the advice that is only to be read, and then the advice that is to be copied. */
 function adviceLines(advice) {
-  const isRemark = ([key]) => ["case", "note", "round"].includes(key);
+  const isRemark = ([key]) => ["case", "finding", "hint", "note", "round"].includes(key);
   return [
     advice.filter(isRemark).map(([, label, text]) => element("p.quiet", {}, `${label}: ${text}`)),
     advice.filter((it) => !isRemark(it)).map(([key, label, text]) => commandLine(label, text, key)),
@@ -66,9 +66,12 @@ function consequences(run, node) {
   // What depends on a class is stopped by each failure in that class.
   const ofClasses = node.verdict === "failed" && !node.detail.collateral ? ancestors(node) : [];
   const stopped = [node, ...ofClasses].flatMap((it) => it.stopped);
+  // A search for order dependence finds tests that run, and fail because of another.
+  const isFinding = (it) => it.detail?.advice?.some(([key]) => key === "finding");
+  const verb = stopped.some(isFinding) ? "breaks" : "stopped";
   return [
-    section("Stopped by", cause && list([namedInFull(cause)])),
-    section(`It stopped ${counted(stopped.length, "test")}`, nodeList(stopped, namedInFull, 0, 12)),
+    section(isFinding(node) ? "Broken by" : "Stopped by", cause && list([namedInFull(cause)])),
+    section(`It ${verb} ${counted(stopped.length, "test")}`, nodeList(stopped, namedInFull, 0, 12)),
   ];
 }
 
