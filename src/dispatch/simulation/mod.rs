@@ -162,8 +162,8 @@ fn slow_units_go_first_and_keep_their_turns_when_they_are_given_back() {
     let took = |micros| Memory::NONE.ended(LastVerdict::Passed).longer_by(micros);
     plan.memories = [10, 5000, 900, 80_000, 20].map(took).into();
     let mut queue = Queue::new(&plan, 2);
-    let mut batch = queue.take(3, &[]).unwrap();
+    let mut batch = queue.take(3, &[], Duration::ZERO).unwrap();
     assert_eq!(batch, [3, 1, 0]);
     queue.give_back(batch.split_off(1));
-    assert_eq!(queue.take(9, &[]).unwrap(), [1, 0, 2, 4]);
+    assert_eq!(queue.take(9, &[], Duration::ZERO).unwrap(), [1, 0, 2, 4]);
 }
