@@ -50,6 +50,15 @@
 //! - The crate `procession-compat` runs tests that were written for the built-in harness.
 //! - The manual is in the `docs` folder of this package. Start with `docs/tutorial.md`.
 
+// On these systems some compilers warn about our own registrations: see `private/register.rs`.
+#![cfg_attr(
+    all(
+        submit_warns,
+        not(any(target_os = "linux", target_vendor = "apple", windows))
+    ),
+    allow(unexpected_cfgs)
+)]
+
 mod api;
 mod check;
 mod clues;

@@ -23,12 +23,11 @@ pub(crate) fn attach(owner: &str, name: &str, content: &mut dyn Read) -> io::Res
         return Ok(());
     };
     let folder = folder.join(folder_name(owner));
-    let (path, mut file) = create(&folder, &harmless(name)).map_err(|error| {
+    let (path, file) = create(&folder, &harmless(name)).map_err(|error| {
         let folder = folder.display();
         io::Error::other(format!("cannot write in {folder}: {error}"))
     })?;
-    if let Err(error) = io::copy(content, &mut file) {
-        drop(file);
+    if let Err(error) = io::copy(content, &mut { file }) {
         let _ = fs::remove_file(path);
         return Err(error);
     }

@@ -93,7 +93,7 @@ fn everything_is_registered_in_inventory_without_a_warning() {
         .cargo("test -- --show-output")
         .run()
         .exits(0)
-        .says("registered: Cart Database TempDir lists mine moved start.")
+        .says("registered: Cart ClassTempDir Database TempDir lists mine moved start.")
         .never_says("warning");
 }
 

@@ -100,7 +100,8 @@ fn a_test_that_is_recorded_twice_is_red_if_either_was() {
 
 #[test]
 fn attachments_travel_with_their_record() {
-    let trial = Trial::in_lab();
+    // Another run of the same test would remove the attachment before it is copied.
+    let trial = Trial::in_lab().alone();
     trial
         .run_with("run --test first --record @here", "first-fails")
         .exits(101);
