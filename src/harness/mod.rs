@@ -9,7 +9,7 @@ use crate::base::hub::Hub;
 use crate::base::{Refusal, refuse};
 use crate::history::{History, Store};
 use crate::launch::{Binary, Launch};
-use crate::os::{self, exit};
+use crate::os::{self, Spawner, exit};
 use crate::plan::{self, Arrangement, Defaults, OrderFile, Plan, past};
 use crate::protocol::PlanRequest;
 use crate::publish::{self, Publisher};
@@ -23,11 +23,14 @@ use crate::{execute, threads, worker};
 
 /// What `main!` calls.
 pub fn main(binary: Binary) -> ExitCode {
+    let suite = Suite::without_cases(binary.is_compat);
+    // Forked workers come back from this call too.
+    let mut spawner = Spawner::at_start();
     let (mut channels, mut code) = (os::worker_channels(), exit::FAILED);
     threads::run_with_enough_stack(&mut || {
-        code = match channels.take() {
-            Some(channels) => worker::serve_as_process(channels, binary.is_compat),
-            None => lead(binary),
+        code = match (channels.take(), suite.clone()) {
+            (Some(channels), Ok(suite)) => worker::serve_as_process(channels, suite),
+            (_, suite) => lead(binary, suite, std::mem::take(&mut spawner)),
         };
     });
     execute::dismiss_helper();
@@ -35,7 +38,7 @@ pub fn main(binary: Binary) -> ExitCode {
 }
 
 /// The life of the process that was started.
-fn lead(binary: Binary) -> u8 {
+fn lead(binary: Binary, suite: Result<&'static Suite, Refusal>, spawner: Spawner) -> u8 {
     let settings = match Flags::parse(std::env::args_os()) {
         Ok(flags) => Settings::resolve(Launch::detect(binary), flags),
         Err(message) if !message.use_stderr() => return exit::code(message.print().is_ok(), None),
@@ -56,14 +59,20 @@ fn lead(binary: Binary) -> u8 {
         Ok(record) => record,
         Err(refusal) => return refused(binary, hub, Some(refusal)),
     };
+    let suite = match suite {
+        Ok(suite) => suite,
+        Err(refusal) => return refused(binary, hub, Some(refusal)),
+    };
     // This comes before any worker, which may inherit the stream.
     let out =
         Out::new(settings.mode.is_listing() || settings.reporting.options.format.is_for_machines());
     supervise(
         &settings,
+        suite,
+        spawner,
         Box::new(|supervisor| {
             let code = match settings.holder() {
-                Some(request) => hold(request, &settings, supervisor, (out, record)),
+                Some(request) => hold(request, suite, &settings, supervisor, (out, record)),
                 None => conduct(&settings, supervisor, (out, record)),
             };
             code.unwrap_or_else(|why| refused(binary, hub, Some(why)))
@@ -95,11 +104,11 @@ fn refused_settings(binary: Binary, why: Option<Refusal>) -> u8 {
 /// Holds fixtures for the other binaries of a run. Its record is that of a run without tests.
 fn hold(
     request: (&Hub, usize),
+    suite: &'static Suite,
     settings: &Settings,
     supervisor: &mut Supervisor<'_>,
     (out, record): (Out, Option<RecordWriter>),
 ) -> Result<u8, Refusal> {
-    let suite = Suite::without_cases(settings.launch.binary.is_compat)?;
     let plan = Plan::new(suite, Arrangement::default(), Defaults::default())?;
     let catalogue = Catalogue {
         denies_empty: false,

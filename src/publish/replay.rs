@@ -501,6 +501,7 @@ impl<'a> Replay<'a> {
         let settings = self.settings;
         words.flag("--config", settings.config.as_deref().map(Path::display));
         words.flag("--timeout", settings.running.timeout.map(duration::exact));
+        words.switch("--no-fork", settings.given.no_fork == Some(true));
         let reset = settings.given.order_reset.as_ref();
         words.flag("--order-reset", reset.filter(|_| self.is_trial));
         let mut params = settings.explicit_params.clone();

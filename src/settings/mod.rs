@@ -153,6 +153,7 @@ pub(crate) struct Running {
     pub(crate) is_uncaptured: bool,
     /// `--force-run-in-process` was given.
     pub(crate) is_forced_in_process: bool,
+    pub(crate) may_fork: bool,
     pub(crate) timeout: Option<Duration>,
     pub(crate) retries: u32,
     pub(crate) fail_fast: bool,

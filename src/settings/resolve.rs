@@ -164,6 +164,7 @@ fn running(flags: &Flags, merged: &SettingValues, launch: &Launch) -> Running {
         workers: merged.test_threads,
         is_uncaptured,
         is_forced_in_process: flags.force_run_in_process,
+        may_fork: !merged.no_fork.unwrap_or(false),
         timeout: merged.timeout,
         retries: merged.retries.unwrap_or(0),
         isolation: merged.isolate.unwrap_or(least_isolation(launch)),

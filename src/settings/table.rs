@@ -220,6 +220,11 @@ settings! {
         listed_at: (Heading::Run, 2),
         help: "What each top-level class, free test and case of one gets to itself: none, thread or process",
     }
+    no_fork: bool = values::switch => {
+        flag: "no-fork", syntax: Syntax::OffSwitch, key: Some((RUN_TABLE, "fork")),
+        listed_at: (Heading::Run, 10),
+        help: "Have each worker load the binary and run its static constructors, on Linux too",
+    }
     deny: Deny = values::deny => {
         flag: "deny", syntax: Syntax::List("LIST"), key: Some((RUN_TABLE, "deny")),
         listed_at: (Heading::Run, 7),

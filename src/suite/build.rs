@@ -1,6 +1,6 @@
 //! Builds a suite from registrations, which may come in any order.
 
-use std::collections::HashMap;
+use super::UnseededMap;
 
 use super::defs::{ClassDef, Def, FreeDef, Options, Registration, Site};
 use super::edges::Edges;
@@ -13,36 +13,35 @@ pub(crate) type ListCases<'a> =
     &'a mut dyn FnMut(&'static ClassDef, bool) -> Result<ClassCases, Refusal>;
 
 impl Suite {
-    /// Builds the suite of everything that is registered in this binary.
-    pub(crate) fn collect(
-        has_libtest_ids: bool,
-        list_cases: ListCases<'_>,
-    ) -> Result<&'static Self, Refusal> {
-        Self::build(inventory::iter::<Registration>, has_libtest_ids, list_cases)
-    }
-
-    /// Does what [`Self::collect`] does, without calling the user's code: the cases of the classes are
-    /// those that another process got from that function.
-    pub(crate) fn with_cases(
-        has_libtest_ids: bool,
-        class_cases: &[ClassCases],
-    ) -> Result<&'static Self, Refusal> {
-        let mut lists = class_cases.iter();
-        Self::collect(has_libtest_ids, &mut |_, _| {
-            Ok(lists.next().cloned().unwrap_or_default())
-        })
-    }
-
-    /// Builds the part of the suite that depends on no list of cases, for a worker that only runs what
-    /// it is sent. [`Self::receive`] adds the other classes as they are needed.
+    /// Builds the suite of everything that is registered in this binary, as far as that needs none of the
+    /// user's code. Every process starts with this suite, and forked workers inherit it.
+    ///
+    /// It is whole unless a class has `cases`. Then [`Self::with_cases`] gives the whole suite, and a
+    /// worker that only runs what it is sent adds classes with [`Self::receive`].
     pub(crate) fn without_cases(has_libtest_ids: bool) -> Result<&'static Self, Refusal> {
         let registrations = inventory::iter::<Registration>;
         let mut suite = Self::assemble(registrations, has_libtest_ids, &mut |_, _| Ok(Vec::new()))?;
-        if let Some(first) = suite.classes.first_with_cases {
-            suite.classes.built.truncate(first);
-            suite.top_level.retain(|&class| class < first);
-        }
+        let Some(first) = suite.classes.first_with_cases else {
+            return suite.finish();
+        };
+        suite.classes.built.truncate(first);
+        suite.top_level.retain(|&class| class < first);
         Ok(leak(suite))
+    }
+
+    /// Returns the whole suite, which has a class for each case of a class.
+    pub(crate) fn with_cases(
+        &'static self,
+        list_cases: ListCases<'_>,
+    ) -> Result<&'static Self, Refusal> {
+        match self.classes.first_with_cases {
+            None => Ok(self),
+            Some(_) => Self::build(
+                inventory::iter::<Registration>,
+                self.has_libtest_ids,
+                list_cases,
+            ),
+        }
     }
 
     pub(crate) fn build(
@@ -50,10 +49,14 @@ impl Suite {
         has_libtest_ids: bool,
         list_cases: ListCases<'_>,
     ) -> Result<&'static Self, Refusal> {
-        let mut suite = Self::assemble(registrations, has_libtest_ids, list_cases)?;
-        suite.refuse_parallel_clashes()?;
-        suite.edges = Edges::new(&suite)?;
-        Ok(leak(suite))
+        Self::assemble(registrations, has_libtest_ids, list_cases)?.finish()
+    }
+
+    /// Does what needs all of the classes.
+    fn finish(mut self) -> Result<&'static Self, Refusal> {
+        self.refuse_parallel_clashes()?;
+        self.edges = Edges::new(&self)?;
+        Ok(leak(self))
     }
 
     fn assemble(
@@ -257,7 +260,7 @@ fn nested(tables: &[&'static ClassDef]) -> Result<Vec<Vec<usize>>, Refusal> {
     if tables.iter().all(|it| it.def.options.parent.is_none()) {
         return Ok(Vec::new());
     }
-    let by_type: HashMap<_, _> = tables.iter().map(|it| (it.type_id)()).zip(0..).collect();
+    let by_type: UnseededMap<_, _> = tables.iter().map(|it| (it.type_id)()).zip(0..).collect();
     // The compiler has checked that every parent is a class.
     let parent = |class: usize| tables[class].def.options.parent.map(|id| by_type[&id()]);
     let mut nested = vec![Vec::new(); tables.len()];

@@ -4,7 +4,7 @@
 //! So a worker builds only the classes that come before the first such class. Their indices, and those
 //! of the fixtures, depend on no list. Any later class is sent with each attempt that opens it.
 
-use std::collections::HashMap;
+use super::UnseededMap;
 use std::ops::{Deref, Index};
 use std::sync::{PoisonError, RwLock};
 
@@ -17,7 +17,7 @@ pub(crate) struct Classes {
     pub(super) built: Vec<Class>,
     /// The index of the first class that has `cases`, if there is one.
     pub(super) first_with_cases: Option<usize>,
-    received: RwLock<HashMap<usize, &'static Class>>,
+    received: RwLock<UnseededMap<usize, &'static Class>>,
 }
 
 /// All that a worker needs to build one class.

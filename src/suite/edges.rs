@@ -3,7 +3,7 @@
 //! A class with cases is several classes of the suite, and an edge to it means all of them. So both
 //! ends of an edge are *declarations*: the index of the first class that comes from one `impl` block.
 
-use std::collections::HashMap;
+use super::UnseededMap;
 
 use super::defs::EdgeDef;
 use super::{Suite, Test, place};
@@ -22,11 +22,11 @@ pub(crate) struct Edge {
 pub(crate) struct Edges {
     /// The declaration of each class.
     declarations: Vec<usize>,
-    of_declarations: HashMap<usize, Vec<Edge>>,
-    of_free_tests: HashMap<usize, Vec<Edge>>,
+    of_declarations: UnseededMap<usize, Vec<Edge>>,
+    of_free_tests: UnseededMap<usize, Vec<Edge>>,
     /// For each top-level declaration with an edge at either end: the first of all that edges
     /// connect it with.
-    leaders: HashMap<usize, usize>,
+    leaders: UnseededMap<usize, usize>,
 }
 
 impl Edges {
@@ -38,7 +38,7 @@ impl Edges {
         {
             return Ok(edges);
         }
-        let mut by_type = HashMap::new();
+        let mut by_type = UnseededMap::default();
         for (index, class) in suite.classes.iter().enumerate() {
             let key = (class.parent(), (class.table.type_id)());
             edges
@@ -106,8 +106,8 @@ impl Edges {
     }
 
     /// A free test connects all the classes that it waits for.
-    fn connect(&self, suite: &Suite) -> HashMap<usize, usize> {
-        let mut neighbours: HashMap<usize, Vec<usize>> = HashMap::new();
+    fn connect(&self, suite: &Suite) -> UnseededMap<usize, usize> {
+        let mut neighbours: UnseededMap<usize, Vec<usize>> = UnseededMap::default();
         let of_classes = suite
             .top_level
             .iter()
@@ -121,7 +121,7 @@ impl Edges {
                 neighbours.entry(edge.target).or_default().push(from);
             }
         }
-        let mut leaders = HashMap::new();
+        let mut leaders = UnseededMap::default();
         for &first in &suite.top_level {
             let mut reached = vec![first];
             while let Some(class) = reached.pop() {

@@ -13,6 +13,8 @@ mod namesakes;
 mod scenario;
 
 use std::cmp::Ordering;
+use std::collections::HashMap;
+use std::hash::{BuildHasherDefault, DefaultHasher};
 use std::time::Duration;
 
 pub(crate) use cases::{CaseLists, CaseRef, MANUAL, MOST_CASES};
@@ -24,6 +26,10 @@ pub(crate) use edges::Edge;
 pub(crate) use scenario::Expectation;
 
 use crate::base::{Tags, join_id};
+
+/// Workers are forked after the suite is built. An ordinary map would draw the thread's random seeds,
+/// which the maps of all those workers would then share.
+type UnseededMap<K, V> = HashMap<K, V, BuildHasherDefault<DefaultHasher>>;
 
 /// All classes, fixtures and tests of a binary. Indices into a suite are the same in every process
 /// that runs that binary.

@@ -16,6 +16,7 @@ use super::link::Endpoint;
 use crate::base::frames::Pipe;
 use crate::os::{self, Exit, exit};
 use crate::settings::Settings;
+use crate::suite::Suite;
 use crate::{threads, worker};
 
 /// The handler of `exit` is given nothing, so this belongs to the process.
@@ -77,6 +78,7 @@ fn wake_supervisor() {
 /// Returns the exit code, unless a worker is lost and the process has to end at once.
 pub(super) fn run(
     settings: &Settings,
+    suite: &'static Suite,
     supervise: Box<dyn FnOnce(Endpoint) -> u8 + Send + '_>,
 ) -> u8 {
     let family = os::Family::from_now_on();
@@ -96,8 +98,8 @@ pub(super) fn run(
             os::exit_now(code);
         }
     };
-    let is_compat = settings.launch.binary.is_compat;
-    let work = || own_end.serve(is_compat);
+
+    let work = || own_end.serve(suite);
     if let Err(error) = threads::run_beside(threads::OWN_NAME, Box::new(supervisor), Box::new(work))
     {
         exit::say(format_args!(
@@ -109,9 +111,11 @@ pub(super) fn run(
 
 /// Starts the worker that keeps the setups and `run` fixtures. On a thread of their own they can
 /// still be dropped when the main thread hangs in a test.
-pub(super) fn start_keeper(is_compat: bool) -> io::Result<(Endpoint, thread::JoinHandle<()>)> {
+pub(super) fn start_keeper(
+    suite: &'static Suite,
+) -> io::Result<(Endpoint, thread::JoinHandle<()>)> {
     let (link, own_end) = connect(Role::Keeper);
-    let thread = threads::spawn("setup", Box::new(move || own_end.serve(is_compat)))?;
+    let thread = threads::spawn("setup", Box::new(move || own_end.serve(suite)))?;
     Ok((Endpoint::Thread(link), thread))
 }
 
@@ -163,10 +167,10 @@ extern "C" fn on_exit() {
 }
 
 impl WorkerEnd {
-    fn serve(self, is_compat: bool) {
+    fn serve(self, suite: &'static Suite) {
         OWN_ROLE.set(self.role);
         let (commands, messages) = (Box::new(self.commands), Box::new(self.messages));
-        let served = worker::serve(commands, messages, None, is_compat);
+        let served = worker::serve(commands, messages, None, suite);
         let exit = (served.as_ref())
             .map_or_else(|error| Exit::Other(error.to_string()), |_| Exit::SUCCESS);
         local().exits[self.role as usize].get_or_insert(exit);

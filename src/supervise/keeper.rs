@@ -243,7 +243,7 @@ impl Keeper {
             WorkerOptions::new(supervisor.placement.streams()),
         );
         let link = if supervisor.placement.is_in_process() {
-            let started = in_process::start_keeper(supervisor.settings.launch.binary.is_compat);
+            let started = in_process::start_keeper(supervisor.suite);
             let (endpoint, thread) =
                 started.map_err(|error| NotRun::NoThread(error.to_string()))?;
             self.thread = Some(thread);

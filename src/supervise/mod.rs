@@ -33,13 +33,13 @@ pub(crate) use trial::TrialRunner;
 
 use crate::api::TempDir;
 use crate::dispatch::{DispatchSettings, Input, Observer};
-use crate::os::{self, Streams, exit};
+use crate::os::{self, Spawner, Streams, exit};
 use crate::plan::Plan;
 use crate::protocol::PlanRequest;
 use crate::report::{Format, Summary};
 use crate::settings::{Membership, Settings};
-use crate::suite::ClassCases;
 use crate::suite::defs::Isolation;
+use crate::suite::{ClassCases, Suite};
 use crate::verdict::{Code, Failure, Subject, TaskResult};
 
 /// The longest wait, after which signals, clocks and the live line are looked at.
@@ -48,6 +48,8 @@ const TICK: Duration = Duration::from_millis(50);
 /// Supervises one run.
 pub(crate) struct Supervisor<'a> {
     settings: &'a Settings,
+    /// The suite as far as it is known before planning.
+    suite: &'static Suite,
     placement: Placement,
     starter: Starter<'a>,
     /// The worker that plans, until it has another job or is dismissed.
@@ -63,6 +65,8 @@ pub(crate) struct Supervisor<'a> {
 /// Starts the first worker, and lets `conduct` lead the run. Returns the exit code that it returns.
 pub(crate) fn supervise(
     settings: &Settings,
+    suite: &'static Suite,
+    spawner: Spawner,
     conduct: Box<dyn FnOnce(&mut Supervisor<'_>) -> u8 + Send + '_>,
 ) -> u8 {
     // A harness that a test starts must not wait for the locks that this test holds.
@@ -71,10 +75,14 @@ pub(crate) fn supervise(
     settings.surroundings.mark_tests();
     Membership::hide_from_tests();
     os::catch_interrupts();
-    let starter = Starter::new(settings);
+    let mut starter = Starter::new(settings, spawner);
+    if !settings.running.may_fork {
+        starter.spawner = Spawner::default();
+    }
     let lead = |starter: Starter<'_>, placement, first| {
         let mut supervisor = Supervisor {
             settings: starter.settings,
+            suite,
             placement,
             starter,
             first: Some(first),
@@ -88,13 +96,18 @@ pub(crate) fn supervise(
     };
     match placement::choose(settings, &starter) {
         (placement, Some(first)) => lead(starter, placement, first),
-        (placement, None) => in_process::run(
-            settings,
-            Box::new(|main_thread| {
-                let first = starter.greet(main_thread, &WorkerOptions::new(Streams::Inherited));
-                lead(starter, placement, first)
-            }),
-        ),
+        (placement, None) => {
+            // A test that waits for its children must not find the template among them.
+            starter.spawner = Spawner::default();
+            in_process::run(
+                settings,
+                suite,
+                Box::new(|main_thread| {
+                    let first = starter.greet(main_thread, &WorkerOptions::new(Streams::Inherited));
+                    lead(starter, placement, first)
+                }),
+            )
+        }
     }
 }
 

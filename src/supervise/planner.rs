@@ -3,7 +3,7 @@
 use super::attended::{Attended, Sign};
 use super::{Link, Starter, Supervisor, WorkerOptions};
 use crate::base::Refusal;
-use crate::os::{self, Exit, exit};
+use crate::os::{self, Exit, Spawner, exit};
 use crate::plan::Arrangement;
 use crate::protocol::{Activity, Command, Notice, PlanRequest, Planned};
 use crate::suite::Suite;
@@ -22,7 +22,10 @@ impl Supervisor<'_> {
             return Ok(None);
         };
         self.planned = kept.map(|request| (request, planned.class_cases.clone()));
-        let suite = Suite::with_cases(self.settings.launch.binary.is_compat, &planned.class_cases)?;
+        let mut lists = planned.class_cases.iter();
+        let suite = self
+            .suite
+            .with_cases(&mut |_, _| Ok(lists.next().cloned().unwrap_or_default()))?;
         Ok(Some((suite, planned.arrangement)))
     }
 
@@ -32,7 +35,7 @@ impl Supervisor<'_> {
         (request.ordering.seed, request.is_for_later_round) = (seed, true);
         // Like the first worker that planned, this one gets nothing from the setups and fixtures, and
         // so it cannot go on to run tests.
-        let mut starter = Starter::new(self.settings);
+        let mut starter = Starter::new(self.settings, Spawner::default());
         starter.seed = seed;
         let options = WorkerOptions::new(self.placement.streams());
         let answer = self.ask(starter.start(&options).ok()?, request);

@@ -6,16 +6,17 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::link::{Endpoint, Link};
-use super::trial::TEMP_VARIABLES;
+use super::trial::temp_variables;
 use crate::base::seed;
 use crate::clues::ClueFolders;
-use crate::os::{Inheritance, Process, Streams};
+use crate::os::{Inheritance, Spawner, Streams};
 use crate::protocol::{CallSettings, Command, Hello, Omission, Provision};
 use crate::settings::{Mode, Settings};
 
 /// What every worker of a run is told.
 pub(super) struct Starter<'a> {
     pub(super) settings: &'a Settings,
+    pub(super) spawner: Spawner,
     /// The seed of the run, or of its current round.
     pub(super) seed: u64,
     start_folder: Option<PathBuf>,
@@ -51,9 +52,10 @@ impl WorkerOptions {
 }
 
 impl<'a> Starter<'a> {
-    pub(super) fn new(settings: &'a Settings) -> Self {
+    pub(super) fn new(settings: &'a Settings, spawner: Spawner) -> Self {
         Self {
             settings,
+            spawner,
             seed: settings.ordering.seed,
             start_folder: std::env::current_dir().ok(),
             attachments: super::attachments::folder(settings),
@@ -67,23 +69,14 @@ impl<'a> Starter<'a> {
         self.seed_was_read.load(Ordering::Relaxed)
     }
 
-    /// Returns what a worker or a reset inherits beside this process's own variables.
-    pub(super) fn inheritance(&self, temp_dir: Option<&std::path::Path>) -> Inheritance {
-        let mut inheritance = self.inheritance.clone();
-        if let Some(folder) = temp_dir {
-            for name in TEMP_VARIABLES {
-                inheritance.set(name, folder);
-            }
-        }
-        inheritance
-    }
-
     /// Starts a worker as a process.
     pub(super) fn start(&self, options: &WorkerOptions) -> io::Result<Link> {
-        let process = Process::start(
-            options.streams,
-            &self.inheritance(options.temp_dir.as_deref()),
-        )?;
+        let variables = options
+            .temp_dir
+            .as_deref()
+            .map(temp_variables)
+            .unwrap_or_default();
+        let process = (self.spawner).start(options.streams, &self.inheritance, &variables)?;
         Ok(self.greet(Endpoint::Process(process), options))
     }
 

@@ -1,6 +1,7 @@
 //! One trial of a search: its temporary folder, its reset and its worker.
 
 use std::ops::Range;
+use std::path::Path;
 use std::time::Duration;
 
 use super::locks::{self, Hold};
@@ -9,7 +10,7 @@ use super::{Keeper, Session, Starter, Supervisor, WorkerOptions, pool};
 use crate::api::TempDir;
 use crate::base::{Refusal, refuse};
 use crate::dispatch::{DispatchSettings, Observer};
-use crate::os::{self, Streams, exit};
+use crate::os::{self, Inheritance, Streams, exit};
 use crate::plan::{self, Claims, Plan, Root};
 use crate::protocol::Omission;
 use crate::settings::{Settings, least_isolation};
@@ -17,6 +18,15 @@ use crate::suite::defs::Isolation;
 
 /// The variables that name a process's folder for temporary files, on any platform.
 pub(super) const TEMP_VARIABLES: [&str; 3] = ["TMPDIR", "TMP", "TEMP"];
+
+/// Returns the variables that give a process this folder for its temporary files.
+pub(super) fn temp_variables(folder: &Path) -> Inheritance {
+    let mut variables = Inheritance::default();
+    for name in TEMP_VARIABLES {
+        variables.set(name, folder);
+    }
+    variables
+}
 
 /// Runs trials of one plan, from any thread.
 pub(crate) struct TrialRunner<'a> {
@@ -124,7 +134,8 @@ impl<'a> TrialRunner<'a> {
         let _held = (!self.reset_claims.is_empty())
             .then(|| Hold::wait_for(&self.reset_claims, &self.settings.running.lock_dir));
         if let Some(reset) = self.reset {
-            let inheritance = self.starter.inheritance(Some(&folder));
+            let mut inheritance = self.starter.inheritance.clone();
+            inheritance.add_variables(&temp_variables(&folder));
             let times = if reset.is_per_slot() {
                 self.slots_each
             } else {

@@ -17,10 +17,10 @@ use crate::suite::{CaseLists, Suite};
 use crate::{service, threads};
 
 /// Serves the supervisor that has started this process, and returns the exit code.
-pub(crate) fn serve_as_process(channels: io::Result<os::Channels>, is_compat: bool) -> u8 {
+pub(crate) fn serve_as_process(channels: io::Result<os::Channels>, suite: &'static Suite) -> u8 {
     let served = channels.and_then(|it| {
         let (commands, pipe) = (Box::new(it.commands), Box::new(it.messages));
-        serve(commands, pipe, Some(it.family), is_compat)
+        serve(commands, pipe, Some(it.family), suite)
     });
     if let Err(error) = &served {
         exit::say(format_args!("error: a worker could not start: {error}"));
@@ -34,7 +34,7 @@ pub(crate) fn serve(
     mut commands: Box<dyn Read + Send>,
     pipe: Box<dyn Pipe>,
     family: Option<os::Family>,
-    is_compat: bool,
+    suite: &'static Suite,
 ) -> io::Result<JoinHandle<()>> {
     let hello: Hello =
         receive(&mut commands).ok_or_else(|| io::Error::other("it has no parent"))?;
@@ -55,17 +55,20 @@ pub(crate) fn serve(
         threads::OWN_NAME,
         Box::new(move || shared.listen(&mut commands, service::catch_up)),
     )?;
-    work(hello, &uplink, is_compat)?;
+    work(hello, &uplink, suite)?;
     uplink.close();
     Ok(listener)
 }
 
-fn work(hello: Hello, uplink: &Uplink, is_compat: bool) -> io::Result<()> {
-    let at_start = Inheritance::current();
+fn work(hello: Hello, uplink: &Uplink, suite: &'static Suite) -> io::Result<()> {
     let mut job = uplink.next_job();
+    // A worker that begins with tests will never keep the setups, and so needs no record of this.
+    let at_start = matches!(job, Some(Job::Plan(_) | Job::Build(_)))
+        .then(Inheritance::current)
+        .unwrap_or_default();
     let (suite, cases) = match job.take() {
         None => return Ok(()),
-        Some(Job::Plan(request)) => match planning::plan(&request, uplink, is_compat) {
+        Some(Job::Plan(request)) => match planning::plan(&request, uplink, suite) {
             Some(planned) => planned,
             // The supervisor is to quit this worker, once it has read why there is no plan.
             None => {
@@ -75,8 +78,6 @@ fn work(hello: Hello, uplink: &Uplink, is_compat: bool) -> io::Result<()> {
         },
         other => {
             job = other;
-            let suite = Suite::without_cases(is_compat);
-            let suite = suite.map_err(|refusal| io::Error::other(refusal.to_string()))?;
             (suite, CaseLists::default())
         }
     };

@@ -18,9 +18,9 @@ const ORDERER: &str = "an orderer, or the `Debug` of a case,";
 pub(super) fn plan(
     request: &PlanRequest,
     uplink: &Uplink,
-    is_compat: bool,
+    suite: &'static Suite,
 ) -> Option<(&'static Suite, CaseLists)> {
-    let (answer, kept) = match try_to_plan(request, uplink, is_compat) {
+    let (answer, kept) = match try_to_plan(request, uplink, suite) {
         Ok((planned, suite, cases)) => (Ok(Box::new(planned)), Some((suite, cases))),
         Err(refusal) => (Err(refusal), None),
     };
@@ -34,7 +34,7 @@ pub(super) fn plan(
 fn try_to_plan(
     request: &PlanRequest,
     uplink: &Uplink,
-    is_compat: bool,
+    suite: &'static Suite,
 ) -> Result<(Planned, &'static Suite, CaseLists), Refusal> {
     let (mut class_cases, mut has_lists) = (Vec::new(), false);
     let mut announce_list = |place: String, id: &str| {
@@ -43,7 +43,7 @@ fn try_to_plan(
             "{place}: the list of cases of {id}"
         )));
     };
-    let suite = Suite::collect(is_compat, &mut |class, runs_on_request| {
+    let suite = suite.with_cases(&mut |class, runs_on_request| {
         announce_list(suite::place(&class.site, &class.def), class.def.name);
         let cases = suite::class_cases::evaluate(class, runs_on_request);
         end_if_forked(false);

@@ -34,6 +34,7 @@ pub const SWITCHES: &[&str] = &[
     "list",
     "no-capture",
     "no-deps",
+    "no-fork",
     "no-history",
     "nocapture",
     "order-bisect",

@@ -57,6 +57,16 @@ impl Inheritance {
         (self.variables.iter()).any(|(known, value)| known == name && has_value(value))
     }
 
+    /// Returns all the variables that a child of this process gets with these changes.
+    pub fn all_variables(&self) -> Vec<(OsString, OsString)> {
+        let mut all: Vec<_> = env::vars_os().collect();
+        for (name, value) in &self.variables {
+            all.retain(|(known, _)| known != name);
+            all.extend(value.clone().map(|value| (name.clone(), value)));
+        }
+        all
+    }
+
     /// Gives all this to the processes that the command starts.
     pub fn pass_to(&self, command: &mut Command) {
         for (name, value) in &self.variables {

@@ -28,6 +28,21 @@ mod portable;
 #[cfg(any(miri, not(any(unix, windows))))]
 pub use portable::*;
 
+#[cfg(not(all(
+    target_os = "linux",
+    target_env = "gnu",
+    any(target_arch = "x86_64", target_arch = "aarch64"),
+    not(miri)
+)))]
+mod spawner;
+#[cfg(not(all(
+    target_os = "linux",
+    target_env = "gnu",
+    any(target_arch = "x86_64", target_arch = "aarch64"),
+    not(miri)
+)))]
+pub use spawner::Spawner;
+
 use std::ffi::OsStr;
 use std::fs::File;
 use std::process::Command;
@@ -71,7 +86,7 @@ pub struct Channels {
     pub family: Family,
 }
 
-/// Returns `None` unless [`Process::start`] has started this process. Call it before there is any
+/// Returns `None` unless a [`Spawner`] has started this process. Call it before there is any
 /// other thread.
 pub fn worker_channels() -> Option<std::io::Result<Channels>> {
     let value = std::env::var(WORKER).ok()?;

@@ -30,7 +30,7 @@ impl Pipe for Outlet {
 pub struct Process(Infallible);
 
 impl Process {
-    pub fn start(_streams: Streams, _inheritance: &Inheritance) -> io::Result<Self> {
+    pub(crate) fn start(_streams: Streams, _inheritance: &Inheritance) -> io::Result<Self> {
         Err(unsupported())
     }
 

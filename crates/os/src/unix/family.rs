@@ -105,7 +105,7 @@ impl Family {
 }
 
 /// Sends SIGKILL to a process, or to a group if the id is negative.
-fn kill(id: i32) {
+pub(super) fn kill(id: i32) {
     // SAFETY: `kill` touches no memory.
     unsafe { libc::kill(id, libc::SIGKILL) };
 }

@@ -8,6 +8,12 @@ mod limits;
 mod process;
 mod signals;
 mod streams;
+#[cfg(all(
+    target_os = "linux",
+    target_env = "gnu",
+    any(target_arch = "x86_64", target_arch = "aarch64")
+))]
+mod template;
 mod watchers;
 
 pub use census::{ancestor, parent_invocation, thread_count};
@@ -22,4 +28,10 @@ pub use signals::{
     at_exit, blame_fatal_signals_on, catch_interrupts, exit_now, interrupts, name_fatal_signals,
 };
 pub use streams::{standard_output, write_error};
+#[cfg(all(
+    target_os = "linux",
+    target_env = "gnu",
+    any(target_arch = "x86_64", target_arch = "aarch64")
+))]
+pub use template::Spawner;
 pub use watchers::{is_traced, is_under_debugger, runner};

@@ -4,11 +4,11 @@ use std::io::{self, PipeReader, Read, Write};
 use std::os::fd::{AsFd, AsRawFd, OwnedFd};
 use std::os::unix::net::UnixStream;
 use std::os::unix::process::{CommandExt, ExitStatusExt};
-use std::process::{Child, Command};
+use std::process::{Command, ExitStatus};
 use std::time::{Duration, Instant};
 
 use super::channel::{readable, set_inherited};
-use super::family::{Family, MARK, has_ended};
+use super::family::{self, Family, MARK, has_ended};
 use super::{census, signals};
 use crate::{CAPTURED, Exit, Inheritance, Streams, WORKER};
 
@@ -21,7 +21,7 @@ const LAST_MOMENT: Duration = Duration::from_millis(500);
 /// A copy of this binary. Until it has been waited for, its id cannot go to another process, so
 /// signalling it is safe.
 pub struct Process {
-    child: Child,
+    id: u32,
     family: Family,
     /// Commands go down this socket. Nothing comes back on it but its end.
     control: UnixStream,
@@ -34,18 +34,15 @@ pub struct Process {
 }
 
 impl Process {
-    /// Starts a worker. One that inherits its streams finds its channels on other descriptors, so no
-    /// other thread may be starting a process at the same time.
-    pub fn start(streams: Streams, inheritance: &Inheritance) -> io::Result<Self> {
+    /// Starts a worker that loads the binary. One that inherits its streams finds its channels on other
+    /// descriptors, so no other thread may be starting a process at the same time.
+    pub(crate) fn start(streams: Streams, inheritance: &Inheritance) -> io::Result<Self> {
         signals::keep_statuses_of_children();
         let (control, their_control) = UnixStream::pair()?;
         let (output, their_output) = io::pipe()?;
         let theirs: [OwnedFd; 2] = [their_control.into(), their_output.into()];
-        let mut command = Command::new(census::own_executable()?);
-        let (mark, mut arguments) = (Family::new_mark(), std::env::args_os());
-        inheritance.pass_to(&mut command);
-        command.arg0(arguments.next().unwrap_or_default());
-        command.args(arguments).env(MARK, &mark);
+        let (mut command, mark) = (own_command(inheritance)?, Family::new_mark());
+        command.env(MARK, &mark);
         let child = match (streams, theirs) {
             (Streams::Captured, [control, output]) => {
                 command.env(WORKER, CAPTURED).stdin(control);
@@ -58,16 +55,27 @@ impl Process {
                 command.env(WORKER, format!("{control} {output}")).spawn()?
             }
         };
-        Ok(Self {
-            family: Family::of_child(child.id(), streams == Streams::Captured, mark),
-            child,
+        Ok(Self::new(child.id(), streams, mark, control, output))
+    }
+
+    /// Takes charge of this child, whose family has this mark.
+    pub(super) fn new(
+        id: u32,
+        streams: Streams,
+        mark: String,
+        control: UnixStream,
+        output: PipeReader,
+    ) -> Self {
+        Self {
+            id,
+            family: Family::of_child(id, streams == Streams::Captured, mark),
             control,
             output: Some(output),
             has_output: false,
             has_hung_up: false,
             asked: Instant::now(),
             is_waited_for: false,
-        })
+        }
     }
 
     /// A failure to send means that it has died, which [`Self::has_ended`] will show.
@@ -93,28 +101,28 @@ impl Process {
     pub fn has_ended(&mut self) -> bool {
         if self.asked.elapsed() >= ASKING_INTERVAL {
             self.asked = Instant::now();
-            self.has_hung_up |= has_ended(libc::P_PID, self.child.id()).unwrap_or(true);
+            self.has_hung_up |= has_ended(libc::P_PID, self.id).unwrap_or(true);
         }
         self.has_hung_up
     }
 
     /// Whether what traces this process traces that one too.
     pub fn is_traced(&self) -> bool {
-        census::tracer(Some(self.child.id())).is_some()
+        census::tracer(Some(self.id)).is_some()
     }
 
     /// Kills it and all that it started.
     pub fn kill(&mut self) -> Exit {
         self.family.kill();
         // It may not have made its group yet.
-        let _ = self.child.kill();
+        family::kill(self.id.cast_signed());
         self.wait()
     }
 
     /// How it ended, once [`Self::has_ended`] has said that it has.
     pub fn end(&mut self, kills_what_it_started: bool) -> Exit {
         let (start, mut pause) = (Instant::now(), Duration::from_micros(10));
-        while has_ended(libc::P_PID, self.child.id()) == Some(false) {
+        while has_ended(libc::P_PID, self.id) == Some(false) {
             if start.elapsed() > LAST_MOMENT {
                 return match self.kill() {
                     Exit::Other(_) => Exit::Replaced,
@@ -133,7 +141,7 @@ impl Process {
 
     fn wait(&mut self) -> Exit {
         self.is_waited_for = true;
-        match self.child.wait() {
+        match reap(self.id) {
             Ok(status) => match status.signal() {
                 None => Exit::Exited(status.code()),
                 Some(libc::SIGABRT) => Exit::Aborted,
@@ -152,6 +160,30 @@ impl Drop for Process {
             self.kill();
         }
     }
+}
+
+/// Returns the command that starts this binary again, with the same arguments.
+pub(super) fn own_command(inheritance: &Inheritance) -> io::Result<Command> {
+    let (mut command, mut arguments) =
+        (Command::new(census::own_executable()?), std::env::args_os());
+    inheritance.pass_to(&mut command);
+    command
+        .arg0(arguments.next().unwrap_or_default())
+        .args(arguments);
+    Ok(command)
+}
+
+/// Waits for this child to end. From then on its id may go to another process.
+pub(super) fn reap(id: u32) -> io::Result<ExitStatus> {
+    let mut status = 0;
+    // SAFETY: The call fills in `status`.
+    while unsafe { libc::waitpid(id.cast_signed(), &mut status, 0) } < 0 {
+        let error = io::Error::last_os_error();
+        if error.kind() != io::ErrorKind::Interrupted {
+            return Err(error);
+        }
+    }
+    Ok(ExitStatus::from_raw(status))
 }
 
 /// Waits until one of them has output or has ended, an interrupt comes, or time is up.

@@ -36,7 +36,7 @@ pub struct Process {
 impl Process {
     /// Starts a worker. One that inherits its streams finds its channels on other handles, so no other
     /// thread may be starting a process at the same time.
-    pub fn start(streams: Streams, inheritance: &Inheritance) -> io::Result<Self> {
+    pub(crate) fn start(streams: Streams, inheritance: &Inheritance) -> io::Result<Self> {
         let (their_control, control) = pipe::for_commands()?;
         let (output, their_output) = Inlet::new()?;
         let mut command = Command::new(std::env::current_exe()?);

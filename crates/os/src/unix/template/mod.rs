@@ -1,0 +1,178 @@
+//! The *template*: a process that has loaded this binary and does nothing but fork workers.
+//!
+//! A fork costs about a fifth of what loading the binary again does. The template has one thread, and
+//! has run none of the user's code but its static constructors. Whenever a fork could differ from a
+//! new process, there is no template, and each worker loads the binary.
+
+mod fitness;
+mod mail;
+mod server;
+mod sibling;
+
+use std::ffi::OsString;
+use std::io::{self, Read};
+use std::os::fd::{AsFd, OwnedFd};
+use std::os::unix::net::UnixStream;
+use std::process::Stdio;
+use std::sync::{Mutex, PoisonError};
+use std::time::Duration;
+
+use super::family::{Family, MARK};
+use super::process::{Process, own_command, reap};
+use super::signals;
+use crate::{Inheritance, Streams, WORKER};
+use mail::Order;
+
+/// The value of [`WORKER`] for a template that has loaded the binary itself.
+const TEMPLATE: &str = "template";
+
+/// A template that takes longer than this to fork a worker is given up.
+const PATIENCE: Duration = Duration::from_secs(5);
+
+/// Starts workers, as forks where that is possible. Any thread may use it.
+#[derive(Default)]
+pub struct Spawner(Mutex<Option<Template>>);
+
+/// The supervisor's end of a template.
+struct Template {
+    id: u32,
+    socket: UnixStream,
+    /// What it was started with, beside what the supervisor has.
+    inheritance: Inheritance,
+    /// A number that the last fork made from its `HashMap` seeds.
+    last_draw: Option<u64>,
+}
+
+impl Spawner {
+    /// Makes the template, as a copy of this process. Call it before this process has changed anything
+    /// that a test could see, and before it has made a `HashMap` with random seeds.
+    ///
+    /// **This call also returns in each worker that is forked.** There, as in a worker that has loaded
+    /// the binary, [`worker_channels`](crate::worker_channels) returns the worker's channels.
+    pub fn at_start() -> Self {
+        let template = match std::env::var_os(WORKER) {
+            None if fitness::can_be_copied() => Template::fork().ok().flatten(),
+            Some(role) if role == TEMPLATE => {
+                let is_fit = fitness::can_be_copied();
+                match io::stdin().as_fd().try_clone_to_owned() {
+                    Ok(socket) if is_fit => server::serve(socket.into()),
+                    _ => signals::exit_now(0),
+                }
+                None
+            }
+            _ => None,
+        };
+        Self(Mutex::new(template))
+    }
+
+    /// Starts a worker with the changes that the setups have made, and with these further variables.
+    pub fn start(
+        &self,
+        streams: Streams,
+        of_setups: &Inheritance,
+        variables: &Inheritance,
+    ) -> io::Result<Process> {
+        let mut whole = of_setups.clone();
+        whole.add_variables(variables);
+        let mut template = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        // The loader and the static constructors must see those changes too, as in a new process.
+        if template
+            .take_if(|it| it.inheritance != *of_setups)
+            .is_some()
+        {
+            *template = Template::load(of_setups).ok();
+        }
+        match template.as_mut().map(|it| it.start(streams, whole.clone())) {
+            Some(Ok(process)) => return Ok(process),
+            _ => *template = None,
+        }
+        drop(template);
+        Process::start(streams, &whole)
+    }
+}
+
+impl Template {
+    /// Forks this process. It returns `None` in each worker that the new template forks.
+    fn fork() -> io::Result<Option<Self>> {
+        signals::keep_statuses_of_children();
+        let (socket, theirs) = UnixStream::pair()?;
+        // SAFETY: This process has one thread, so its copy may go on to do anything.
+        match unsafe { libc::fork() } {
+            -1 => Err(io::Error::last_os_error()),
+            0 => {
+                drop(socket);
+                server::serve(theirs);
+                Ok(None)
+            }
+            id => Ok(Some(Self::new(id.cast_unsigned(), socket))),
+        }
+    }
+
+    /// Starts the binary anew, as a template.
+    fn load(inheritance: &Inheritance) -> io::Result<Self> {
+        let (socket, theirs) = UnixStream::pair()?;
+        let mut command = own_command(inheritance)?;
+        command.env(WORKER, TEMPLATE).stdin(OwnedFd::from(theirs));
+        command.stdout(Stdio::null()).stderr(Stdio::null());
+        let mut template = Self::new(command.spawn()?.id(), socket);
+        template.inheritance = inheritance.clone();
+        Ok(template)
+    }
+
+    fn new(id: u32, socket: UnixStream) -> Self {
+        Self {
+            id,
+            socket,
+            inheritance: Inheritance::default(),
+            last_draw: None,
+        }
+    }
+
+    fn start(&mut self, streams: Streams, mut inheritance: Inheritance) -> io::Result<Process> {
+        let ((mut control, their_control), (output, their_output)) =
+            (UnixStream::pair()?, io::pipe()?);
+        let mark = Family::new_mark();
+        inheritance.set(MARK, &mark);
+        let order = Order {
+            is_captured: streams == Streams::Captured,
+            environment: environment(&inheritance),
+        };
+        mail::send(
+            &self.socket,
+            &order,
+            [their_control.as_fd(), their_output.as_fd()],
+        )?;
+        drop((their_control, their_output));
+
+        // The fork answers with its id, and once it is ready, with its draw.
+        let (mut id, mut draw) = ([0; 4], [0; 8]);
+        control.set_read_timeout(Some(PATIENCE))?;
+        control.read_exact(&mut id)?;
+        let is_ready = control.read_exact(&mut draw);
+        let process = Process::new(u32::from_ne_bytes(id), streams, mark, control, output);
+        is_ready?;
+        let draw = Some(u64::from_ne_bytes(draw));
+        if std::mem::replace(&mut self.last_draw, draw) == draw {
+            return Err(io::Error::other(
+                "a static constructor has drawn the seeds of `HashMap`, which all forks would share",
+            ));
+        }
+        Ok(process)
+    }
+}
+
+impl Drop for Template {
+    fn drop(&mut self) {
+        super::family::kill(self.id.cast_signed());
+        let _ = reap(self.id);
+    }
+}
+
+/// Returns the variables of a child of this process, each as `NAME=value` and a zero byte.
+fn environment(inheritance: &Inheritance) -> OsString {
+    let mut entries = OsString::new();
+    for (name, value) in inheritance.all_variables() {
+        entries.extend([&*name, "=".as_ref(), &value, "\0".as_ref()]);
+    }
+    entries
+}
