@@ -21,6 +21,8 @@ mod expectations;
 #[cfg(unix)]
 mod first_errors;
 mod fixtures;
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+mod forks;
 mod hangs;
 mod history;
 mod isolation;

@@ -1,0 +1,113 @@
+//! Workers that are forked, which a test must not be able to tell from new processes.
+
+use std::collections::HashSet;
+
+use crate::support::{Cmd, Output, fixture, is_alive};
+
+fn isolated(arguments: &str) -> Cmd {
+    fixture!("forked", "--isolate process --test-threads 2").words(arguments)
+}
+
+/// Returns how many processes have loaded the binary.
+fn loads(output: &Output) -> usize {
+    output.read("loads").len()
+}
+
+fn has_seeds_of_its_own_everywhere(output: &Output) -> bool {
+    output.calls().iter().collect::<HashSet<_>>().len() == 6
+}
+
+#[test]
+fn the_binary_is_loaded_once_and_each_worker_has_its_own_statics_and_seeds() {
+    for flags in ["", "--nocapture", "--repeat 1"] {
+        let output = isolated("draws::").words(flags).run().exits(0);
+        assert_eq!(loads(&output), 1, "{flags}");
+        assert!(has_seeds_of_its_own_everywhere(&output), "{flags}");
+    }
+}
+
+#[test]
+fn a_search_forks_its_trials() {
+    let output = fixture!("forked", "start:: --order-check --order-jobs 2").run();
+    assert_eq!(loads(&output.exits(0)), 1);
+}
+
+#[test]
+fn a_fork_sees_what_a_new_process_sees() {
+    for flags in ["", "--nocapture", "--format json --nocapture"] {
+        let [forked, loaded] = ["0", "1"].map(|no_fork| {
+            let command = isolated("looks").words(flags);
+            let running = command.env("PROCESSION_NO_FORK", no_fork).start();
+            let supervisor = running.id();
+            let output = running.finish().exits(0);
+            assert_eq!(output.read("parent"), supervisor.to_string());
+            let mut seen = output.calls();
+            seen.sort();
+            (loads(&output), seen)
+        });
+        assert!(forked.0 == 1 && loaded.0 > 1, "{flags}");
+        assert_eq!(forked.1, loaded.1, "{flags}");
+    }
+    fixture!("forked", "is_known_to_the_c_library")
+        .run()
+        .exits(0)
+        .says("1 passed");
+}
+
+#[test]
+fn workers_load_the_binary_if_a_static_constructor_leaves_what_forks_would_lack_or_share() {
+    for (name, value) in [
+        ("CONSTRUCTOR", "thread"),
+        ("CONSTRUCTOR", "seeds"),
+        ("CONSTRUCTOR", "file"),
+        ("LLVM_PROFILE_FILE", "%p.profraw"),
+    ] {
+        let output = isolated("draws::").env(name, value).run().exits(0);
+        assert!(loads(&output) > 6, "{value}");
+        assert!(has_seeds_of_its_own_everywhere(&output), "{value}");
+    }
+}
+
+#[test]
+fn forking_can_be_switched_off_and_the_replay_keeps_that() {
+    let output = isolated("draws::").config("[run]\nfork = false").run();
+    assert!(loads(&output.exits(0)) > 6);
+    let output = fixture!("forked", "draws:: --test-threads 1 --no-fork")
+        .run()
+        .exits(101);
+    let mut replays = output.stdout.lines().filter(|it| it.contains("replay"));
+    assert!(
+        replays.any(|it| it.contains("--no-fork")),
+        "{}",
+        output.stdout
+    );
+}
+
+#[test]
+fn static_constructors_see_the_variables_of_setups() {
+    let output = isolated("start::").env("SETS", "1").run().exits(0);
+    assert_eq!(output.calls(), ["set"; 6]);
+    assert_eq!(loads(&output), 2);
+}
+
+#[test]
+fn what_a_static_constructor_has_left_in_a_buffer_is_printed_once() {
+    let output = isolated("draws:: --show-output")
+        .env("CONSTRUCTOR", "print")
+        .run();
+    assert_eq!(output.exits(0).stdout.matches("unfinished").count(), 1);
+}
+
+#[test]
+fn a_timeout_kills_the_daemon_of_its_test_and_no_other_worker() {
+    let output = isolated("hangs").run().exits(101);
+    let output = output.says("timed out").says("1 passed; 1 failed");
+    e2e::eventually("the daemon's end", || !is_alive(&output.calls()[0]));
+}
+
+#[test]
+fn a_run_goes_on_if_its_template_is_killed() {
+    let order = "linux::kills_the_template\nlinux::start::case_1\nlinux::start::case_2";
+    let command = isolated("--order-file order.txt").file("order.txt", order);
+    let output = command.run().exits(0).says("3 passed"); assert_eq!(loads(&output), 3);
+}
