@@ -46,12 +46,12 @@ pub const ROWS: &[Row] = &[
     Row { name: "peers", measure: peers, help: "Build and run under rstest, test-r and nextest, once each" },
 ];
 
-const COMPILE: Goal = Goal::new(0.65, 0.5);
+const COMPILE: Goal = Goal::new(0.65, 0.4);
 const COLD: Goal = Goal::new(1.3, 1.0);
-const RUN: Goal = Goal::new(0.12, 0.05);
+const RUN: Goal = Goal::new(0.2, 0.05);
 const FREE: Goal = Goal::new(0.2, 0.05);
 const ON_THREADS: Goal = Goal::new(1.0, 0.7);
-const IN_PROCESSES: Goal = Goal::new(0.5, 0.25);
+const IN_PROCESSES: Goal = Goal::new(0.12, 0.06);
 const COMPAT: Goal = Goal::new(1.0, 0.7);
 const COMPILE_FIXTURES: Goal = Goal::new(0.8, 0.5);
 const RUN_FIXTURES: Goal = Goal::new(1.5, 1.2);

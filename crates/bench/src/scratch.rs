@@ -6,12 +6,12 @@ use std::{fs, io};
 use crate::suite::{Harness, Suite};
 use crate::{Result, fixtures, source};
 
-/// With the features that procession asks for.
+/// The floor's dependencies: the five required packages, with the features that procession asks for.
 const REQUIRED: &str = r#"inventory = { version = "0.3", default-features = false }
 libtest-mimic = { version = "0.8", default-features = false }
 rand = { version = "0.10", default-features = false }
 serde = { version = "1", default-features = false }
-toml = { version = "1.1", default-features = false, features = ["parse", "serde"] }"#;
+toml = { version = "1.1", default-features = false, features = ["display", "parse", "serde"] }"#;
 
 pub fn checkout() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR"))
