@@ -123,7 +123,8 @@ impl fmt::Display for Job {
     }
 }
 
-fn binary(suite: Suite) -> Result<PathBuf> {
+/// Builds the test binary of a suite that has been generated, and returns its path.
+pub fn binary(suite: Suite) -> Result<PathBuf> {
     let binary = cargo::build(suite, &cargo::shared_target())?.binary;
     eprintln!("    {}", binary.display());
     Ok(binary)

@@ -9,6 +9,7 @@ mod options;
 mod probe;
 mod published;
 mod race;
+mod release;
 mod rows;
 mod scratch;
 mod source;

@@ -6,6 +6,7 @@ use crate::job::{Job, Work};
 use crate::options::Options;
 use crate::probe::Sample;
 use crate::race::Race;
+use crate::release::order_check;
 use crate::source::{SLEEP_MS, unequal_ms};
 use crate::suite::Harness::{Compat, Floor, Libtest, Procession, Rstest, TestR};
 use crate::suite::{Harness, Suite, TESTS_PER_CLASS};
@@ -39,6 +40,7 @@ pub const ROWS: &[Row] = &[
     Row { name: "scenarios", measure: scenarios, help: "Run classes that depend on one, and `parallel` cases, beside the shortest time possible" },
     Row { name: "edges", measure: edges, help: "Plan ten times as many classes with edges" },
     Row { name: "order", measure: order, help: "Check the order of classes that sleep, with 8 jobs beside one" },
+    Row { name: "order-check", measure: order_check, help: "Check the order of a fifth of the tests, beside the first release" },
     Row { name: "workspace", measure: workspace, help: "Run 20 binaries under `cargo procession run`, `cargo test` and nextest" },
     Row { name: "shared", measure: shared, help: "Run those with a shared fixture that takes a second to start" },
     Row { name: "shards", measure: shards, help: "Run them in 4 shards that are balanced by time" },

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::{fs, io};
 
 use crate::suite::{Harness, Suite};
-use crate::{Result, fixtures, source};
+use crate::{Result, fixtures, release, source};
 
 /// The floor's dependencies: the five required packages, with the features that procession asks for.
 const REQUIRED: &str = r#"inventory = { version = "0.3", default-features = false }
@@ -33,7 +33,10 @@ pub fn generate(suite: Suite) -> Result<()> {
     write(&folder.join("Cargo.toml"), &manifest(suite))?;
     write(&folder.join("src/lib.rs"), "")?;
     write(&folder.join("tests/suite.rs"), &source::of(suite))?;
-    if matches!(suite.harness(), Harness::Procession | Harness::Compat) {
+    if matches!(
+        suite.harness(),
+        Harness::Procession | Harness::Release | Harness::Compat
+    ) {
         // Keeps the checkout's own settings, such as its random order, away from the suite.
         write(&folder.join("harness.toml"), "")?;
     }
@@ -55,9 +58,14 @@ pub fn at(path: &Path) -> impl Fn(io::Error) -> String {
 /// The harness is no dev-dependency, so that `cargo build --lib` builds all but the test file.
 fn manifest(suite: Suite) -> String {
     let name = suite.name();
+    let release = format!(
+        r#"procession = {{ path = "../{}" }}"#,
+        release::folder_name()
+    );
     // The peers are pinned, so that tables from different days compare.
     let (dependency, uses_libtest) = match suite.harness() {
         Harness::Procession => (r#"procession = { path = "../../.." }"#, false),
+        Harness::Release => (&*release, false),
         Harness::Compat => (
             r#"procession-compat = { path = "../../../crates/compat" }"#,
             false,

@@ -40,7 +40,7 @@ pub fn of(suite: Suite) -> String {
             return fixtures::added_to(&of(Suite::Free(modules)), harness);
         }
         Suite::Postgres(_, tests) => fixtures::on_postgres(harness, tests),
-        Suite::Classes(Harness::Procession, classes) => (0..classes)
+        Suite::Classes(Harness::Procession | Harness::Release, classes) => (0..classes)
             .map(|index| class(index, &members(index, "test", "&mut self")))
             .collect(),
         Suite::EditedInModules(classes) => (0..classes)
@@ -79,7 +79,7 @@ pub fn of(suite: Suite) -> String {
         Suite::Chain(classes) => (0..classes).map(|index| link(index, classes - 1)).collect(),
     };
     let main = match harness {
-        Harness::Procession => "procession::main!();\n",
+        Harness::Procession | Harness::Release => "procession::main!();\n",
         Harness::Compat => COMPAT_MAIN,
         Harness::Floor => &floor_main(suite),
         Harness::TestR => "test_r::enable!();\n",
@@ -116,7 +116,7 @@ pub fn test_id(suite: Suite, test: usize) -> String {
     let (module, class) = (module_name(group), class_name(group));
     match (suite, suite.harness()) {
         (Suite::EditedInModules(_), _) => format!("{module}::{class}::{name}"),
-        (_, Harness::Procession) => format!("{class}::{name}"),
+        (_, Harness::Procession | Harness::Release) => format!("{class}::{name}"),
         _ => format!("{module}::{name}"),
     }
 }
@@ -131,7 +131,7 @@ fn module_name(index: usize) -> String {
 
 fn attribute(harness: Harness) -> &'static str {
     match harness {
-        Harness::Procession => "procession::test",
+        Harness::Procession | Harness::Release => "procession::test",
         Harness::Libtest | Harness::Compat => "test",
         Harness::Floor => "",
         Harness::Rstest => "rstest::rstest",

@@ -5,6 +5,8 @@ pub const TESTS_PER_CLASS: usize = 50;
 #[derive(Clone, Copy, PartialEq)]
 pub enum Harness {
     Procession,
+    /// The first release of procession.
+    Release,
     /// libtest's tests, through `procession-compat`.
     Compat,
     /// The least that a harness with the five required packages could do: it parses libtest's
@@ -19,6 +21,7 @@ impl Harness {
     pub fn name(self) -> &'static str {
         match self {
             Self::Procession => "procession",
+            Self::Release => "release",
             Self::Compat => "procession-compat",
             Self::Floor => "floor",
             Self::Libtest => "libtest",
