@@ -108,10 +108,7 @@ fn align(records: &mut [Record]) -> Duration {
             .saturating_sub(starts[&record.run]);
         longest =
             longest.max(offset + record.end.as_ref().map_or(Duration::ZERO, |it| it.duration));
-        let tries = record
-            .results
-            .iter_mut()
-            .flat_map(|it| it.earlier.iter_mut().chain([&mut it.last]));
+        let tries = record.results.iter_mut().flat_map(TestResult::tries_mut);
         let tries = tries.map(|it| (&mut it.start, it.duration, &mut it.slot));
         for (start, duration, slot) in tries.chain(
             record

@@ -127,8 +127,7 @@ fn add_clues(result: &TestResult, line: &mut Object<'_>) {
         });
     }
     line.text_if_any("stacks", &last.stacks);
-    let tries = result.earlier.iter().chain([last]);
-    let paths: Vec<String> = tries.flat_map(attached).collect();
+    let paths: Vec<String> = result.tries().flat_map(attached).collect();
     if !paths.is_empty() {
         line.texts("attachments", &paths);
     }

@@ -170,11 +170,7 @@ impl Document<'_, '_> {
             let names = path.map(|outer| &*catalogue.groups[outer].display_name);
             names.collect::<Vec<_>>().join(" / ")
         });
-        let tries = |result: &TestResult| {
-            let earlier = result.earlier.iter().map(|earlier| earlier.duration);
-            result.last.duration + earlier.sum()
-        };
-        let time = results.iter().map(tries).sum();
+        let time = results.iter().map(TestResult::total_duration).sum();
         self.open_totals("testsuite", &name, results.iter(), time);
         if let Some(seed) = &self.run.seed {
             let property = [("name", "order-seed"), ("value", &seed.value.to_string())];
@@ -313,9 +309,8 @@ fn explained(tried: &Try) -> String {
 
 /// Returns a line for each attachment of any try, since readers look only in the case's own output.
 fn attachment_lines(result: &TestResult) -> String {
-    let tries = result.earlier.iter().chain([&result.last]);
     let line = |path| format!("[[ATTACHMENT|{path}]]\n");
-    tries.flat_map(attached).map(line).collect()
+    result.tries().flat_map(attached).map(line).collect()
 }
 
 fn printed(tried: &Try) -> String {

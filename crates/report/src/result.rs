@@ -211,6 +211,21 @@ impl TestResult {
         }
     }
 
+    /// Returns all its tries, in the order in which they ran.
+    pub fn tries(&self) -> impl Iterator<Item = &Try> {
+        self.earlier.iter().chain([&self.last])
+    }
+
+    /// Returns all its tries, to be changed.
+    pub fn tries_mut(&mut self) -> impl Iterator<Item = &mut Try> {
+        self.earlier.iter_mut().chain([&mut self.last])
+    }
+
+    /// Returns how long all its tries took together.
+    pub fn total_duration(&self) -> Duration {
+        self.tries().map(|it| it.duration).sum()
+    }
+
     /// Returns whether the last try passed.
     pub fn is_passed(&self) -> bool {
         matches!(self.last.status, Status::Passed)

@@ -64,11 +64,11 @@ pub(super) fn of_all(
     results.sort_by_key(|(.., result)| (Standing::of(result), result.is_collateral));
     let (mut details, mut room) = (BTreeMap::new(), TextRoom(ALL_TEXTS));
     for &(node, binary, result) in results {
-        let tries = result.earlier.iter().chain([&result.last]);
+        let tries = result.tries().map(|it| of_try(it, &mut room, store));
         let advice = (result.advice.iter())
             .map(|it| (it.key.to_string(), readable(&it.label), readable(&it.text)));
         let detail = ResultDetail {
-            tries: (tries.map(|it| of_try(it, &mut room, store))).collect::<io::Result<_>>()?,
+            tries: tries.collect::<io::Result<_>>()?,
             advice: advice.collect(),
             remark: result.remark.as_deref().map(readable),
             cause: cause::candidates(result)

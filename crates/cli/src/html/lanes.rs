@@ -45,8 +45,7 @@ enum Band {
 impl Timeline {
     pub(super) fn new<'a>(tree: &PageTree<'a>, waits: &'a [(String, Wait)]) -> Self {
         let tries = tree.results.iter().flat_map(|&(node, _, result)| {
-            let tries = result.earlier.iter().chain([&result.last]);
-            tries.map(move |it| Bar {
+            result.tries().map(move |it| Bar {
                 node: Some(node),
                 kind: match it.status {
                     Status::Failed(_) => BarKind::Failed,

@@ -109,8 +109,7 @@ impl<'a> PageTree<'a> {
                     self.add(Some(branches.root), NodeKind::Process, &id, &id, None)
                 }
             };
-            let tries = result.earlier.iter().chain([&result.last]);
-            let time = micros(tries.map(|it| it.duration).sum());
+            let time = micros(result.total_duration());
             self.nodes[node].outcome = Some((Standing::of(result), time));
             self.results.push((node, &binary.name, result));
             // A fixture may be built many times, and what names it means the time that it failed.

@@ -65,9 +65,8 @@ impl Record {
                 .canonicalize()
                 .is_ok_and(|path| path.starts_with(&folder))
         };
-        for result in &mut self.results {
-            (result.earlier.iter_mut().chain([&mut result.last]))
-                .for_each(|it| it.attachments.retain(is_inside));
+        for tried in self.results.iter_mut().flat_map(TestResult::tries_mut) {
+            tried.attachments.retain(is_inside);
         }
     }
 

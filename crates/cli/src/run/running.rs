@@ -141,7 +141,7 @@ impl<'a> Running<'a> {
         session: &mut Session,
         progress: &Progress,
     ) -> Result<Ended> {
-        let time = self.start.elapsed();
+        let (time, weight) = (self.start.elapsed(), self.weight());
         self.follow(session, progress);
         let status: io::Result<ExitStatus> = self.group.and_then(|mut group| {
             let status = group.child().wait();
@@ -166,13 +166,10 @@ impl<'a> Running<'a> {
             progress.warn(&tail(&self.log));
         }
         progress.ended(&self.job.name, record.as_ref(), (is_green, time));
-        let tries = record
-            .iter()
-            .flat_map(|it| &it.results)
-            .flat_map(|it| it.earlier.iter().chain([&it.last]));
+        let results = record.iter().flat_map(|it| &it.results);
+        let seconds: f64 = results.map(|it| it.total_duration().as_secs_f64()).sum();
         Ok(Ended {
-            work: tries.map(|it| it.duration.as_secs_f64()).sum::<f64>()
-                * self.leases.len().max(1) as f64,
+            work: seconds * weight as f64,
             is_refused: !is_foreign
                 && status.is_ok_and(|it| it.code() == Some(procession_os::exit::REFUSED.into())),
             record,

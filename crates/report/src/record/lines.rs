@@ -101,20 +101,16 @@ pub(super) fn result(result: &TestResult, out: &mut String) {
     if let Subject::Class { class, .. } = result.subject {
         line.plain("class", class);
     }
-    line.objects(
-        "tries",
-        result.earlier.iter().chain([&result.last]),
-        one_try,
-    )
-    .text_if_any("remark", result.remark.as_deref().unwrap_or(""))
-    .text_if_any("expected", result.expected.map_or("", |it| it.word()))
-    .switch("is_collateral", result.is_collateral)
-    .switch("is_newly_failed", result.is_newly_failed)
-    .objects("advice", &result.advice, |advice, line| {
-        line.text("key", &advice.key)
-            .text("label", &advice.label)
-            .text("text", &advice.text);
-    });
+    line.objects("tries", result.tries(), one_try)
+        .text_if_any("remark", result.remark.as_deref().unwrap_or(""))
+        .text_if_any("expected", result.expected.map_or("", |it| it.word()))
+        .switch("is_collateral", result.is_collateral)
+        .switch("is_newly_failed", result.is_newly_failed)
+        .objects("advice", &result.advice, |advice, line| {
+            line.text("key", &advice.key)
+                .text("label", &advice.label)
+                .text("text", &advice.text);
+        });
 }
 
 fn one_try(tried: &Try, line: &mut Object<'_>) {

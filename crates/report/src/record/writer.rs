@@ -183,28 +183,16 @@ impl RecordWriter {
             .position()
             .map(|at| catalogue.units.partition_point(|it| it.end <= at));
         if let Some(time) = unit.and_then(|unit| self.unit_times.get_mut(unit)) {
-            *time += result
-                .earlier
-                .iter()
-                .chain([&result.last])
-                .map(|it| it.duration)
-                .sum();
+            *time += result.total_duration();
         }
         if let Subject::Class { class, .. } = result.subject {
             self.add_group(Some(class), catalogue);
         }
         let mut result = Cow::Borrowed(result);
-        if self.copies_attachments
-            && result
-                .earlier
-                .iter()
-                .chain([&result.last])
-                .any(|it| !it.attachments.is_empty())
-        {
-            let TestResult { earlier, last, .. } = result.to_mut();
-            let attachments = earlier
-                .iter_mut()
-                .chain([last])
+        if self.copies_attachments && result.tries().any(|it| !it.attachments.is_empty()) {
+            let attachments = result
+                .to_mut()
+                .tries_mut()
                 .flat_map(|it| &mut it.attachments);
             attachments.for_each(|attachment| self.copy(attachment));
         }
