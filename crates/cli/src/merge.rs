@@ -3,9 +3,7 @@
 use std::collections::{BTreeMap, HashMap, HashSet};
 use std::time::{Duration, SystemTime};
 
-use procession_report::{
-    BinaryResults, Catalogue, Entry, Expected, Status, Subject, Summary, TestResult, Wait,
-};
+use procession_report::{BinaryResults, Catalogue, Entry, Subject, Summary, TestResult, Wait};
 
 use crate::coverage::{Gaps, TOOL};
 use crate::record::{Record, ToolLine};
@@ -61,10 +59,7 @@ impl Merged {
         }
         for (name, combiner) in by_name {
             let binary = combiner.finish(name);
-            binary
-                .results
-                .iter()
-                .for_each(|result| count(result, &mut merged.summary));
+            merged.summary.count_results(&binary.results);
             merged.binaries.push(binary);
         }
         merged
@@ -248,20 +243,4 @@ fn intern(
         entries.push(entry);
         entries.len() - 1
     })
-}
-
-/// Adds a result to the counts, if it is one that counts.
-pub(crate) fn count(result: &TestResult, summary: &mut Summary) {
-    match result.last.status {
-        _ if !result.counts() => return,
-        Status::Passed => summary.passed += 1,
-        Status::Failed(_) => summary.failed += 1,
-        Status::Skipped(_) => summary.ignored += 1,
-    }
-    match result.expected {
-        Some(Expected::KnownFailure) => summary.known_failures += 1,
-        Some(Expected::Quarantined) => summary.quarantined += 1,
-        Some(Expected::Consequence) => summary.after_expected += 1,
-        None => {}
-    }
 }

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use procession_os::{Interrupt, exit};
 
-use crate::TestResult;
+use crate::{Expected, Status, TestResult};
 
 /// Something that has happened in a run.
 #[derive(Debug)]
@@ -117,7 +117,47 @@ pub struct Summary {
     pub rerun: Option<String>,
 }
 
+/// As much of a result as a [`Summary`] needs to count it.
+#[derive(Clone, Copy, Debug)]
+pub enum CountedAs {
+    /// It passed.
+    Passed,
+    /// It failed.
+    Failed,
+    /// It was skipped, perhaps because of a failure that was expected.
+    Skipped(Option<Expected>),
+}
+
 impl Summary {
+    /// Counts one more result.
+    pub fn count(&mut self, result: CountedAs) {
+        match result {
+            CountedAs::Passed => self.passed += 1,
+            CountedAs::Failed => self.failed += 1,
+            CountedAs::Skipped(expected) => {
+                self.ignored += 1;
+                match expected {
+                    Some(Expected::KnownFailure) => self.known_failures += 1,
+                    Some(Expected::Quarantined) => self.quarantined += 1,
+                    Some(Expected::Consequence) => self.after_expected += 1,
+                    None => {}
+                }
+            }
+        }
+    }
+
+    /// Counts those of these results that [count](TestResult::counts).
+    pub fn count_results(&mut self, results: &[TestResult]) {
+        for result in results {
+            match result.last.status {
+                _ if !result.counts() => {}
+                Status::Passed => self.count(CountedAs::Passed),
+                Status::Failed(_) => self.count(CountedAs::Failed),
+                Status::Skipped(_) => self.count(CountedAs::Skipped(result.expected)),
+            }
+        }
+    }
+
     /// Returns whether nothing has gone wrong.
     pub fn is_green(&self) -> bool {
         self.failed == 0 && self.interrupt.is_none() && !self.lost_report

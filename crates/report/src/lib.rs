@@ -33,7 +33,7 @@ mod xml;
 
 pub use catalogue::{Catalogue, Entry, EntryKind, Name, Place, UnitSpan};
 pub use clues::{Attachment, Checkpoint};
-pub use event::{Event, Seed, Summary, Wait, WaitCause};
+pub use event::{CountedAs, Event, Seed, Summary, Wait, WaitCause};
 pub use findings::{Coverage, FindingReports, SearchFinding, SearchSummary, Shortfall};
 pub use merged::{BinaryResults, print_merged, write_merged_junit};
 pub use out::Out;

@@ -7,7 +7,6 @@ use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 use procession_base::phrase::one_line;
 use procession_report::{ReportOptions, Summary};
 
-use crate::merge::count;
 use crate::record::Record;
 
 /// No more binaries than this get a line of their own.
@@ -87,10 +86,7 @@ impl Progress {
     ) {
         self.bar.inc(1);
         let mut counts = Summary::default();
-        record
-            .iter()
-            .flat_map(|it| &it.results)
-            .for_each(|result| count(result, &mut counts));
+        counts.count_results(record.map_or(&[], |it| &it.results));
         let Summary {
             passed,
             failed,
