@@ -13,7 +13,7 @@ mod stand_in;
 
 use std::num::NonZeroUsize;
 
-use anyhow::{Context, Result, anyhow, bail, ensure};
+use anyhow::{Context, Result, anyhow, bail};
 pub(crate) use arguments::TestArguments;
 use job::{Harness, Job};
 use memory::Memory;
@@ -48,11 +48,8 @@ pub(crate) fn run(options: &RunOptions) -> Result<u8> {
     let mut settings = RunSettings::new(options)?;
     let shard = settings.arguments.shard().map_err(|why| anyhow!("{why}"))?;
     let times = shard.and_then(|_| settings.arguments.anchor("shard-times"));
-    let real = |path: &Option<std::path::PathBuf>| path.as_ref()?.canonicalize().ok();
-    ensure!(
-        real(&times).is_none() || real(&times) != real(&settings.outputs.record),
-        "--shard-times reads the folder that --record writes, so the shards would not all read the same\n  move the earlier run's records to a folder of their own"
-    );
+    Dealer::check_folders(times.as_deref(), settings.outputs.record.as_deref())
+        .map_err(|why| anyhow!("{why}"))?;
     let mut session = Session::open("run", &settings.outputs, Some(settings.slots), shard)?;
     let dealer = Dealer::new(shard.map_or(1, |it| it.of), times.as_deref())
         .map_err(|why| anyhow!("{why}"))?;

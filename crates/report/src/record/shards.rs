@@ -76,6 +76,18 @@ impl Dealer {
         Ok(Self { shards, by_time })
     }
 
+    /// Refuses to take the times from the folder that the run records to. Each shard changes that
+    /// folder, so the shards would deal the units out differently.
+    pub fn check_folders(times: Option<&Path>, record: Option<&Path>) -> Result<(), Refusal> {
+        let real = |path: Option<&Path>| path?.canonicalize().ok();
+        if real(times).is_some_and(|times| Some(times) == real(record)) {
+            refuse!(
+                "--shard-times reads the folder that --record writes, so the shards would not all read the same\n  move the earlier run's records to a folder of their own"
+            );
+        }
+        Ok(())
+    }
+
     /// Returns the number of the shard that runs the unit with this key.
     pub fn shard_of(&self, key: u64) -> usize {
         let by_key = || (key % self.shards as u64) as usize + 1;
@@ -125,7 +137,18 @@ fn read_times(folder: &Path) -> Result<HashMap<u64, u64>, Refusal> {
 
 #[cfg(test)]
 mod tests {
+    use std::path::Path;
+
     use super::{Dealer, Shard, unit_key};
+
+    #[test]
+    fn the_times_cannot_come_from_the_folder_of_the_record() {
+        let folder = std::env::temp_dir();
+        let (same, missing) = (folder.join("."), Path::new("no such folder"));
+        assert!(Dealer::check_folders(Some(&folder), Some(&same)).is_err());
+        assert!(Dealer::check_folders(Some(&folder), Some(missing)).is_ok());
+        assert!(Dealer::check_folders(None, None).is_ok());
+    }
 
     #[test]
     fn a_shard_is_one_of_its_parts() {
