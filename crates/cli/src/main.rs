@@ -11,6 +11,7 @@ mod html;
 mod merge;
 mod options;
 mod record;
+mod report;
 mod run;
 mod session;
 mod step_summary;
@@ -28,7 +29,7 @@ fn main() -> ExitCode {
             .unwrap_or_else(|| match options::parse() {
                 Action::Run(options) => run::run(&options),
                 Action::Exec(options) => exec::exec(&options),
-                Action::Report(options) => conclude::report(&options),
+                Action::Report(options) => report::report(&options),
             });
     let code = outcome.unwrap_or_else(|error| {
         exit::say(format_args!("error: {error:#}"));
