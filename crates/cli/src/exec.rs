@@ -3,14 +3,14 @@
 use std::io::{self, IsTerminal};
 use std::process::{Command, Stdio};
 
-use anyhow::{Context, Result, anyhow};
+use anyhow::{Context, Result};
 use procession_base::hub::{HOLDER_VARIABLE, HUB_VARIABLE, RECORD_VARIABLE};
 use procession_base::phrase::shell_command;
 
-use crate::conclude::{conclude, default_look};
+use crate::conclude::{conclude, default_look, remove_old};
 use crate::options::ExecOptions;
-use crate::run::TestArguments;
 use crate::session::{POLL, Session};
+use crate::test_arguments::TestArguments;
 
 /// Returns the exit code.
 pub(crate) fn exec(options: &ExecOptions) -> Result<u8> {
@@ -20,15 +20,13 @@ pub(crate) fn exec(options: &ExecOptions) -> Result<u8> {
         .map(|word| word.to_string_lossy().into_owned())
         .collect();
     let name = format!("`{}`", shell_command(&words));
-    // The records of the other shards are to stay in the folder.
     let for_tests = words
-        .iter()
-        .skip_while(|word| *word != "--")
-        .skip(1)
-        .cloned();
-    let shard = TestArguments::split(&for_tests.collect::<Vec<_>>())
-        .shard()
-        .map_err(|why| anyhow!("{why}"))?;
+        .splitn(2, |word| word == "--")
+        .nth(1)
+        .unwrap_or_default();
+    // The session needs the shard, so that it leaves the records of the other shards in the folder.
+    let shard = TestArguments::split(for_tests).shard()?;
+    remove_old(&options.outputs);
     let mut session = Session::open("exec", &options.outputs, None, shard)?;
 
     let mut command = Command::new(&options.command[0]);

@@ -15,6 +15,7 @@ mod report;
 mod run;
 mod session;
 mod step_summary;
+mod test_arguments;
 mod wording;
 
 use std::process::ExitCode;

@@ -11,10 +11,10 @@ use procession_report::{
     UnitSpan, without_styles,
 };
 
-use super::TestArguments;
 use super::job::{Harness, Job};
 use super::libtest::{self, Case, Outcome, Printed};
 use crate::session::{Session, how, tail};
+use crate::test_arguments::TestArguments;
 
 /// The name of the one unit that such a binary is to the shards.
 pub(super) const UNIT: &str = "";

@@ -11,9 +11,9 @@ use cargo_metadata::{Artifact, TargetKind};
 use procession_base::hub::{HOLDER_VARIABLE, HUB_VARIABLE, RECORD_VARIABLE};
 use procession_base::phrase::shell_command;
 
-use super::TestArguments;
 use super::build::Replaced;
 use super::stand_in::Note;
+use crate::test_arguments::TestArguments;
 
 /// What runs the tests of a job.
 #[derive(Clone, Copy, PartialEq)]
@@ -139,6 +139,13 @@ impl Job {
                 job.name = format!("{}-{}", job.name, job.kind);
             }
         }
+    }
+
+    /// Returns whether it is sure to run all its tests. Only procession knows `--last-failed`.
+    pub(super) fn runs_all_tests(&self, arguments: &TestArguments) -> bool {
+        let runs_only_failed =
+            self.harness == Harness::Procession && arguments.is_on("last-failed");
+        !runs_only_failed && !arguments.may_leave_out_tests()
     }
 
     /// Returns the command that runs its tests. `threads` is for a harness that does not ask for slots.

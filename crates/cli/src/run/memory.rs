@@ -9,6 +9,7 @@ use procession_report::WholeFile;
 use serde::{Deserialize, Serialize};
 
 use super::job::Job;
+use super::running::Ended;
 
 #[derive(Default)]
 pub(super) struct Memory {
@@ -45,11 +46,11 @@ impl Memory {
     }
 
     /// A run that is not `is_complete` has left tests out, so it can only make a binary red.
-    pub(super) fn note(&mut self, job: &Job, work: f64, (is_green, is_complete): (bool, bool)) {
-        let known = self.binaries.entry(job.name.clone()).or_default();
-        known.is_green = is_green && (is_complete || known.is_green);
+    pub(super) fn note(&mut self, ended: &Ended<'_>, is_complete: bool) {
+        let known = self.binaries.entry(ended.job.name.clone()).or_default();
+        known.is_green = ended.is_green && (is_complete || known.is_green);
         if is_complete || known.work.is_none() {
-            known.work = Some(work);
+            known.work = Some(ended.work);
         }
     }
 

@@ -12,10 +12,11 @@ use procession_base::hub::{HUB_VARIABLE, Lease, RECORD_VARIABLE};
 use super::foreign::ForeignRecord;
 use super::job::{Harness, Job};
 use super::progress::Progress;
-use super::{RunSettings, TestArguments};
+use super::settings::RunSettings;
 use crate::children::Group;
 use crate::record::{Record, RecordReader, ToolLine};
 use crate::session::{Session, file_name, tail};
+use crate::test_arguments::TestArguments;
 
 pub(super) struct Running<'a> {
     pub(super) job: &'a Job,
@@ -34,8 +35,9 @@ pub(super) struct Running<'a> {
 }
 
 /// How a job has gone.
-pub(super) struct Ended {
-    /// It is `None` if there is none that can be read.
+pub(super) struct Ended<'a> {
+    pub(super) job: &'a Job,
+    /// It is `None` if the job has left no record that can be read.
     pub(super) record: Option<Record>,
     pub(super) is_green: bool,
     /// Its settings or its suite kept it from running any test.
@@ -140,7 +142,7 @@ impl<'a> Running<'a> {
         arguments: &TestArguments,
         session: &mut Session,
         progress: &Progress,
-    ) -> Result<Ended> {
+    ) -> Result<Ended<'a>> {
         let (time, weight) = (self.start.elapsed(), self.weight());
         self.follow(session, progress);
         let status: io::Result<ExitStatus> = self.group.and_then(|mut group| {
@@ -169,6 +171,7 @@ impl<'a> Running<'a> {
         let results = record.iter().flat_map(|it| &it.results);
         let seconds: f64 = results.map(|it| it.total_duration().as_secs_f64()).sum();
         Ok(Ended {
+            job: self.job,
             work: seconds * weight as f64,
             is_refused: !is_foreign
                 && status.is_ok_and(|it| it.code() == Some(procession_os::exit::REFUSED.into())),

@@ -11,11 +11,11 @@ use anyhow::Result;
 use procession_base::hub::{Hub, Lease};
 use procession_os as os;
 
-use super::RunSettings;
 use super::job::{Harness, Job};
 use super::memory::Memory;
 use super::progress::Progress;
 use super::running::{Ended, Running};
+use super::settings::RunSettings;
 use crate::record::ToolLine;
 use crate::session::{POLL, Session};
 
@@ -28,7 +28,7 @@ pub(super) fn run_all<'a>(
     settings: &RunSettings,
     memory: &Memory,
     session: &mut Session,
-) -> Result<Vec<(&'a Job, Ended)>> {
+) -> Result<Vec<Ended<'a>>> {
     let known: Vec<f64> = jobs.iter().filter_map(|job| memory.of(job).work).collect();
     // A job that has never run may be as slow as any.
     let work = |job: &Job| {
@@ -50,11 +50,11 @@ pub(super) fn run_all<'a>(
     };
 
     let progress = Progress::new(jobs.len(), settings.look);
-    let (mut running, mut ended) = (Vec::<Running<'_>>::new(), Vec::<(&Job, Ended)>::new());
+    let (mut running, mut ended) = (Vec::<Running<'_>>::new(), Vec::<Ended<'_>>::new());
     let (mut leases, mut drawn) = (Vec::new(), Instant::now());
     session.hub.set_crowded(true)?;
     while !(waiting.is_empty() && running.is_empty()) {
-        let has_failed = settings.fails_fast && ended.iter().any(|(_, it)| !it.is_green);
+        let has_failed = settings.fails_fast && ended.iter().any(|it| !it.is_green);
         if has_failed || os::interrupts().is_some() {
             let reason = if has_failed {
                 "a binary has failed"
@@ -90,10 +90,7 @@ pub(super) fn run_all<'a>(
         for at in (0..running.len()).rev() {
             if running[at].has_ended()? {
                 let job = running.remove(at);
-                ended.push((
-                    job.job,
-                    job.finish(&settings.arguments, session, &progress)?,
-                ));
+                ended.push(job.finish(&settings.arguments, session, &progress)?);
             }
         }
         if drawn.elapsed() > REDRAW {

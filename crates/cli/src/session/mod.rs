@@ -32,7 +32,6 @@ const LONGEST_OUTPUT: u64 = 64 << 10;
 /// One run of `run` or `exec`.
 pub(crate) struct Session {
     pub(crate) hub: Hub,
-    pub(crate) shard: Option<Shard>,
     pub(crate) own: OwnRecord,
     pub(crate) spool: Spool,
     holders: Holders,
@@ -59,7 +58,6 @@ impl Session {
         shard: Option<Shard>,
     ) -> Result<Self> {
         os::catch_interrupts();
-        crate::conclude::remove_old(outputs);
         let mut builder = tempfile::Builder::new();
         #[cfg(unix)]
         builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o700));
@@ -105,7 +103,6 @@ impl Session {
         });
         Ok(Self {
             hub,
-            shard,
             own,
             spool: Spool::default(),
             holders: Holders::default(),

@@ -3,6 +3,7 @@
 use std::env;
 use std::path::PathBuf;
 
+use anyhow::{Result, anyhow};
 use procession_base::Refusal;
 use procession_base::hub::SWITCHES;
 use procession_report::record::Shard;
@@ -21,7 +22,7 @@ const OF_LIBTEST: [&str; 8] = [
 
 #[derive(Clone, Default)]
 pub(crate) struct TestArguments {
-    pub(super) filters: Vec<String>,
+    pub(crate) filters: Vec<String>,
     /// Each flag without its dashes, and its value if it takes one. A short flag keeps one dash.
     flags: Vec<(String, Option<String>)>,
 }
@@ -50,65 +51,64 @@ impl TestArguments {
         arguments
     }
 
-    pub(super) fn has(&self, flag: &str) -> bool {
+    pub(crate) fn has(&self, flag: &str) -> bool {
         self.flags.iter().any(|(known, _)| known == flag)
     }
 
     /// Returns whether a switch is on, by its flag or by its variable.
-    pub(super) fn is_on(&self, flag: &str) -> bool {
+    pub(crate) fn is_on(&self, flag: &str) -> bool {
         self.has(flag)
             || variable(flag).is_some_and(|value| !["0", "false", "no", "off"].contains(&&*value))
     }
 
     /// Returns the value of a setting, from its flag or else from its variable.
-    pub(super) fn value(&self, flag: &str) -> Option<String> {
+    pub(crate) fn value(&self, flag: &str) -> Option<String> {
         let given = self.flags.iter().rfind(|(known, _)| known == flag);
         given.map_or_else(|| variable(flag), |(_, value)| value.clone())
     }
 
     /// Removes a flag, and returns its last value.
-    pub(super) fn take(&mut self, flag: &str) -> Option<String> {
+    pub(crate) fn take(&mut self, flag: &str) -> Option<String> {
         self.flags
             .extract_if(.., |(known, _)| known == flag)
             .last()?
             .1
     }
 
-    pub(super) fn set(&mut self, flag: &str, value: String) {
+    pub(crate) fn set(&mut self, flag: &str, value: String) {
         self.take(flag);
         self.flags.push((flag.to_owned(), Some(value)));
     }
 
-    pub(crate) fn shard(&self) -> Result<Option<Shard>, Refusal> {
-        self.value("shard")
-            .map(|text| text.parse().map_err(|why: Refusal| why.at("--shard")))
-            .transpose()
+    pub(crate) fn shard(&self) -> Result<Option<Shard>> {
+        let shard = self.value("shard").map(|text| text.parse()).transpose();
+        shard.map_err(|why: Refusal| anyhow!("{}", why.at("--shard")))
     }
 
     /// Makes the path of this setting absolute, since each binary runs in the folder of its package.
-    pub(super) fn anchor(&mut self, flag: &str) -> Option<PathBuf> {
+    pub(crate) fn make_absolute(&mut self, flag: &str) -> Option<PathBuf> {
         let path = std::path::absolute(self.value(flag)?).ok()?;
         self.set(flag, path.to_string_lossy().into_owned());
         Some(path)
     }
 
-    /// Returns whether they may leave out some test.
-    pub(super) fn narrows(&self) -> bool {
+    /// Returns whether some filter or flag selects only a part of the tests.
+    pub(crate) fn may_leave_out_tests(&self) -> bool {
         !self.filters.is_empty()
             || ["skip", "ignored", "exclude-should-panic"]
                 .iter()
                 .any(|flag| self.has(flag))
     }
 
-    pub(super) fn for_procession(&self) -> Vec<String> {
-        self.words(&|_| true)
+    pub(crate) fn for_procession(&self) -> Vec<String> {
+        self.words(|_| true)
     }
 
-    pub(super) fn for_libtest(&self) -> Vec<String> {
-        self.words(&|flag| OF_LIBTEST.contains(&flag))
+    pub(crate) fn for_libtest(&self) -> Vec<String> {
+        self.words(|flag| OF_LIBTEST.contains(&flag))
     }
 
-    fn words(&self, is_wanted: &dyn Fn(&str) -> bool) -> Vec<String> {
+    fn words(&self, is_wanted: impl Fn(&str) -> bool) -> Vec<String> {
         let mut words = Vec::new();
         for (flag, value) in self.flags.iter().filter(|(flag, _)| is_wanted(flag)) {
             match value {
