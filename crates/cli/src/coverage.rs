@@ -5,13 +5,7 @@ use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 use procession_base::phrase::counted;
 use procession_report::{Spool, Status, Subject, TestResult};
 
-use crate::record::{Record, ToolLine};
-
-/// What reports call the tool where a failure is no binary's.
-pub(crate) const TOOL: &str = "cargo procession";
-
-/// What the name of a holder's record has between the name of its binary and its number.
-pub(crate) const HOLDER_MARK: &str = "+fixtures-";
+use crate::record::{HOLDER_MARK, Record, TOOL, ToolLine};
 
 /// What the records do not say themselves.
 #[derive(Default)]

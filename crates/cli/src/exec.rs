@@ -54,7 +54,7 @@ pub(crate) fn exec(options: &ExecOptions) -> Result<u8> {
         }
     };
     session.children.release(group);
-    session.own.add_exit((&name, None), &Ok(status), None);
+    session.own.add_exit(&name, None, &Ok(status), None);
 
     let mut merged = session.close(Vec::new())?;
     if merged

@@ -8,6 +8,7 @@ mod conclude;
 mod coverage;
 mod exec;
 mod html;
+mod log;
 mod merge;
 mod options;
 mod record;

@@ -5,8 +5,8 @@ use std::time::{Duration, SystemTime};
 
 use procession_report::{BinaryResults, Catalogue, Entry, Subject, Summary, TestResult, Wait};
 
-use crate::coverage::{Gaps, TOOL};
-use crate::record::{Record, ToolLine};
+use crate::coverage::Gaps;
+use crate::record::{Record, TOOL, ToolLine};
 
 /// A whole run.
 ///

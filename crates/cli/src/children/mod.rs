@@ -90,10 +90,13 @@ impl Group {
     }
 }
 
-/// Continues a sentence that starts with the name of a process.
-pub(crate) fn describe(status: ExitStatus) -> String {
-    match status.code() {
-        Some(code) => format!("exited with code {code}"),
-        None => format!("was killed ({status})"),
+/// Continues a sentence that starts with the name of a process that has ended or could not start.
+pub(crate) fn describe_end(status: &io::Result<ExitStatus>) -> String {
+    match status {
+        Ok(status) => match status.code() {
+            Some(code) => format!("exited with code {code}"),
+            None => format!("was killed ({status})"),
+        },
+        Err(error) => format!("could not start ({error})"),
     }
 }

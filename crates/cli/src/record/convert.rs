@@ -22,7 +22,7 @@ use super::lines::{
 const LONGEST: f64 = 1e10;
 
 /// Where each group is in a record's catalogue, by the index that the file gives it.
-type Groups = HashMap<usize, usize>;
+pub(super) type Groups = HashMap<usize, usize>;
 
 pub(super) fn time(seconds: f64) -> Result<Duration> {
     ensure!((0.0..LONGEST).contains(&seconds), "{seconds} is no time");
@@ -67,7 +67,8 @@ fn group(index: usize, groups: &Groups) -> Result<usize> {
 
 pub(super) fn result(
     line: ResultLine,
-    (record, groups): (&Record, &Groups),
+    record: &Record,
+    groups: &Groups,
     spool: &mut Spool,
 ) -> Result<TestResult> {
     let position = || {

@@ -15,6 +15,12 @@ use procession_report::record::{Shard, attachments_of, files_in};
 use procession_report::{Attachment, Catalogue, Seed, Spool, Summary, TestResult, Wait};
 pub(crate) use reader::RecordReader;
 
+/// What reports call the tool where a failure is no binary's.
+pub(crate) const TOOL: &str = "cargo procession";
+
+/// What the name of a holder's record has between the name of its binary and its number.
+pub(crate) const HOLDER_MARK: &str = "+fixtures-";
+
 /// What one file says, as far as it has been read.
 #[derive(Default)]
 pub(crate) struct Record {

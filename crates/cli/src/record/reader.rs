@@ -1,6 +1,5 @@
 //! Reads a record line by line, also while it is being written.
 
-use std::collections::HashMap;
 use std::fs::File;
 use std::io::{BufRead, BufReader};
 use std::path::Path;
@@ -10,7 +9,7 @@ use procession_report::record::VERSION;
 use procession_report::{EntryKind, Seed, Spool, slow};
 
 use super::Record;
-use super::convert::{self, time};
+use super::convert::{self, Groups, time};
 use super::lines::{EntryLine, Line};
 
 pub(crate) struct RecordReader {
@@ -21,8 +20,7 @@ pub(crate) struct RecordReader {
     partial: Vec<u8>,
     /// How many lines have been read.
     lines: usize,
-    /// Where each group is in the record's catalogue, by the index that the file gives it.
-    groups: HashMap<usize, usize>,
+    groups: Groups,
 }
 
 impl RecordReader {
@@ -35,7 +33,7 @@ impl RecordReader {
             file: None,
             partial: Vec::new(),
             lines: 0,
-            groups: HashMap::new(),
+            groups: Groups::new(),
         }
     }
 
@@ -131,7 +129,7 @@ impl RecordReader {
                 })
             }
             Line::Result(line) => {
-                let result = convert::result(line, (record, &self.groups), spool)?;
+                let result = convert::result(line, record, &self.groups, spool)?;
                 record.results.push(result);
             }
             Line::Wait(line) => record.waits.push(convert::wait(line)?),

@@ -55,7 +55,7 @@ pub(super) fn build(for_cargo: &[OsString], session: &mut Session) -> Result<Opt
     let (mut artifacts, _) = (artifacts.join().unwrap_or_default(), relay.join());
     session
         .own
-        .add_exit(("the build", None), &Ok(status), Some(&log));
+        .add_exit("the build", None, &Ok(status), Some(&log));
     if !status.success() {
         return Ok(None);
     }

@@ -13,7 +13,9 @@ use procession_report::{
 
 use super::job::{Harness, Job};
 use super::libtest::{self, Case, Outcome, Printed};
-use crate::session::{Session, how, tail};
+use crate::children::describe_end;
+use crate::log::tail;
+use crate::session::Session;
 use crate::test_arguments::TestArguments;
 
 /// The name of the one unit that such a binary is to the shards.
@@ -42,7 +44,8 @@ impl ForeignRecord {
     /// part of the whole time.
     pub(super) fn close(
         mut self,
-        (job, arguments): (&Job, &TestArguments),
+        job: &Job,
+        arguments: &TestArguments,
         status: &io::Result<ExitStatus>,
         log: &Path,
     ) -> io::Result<()> {
@@ -102,7 +105,7 @@ impl ForeignRecord {
         for (at, case) in printed.cases.iter().enumerate() {
             let is_whole_binary = job.harness == Harness::Unknown;
             let heading = if is_whole_binary || case.outcome == Outcome::Open {
-                format!("the binary {}", how(status))
+                format!("the binary {}", describe_end(status))
             } else {
                 String::new()
             };
@@ -128,7 +131,7 @@ impl ForeignRecord {
             };
             let mut result = TestResult::failed(
                 Subject::Process,
-                format!("the binary {}{detail}", how(status)),
+                format!("the binary {}{detail}", describe_end(status)),
             );
             (result.last.output, result.advice) = (spool.store(&tail(log)), vec![replay(None)]);
             self.writer.add(&Event::Result(result), &catalogue);

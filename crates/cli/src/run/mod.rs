@@ -24,7 +24,7 @@ pub(crate) use stand_in::stand_in;
 
 use crate::conclude::{conclude, remove_old};
 use crate::options::RunOptions;
-use crate::record::{Record, ToolLine};
+use crate::record::Record;
 use crate::session::Session;
 use crate::test_arguments::TestArguments;
 
@@ -42,10 +42,8 @@ pub(crate) fn run(options: &RunOptions) -> Result<u8> {
         let merged = session.close(Vec::new())?;
         return Ok(conclude(merged, &outputs, settings.look));
     };
-    session.own.add(&ToolLine::Built {
-        names: jobs.iter().map(|job| job.name.clone()).collect(),
-    });
-    session.own.restart_clock();
+    let names = jobs.iter().map(|job| job.name.clone());
+    session.own.add_built(names.collect());
     // A binary of procession's runs in every shard and picks its own units. Any other is dealt out whole.
     let is_in_shard = |job: &&Job| {
         let number = dealer.shard_of(unit_key(&job.name, foreign::UNIT));
@@ -92,10 +90,9 @@ fn run_jobs<'a>(
     };
     if !ended.iter().all(is_idle) || procession_os::interrupts().is_some() {
         for job in green {
-            session.own.add(&ToolLine::LeftOut {
-                name: job.name.clone(),
-                reason: "they were green last time".to_owned(),
-            });
+            session
+                .own
+                .add_left_out(&job.name, "they were green last time");
         }
         return Ok(ended);
     }

@@ -82,7 +82,8 @@ impl Progress {
         &self,
         name: &str,
         record: Option<&Record>,
-        (is_green, time): (bool, Duration),
+        is_green: bool,
+        time: Duration,
     ) {
         self.bar.inc(1);
         let mut counts = Summary::default();

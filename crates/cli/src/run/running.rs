@@ -14,8 +14,9 @@ use super::job::{Harness, Job};
 use super::progress::Progress;
 use super::settings::RunSettings;
 use crate::children::Group;
-use crate::record::{Record, RecordReader, ToolLine};
-use crate::session::{Session, file_name, tail};
+use crate::log::tail;
+use crate::record::{Record, RecordReader};
+use crate::session::{Session, record_file_name};
 use crate::test_arguments::TestArguments;
 
 pub(super) struct Running<'a> {
@@ -54,15 +55,12 @@ impl<'a> Running<'a> {
         session: &mut Session,
     ) -> Result<Self> {
         let (arguments, shows_output) = (&settings.arguments, settings.shows_output);
-        let (file, hub) = (file_name(&session.hub, &job.name), &session.hub);
+        let (file, hub) = (record_file_name(&session.hub, &job.name), &session.hub);
         let (path, log) = (
             hub.settings.records.join(&file),
             hub.folder.join(format!("{file}.log")),
         );
-        session.own.add(&ToolLine::Expected {
-            name: job.name.clone(),
-            file: file.clone(),
-        });
+        session.own.add_expected(&job.name, &file);
         let is_own = job.harness == Harness::Procession;
         let (mut command, output) = (
             job.command(arguments, (!is_own).then_some(leases.len())),
@@ -152,10 +150,11 @@ impl<'a> Running<'a> {
         });
         let is_foreign = self.foreign.is_some();
         if let Some(foreign) = self.foreign {
-            foreign.close((self.job, arguments), &status, &self.log)?;
+            foreign.close(self.job, arguments, &status, &self.log)?;
         }
         session.own.add_exit(
-            (&self.job.name, Some(&self.file)),
+            &self.job.name,
+            Some(&self.file),
             &status,
             (!is_foreign).then_some(&*self.log),
         );
@@ -167,7 +166,7 @@ impl<'a> Running<'a> {
         {
             progress.warn(&tail(&self.log));
         }
-        progress.ended(&self.job.name, record.as_ref(), (is_green, time));
+        progress.ended(&self.job.name, record.as_ref(), is_green, time);
         let results = record.iter().flat_map(|it| &it.results);
         let seconds: f64 = results.map(|it| it.total_duration().as_secs_f64()).sum();
         Ok(Ended {

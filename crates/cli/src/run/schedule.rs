@@ -16,7 +16,6 @@ use super::memory::Memory;
 use super::progress::Progress;
 use super::running::{Ended, Running};
 use super::settings::RunSettings;
-use crate::record::ToolLine;
 use crate::session::{POLL, Session};
 
 /// How often the records are followed and the progress is drawn.
@@ -62,10 +61,7 @@ pub(super) fn run_all<'a>(
                 "the run was interrupted"
             };
             for job in waiting.drain(..) {
-                session.own.add(&ToolLine::LeftOut {
-                    name: job.name.clone(),
-                    reason: reason.to_owned(),
-                });
+                session.own.add_left_out(&job.name, reason);
             }
             leases.clear();
         }

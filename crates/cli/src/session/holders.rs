@@ -12,16 +12,18 @@ use anyhow::Result;
 use procession_base::hub::{HOLDER_VARIABLE, HUB_VARIABLE, HoldRequest, Hub, RECORD_VARIABLE};
 use procession_os as os;
 
-use super::{OwnRecord, POLL, file_name, how, tail};
-use crate::children::{Children, Group};
-use crate::coverage::HOLDER_MARK;
-use crate::record::ToolLine;
+use super::{OwnRecord, POLL, record_file_name};
+use crate::children::{Children, Group, describe_end};
+use crate::log::tail;
+use crate::record::HOLDER_MARK;
 
 /// The holders, each at its number.
 #[derive(Default)]
 pub(super) struct Holders(Vec<Holder>);
 
 struct Holder {
+    /// The hub knows it by this number.
+    number: usize,
     /// The name of its binary.
     name: String,
     /// The file of its record.
@@ -40,30 +42,16 @@ impl Holders {
         own: &mut OwnRecord,
     ) -> Result<()> {
         while let Some(request) = hub.request(self.0.len()) {
-            let number = self.0.len();
-            let (name, file) = (
-                request.name.clone(),
-                file_name(hub, &format!("{}{HOLDER_MARK}{number}", request.name)),
-            );
-            own.add(&ToolLine::Expected {
-                name: name.clone(),
-                file: file.clone(),
-            });
-            let log = hub.folder.join(format!("holder-{number}.stderr"));
-            let mut holder = Holder {
-                name,
-                file,
-                log,
-                group: None,
-            };
-            match holder.start(request, (hub, number), children) {
+            let mut holder = Holder::new(self.0.len(), &request.name, hub);
+            own.add_expected(&holder.name, &holder.file);
+            match holder.start(request, hub, children) {
                 Ok(group) => holder.group = Some(group),
-                Err(error) => holder.note_end(&Err(error), (hub, number), own)?,
+                Err(error) => holder.note_end(&Err(error), hub, own)?,
             }
             self.0.push(holder);
         }
-        for number in 0..self.0.len() {
-            self.0[number].reap((hub, number), children, own)?;
+        for holder in &mut self.0 {
+            holder.reap(hub, children, own)?;
         }
         Ok(())
     }
@@ -75,7 +63,8 @@ impl Holders {
         children: &mut Children,
         own: &mut OwnRecord,
     ) -> Result<()> {
-        for (number, holder) in self.0.iter_mut().enumerate().rev() {
+        for holder in self.0.iter_mut().rev() {
+            // The end of its input tells a holder to drop its fixtures.
             drop(holder.group.as_mut().and_then(Group::take_input));
             while let Some(group) = &mut holder.group {
                 // The first Ctrl-C asks for just this teardown.
@@ -85,7 +74,7 @@ impl Holders {
                     group.pass_on_interrupts();
                 }
                 std::thread::sleep(POLL);
-                holder.reap((hub, number), children, own)?;
+                holder.reap(hub, children, own)?;
             }
         }
         Ok(())
@@ -93,12 +82,17 @@ impl Holders {
 }
 
 impl Holder {
-    fn start(
-        &self,
-        request: HoldRequest,
-        (hub, number): (&Hub, usize),
-        children: &mut Children,
-    ) -> io::Result<Group> {
+    fn new(number: usize, binary: &str, hub: &Hub) -> Self {
+        Self {
+            number,
+            name: binary.to_owned(),
+            file: record_file_name(hub, &format!("{binary}{HOLDER_MARK}{number}")),
+            log: hub.folder.join(format!("holder-{number}.stderr")),
+            group: None,
+        }
+    }
+
+    fn start(&self, request: HoldRequest, hub: &Hub, children: &mut Children) -> io::Result<Group> {
         let (program, arguments) = request
             .words
             .split_first()
@@ -111,7 +105,7 @@ impl Holder {
             .envs(request.variables);
         command
             .env(HUB_VARIABLE, &hub.folder)
-            .env(HOLDER_VARIABLE, number.to_string())
+            .env(HOLDER_VARIABLE, self.number.to_string())
             .env(RECORD_VARIABLE, &self.file);
         command
             .stdin(Stdio::piped())
@@ -120,24 +114,14 @@ impl Holder {
         children.start(&mut command, true)
     }
 
-    fn reap(
-        &mut self,
-        place: (&Hub, usize),
-        children: &mut Children,
-        own: &mut OwnRecord,
-    ) -> Result<()> {
-        if let Some(status) = self
-            .group
-            .as_mut()
-            .map(Group::status)
-            .transpose()?
-            .flatten()
+    /// Notes the end of the process, if it has just ended.
+    fn reap(&mut self, hub: &Hub, children: &mut Children, own: &mut OwnRecord) -> Result<()> {
+        if let Some(group) = &mut self.group
+            && let Some(status) = group.status()?
+            && let Some(group) = self.group.take()
         {
-            self.group
-                .take()
-                .into_iter()
-                .for_each(|group| children.release(group));
-            self.note_end(&Ok(status), place, own)?;
+            children.release(group);
+            self.note_end(&Ok(status), hub, own)?;
         }
         Ok(())
     }
@@ -145,15 +129,15 @@ impl Holder {
     fn note_end(
         &self,
         status: &io::Result<ExitStatus>,
-        (hub, number): (&Hub, usize),
+        hub: &Hub,
         own: &mut OwnRecord,
     ) -> Result<()> {
-        own.add_exit((&self.name, Some(&self.file)), status, Some(&self.log));
+        own.add_exit(&self.name, Some(&self.file), status, Some(&self.log));
         let _ = os::write_error(tail(&self.log).as_bytes());
-        let _ = fs::remove_file(hub.log_path(number));
+        let _ = fs::remove_file(hub.log_path(self.number));
         // A holder that has lost its fixtures has said how.
-        if hub.ended(number).is_none() {
-            hub.set_ended(number, how(status))?;
+        if hub.ended(self.number).is_none() {
+            hub.set_ended(self.number, describe_end(status))?;
         }
         Ok(())
     }
