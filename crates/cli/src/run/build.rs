@@ -12,18 +12,11 @@ use anyhow::{Context, Result, bail, ensure};
 use cargo_metadata::{Artifact, Message};
 use procession_os as os;
 
+use super::cargo_arguments::CargoArguments;
 use super::job::Job;
+use super::replaced::Replaced;
 use super::stand_in::{NOTES_VARIABLE, RUNNER, RUSTDOC_VARIABLE, read_notes};
 use crate::session::{POLL, Session};
-
-/// What cargo would have used in place of this program.
-pub(super) struct Replaced {
-    /// The user's runner with its arguments. It is empty if there is none.
-    pub(super) runner: Vec<OsString>,
-    pub(super) rustdoc: OsString,
-    /// The variables that only cargo was to see.
-    pub(super) variables: Vec<OsString>,
-}
 
 /// Returns the jobs, or `None` if the build has failed.
 pub(super) fn build(for_cargo: &[OsString], session: &mut Session) -> Result<Option<Vec<Job>>> {
@@ -60,13 +53,12 @@ pub(super) fn build(for_cargo: &[OsString], session: &mut Session) -> Result<Opt
         return Ok(None);
     }
 
-    let mut jobs = Vec::new();
+    let (mut jobs, arguments) = (Vec::new(), CargoArguments::new(for_cargo));
     for note in read_notes(&notes) {
         let artifact = note
-            .words
-            .first()
-            .and_then(|program| artifacts.remove(&real(&note.folder.join(program))));
-        jobs.push(Job::new(note, artifact.as_ref(), &replaced, for_cargo));
+            .executable()
+            .and_then(|it| artifacts.remove(&real(&it)));
+        jobs.push(Job::new(note, artifact.as_ref(), &replaced, &arguments));
     }
     if let Some(binary) = artifacts.keys().next() {
         bail!(
@@ -78,39 +70,17 @@ pub(super) fn build(for_cargo: &[OsString], session: &mut Session) -> Result<Opt
     Ok(Some(jobs))
 }
 
+/// Returns a `cargo test` that takes this program for its runner and for rustdoc, and what those were before.
 fn command(for_cargo: &[OsString], notes: &Path) -> Result<(Command, Replaced)> {
-    let words: Vec<_> = for_cargo
-        .iter()
-        .map(|word| word.to_string_lossy())
-        .collect();
-    let has = |flag: &str| {
-        words
-            .iter()
-            .any(|word| word.split('=').next() == Some(flag))
-    };
+    let arguments = CargoArguments::new(for_cargo);
     for flag in ["--no-run", "--message-format"] {
         ensure!(
-            !has(flag),
+            !arguments.has(flag),
             "`cargo procession run` does not take {flag}\n  use `cargo test` for that"
         );
     }
-    let after = |(flag, value): (&_, &_)| {
-        Some(value)
-            .filter(|_| flag == "--target")
-            .map(ToString::to_string)
-    };
-    let attached = words
-        .iter()
-        .filter_map(|word| word.strip_prefix("--target="))
-        .map(str::to_owned);
-    let named: Vec<String> = words
-        .iter()
-        .zip(words.iter().skip(1))
-        .filter_map(after)
-        .chain(attached)
-        .collect();
     let config = cargo_config2::Config::load().context("cannot read cargo's configuration")?;
-    let [target] = &*config.build_target_for_config(&named)? else {
+    let [target] = &*config.build_target_for_config(arguments.targets())? else {
         bail!("`cargo procession run` takes one --target at a time");
     };
     let runner = config
@@ -127,7 +97,7 @@ fn command(for_cargo: &[OsString], notes: &Path) -> Result<(Command, Replaced)> 
     command
         .args(["test", "--message-format=json-render-diagnostics"])
         .args(for_cargo);
-    if !has("--color")
+    if !arguments.has("--color")
         && env::var_os("CARGO_TERM_COLOR").is_none()
         && env::var_os("NO_COLOR").is_none()
         && std::io::stderr().is_terminal()

@@ -11,7 +11,8 @@ use procession_report::{
     UnitSpan, without_styles,
 };
 
-use super::job::{Harness, Job};
+use super::harness::Harness;
+use super::job::Job;
 use super::libtest::{self, Case, Outcome, Printed};
 use crate::children::describe_end;
 use crate::log::tail;

@@ -1,31 +1,19 @@
 //! One test binary, or the doctests of one package, and how to start it.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::ffi::{OsStr, OsString};
-use std::fs::{self, File};
-use std::io::Read;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::Command;
 
 use cargo_metadata::{Artifact, TargetKind};
 use procession_base::hub::{HOLDER_VARIABLE, HUB_VARIABLE, RECORD_VARIABLE};
 use procession_base::phrase::shell_command;
 
-use super::build::Replaced;
+use super::cargo_arguments::CargoArguments;
+use super::harness::Harness;
+use super::replaced::Replaced;
 use super::stand_in::Note;
 use crate::test_arguments::TestArguments;
-
-/// What runs the tests of a job.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Harness {
-    Procession,
-    /// A release of procession that cannot join this run. It prints what libtest does.
-    OtherRelease,
-    Libtest,
-    Rustdoc,
-    /// Nothing is known of its flags or its output.
-    Unknown,
-}
 
 pub(super) struct Job {
     /// What reports call it, such as `shop.api`.
@@ -48,65 +36,24 @@ impl Job {
         note: Note,
         artifact: Option<&Artifact>,
         replaced: &Replaced,
-        for_cargo: &[OsString],
+        for_cargo: &CargoArguments,
     ) -> Self {
-        let mut variables: HashMap<_, _> = note.variables.into_iter().collect();
-        for name in &replaced.variables {
-            variables.remove(name);
-            variables.extend(std::env::var_os(name).map(|value| (name.clone(), value)));
-        }
+        let variables = replaced.restore_variables(&note);
         let package = variables
             .get(OsStr::new("CARGO_PKG_NAME"))
             .map(|it| it.to_string_lossy().into_owned())
             .unwrap_or_default();
-        let executable = note
-            .words
-            .first()
-            .filter(|_| !note.is_rustdoc)
-            .map(|it| note.folder.join(it));
-        let (kind, target, harness, words) = match &executable {
-            None => {
-                let target = note
-                    .words
-                    .iter()
-                    .skip_while(|word| *word != "--crate-name")
-                    .nth(1);
-                let target = target.map_or(package.clone(), |it| it.to_string_lossy().into_owned());
-                (
-                    "doc",
-                    target,
-                    Harness::Rustdoc,
-                    rustdoc_words(note.words, replaced),
-                )
-            }
-            Some(path) => {
-                let stem = || {
-                    path.file_stem()
-                        .unwrap_or_default()
-                        .to_string_lossy()
-                        .into_owned()
-                };
-                let (kind, target) = artifact
-                    .map_or_else(|| ("test", stem()), |it| (kind(it), it.target.name.clone()));
-                let harness = match artifact.is_some_and(|it| uses_libtest(it, kind)) {
-                    true => Harness::Libtest,
-                    false => harness_in(path),
-                };
-                // `cargo -q` asks for dots, which do not name the tests.
-                let words = note.words.into_iter().filter(|word| word != "--quiet");
-                (
-                    kind,
-                    target,
-                    harness,
-                    replaced.runner.iter().cloned().chain(words).collect(),
-                )
-            }
+        let (kind, target) = target(&note, artifact, &package);
+        let executable = note.executable();
+        let harness = match &executable {
+            Some(path) => Harness::of(path, artifact, kind),
+            None => Harness::Rustdoc,
         };
         let mut by_cargo = ["cargo", "test", "-p", &package, &format!("--{kind}")]
             .map(str::to_owned)
             .to_vec();
         by_cargo.extend((!matches!(kind, "lib" | "doc")).then(|| target.clone()));
-        by_cargo.extend(build_options(for_cargo));
+        by_cargo.extend(for_cargo.how_to_build());
         let suffix = if kind == "doc" { "-doc" } else { "" };
         let name = format!("{package}.{}{suffix}", target.replace('-', "_"));
         Self {
@@ -114,7 +61,7 @@ impl Job {
             harness,
             kind,
             executable,
-            words,
+            words: replaced.restore_words(&note),
             folder: note.folder,
             variables,
             by_cargo,
@@ -133,7 +80,7 @@ impl Job {
             )
         };
         jobs.sort_by(|a, b| (&a.name, rank(a)).cmp(&(&b.name, rank(b))));
-        let mut taken = std::collections::HashSet::new();
+        let mut taken = HashSet::new();
         for job in jobs {
             while !taken.insert(job.name.clone()) {
                 job.name = format!("{}-{}", job.name, job.kind);
@@ -165,7 +112,6 @@ impl Job {
             .get(OsStr::new("RUST_TEST_THREADS"))
             .and_then(|it| it.to_str()?.parse().ok());
         let threads = threads.map(|count| count.min(most.unwrap_or(usize::MAX)));
-        let mut own = arguments.clone();
         let of_libtest = || {
             threads
                 .map(|count| format!("--test-threads={count}"))
@@ -175,13 +121,14 @@ impl Job {
         match self.harness {
             Harness::Procession => command.args(arguments.for_procession()),
             Harness::OtherRelease => {
+                let mut own = arguments.clone();
                 for flag in ["shard", "shard-times"] {
                     own.take(flag);
                 }
                 own.set("format", "pretty".to_owned());
-                threads
-                    .into_iter()
-                    .for_each(|count| own.set("test-threads", count.to_string()));
+                if let Some(count) = threads {
+                    own.set("test-threads", count.to_string());
+                }
                 command.args(own.for_procession())
             }
             Harness::Libtest => command.args(of_libtest()),
@@ -195,32 +142,17 @@ impl Job {
 
     /// Returns the command that runs one of its tests again, or else all.
     pub(super) fn replay(&self, test: Option<&str>, arguments: &TestArguments) -> String {
-        let mut words = self.by_cargo.clone();
-        let ignored = ["ignored", "include-ignored"]
-            .into_iter()
-            .filter(|flag| arguments.has(flag));
-        let selection: Vec<String> = match (test, self.harness) {
-            // rustdoc splits a filter at its spaces, so the name of the item has to do.
-            (Some(test), Harness::Rustdoc) => test
-                .split(" - ")
-                .nth(1)
-                .unwrap_or(test)
-                .split(' ')
-                .take(1)
-                .filter(|it| !it.starts_with('('))
-                .map(str::to_owned)
-                .collect(),
+        let mut selection = match (test, self.harness) {
+            (Some(test), Harness::Rustdoc) => Vec::from_iter(doctest_filter(test)),
             (Some(test), Harness::Libtest) => vec![test.to_owned(), "--exact".to_owned()],
             _ => arguments.filters.clone(),
         };
-        let selection: Vec<String> = selection
-            .into_iter()
-            .chain(
-                ignored
-                    .filter(|_| self.harness != Harness::Unknown)
-                    .map(|flag| format!("--{flag}")),
-            )
-            .collect();
+        for flag in ["ignored", "include-ignored"] {
+            if arguments.has(flag) && self.harness != Harness::Unknown {
+                selection.push(format!("--{flag}"));
+            }
+        }
+        let mut words = self.by_cargo.clone();
         words.extend((!selection.is_empty()).then(|| "--".to_owned()));
         shell_command(&[words, selection].concat())
     }
@@ -236,100 +168,27 @@ fn kind(artifact: &Artifact) -> &'static str {
     }
 }
 
-/// cargo's messages do not say whether a target has `harness = false`, so this reads the manifest.
-fn uses_libtest(artifact: &Artifact, kind: &str) -> bool {
-    let text = fs::read_to_string(&artifact.manifest_path).unwrap_or_default();
-    let manifest: toml::Table = text.parse().unwrap_or_default();
-    let table = match manifest.get(kind) {
-        Some(toml::Value::Array(tables)) => tables
-            .iter()
-            .find(|it| it.get("name").and_then(toml::Value::as_str) == Some(&artifact.target.name)),
-        other => other,
-    };
-    table.and_then(|it| it.get("harness")?.as_bool()) != Some(false)
-}
-
-/// Tells the harness from the names of variables in the binary. Starting it to ask could run its tests.
-fn harness_in(executable: &Path) -> Harness {
-    /// Every release of procession has this text.
-    const OF_ANY_RELEASE: &str = "PROCESSION_LOCK_DIR";
-    const OVERLAP: usize = 64;
-
-    let (mut harness, mut bytes) = (Harness::Unknown, Vec::new());
-    let Ok(mut file) = File::open(executable) else {
-        return harness;
-    };
-    while (&mut file)
-        .take(1 << 18)
-        .read_to_end(&mut bytes)
-        .is_ok_and(|count| count > 0)
-    {
-        let has = |text: &str| memchr::memmem::find(&bytes, text.as_bytes()).is_some();
-        if has(HUB_VARIABLE) {
-            return Harness::Procession;
-        } else if has(OF_ANY_RELEASE) {
-            harness = Harness::OtherRelease;
-        }
-        bytes.drain(..bytes.len().saturating_sub(OVERLAP));
-    }
-    harness
-}
-
-/// Returns rustdoc's command, with the user's runner in place of this program.
-fn rustdoc_words(arguments: Vec<OsString>, replaced: &Replaced) -> Vec<OsString> {
-    let (mut words, mut arguments) = (
-        vec![replaced.rustdoc.clone()],
-        arguments.into_iter().peekable(),
-    );
-    while let Some(word) = arguments.next() {
-        match word.to_str() {
-            Some(flag @ ("--test-runtool" | "--runtool")) => {
-                arguments.next();
-                for (at, part) in replaced.runner.iter().enumerate() {
-                    words.extend([
-                        if at == 0 {
-                            word.clone()
-                        } else {
-                            format!("{flag}-arg").into()
-                        },
-                        part.clone(),
-                    ]);
-                }
-            }
-            Some("--test-runtool-arg" | "--runtool-arg") => _ = arguments.next(),
-            // cargo would turn these messages into text.
-            Some("--error-format") => _ = arguments.next(),
-            Some(flag) if flag.starts_with("--error-format=") || flag.starts_with("--json=") => {}
-            Some("--test-args") if arguments.next_if(|it| it == "--quiet").is_some() => {}
-            _ => words.push(word),
+/// Returns the kind and the name of the target that cargo was about to test.
+fn target(note: &Note, artifact: Option<&Artifact>, package: &str) -> (&'static str, String) {
+    let text = |word: &OsStr| word.to_string_lossy().into_owned();
+    match (note.executable(), artifact) {
+        (Some(_), Some(artifact)) => (kind(artifact), artifact.target.name.clone()),
+        (Some(path), None) => ("test", text(path.file_stem().unwrap_or_default())),
+        (None, _) => {
+            let mut words = note.words.iter().skip_while(|word| *word != "--crate-name");
+            (
+                "doc",
+                words
+                    .nth(1)
+                    .map_or_else(|| package.to_owned(), |it| text(it)),
+            )
         }
     }
-    words
 }
 
-/// Returns those of cargo's options that say how to build, and not what.
-fn build_options(for_cargo: &[OsString]) -> Vec<String> {
-    const SWITCHES: [&str; 4] = ["--release", "-r", "--all-features", "--no-default-features"];
-    const WITH_VALUE: [&str; 6] = [
-        "--features",
-        "-F",
-        "--profile",
-        "--target",
-        "--target-dir",
-        "--manifest-path",
-    ];
-    let (mut words, mut options) = (
-        for_cargo.iter().map(|it| it.to_string_lossy().into_owned()),
-        Vec::new(),
-    );
-    while let Some(word) = words.next() {
-        if WITH_VALUE.contains(&&*word) {
-            options.extend([word].into_iter().chain(words.next()));
-        } else if SWITCHES.contains(&&*word)
-            || WITH_VALUE.contains(&word.split('=').next().unwrap_or_default())
-        {
-            options.push(word);
-        }
-    }
-    options
+/// Returns the filter that selects a doctest such as `src/lib.rs - shop::pay (line 7)`. rustdoc splits a
+/// filter at its spaces, so the name of the item has to do. The doctests of a crate's root have none.
+fn doctest_filter(test: &str) -> Option<String> {
+    let item = test.split(" - ").nth(1).unwrap_or(test).split(' ').next()?;
+    (!item.starts_with('(')).then(|| item.to_owned())
 }

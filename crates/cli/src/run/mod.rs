@@ -1,18 +1,23 @@
 //! `cargo procession run`: builds the tests, and runs all their binaries side by side.
 
 mod build;
+mod cargo_arguments;
 mod foreign;
+mod harness;
 mod job;
 mod libtest;
 mod memory;
 mod progress;
+mod replaced;
 mod running;
 mod schedule;
 mod settings;
 mod stand_in;
 
 use anyhow::{Result, anyhow};
-use job::{Harness, Job};
+use cargo_arguments::CargoArguments;
+use harness::Harness;
+use job::Job;
 use memory::Memory;
 use procession_base::hub::Hub;
 use procession_base::phrase::shell_command;
@@ -111,12 +116,7 @@ fn run_jobs<'a>(
 /// Returns the command that runs what has failed, unless the run keeps no history.
 fn rerun(options: &RunOptions, settings: &RunSettings) -> Option<String> {
     let mut words = ["cargo", "procession", "run"].map(str::to_owned).to_vec();
-    words.extend(
-        options
-            .for_cargo
-            .iter()
-            .map(|word| word.to_string_lossy().into_owned()),
-    );
+    words.extend(CargoArguments::new(&options.for_cargo).words);
     words.push("--".to_owned());
     words.extend((!settings.arguments.has("last-failed")).then(|| "--last-failed".to_owned()));
     words.extend(settings.arguments.for_procession());

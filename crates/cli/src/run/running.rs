@@ -10,7 +10,8 @@ use anyhow::Result;
 use procession_base::hub::{HUB_VARIABLE, Lease, RECORD_VARIABLE};
 
 use super::foreign::ForeignRecord;
-use super::job::{Harness, Job};
+use super::harness::Harness;
+use super::job::Job;
 use super::progress::Progress;
 use super::settings::RunSettings;
 use crate::children::Group;

@@ -11,7 +11,8 @@ use anyhow::Result;
 use procession_base::hub::{Hub, Lease};
 use procession_os as os;
 
-use super::job::{Harness, Job};
+use super::harness::Harness;
+use super::job::Job;
 use super::memory::Memory;
 use super::progress::Progress;
 use super::running::{Ended, Running};

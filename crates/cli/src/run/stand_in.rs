@@ -31,6 +31,14 @@ pub(super) struct Note {
     pub(super) variables: Vec<(OsString, OsString)>,
 }
 
+impl Note {
+    /// Returns the path of the test binary, or `None` for rustdoc.
+    pub(super) fn executable(&self) -> Option<PathBuf> {
+        let program = self.words.first().filter(|_| !self.is_rustdoc)?;
+        Some(self.folder.join(program))
+    }
+}
+
 procession_base::wire_structs!(Note: is_rustdoc words folder variables;);
 
 /// Leaves a note and returns the exit code, if cargo has started this process in one of the two roles.
