@@ -41,8 +41,7 @@ impl ForeignRecord {
         })
     }
 
-    /// Adds what the binary has printed to `log`. libtest does not time its tests, so each gets an equal
-    /// part of the whole time.
+    /// Records what the binary has printed to `log`.
     pub(super) fn close(
         mut self,
         job: &Job,
@@ -50,31 +49,14 @@ impl ForeignRecord {
         status: &io::Result<ExitStatus>,
         log: &Path,
     ) -> io::Result<()> {
-        let (duration, is_success) = (
-            self.start.elapsed(),
-            status.as_ref().is_ok_and(ExitStatus::success),
-        );
-        let printed = match job.harness {
-            Harness::Unknown => {
-                let outcome = if is_success {
-                    Outcome::Passed
-                } else {
-                    Outcome::Failed
-                };
-                Printed {
-                    cases: vec![Case {
-                        name: job.name.clone(),
-                        outcome,
-                        output: tail(log),
-                    }],
-                    filtered_out: 0,
-                    is_whole: true,
-                }
-            }
-            _ => libtest::parse(&without_styles(&String::from_utf8_lossy(&std::fs::read(
-                log,
-            )?))),
+        let duration = self.start.elapsed();
+        let exit = ForeignExit {
+            job,
+            arguments,
+            status,
+            log,
         };
+        let printed = exit.printed()?;
         let catalogue = Catalogue {
             target: job.name.clone().into(),
             tests: printed.cases.iter().map(entry).collect(),
@@ -86,65 +68,108 @@ impl ForeignRecord {
             ..Catalogue::default()
         };
         self.writer.start_earlier(duration);
-        self.writer.add(
-            &Event::Started {
-                seed: None,
-                notes: Vec::new(),
-                forecast: None,
-            },
-            &catalogue,
-        );
+        let started = Event::Started {
+            seed: None,
+            notes: Vec::new(),
+            forecast: None,
+        };
+        self.writer.add(&started, &catalogue);
 
         let (mut spool, mut has_failure) = (Spool::default(), false);
-        let replay = |test| Advice {
-            label: "replay".into(),
-            key: "replay".into(),
-            text: job.replay(test, arguments),
-        };
+        // libtest does not time its tests, so each gets an equal part of the whole time.
         let part = duration / u32::try_from(printed.cases.len().max(1)).unwrap_or(u32::MAX);
         let mut start = Duration::ZERO;
         for (at, case) in printed.cases.iter().enumerate() {
-            let is_whole_binary = job.harness == Harness::Unknown;
-            let heading = if is_whole_binary || case.outcome == Outcome::Open {
-                format!("the binary {}", describe_end(status))
-            } else {
-                String::new()
-            };
-            let mut result = TestResult::failed(Subject::Test(at), heading);
-            match &case.outcome {
-                Outcome::Passed => result.last.status = Status::Passed,
-                Outcome::Ignored(reason) => result.last.status = Status::Skipped(reason.clone()),
-                // An earlier release of procession has printed a replay of its own.
-                _ if job.harness == Harness::OtherRelease => {}
-                _ => result.advice.push(replay(Some(&case.name))),
-            }
+            let mut result = exit.result_of(case, at, &mut spool);
             has_failure |= result.is_failed();
-            result.last.output = spool.store(case.output.trim_end_matches('\n'));
             (result.last.start, result.last.duration, result.last.slot) = (start, part, Some(0));
             start += part;
             self.writer.add(&Event::Result(result), &catalogue);
         }
-        if !printed.is_whole || !(is_success || has_failure) {
-            let detail = if printed.is_whole {
-                ""
-            } else {
-                ", and what it has printed does not account for all its tests"
-            };
-            let mut result = TestResult::failed(
-                Subject::Process,
-                format!("the binary {}{detail}", describe_end(status)),
-            );
-            (result.last.output, result.advice) = (spool.store(&tail(log)), vec![replay(None)]);
+        if !printed.is_whole || !(exit.is_success() || has_failure) {
+            let result = exit.failure_of_process(printed.is_whole, &mut spool);
             self.writer.add(&Event::Result(result), &catalogue);
         }
-        self.writer.add(
-            &Event::Finished(Summary {
-                duration,
-                ..Summary::default()
-            }),
-            &catalogue,
-        );
+        let end = Summary {
+            duration,
+            ..Summary::default()
+        };
+        self.writer.add(&Event::Finished(end), &catalogue);
         self.writer.flush()
+    }
+}
+
+/// All that is known of such a binary when it has ended.
+struct ForeignExit<'a> {
+    job: &'a Job,
+    arguments: &'a TestArguments,
+    status: &'a io::Result<ExitStatus>,
+    log: &'a Path,
+}
+
+impl ForeignExit<'_> {
+    fn is_success(&self) -> bool {
+        self.status.as_ref().is_ok_and(ExitStatus::success)
+    }
+
+    /// A binary with an unknown harness counts as one test, which its exit code decides.
+    fn printed(&self) -> io::Result<Printed> {
+        if self.job.harness != Harness::Unknown {
+            let bytes = std::fs::read(self.log)?;
+            return Ok(libtest::parse(&without_styles(&String::from_utf8_lossy(
+                &bytes,
+            ))));
+        }
+        let whole_binary = Case {
+            name: self.job.name.clone(),
+            outcome: match self.is_success() {
+                true => Outcome::Passed,
+                false => Outcome::Failed,
+            },
+            output: tail(self.log),
+        };
+        Ok(Printed {
+            cases: vec![whole_binary],
+            filtered_out: 0,
+            is_whole: true,
+        })
+    }
+
+    fn result_of(&self, case: &Case, position: usize, spool: &mut Spool) -> TestResult {
+        let heading = match self.job.harness == Harness::Unknown || case.outcome == Outcome::Open {
+            true => format!("the binary {}", describe_end(self.status)),
+            false => String::new(),
+        };
+        let mut result = TestResult::failed(Subject::Test(position), heading);
+        match &case.outcome {
+            Outcome::Passed => result.last.status = Status::Passed,
+            Outcome::Ignored(reason) => result.last.status = Status::Skipped(reason.clone()),
+            // An earlier release of procession has printed a replay of its own.
+            _ if self.job.harness == Harness::OtherRelease => {}
+            _ => result.advice.push(self.replay(Some(&case.name))),
+        }
+        result.last.output = spool.store(case.output.trim_end_matches('\n'));
+        result
+    }
+
+    /// Returns the failure of a binary whose tests do not explain how it has ended.
+    fn failure_of_process(&self, has_printed_all: bool, spool: &mut Spool) -> TestResult {
+        let mut heading = format!("the binary {}", describe_end(self.status));
+        if !has_printed_all {
+            heading += ", and what it has printed does not account for all its tests";
+        }
+        let mut result = TestResult::failed(Subject::Process, heading);
+        result.last.output = spool.store(&tail(self.log));
+        result.advice.push(self.replay(None));
+        result
+    }
+
+    fn replay(&self, test: Option<&str>) -> Advice {
+        Advice {
+            label: "replay".into(),
+            key: "replay".into(),
+            text: self.job.replay(test, self.arguments),
+        }
     }
 }
 

@@ -27,6 +27,15 @@ pub(super) enum Outcome {
     Open,
 }
 
+/// The counts in the line that ends a run.
+#[derive(Clone, Copy)]
+struct PrintedCounts {
+    failed: usize,
+    /// How many tests have passed, failed or been ignored.
+    total: usize,
+    filtered_out: usize,
+}
+
 pub(super) fn parse(text: &str) -> Printed {
     let (mut printed, mut lines) = (Printed::default(), text.lines());
     let announced = |line: &str| {
@@ -44,26 +53,25 @@ pub(super) fn parse(text: &str) -> Printed {
             .iter()
             .filter(|it| it.outcome == Outcome::Failed)
             .count();
-        printed.is_whole &=
-            counts.is_some_and(|it| it[0] + it[1] + it[2] == cases.len() && it[1] == failed);
-        printed.filtered_out += counts.map_or(0, |it| it[4]);
+        printed.is_whole &= counts.is_some_and(|it| it.total == cases.len() && it.failed == failed);
+        printed.filtered_out += counts.map_or(0, |it| it.filtered_out);
         printed.cases.extend(cases);
     }
     printed
 }
 
-/// Reads up to the summary, and also returns its five counts.
+/// Reads up to the summary, and also returns its counts.
 fn one_run<'a>(
     lines: &mut impl Iterator<Item = &'a str>,
     announced: usize,
-) -> (Vec<Case>, Option<[usize; 5]>) {
+) -> (Vec<Case>, Option<PrintedCounts>) {
     let (mut cases, mut by_name) = (Vec::<Case>::new(), HashMap::new());
     // The heading of the section that shows output, and the case whose output is being read.
     let (mut section, mut shown) = (None, None::<usize>);
     for line in lines {
         // A test may print the summary of another binary.
         if let Some(counts) =
-            summary(line).filter(|it| [announced, cases.len()].contains(&(it[0] + it[1] + it[2])))
+            summary(line).filter(|it| [announced, cases.len()].contains(&it.total))
         {
             // What a test's child prints can tear a line. Then the list of failures tells.
             for case in cases.iter_mut().filter(|it| it.outcome == Outcome::Open) {
@@ -120,8 +128,8 @@ fn case(line: &str) -> Option<Case> {
     })
 }
 
-/// Returns how many tests have passed, failed, been ignored, been measured and been filtered out.
-fn summary(line: &str) -> Option<[usize; 5]> {
+/// Returns `None` unless the line is the one that ends a run.
+fn summary(line: &str) -> Option<PrintedCounts> {
     let counts = line
         .strip_prefix("test result: ")?
         .split_once(". ")?
@@ -131,11 +139,14 @@ fn summary(line: &str) -> Option<[usize; 5]> {
     let counts: Option<Vec<u32>> = counts
         .map(|part| part.split(' ').next()?.parse().ok())
         .collect();
-    Some(
-        <[u32; 5]>::try_from(counts?)
-            .ok()?
-            .map(|count| count as usize),
-    )
+    let [passed, failed, ignored, _measured, filtered_out] = <[u32; 5]>::try_from(counts?)
+        .ok()?
+        .map(|count| count as usize);
+    Some(PrintedCounts {
+        failed,
+        total: passed + failed + ignored,
+        filtered_out,
+    })
 }
 
 #[cfg(test)]

@@ -2,6 +2,7 @@
 
 mod build;
 mod cargo_arguments;
+mod estimates;
 mod foreign;
 mod harness;
 mod job;

@@ -99,13 +99,13 @@ impl<'a> Running<'a> {
         self.leases.len().max(1)
     }
 
-    /// Returns how much of it is still to do, from 0 to 1, given the seconds that it takes in one slot.
-    pub(super) fn part_left(&self, work: f64) -> f64 {
+    /// Given the seconds that all of it takes in one slot, returns how many of those are still to come.
+    pub(super) fn work_left(&self, work: f64) -> f64 {
         let done = match self.reader.record.catalogue.tests.len() {
             0 => self.start.elapsed().as_secs_f64() * self.weight() as f64 / work,
             total => self.reader.record.finished as f64 / total as f64,
         };
-        (1.0 - done).max(0.0)
+        work * (1.0 - done).max(0.0)
     }
 
     /// Passes on interrupts, and returns whether its process has ended.

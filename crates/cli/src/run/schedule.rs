@@ -11,7 +11,7 @@ use anyhow::Result;
 use procession_base::hub::{Hub, Lease};
 use procession_os as os;
 
-use super::harness::Harness;
+use super::estimates::Estimates;
 use super::job::Job;
 use super::memory::Memory;
 use super::progress::Progress;
@@ -29,25 +29,11 @@ pub(super) fn run_all<'a>(
     memory: &Memory,
     session: &mut Session,
 ) -> Result<Vec<Ended<'a>>> {
-    let known: Vec<f64> = jobs.iter().filter_map(|job| memory.of(job).work).collect();
-    // A job that has never run may be as slow as any.
-    let work = |job: &Job| {
-        memory
-            .of(job)
-            .work
-            .unwrap_or_else(|| known.iter().copied().fold(0.001, f64::max))
-    };
+    let estimates = Estimates::new(jobs, memory, settings.slots);
     let mut waiting: VecDeque<&Job> = jobs.iter().copied().collect();
     waiting
         .make_contiguous()
-        .sort_by(|a, b| work(b).total_cmp(&work(a)));
-    let total: f64 = jobs.iter().map(|job| work(job)).sum();
-    let threads = |job: &Job| match job.harness {
-        Harness::Procession => 0,
-        _ => {
-            ((settings.slots as f64 * work(job) / total).round() as usize).clamp(1, settings.slots)
-        }
-    };
+        .sort_by(|a, b| estimates.work(b).total_cmp(&estimates.work(a)));
 
     let progress = Progress::new(jobs.len(), settings.look);
     let (mut running, mut ended) = (Vec::<Running<'_>>::new(), Vec::<Ended<'_>>::new());
@@ -66,18 +52,17 @@ pub(super) fn run_all<'a>(
             }
             leases.clear();
         }
-        while let Some(&job) = waiting.front()
-            && running.iter().map(Running::weight).sum::<usize>() + threads(job).max(1)
-                <= settings.slots
-            && gather(&session.hub, &mut leases, threads(job))?
-        {
+        while let Some(&job) = waiting.front() {
+            let threads = estimates.threads(job);
+            let busy: usize = running.iter().map(Running::weight).sum();
+            if busy + threads.max(1) > settings.slots
+                || !take_slots(&session.hub, &mut leases, threads)?
+            {
+                break;
+            }
             waiting.pop_front();
-            running.push(Running::start(
-                job,
-                std::mem::take(&mut leases),
-                settings,
-                session,
-            )?);
+            let leases = std::mem::take(&mut leases);
+            running.push(Running::start(job, leases, settings, session)?);
         }
         if waiting.is_empty() && session.hub.is_crowded() {
             session.hub.set_crowded(false)?;
@@ -92,28 +77,18 @@ pub(super) fn run_all<'a>(
         }
         if drawn.elapsed() > REDRAW {
             drawn = Instant::now();
-            running
-                .iter_mut()
-                .for_each(|job| job.follow(session, &progress));
-            let of_running = running
-                .iter()
-                .map(|it| work(it.job) * it.part_left(work(it.job)));
-            let left = (waiting.iter().map(|job| work(job)).chain(of_running)).sum::<f64>()
-                / settings.slots as f64;
-            let left = Duration::try_from_secs_f64(left)
-                .ok()
-                .filter(|_| known.len() == jobs.len());
-            progress.draw(
-                running.iter().map(|it| (&*it.job.name, &it.reader.record)),
-                left,
-            );
+            for job in &mut running {
+                job.follow(session, &progress);
+            }
+            let records = running.iter().map(|it| (&*it.job.name, &it.reader.record));
+            progress.draw(records, estimates.time_left(&waiting, &running));
         }
     }
     Ok(ended)
 }
 
 /// Takes free slots until there are `count`, and returns whether there are.
-fn gather(hub: &Hub, leases: &mut Vec<Lease>, count: usize) -> Result<bool> {
+fn take_slots(hub: &Hub, leases: &mut Vec<Lease>, count: usize) -> Result<bool> {
     while leases.len() < count
         && let Some(lease) = hub.try_take_slot()?
     {
