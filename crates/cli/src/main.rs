@@ -5,8 +5,8 @@
 
 mod children;
 mod conclude;
-mod coverage;
 mod exec;
+mod gaps;
 mod html;
 mod log;
 mod merge;

@@ -8,7 +8,7 @@ use procession_report::Spool;
 use procession_report::record::{attachments_of, remove_replaced};
 
 use crate::conclude::{conclude, default_look, remove_old};
-use crate::coverage::Gaps;
+use crate::gaps::Gaps;
 use crate::merge::Merged;
 use crate::options::MergeOptions;
 use crate::record::{self, Record};
@@ -34,9 +34,7 @@ pub(crate) fn report(options: &MergeOptions) -> Result<u8> {
         copy_records(&records, folder)
             .with_context(|| format!("cannot copy the records to {}", folder.display()))?;
     }
-    let mut gaps = Gaps::of(&mut records);
-    gaps.check_shards(&records);
-    gaps.note_scope(&records);
+    let gaps = Gaps::of_whole_run(&mut records);
     Ok(conclude(
         Merged::new(records, gaps),
         &options.outputs,

@@ -175,6 +175,24 @@ pub(crate) enum ToolLine {
     Other,
 }
 
+impl ToolLine {
+    /// Returns the names of the binaries, if this line says what the build has given.
+    pub(crate) fn built(&self) -> Option<&[String]> {
+        match self {
+            Self::Built { names } => Some(names),
+            _ => None,
+        }
+    }
+
+    /// Returns the name of a binary, if this line shows that it was dealt to the record's shard.
+    pub(crate) fn dealt(&self) -> Option<&String> {
+        match self {
+            Self::Expected { name, .. } | Self::LeftOut { name, .. } => Some(name),
+            _ => None,
+        }
+    }
+}
+
 #[derive(Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub(super) enum SubjectWord {

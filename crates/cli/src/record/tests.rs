@@ -8,7 +8,7 @@ use procession_base::testing::{Chance, fuzz_rounds};
 use procession_report::{Spool, write_merged_junit};
 
 use super::Record;
-use crate::coverage::Gaps;
+use crate::gaps::Gaps;
 use crate::merge::Merged;
 
 const BINARY: &str = include_str!("samples/binary-1.jsonl");
@@ -24,9 +24,7 @@ fn merge(folder: &Path, texts: &[&[u8]]) -> Result<Merged> {
         fs::write(folder.join(name), text).unwrap();
         records.push(Record::read(&folder.join(name), &mut spool)?);
     }
-    let mut gaps = Gaps::of(&mut records);
-    gaps.check_shards(&records);
-    gaps.note_scope(&records);
+    let gaps = Gaps::of_whole_run(&mut records);
     Ok(Merged::new(records, gaps))
 }
 

@@ -19,7 +19,7 @@ use procession_report::record::{EXTENSION, Shard, remove_replaced};
 use tempfile::TempDir;
 
 use crate::children::Children;
-use crate::coverage::Gaps;
+use crate::gaps::Gaps;
 use crate::merge::Merged;
 use crate::options::Outputs;
 use crate::record::{self, Record, TOOL};
@@ -110,7 +110,7 @@ impl Session {
         known.sort_by(|a, b| a.path.cmp(&b.path));
         let mut gaps = Gaps::of(&mut known);
         for error in errors {
-            gaps.fail(TOOL, format!("{error:#}"), "");
+            gaps.fail(TOOL, format!("{error:#}"));
         }
         Ok(Merged::new(known, gaps))
     }

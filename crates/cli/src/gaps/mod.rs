@@ -1,5 +1,7 @@
 //! Finds what is missing from some records: an end, a binary, a result or a shard.
 
+mod shards;
+
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
 use procession_base::phrase::counted;
@@ -26,16 +28,29 @@ impl Gaps {
         }
         for (at, record) in records.iter_mut().enumerate() {
             if record.end.is_none() && !explained.contains(&at) {
-                gaps.fail(&record.name, cut_off(record), "");
+                gaps.fail(&record.name, cut_off(record));
             } else if record.end.as_ref().is_some_and(|it| it.lost_report) {
-                gaps.fail(&record.name, "a report could not be written".to_owned(), "");
+                gaps.fail(&record.name, "a report could not be written");
             }
             add_missing_results(record);
         }
         gaps
     }
 
-    pub(crate) fn fail(&mut self, name: &str, why: String, output: &str) {
+    /// Does the same for records that are to be a whole run, so that no shard may be missing either.
+    pub(crate) fn of_whole_run(records: &mut [Record]) -> Self {
+        let mut gaps = Self::of(records);
+        shards::check(records, &mut gaps);
+        gaps.note_scope(records);
+        gaps
+    }
+
+    /// Adds a failure of the binary with this name.
+    pub(crate) fn fail(&mut self, name: &str, why: impl Into<String>) {
+        self.fail_with_output(name, why.into(), "");
+    }
+
+    fn fail_with_output(&mut self, name: &str, why: String, output: &str) {
         let mut result = TestResult::failed(Subject::Process, why);
         result.last.output = self.spool.store(output);
         self.failures.push((name.to_owned(), result));
@@ -73,7 +88,7 @@ impl Gaps {
                         .clone()
                         .all(|(it, _)| it.is_of_tool() || it.is_green())
                     {
-                        true => self.fail(TOOL, format!("{name} {how}"), output),
+                        true => self.fail_with_output(TOOL, format!("{name} {how}"), output),
                         false => self.notes.push(format!(
                             "{name} {how}, and may not have started every binary"
                         )),
@@ -110,7 +125,7 @@ impl Gaps {
                 }
                 Some(_) => continue,
             };
-            self.fail(
+            self.fail_with_output(
                 record.map_or(name, |(it, _)| &it.name),
                 why,
                 exit.map_or("", |it| it.2),
@@ -118,96 +133,8 @@ impl Gaps {
         }
     }
 
-    /// For records that are to be a whole run: checks that the shards are all there and fit together.
-    pub(crate) fn check_shards(&mut self, records: &[Record]) {
-        let mut by_name: BTreeMap<&str, Vec<&Record>> = BTreeMap::new();
-        for record in records.iter().filter(|it| it.shard.is_some()) {
-            by_name.entry(&record.name).or_default().push(record);
-        }
-        let counts: BTreeSet<usize> = records.iter().filter_map(|it| Some(it.shard?.of)).collect();
-        if counts.len() > 1 {
-            return self.fail(
-                TOOL,
-                format!("the shards disagree about how many they are: {counts:?}"),
-                "",
-            );
-        }
-        let of = counts.first().copied().unwrap_or(0);
-        let missing = |records: &[&Record]| {
-            let present: HashSet<usize> = records
-                .iter()
-                .filter_map(|it| Some(it.shard?.number))
-                .collect();
-            let missing = (1..=of).filter(|number| !present.contains(number)).take(20);
-            missing
-                .map(|number| format!("{number}/{of}"))
-                .collect::<Vec<_>>()
-                .join(", ")
-        };
-        let missing_everywhere = missing(&records.iter().collect::<Vec<_>>());
-        if !missing_everywhere.is_empty() {
-            self.fail(
-                TOOL,
-                format!("these shards are missing: {missing_everywhere}"),
-                "",
-            );
-        }
-        for (name, shards) in by_name {
-            let missing = missing(&shards);
-            let divisions: HashSet<u64> = shards
-                .iter()
-                .filter_map(|it| it.catalogue.division)
-                .collect();
-            if missing != missing_everywhere {
-                self.fail(
-                    name,
-                    format!("these shards have no record of it: {missing}"),
-                    "",
-                );
-            } else if divisions.len() > 1 {
-                let why = "the shards disagree about which tests there are, or about which shard runs each\n  \
-                           give them all the same code, filters and --shard-times";
-                self.fail(name, why.to_owned(), "");
-            }
-        }
-        self.check_binaries(records, missing_everywhere.is_empty());
-    }
-
-    /// The binaries of other harnesses are dealt out whole, so only the tool knows of them all.
-    fn check_binaries(&mut self, records: &[Record], has_all_shards: bool) {
-        let (mut builds, mut dealt) = (BTreeSet::new(), HashSet::new());
-        for line in records
-            .iter()
-            .filter(|it| it.shard.is_some())
-            .flat_map(|it| &it.tool)
-        {
-            match line {
-                ToolLine::Built { names } => _ = builds.insert(BTreeSet::from_iter(names)),
-                ToolLine::Expected { name, .. } | ToolLine::LeftOut { name, .. } => {
-                    _ = dealt.insert(name)
-                }
-                _ => {}
-            }
-        }
-        for name in builds.iter().flatten().copied().collect::<BTreeSet<_>>() {
-            if !builds.iter().all(|build| build.contains(name)) {
-                self.fail(
-                    name,
-                    "the shards disagree about whether there is such a binary".to_owned(),
-                    "",
-                );
-            } else if has_all_shards && !dealt.contains(name) {
-                self.fail(
-                    name,
-                    "no shard has run it\n  give them all the same --shard-times".to_owned(),
-                    "",
-                );
-            }
-        }
-    }
-
     /// Says what a report rests on where the tool has not listed what to expect.
-    pub(crate) fn note_scope(&mut self, records: &[Record]) {
+    fn note_scope(&mut self, records: &[Record]) {
         let of_tool: HashSet<_> = records
             .iter()
             .filter(|it| it.is_of_tool())
