@@ -9,7 +9,7 @@ use procession_base::phrase::shell_command;
 
 use crate::conclude::{conclude, default_look, remove_old};
 use crate::options::ExecOptions;
-use crate::session::{POLL, Session};
+use crate::session::{POLL, ToolSession};
 use crate::test_arguments::TestArguments;
 
 /// Returns the exit code.
@@ -27,7 +27,7 @@ pub(crate) fn exec(options: &ExecOptions) -> Result<u8> {
     // The session needs the shard, so that it leaves the records of the other shards in the folder.
     let shard = TestArguments::split(for_tests).shard()?;
     remove_old(&options.outputs);
-    let mut session = Session::open("exec", &options.outputs, None, shard)?;
+    let mut session = ToolSession::open("exec", &options.outputs, None, shard)?;
 
     let mut command = Command::new(&options.command[0]);
     command

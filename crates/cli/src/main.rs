@@ -21,7 +21,7 @@ mod wording;
 
 use std::process::ExitCode;
 
-use options::Action;
+use options::ToolCommand;
 use procession_os::exit;
 
 fn main() -> ExitCode {
@@ -29,9 +29,9 @@ fn main() -> ExitCode {
         run::stand_in()
             .or_else(children::watchdog)
             .unwrap_or_else(|| match options::parse() {
-                Action::Run(options) => run::run(&options),
-                Action::Exec(options) => exec::exec(&options),
-                Action::Report(options) => report::report(&options),
+                ToolCommand::Run(options) => run::run(&options),
+                ToolCommand::Exec(options) => exec::exec(&options),
+                ToolCommand::Report(options) => report::report(&options),
             });
     let code = outcome.unwrap_or_else(|error| {
         exit::say(format_args!("error: {error:#}"));

@@ -9,7 +9,7 @@ use clap::{Args, Parser};
 /// One run for all the test binaries of a workspace
 #[derive(Parser)]
 #[command(name = "cargo-procession", bin_name = "cargo procession", version)]
-pub(crate) enum Action {
+pub(crate) enum ToolCommand {
     /// Build the tests, and run all their binaries side by side
     #[command(
         override_usage = "cargo procession run [OPTIONS] [CARGO'S OPTIONS] [-- FILTERS AND FLAGS]",
@@ -68,7 +68,7 @@ pub(crate) struct Outputs {
 }
 
 /// Reads the command line, and exits if it is wrong or asks for help.
-pub(crate) fn parse() -> Action {
+pub(crate) fn parse() -> ToolCommand {
     let mut words: Vec<OsString> = std::env::args_os().collect();
     // cargo passes the name of the subcommand on.
     if words.get(1).is_some_and(|word| word == "procession") {
@@ -78,8 +78,8 @@ pub(crate) fn parse() -> Action {
         true => take_cargos_options(&mut words),
         false => Vec::new(),
     };
-    match Action::parse_from(words) {
-        Action::Run(options) => Action::Run(RunOptions {
+    match ToolCommand::parse_from(words) {
+        ToolCommand::Run(options) => ToolCommand::Run(RunOptions {
             for_cargo,
             ..options
         }),

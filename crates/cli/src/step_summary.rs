@@ -11,7 +11,7 @@ use procession_os::exit;
 use procession_report::{BinaryResults, TestResult, shortened};
 
 use crate::merge::Merged;
-use crate::wording::{Standing, excerpt, headline, readable};
+use crate::wording::{ShownVerdict, excerpt, headline, readable};
 
 /// GitHub drops a summary of more than 1 MiB, and a step may run the tool more than once.
 const MOST_BYTES: usize = 256 << 10;
@@ -37,9 +37,9 @@ pub(crate) fn append(merged: &Merged) {
 fn markdown(merged: &Merged) -> String {
     let results = (merged.binaries.iter())
         .flat_map(|binary| binary.results.iter().map(move |result| (binary, result)));
-    let count = |standing| {
-        let standings = results.clone().map(|it| Standing::of(it.1));
-        standings.filter(|it| *it == standing).count()
+    let count = |verdict| {
+        let verdicts = results.clone().map(|it| ShownVerdict::of(it.1));
+        verdicts.filter(|it| *it == verdict).count()
     };
     let mut text = format!(
         "\n## {}\n\n\
@@ -47,19 +47,19 @@ fn markdown(merged: &Merged) -> String {
          |--:|--:|--:|--:|--:|--:|--:|\n\
          | {} | {} | {} | {} | {} | {} | {:.2} s |\n\n",
         headline(&merged.summary),
-        count(Standing::Failed),
-        count(Standing::Flaky),
-        count(Standing::Known),
-        count(Standing::Quarantined),
-        count(Standing::Skipped),
-        count(Standing::Passed),
+        count(ShownVerdict::Failed),
+        count(ShownVerdict::Flaky),
+        count(ShownVerdict::Known),
+        count(ShownVerdict::Quarantined),
+        count(ShownVerdict::Skipped),
+        count(ShownVerdict::Passed),
         merged.summary.duration.as_secs_f64(),
     );
     text += &block(&merged.notes.join("\n"));
     let mut troubled: Vec<_> = results
         .filter(|(_, it)| it.is_failed() || it.is_flaky())
         .collect();
-    troubled.sort_by_key(|(_, it)| (Standing::of(it), it.is_collateral));
+    troubled.sort_by_key(|(_, it)| (ShownVerdict::of(it), it.is_collateral));
     for (shown, (binary, result)) in troubled.iter().enumerate() {
         if shown == MOST_RESULTS || text.len() > MOST_BYTES {
             let rest = troubled.len() - shown;

@@ -6,7 +6,7 @@ use serde::Serialize;
 /// A result's verdict, with the gravest first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize)]
 #[serde(rename_all = "lowercase")]
-pub(crate) enum Standing {
+pub(crate) enum ShownVerdict {
     Failed,
     Flaky,
     Known,
@@ -17,7 +17,7 @@ pub(crate) enum Standing {
     Uncounted,
 }
 
-impl Standing {
+impl ShownVerdict {
     pub(crate) fn of(result: &TestResult) -> Self {
         match result.expected {
             _ if !result.counts() => Self::Uncounted,

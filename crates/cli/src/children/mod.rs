@@ -22,7 +22,7 @@ const GRACE: Duration = Duration::from_secs(12);
 pub(crate) struct Children(system::Guard);
 
 /// A process, with all that it starts.
-pub(crate) struct Group {
+pub(crate) struct ProcessGroup {
     child: Child,
     /// How many interrupts have been passed on to it.
     told: usize,
@@ -41,9 +41,13 @@ impl Children {
     }
 
     /// `is_shielded` keeps the terminal's Ctrl-C from it where the system would deliver that itself.
-    pub(crate) fn start(&mut self, command: &mut Command, is_shielded: bool) -> io::Result<Group> {
+    pub(crate) fn start(
+        &mut self,
+        command: &mut Command,
+        is_shielded: bool,
+    ) -> io::Result<ProcessGroup> {
         let child = self.0.start(command, is_shielded)?;
-        Ok(Group {
+        Ok(ProcessGroup {
             child,
             told: 0,
             hurried: None,
@@ -51,7 +55,7 @@ impl Children {
     }
 
     /// Forgets a process that has ended. After an interrupt, whatever it has left running is killed.
-    pub(crate) fn release(&mut self, mut group: Group) {
+    pub(crate) fn release(&mut self, mut group: ProcessGroup) {
         if os::interrupts().is_some() {
             system::kill(&mut group.child);
         }
@@ -59,7 +63,7 @@ impl Children {
     }
 }
 
-impl Group {
+impl ProcessGroup {
     pub(crate) fn child(&mut self) -> &mut Child {
         &mut self.child
     }

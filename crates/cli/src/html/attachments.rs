@@ -25,13 +25,13 @@ pub(super) struct PageAttachment {
     name: String,
     size: u64,
     #[serde(flatten)]
-    content: Content,
+    content: AttachmentContent,
 }
 
 /// What is embedded is in Base64.
 #[derive(Serialize)]
 #[serde(tag = "form", rename_all = "lowercase")]
-enum Content {
+enum AttachmentContent {
     Image { mime: &'static str, bytes: String },
     Text { bytes: String },
     Binary { bytes: String },
@@ -72,7 +72,7 @@ impl AttachmentStore {
 
     /// Fails only if a copy cannot be written. The page says so if the original cannot be read.
     pub(super) fn add(&mut self, attachment: &Attachment) -> io::Result<PageAttachment> {
-        let lost = |why: String| Content::Lost { why };
+        let lost = |why: String| AttachmentContent::Lost { why };
         let opened = File::open(&attachment.path).and_then(|it| Ok((it.metadata()?.len(), it)));
         let (size, content) = match opened {
             Err(error) => (0, lost(error.to_string())),
@@ -91,19 +91,19 @@ impl AttachmentStore {
         })
     }
 
-    fn copy(&mut self, mut original: File, name: &str) -> io::Result<Content> {
+    fn copy(&mut self, mut original: File, name: &str) -> io::Result<AttachmentContent> {
         self.copies += 1;
         let file = format!("{}-{}", self.copies, inert_name(name));
         fs::create_dir_all(&self.folder)?;
         io::copy(&mut original, &mut File::create(self.folder.join(&file))?)?;
         let folder = self.folder.file_name().unwrap_or_default();
         let folder = folder.to_string_lossy().into_owned();
-        Ok(Content::Linked { folder, file })
+        Ok(AttachmentContent::Linked { folder, file })
     }
 }
 
 /// Only the bytes decide what is an image. SVG and HTML are text like any other.
-fn embed(mut file: impl Read) -> io::Result<Content> {
+fn embed(mut file: impl Read) -> io::Result<AttachmentContent> {
     let mut raw = Vec::new();
     file.read_to_end(&mut raw)?;
     let bytes = BASE64_STANDARD.encode(&raw);
@@ -113,11 +113,11 @@ fn embed(mut file: impl Read) -> io::Result<Content> {
         [b'G', b'I', b'F', b'8', b'7' | b'9', b'a', ..] => "image/gif",
         _ if raw.starts_with(b"RIFF") && raw.get(8..12) == Some(b"WEBP") => "image/webp",
         _ if raw.contains(&0) || str::from_utf8(&raw).is_err() => {
-            return Ok(Content::Binary { bytes });
+            return Ok(AttachmentContent::Binary { bytes });
         }
-        _ => return Ok(Content::Text { bytes }),
+        _ => return Ok(AttachmentContent::Text { bytes }),
     };
-    Ok(Content::Image { mime, bytes })
+    Ok(AttachmentContent::Image { mime, bytes })
 }
 
 fn inert_name(name: &str) -> String {

@@ -10,7 +10,7 @@ use super::attachments::{AttachmentStore, PageAttachment};
 use super::cause;
 use super::data::micros;
 use super::tree::PageTree;
-use crate::wording::{Standing, excerpt, readable};
+use crate::wording::{ShownVerdict, excerpt, readable};
 
 /// How many bytes are kept of one text, and of all texts together.
 const LONGEST_TEXT: usize = 128 << 10;
@@ -61,7 +61,7 @@ pub(super) fn of_all(
     store: &mut AttachmentStore,
 ) -> io::Result<BTreeMap<usize, ResultDetail>> {
     let mut results: Vec<_> = tree.results.iter().filter(|it| !is_plain(it.2)).collect();
-    results.sort_by_key(|(.., result)| (Standing::of(result), result.is_collateral));
+    results.sort_by_key(|(.., result)| (ShownVerdict::of(result), result.is_collateral));
     let (mut details, mut room) = (BTreeMap::new(), TextRoom(ALL_TEXTS));
     for &(node, binary, result) in results {
         let tries = result.tries().map(|it| of_try(it, &mut room, store));

@@ -7,14 +7,14 @@ use procession_report::{BinaryResults, Entry, EntryKind, Name, Stage, Subject, T
 use serde::{Serialize, Serializer};
 
 use super::data::micros;
-use crate::wording::{Standing, readable};
+use crate::wording::{ShownVerdict, readable};
 
 #[derive(Default, Serialize)]
 pub(super) struct PageTree<'a> {
     /// A node comes after its parent, and siblings are in the order of the run.
     nodes: Vec<PageNode>,
-    files: Pool<&'a str>,
-    tags: Pool<&'a [Name]>,
+    files: Interned<&'a str>,
+    tags: Interned<&'a [Name]>,
     /// Each result, with the index of its node and the name of its binary.
     #[serde(skip)]
     pub(super) results: Vec<(usize, &'a str, &'a TestResult)>,
@@ -30,7 +30,7 @@ struct PageNode {
     /// The indices of its tags and its file, and its line.
     source: Option<(usize, usize, u32)>,
     /// Its verdict, and the time of all its tries.
-    outcome: Option<(Standing, u64)>,
+    outcome: Option<(ShownVerdict, u64)>,
 }
 
 #[derive(Clone, Copy, PartialEq, Serialize)]
@@ -49,7 +49,7 @@ enum NodeKind {
 /// Values that many nodes share, each of which is stored once.
 #[derive(Default, Serialize)]
 #[serde(transparent)]
-struct Pool<T> {
+struct Interned<T> {
     values: Vec<T>,
     #[serde(skip)]
     indices: HashMap<T, usize>,
@@ -110,7 +110,7 @@ impl<'a> PageTree<'a> {
                 }
             };
             let time = micros(result.total_duration());
-            self.nodes[node].outcome = Some((Standing::of(result), time));
+            self.nodes[node].outcome = Some((ShownVerdict::of(result), time));
             self.results.push((node, &binary.name, result));
             // A fixture may be built many times, and what names it means the time that it failed.
             let known = self.by_id.entry((&binary.name, id)).or_insert(node);
@@ -188,7 +188,7 @@ impl Serialize for PageNode {
     }
 }
 
-impl<T: Copy + Eq + Hash> Pool<T> {
+impl<T: Copy + Eq + Hash> Interned<T> {
     fn index(&mut self, value: T) -> usize {
         *self.indices.entry(value).or_insert_with(|| {
             self.values.push(value);

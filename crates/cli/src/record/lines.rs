@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 #[derive(Deserialize)]
 #[serde(tag = "type", rename_all = "kebab-case")]
-pub(crate) enum Line {
+pub(crate) enum RecordLine {
     Record(HeaderLine),
     Catalogue(CatalogueLine),
     Class(EntryLine),

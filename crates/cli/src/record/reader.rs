@@ -10,7 +10,7 @@ use procession_report::{EntryKind, Seed, Spool, slow};
 
 use super::Record;
 use super::convert::{self, Groups, time};
-use super::lines::{EntryLine, Line};
+use super::lines::{EntryLine, RecordLine};
 
 pub(crate) struct RecordReader {
     pub(crate) record: Record,
@@ -90,21 +90,21 @@ impl RecordReader {
         added.with_context(|| format!("{}:{}", self.record.path.display(), self.lines))
     }
 
-    fn apply(&mut self, line: Line, spool: &mut Spool) -> Result<()> {
+    fn apply(&mut self, line: RecordLine, spool: &mut Spool) -> Result<()> {
         let record = &mut self.record;
         ensure!(record.end.is_none(), "a line follows its end");
         match line {
-            Line::Record(header) => {
+            RecordLine::Record(header) => {
                 ensure!(self.lines == 1, "it starts a second time");
                 let shard = header.shard.map(|text| text.parse()).transpose();
                 record.shard = shard.map_err(|_| anyhow!("its shard cannot be read"))?;
                 (record.name, record.run, record.opened) =
                     (header.name, header.run, time(header.time)?);
             }
-            Line::Catalogue(line) => convert::catalogue(line, &mut record.catalogue)?,
-            Line::Class(line) => self.add_group(line, EntryKind::Class)?,
-            Line::Cases(line) => self.add_group(line, EntryKind::Cases)?,
-            Line::Test(line) => {
+            RecordLine::Catalogue(line) => convert::catalogue(line, &mut record.catalogue)?,
+            RecordLine::Class(line) => self.add_group(line, EntryKind::Class)?,
+            RecordLine::Cases(line) => self.add_group(line, EntryKind::Cases)?,
+            RecordLine::Test(line) => {
                 ensure!(
                     line.index == record.catalogue.tests.len(),
                     "a test is missing before this one"
@@ -119,22 +119,24 @@ impl RecordReader {
                     .tests
                     .push(convert::entry(line, kind, &self.groups)?);
             }
-            Line::Started { time: start, notes } => {
+            RecordLine::Started { time: start, notes } => {
                 (record.started, record.notes) = (Some(time(start)?), notes)
             }
-            Line::Seed { value, flags } => {
+            RecordLine::Seed { value, flags } => {
                 record.seed = Some(Seed {
                     value: value.parse()?,
                     flags,
                 })
             }
-            Line::Result(line) => {
+            RecordLine::Result(line) => {
                 let result = convert::result(line, record, &self.groups, spool)?;
                 record.results.push(result);
             }
-            Line::Wait(line) => record.waits.push(convert::wait(line)?),
-            Line::Running { finished, ids } => (record.finished, record.running) = (finished, ids),
-            Line::Slow {
+            RecordLine::Wait(line) => record.waits.push(convert::wait(line)?),
+            RecordLine::Running { finished, ids } => {
+                (record.finished, record.running) = (finished, ids)
+            }
+            RecordLine::Slow {
                 id,
                 is_waiting,
                 checkpoint,
@@ -143,13 +145,13 @@ impl RecordReader {
                 is_waiting,
                 checkpoint.as_deref(),
             )),
-            Line::Finished {
+            RecordLine::Finished {
                 seconds,
                 interrupt,
                 lost_report,
             } => record.end = Some(convert::end(seconds, interrupt, lost_report)?),
-            Line::Tool(line) => record.tool.push(line),
-            Line::Other => {}
+            RecordLine::Tool(line) => record.tool.push(line),
+            RecordLine::Other => {}
         }
         Ok(())
     }
@@ -177,7 +179,7 @@ fn check_version(line: &[u8]) -> Result<()> {
     }
 }
 
-fn parse(line: &[u8]) -> Result<Line> {
+fn parse(line: &[u8]) -> Result<RecordLine> {
     serde_json::from_slice(line).map_err(|error| {
         // serde counts lines by itself, and has seen only this one.
         let text = error.to_string();

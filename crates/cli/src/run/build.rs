@@ -12,14 +12,17 @@ use anyhow::{Context, Result, bail, ensure};
 use cargo_metadata::{Artifact, Message};
 use procession_os as os;
 
+use super::binary::TestBinary;
 use super::cargo_arguments::CargoArguments;
-use super::job::Job;
 use super::replaced::Replaced;
 use super::stand_in::{NOTES_VARIABLE, RUNNER, RUSTDOC_VARIABLE, read_notes};
-use crate::session::{POLL, Session};
+use crate::session::{POLL, ToolSession};
 
-/// Returns the jobs, or `None` if the build has failed.
-pub(super) fn build(for_cargo: &[OsString], session: &mut Session) -> Result<Option<Vec<Job>>> {
+/// Returns the binaries, or `None` if the build has failed.
+pub(super) fn build(
+    for_cargo: &[OsString],
+    session: &mut ToolSession,
+) -> Result<Option<Vec<TestBinary>>> {
     let (notes, log) = (
         session.hub.folder.join("notes"),
         session.hub.folder.join("build.stderr"),
@@ -53,12 +56,17 @@ pub(super) fn build(for_cargo: &[OsString], session: &mut Session) -> Result<Opt
         return Ok(None);
     }
 
-    let (mut jobs, arguments) = (Vec::new(), CargoArguments::new(for_cargo));
+    let (mut binaries, arguments) = (Vec::new(), CargoArguments::new(for_cargo));
     for note in read_notes(&notes) {
         let artifact = note
             .executable()
             .and_then(|it| artifacts.remove(&real(&it)));
-        jobs.push(Job::new(note, artifact.as_ref(), &replaced, &arguments));
+        binaries.push(TestBinary::new(
+            note,
+            artifact.as_ref(),
+            &replaced,
+            &arguments,
+        ));
     }
     if let Some(binary) = artifacts.keys().next() {
         bail!(
@@ -66,8 +74,8 @@ pub(super) fn build(for_cargo: &[OsString], session: &mut Session) -> Result<Opt
             binary.display()
         );
     }
-    Job::tell_namesakes_apart(&mut jobs);
-    Ok(Some(jobs))
+    TestBinary::tell_namesakes_apart(&mut binaries);
+    Ok(Some(binaries))
 }
 
 /// Returns a `cargo test` that takes this program for its runner and for rustdoc, and what those were before.

@@ -11,12 +11,12 @@ use procession_report::{
     UnitSpan, without_styles,
 };
 
+use super::binary::TestBinary;
 use super::harness::Harness;
-use super::job::Job;
-use super::libtest::{self, Case, Outcome, Printed};
+use super::libtest::{self, Printed, PrintedTest, PrintedVerdict};
 use crate::children::describe_end;
 use crate::log::tail;
-use crate::session::Session;
+use crate::session::ToolSession;
 use crate::test_arguments::TestArguments;
 
 /// The name of the one unit that such a binary is to the shards.
@@ -29,9 +29,13 @@ pub(super) struct ForeignRecord {
 }
 
 impl ForeignRecord {
-    pub(super) fn open(job: &Job, path: &Path, session: &Session) -> io::Result<Self> {
+    pub(super) fn open(
+        binary: &TestBinary,
+        path: &Path,
+        session: &ToolSession,
+    ) -> io::Result<Self> {
         let header = RecordHeader {
-            name: job.name.clone(),
+            name: binary.name.clone(),
             run: Some(session.hub.settings.run.clone()),
             shard: None,
         };
@@ -44,26 +48,26 @@ impl ForeignRecord {
     /// Records what the binary has printed to `log`.
     pub(super) fn close(
         mut self,
-        job: &Job,
+        binary: &TestBinary,
         arguments: &TestArguments,
         status: &io::Result<ExitStatus>,
         log: &Path,
     ) -> io::Result<()> {
         let duration = self.start.elapsed();
         let exit = ForeignExit {
-            job,
+            binary,
             arguments,
             status,
             log,
         };
         let printed = exit.printed()?;
         let catalogue = Catalogue {
-            target: job.name.clone().into(),
-            tests: printed.cases.iter().map(entry).collect(),
+            target: binary.name.clone().into(),
+            tests: printed.tests.iter().map(entry).collect(),
             filtered_out: printed.filtered_out,
             units: vec![UnitSpan {
                 name: UNIT.to_owned(),
-                end: printed.cases.len(),
+                end: printed.tests.len(),
             }],
             ..Catalogue::default()
         };
@@ -77,10 +81,10 @@ impl ForeignRecord {
 
         let (mut spool, mut has_failure) = (Spool::default(), false);
         // libtest does not time its tests, so each gets an equal part of the whole time.
-        let part = duration / u32::try_from(printed.cases.len().max(1)).unwrap_or(u32::MAX);
+        let part = duration / u32::try_from(printed.tests.len().max(1)).unwrap_or(u32::MAX);
         let mut start = Duration::ZERO;
-        for (at, case) in printed.cases.iter().enumerate() {
-            let mut result = exit.result_of(case, at, &mut spool);
+        for (at, test) in printed.tests.iter().enumerate() {
+            let mut result = exit.result_of(test, at, &mut spool);
             has_failure |= result.is_failed();
             (result.last.start, result.last.duration, result.last.slot) = (start, part, Some(0));
             start += part;
@@ -101,7 +105,7 @@ impl ForeignRecord {
 
 /// All that is known of such a binary when it has ended.
 struct ForeignExit<'a> {
-    job: &'a Job,
+    binary: &'a TestBinary,
     arguments: &'a TestArguments,
     status: &'a io::Result<ExitStatus>,
     log: &'a Path,
@@ -114,41 +118,42 @@ impl ForeignExit<'_> {
 
     /// A binary with an unknown harness counts as one test, which its exit code decides.
     fn printed(&self) -> io::Result<Printed> {
-        if self.job.harness != Harness::Unknown {
+        if self.binary.harness != Harness::Unknown {
             let bytes = std::fs::read(self.log)?;
             return Ok(libtest::parse(&without_styles(&String::from_utf8_lossy(
                 &bytes,
             ))));
         }
-        let whole_binary = Case {
-            name: self.job.name.clone(),
-            outcome: match self.is_success() {
-                true => Outcome::Passed,
-                false => Outcome::Failed,
+        let whole_binary = PrintedTest {
+            name: self.binary.name.clone(),
+            verdict: match self.is_success() {
+                true => PrintedVerdict::Passed,
+                false => PrintedVerdict::Failed,
             },
             output: tail(self.log),
         };
         Ok(Printed {
-            cases: vec![whole_binary],
+            tests: vec![whole_binary],
             filtered_out: 0,
             is_whole: true,
         })
     }
 
-    fn result_of(&self, case: &Case, position: usize, spool: &mut Spool) -> TestResult {
-        let heading = match self.job.harness == Harness::Unknown || case.outcome == Outcome::Open {
-            true => format!("the binary {}", describe_end(self.status)),
-            false => String::new(),
-        };
+    fn result_of(&self, test: &PrintedTest, position: usize, spool: &mut Spool) -> TestResult {
+        let heading =
+            match self.binary.harness == Harness::Unknown || test.verdict == PrintedVerdict::Open {
+                true => format!("the binary {}", describe_end(self.status)),
+                false => String::new(),
+            };
         let mut result = TestResult::failed(Subject::Test(position), heading);
-        match &case.outcome {
-            Outcome::Passed => result.last.status = Status::Passed,
-            Outcome::Ignored(reason) => result.last.status = Status::Skipped(reason.clone()),
+        match &test.verdict {
+            PrintedVerdict::Passed => result.last.status = Status::Passed,
+            PrintedVerdict::Ignored(reason) => result.last.status = Status::Skipped(reason.clone()),
             // An earlier release of procession has printed a replay of its own.
-            _ if self.job.harness == Harness::OtherRelease => {}
-            _ => result.advice.push(self.replay(Some(&case.name))),
+            _ if self.binary.harness == Harness::OtherRelease => {}
+            _ => result.advice.push(self.replay(Some(&test.name))),
         }
-        result.last.output = spool.store(case.output.trim_end_matches('\n'));
+        result.last.output = spool.store(test.output.trim_end_matches('\n'));
         result
     }
 
@@ -168,20 +173,20 @@ impl ForeignExit<'_> {
         Advice {
             label: "replay".into(),
             key: "replay".into(),
-            text: self.job.replay(test, self.arguments),
+            text: self.binary.replay(test, self.arguments),
         }
     }
 }
 
-fn entry(case: &Case) -> Entry {
+fn entry(test: &PrintedTest) -> Entry {
     // A doctest's name is a sentence, and has no module before it.
-    let (prefix, name) = case
+    let (prefix, name) = test
         .name
         .rsplit_once("::")
-        .filter(|_| !case.name.contains(' '))
-        .unwrap_or(("", &case.name));
+        .filter(|_| !test.name.contains(' '))
+        .unwrap_or(("", &test.name));
     Entry {
-        id: case.name.clone(),
+        id: test.name.clone(),
         name: name.to_owned().into(),
         display_name: name.to_owned().into(),
         prefix: prefix.to_owned().into(),

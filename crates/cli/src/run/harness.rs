@@ -7,7 +7,7 @@ use std::path::Path;
 use cargo_metadata::Artifact;
 use procession_base::hub::HUB_VARIABLE;
 
-/// What runs the tests of a job.
+/// What runs the tests of a binary.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Harness {
     Procession,

@@ -5,21 +5,21 @@ use std::collections::HashMap;
 /// The results in one binary's output. rustdoc prints those of several runs.
 #[derive(Debug, Default, PartialEq)]
 pub(super) struct Printed {
-    pub(super) cases: Vec<Case>,
+    pub(super) tests: Vec<PrintedTest>,
     pub(super) filtered_out: usize,
-    /// It has begun a run and has a summary for each, and the cases agree with those.
+    /// It has begun a run and has a summary for each, and the tests agree with those.
     pub(super) is_whole: bool,
 }
 
 #[derive(Debug, PartialEq)]
-pub(super) struct Case {
+pub(super) struct PrintedTest {
     pub(super) name: String,
-    pub(super) outcome: Outcome,
+    pub(super) verdict: PrintedVerdict,
     pub(super) output: String,
 }
 
 #[derive(Debug, PartialEq)]
-pub(super) enum Outcome {
+pub(super) enum PrintedVerdict {
     Passed,
     Failed,
     Ignored(String),
@@ -48,14 +48,14 @@ pub(super) fn parse(text: &str) -> Printed {
     // Even without tests, libtest announces a run.
     printed.is_whole = text.lines().any(|line| announced(line).is_some());
     while let Some(count) = lines.find_map(announced) {
-        let (cases, counts) = one_run(&mut lines, count);
-        let failed = cases
+        let (tests, counts) = one_run(&mut lines, count);
+        let failed = tests
             .iter()
-            .filter(|it| it.outcome == Outcome::Failed)
+            .filter(|it| it.verdict == PrintedVerdict::Failed)
             .count();
-        printed.is_whole &= counts.is_some_and(|it| it.total == cases.len() && it.failed == failed);
+        printed.is_whole &= counts.is_some_and(|it| it.total == tests.len() && it.failed == failed);
         printed.filtered_out += counts.map_or(0, |it| it.filtered_out);
-        printed.cases.extend(cases);
+        printed.tests.extend(tests);
     }
     printed
 }
@@ -64,28 +64,31 @@ pub(super) fn parse(text: &str) -> Printed {
 fn one_run<'a>(
     lines: &mut impl Iterator<Item = &'a str>,
     announced: usize,
-) -> (Vec<Case>, Option<PrintedCounts>) {
-    let (mut cases, mut by_name) = (Vec::<Case>::new(), HashMap::new());
-    // The heading of the section that shows output, and the case whose output is being read.
+) -> (Vec<PrintedTest>, Option<PrintedCounts>) {
+    let (mut tests, mut by_name) = (Vec::<PrintedTest>::new(), HashMap::new());
+    // The heading of the section that shows output, and the test whose output is being read.
     let (mut section, mut shown) = (None, None::<usize>);
     for line in lines {
         // A test may print the summary of another binary.
         if let Some(counts) =
-            summary(line).filter(|it| [announced, cases.len()].contains(&it.total))
+            summary(line).filter(|it| [announced, tests.len()].contains(&it.total))
         {
             // What a test's child prints can tear a line. Then the list of failures tells.
-            for case in cases.iter_mut().filter(|it| it.outcome == Outcome::Open) {
-                case.outcome = Outcome::Passed;
+            for test in tests
+                .iter_mut()
+                .filter(|it| it.verdict == PrintedVerdict::Open)
+            {
+                test.verdict = PrintedVerdict::Passed;
             }
-            return (cases, Some(counts));
+            return (tests, Some(counts));
         }
         let named = |name: Option<&str>| by_name.get(name?).copied();
         if matches!(line, "failures:" | "successes:" | "flaky:") {
             (section, shown) = (Some(line), None);
         } else if section.is_none() {
-            if let Some(case) = case(line) {
-                by_name.insert(case.name.clone(), cases.len());
-                cases.push(case);
+            if let Some(test) = test_line(line) {
+                by_name.insert(test.name.clone(), tests.len());
+                tests.push(test);
             }
         } else if let Some(at) = named(
             line.strip_prefix("---- ")
@@ -93,15 +96,15 @@ fn one_run<'a>(
         ) {
             shown = Some(at);
         } else if let Some(at) = shown {
-            cases[at].output.extend([line, "\n"]);
+            tests[at].output.extend([line, "\n"]);
         } else if let (Some("failures:"), Some(at)) = (section, named(line.strip_prefix("    "))) {
-            cases[at].outcome = Outcome::Failed;
+            tests[at].verdict = PrintedVerdict::Failed;
         }
     }
-    (cases, None)
+    (tests, None)
 }
 
-fn case(line: &str) -> Option<Case> {
+fn test_line(line: &str) -> Option<PrintedTest> {
     let (start, verdict) = line.split_once(" ... ")?;
     let name = start
         .strip_prefix("test ")
@@ -110,20 +113,20 @@ fn case(line: &str) -> Option<Case> {
         .iter()
         .find_map(|mode| name.strip_suffix(mode))
         .unwrap_or(name);
-    let outcome = match verdict.split([' ', ',']).next() {
-        Some("ok") => Outcome::Passed,
-        Some("FAILED") => Outcome::Failed,
-        Some("ignored") => Outcome::Ignored(
+    let verdict = match verdict.split([' ', ',']).next() {
+        Some("ok") => PrintedVerdict::Passed,
+        Some("FAILED") => PrintedVerdict::Failed,
+        Some("ignored") => PrintedVerdict::Ignored(
             verdict
                 .strip_prefix("ignored, ")
                 .unwrap_or_default()
                 .to_owned(),
         ),
-        _ => Outcome::Open,
+        _ => PrintedVerdict::Open,
     };
-    Some(Case {
+    Some(PrintedTest {
         name: name.to_owned(),
-        outcome,
+        verdict,
         output: String::new(),
     })
 }
@@ -151,7 +154,7 @@ fn summary(line: &str) -> Option<PrintedCounts> {
 
 #[cfg(test)]
 mod tests {
-    use super::{Outcome, parse};
+    use super::{PrintedVerdict, parse};
 
     const TORN: &str = "\nrunning 3 tests\ntest a ... noise\nok\ntest b - should panic ... more noise\nFAILED\n\
         test c ... ignored, slow\n\nfailures:\n\n---- b stdout ----\ntest inner ... ok\n\
@@ -161,21 +164,21 @@ mod tests {
     #[test]
     fn torn_lines_and_printed_results_do_not_mislead() {
         let printed = parse(TORN);
-        let outcomes: Vec<_> = printed
-            .cases
+        let verdicts: Vec<_> = printed
+            .tests
             .iter()
-            .map(|it| (&*it.name, &it.outcome))
+            .map(|it| (&*it.name, &it.verdict))
             .collect();
-        let ignored = Outcome::Ignored("slow".to_owned());
+        let ignored = PrintedVerdict::Ignored("slow".to_owned());
         assert_eq!(
-            outcomes,
+            verdicts,
             [
-                ("a", &Outcome::Passed),
-                ("b", &Outcome::Failed),
+                ("a", &PrintedVerdict::Passed),
+                ("b", &PrintedVerdict::Failed),
                 ("c", &ignored)
             ]
         );
-        assert!(printed.cases[1].output.starts_with("test inner ... ok\n"));
+        assert!(printed.tests[1].output.starts_with("test inner ... ok\n"));
         assert_eq!((printed.is_whole, printed.filtered_out), (true, 4));
     }
 
@@ -183,8 +186,8 @@ mod tests {
     fn output_without_its_summary_is_not_whole() {
         let printed = parse("running 2 tests\ntest a ... ok\ntest b ... ");
         assert_eq!(
-            (printed.is_whole, &printed.cases[1].outcome),
-            (false, &Outcome::Open)
+            (printed.is_whole, &printed.tests[1].verdict),
+            (false, &PrintedVerdict::Open)
         );
     }
 }

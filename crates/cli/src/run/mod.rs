@@ -1,13 +1,13 @@
 //! `cargo procession run`: builds the tests, and runs all their binaries side by side.
 
+mod binary;
 mod build;
 mod cargo_arguments;
 mod estimates;
 mod foreign;
 mod harness;
-mod job;
 mod libtest;
-mod memory;
+mod past_runs;
 mod progress;
 mod replaced;
 mod running;
@@ -16,22 +16,22 @@ mod settings;
 mod stand_in;
 
 use anyhow::{Result, anyhow};
+use binary::TestBinary;
 use cargo_arguments::CargoArguments;
 use harness::Harness;
-use job::Job;
-use memory::Memory;
+use past_runs::PastRuns;
 use procession_base::hub::Hub;
 use procession_base::phrase::shell_command;
 use procession_os::exit;
 use procession_report::record::{Dealer, unit_key};
-use running::Ended;
+use running::EndedBinary;
 use settings::{RunSettings, take_outputs};
 pub(crate) use stand_in::stand_in;
 
 use crate::conclude::{conclude, remove_old};
 use crate::options::RunOptions;
 use crate::record::Record;
-use crate::session::Session;
+use crate::session::ToolSession;
 use crate::test_arguments::TestArguments;
 
 /// Returns the exit code.
@@ -41,28 +41,28 @@ pub(crate) fn run(options: &RunOptions) -> Result<u8> {
     remove_old(&outputs);
     let settings = RunSettings::new(arguments, options.jobs, &outputs)?;
     let shard = settings.shard;
-    let mut session = Session::open("run", &outputs, Some(settings.slots), shard)?;
+    let mut session = ToolSession::open("run", &outputs, Some(settings.slots), shard)?;
     let dealer = Dealer::new(shard.map_or(1, |it| it.of), settings.shard_times.as_deref())
         .map_err(|why| anyhow!("{why}"))?;
-    let Some(jobs) = build::build(&options.for_cargo, &mut session)? else {
+    let Some(binaries) = build::build(&options.for_cargo, &mut session)? else {
         let merged = session.close(Vec::new())?;
         return Ok(conclude(merged, &outputs, settings.look));
     };
-    let names = jobs.iter().map(|job| job.name.clone());
+    let names = binaries.iter().map(|binary| binary.name.clone());
     session.own.add_built(names.collect());
     // A binary of procession's runs in every shard and picks its own units. Any other is dealt out whole.
-    let is_in_shard = |job: &&Job| {
-        let number = dealer.shard_of(unit_key(&job.name, foreign::UNIT));
-        job.harness == Harness::Procession || shard.is_none_or(|it| it.number == number)
+    let is_in_shard = |binary: &&TestBinary| {
+        let number = dealer.shard_of(unit_key(&binary.name, foreign::UNIT));
+        binary.harness == Harness::Procession || shard.is_none_or(|it| it.number == number)
     };
-    let jobs: Vec<&Job> = jobs.iter().filter(is_in_shard).collect();
+    let binaries: Vec<&TestBinary> = binaries.iter().filter(is_in_shard).collect();
 
-    let mut memory = Memory::load(&jobs);
-    let ended = run_jobs(&jobs, &settings, &memory, &mut session)?;
+    let mut past_runs = PastRuns::load(&binaries);
+    let ended = run_binaries(&binaries, &settings, &past_runs, &mut session)?;
     for it in &ended {
-        memory.note(it, it.job.runs_all_tests(&settings.arguments));
+        past_runs.note(it, it.binary.runs_all_tests(&settings.arguments));
     }
-    memory.save();
+    past_runs.save();
 
     let refused = ended.iter().filter(|it| it.is_refused).count();
     let has_failed = ended.iter().any(|it| !it.is_green);
@@ -75,30 +75,30 @@ pub(crate) fn run(options: &RunOptions) -> Result<u8> {
     Ok(if is_only_refused { exit::REFUSED } else { code })
 }
 
-/// Runs the jobs. Under `--last-failed`, what was green is left out. If that leaves no test at all, the
-/// jobs are run once more with all their tests.
-fn run_jobs<'a>(
-    jobs: &[&'a Job],
+/// Runs the binaries. Under `--last-failed`, what was green is left out. If that leaves no test at all, the
+/// binaries are run once more with all their tests.
+fn run_binaries<'a>(
+    binaries: &[&'a TestBinary],
     settings: &RunSettings,
-    memory: &Memory,
-    session: &mut Session,
-) -> Result<Vec<Ended<'a>>> {
+    past_runs: &PastRuns,
+    session: &mut ToolSession,
+) -> Result<Vec<EndedBinary<'a>>> {
     if !settings.arguments.is_on("last-failed") {
-        return schedule::run_all(jobs, settings, memory, session);
+        return schedule::run_all(binaries, settings, past_runs, session);
     }
-    let (green, rest): (Vec<&Job>, Vec<&Job>) = jobs
+    let (green, rest): (Vec<&TestBinary>, Vec<&TestBinary>) = binaries
         .iter()
-        .partition(|job| job.harness != Harness::Procession && memory.of(job).is_green);
-    let ended = schedule::run_all(&rest, settings, memory, session)?;
-    let is_idle = |it: &Ended| {
+        .partition(|binary| binary.harness != Harness::Procession && past_runs.of(binary).is_green);
+    let ended = schedule::run_all(&rest, settings, past_runs, session)?;
+    let is_idle = |it: &EndedBinary| {
         let has_no_test = |record: &Record| record.catalogue.tests.is_empty();
         it.is_green && it.record.as_ref().is_some_and(has_no_test)
     };
     if !ended.iter().all(is_idle) || procession_os::interrupts().is_some() {
-        for job in green {
+        for binary in green {
             session
                 .own
-                .add_left_out(&job.name, "they were green last time");
+                .add_left_out(&binary.name, "they were green last time");
         }
         return Ok(ended);
     }
@@ -111,7 +111,7 @@ fn run_jobs<'a>(
         std::fs::remove_file(&record.path)?;
     }
 
-    schedule::run_all(jobs, settings, memory, session)
+    schedule::run_all(binaries, settings, past_runs, session)
 }
 
 /// Returns the command that runs what has failed, unless the run keeps no history.

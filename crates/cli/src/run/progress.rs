@@ -12,12 +12,12 @@ use crate::record::Record;
 /// No more binaries than this get a line of their own.
 const MOST_SHOWN: usize = 12;
 
-pub(super) struct Progress {
+pub(super) struct RunProgress {
     bar: ProgressBar,
     has_color: bool,
 }
 
-impl Progress {
+impl RunProgress {
     pub(super) fn new(binaries: usize, look: ReportOptions) -> Self {
         let target = if look.is_live {
             ProgressDrawTarget::stdout()
@@ -108,7 +108,7 @@ impl Progress {
     }
 }
 
-impl Drop for Progress {
+impl Drop for RunProgress {
     fn drop(&mut self) {
         self.bar.finish_and_clear();
     }

@@ -1,4 +1,4 @@
-//! One job from its start to its end.
+//! One binary from its start to its end.
 
 use std::fs::File;
 use std::io::{self, Read};
@@ -9,19 +9,19 @@ use std::time::Instant;
 use anyhow::Result;
 use procession_base::hub::{HUB_VARIABLE, Lease, RECORD_VARIABLE};
 
+use super::binary::TestBinary;
 use super::foreign::ForeignRecord;
 use super::harness::Harness;
-use super::job::Job;
-use super::progress::Progress;
+use super::progress::RunProgress;
 use super::settings::RunSettings;
-use crate::children::Group;
+use crate::children::ProcessGroup;
 use crate::log::tail;
 use crate::record::{Record, RecordReader};
-use crate::session::{Session, record_file_name};
+use crate::session::{ToolSession, record_file_name};
 use crate::test_arguments::TestArguments;
 
-pub(super) struct Running<'a> {
-    pub(super) job: &'a Job,
+pub(super) struct RunningBinary<'a> {
+    pub(super) binary: &'a TestBinary,
     /// The slots that the tool holds for it. A binary of procession's takes its own.
     pub(super) leases: Vec<Lease>,
     pub(super) start: Instant,
@@ -29,17 +29,17 @@ pub(super) struct Running<'a> {
     /// The name of its record's file.
     file: String,
     /// The error is why it could not start.
-    group: io::Result<Group>,
+    group: io::Result<ProcessGroup>,
     log: PathBuf,
     /// The log, open for reading, if what the binary prints is shown as it comes.
     shown: Option<File>,
     foreign: Option<ForeignRecord>,
 }
 
-/// How a job has gone.
-pub(super) struct Ended<'a> {
-    pub(super) job: &'a Job,
-    /// It is `None` if the job has left no record that can be read.
+/// How a binary has gone.
+pub(super) struct EndedBinary<'a> {
+    pub(super) binary: &'a TestBinary,
+    /// It is `None` if the binary has left no record that can be read.
     pub(super) record: Option<Record>,
     pub(super) is_green: bool,
     /// Its settings or its suite kept it from running any test.
@@ -48,23 +48,23 @@ pub(super) struct Ended<'a> {
     pub(super) work: f64,
 }
 
-impl<'a> Running<'a> {
+impl<'a> RunningBinary<'a> {
     pub(super) fn start(
-        job: &'a Job,
+        binary: &'a TestBinary,
         leases: Vec<Lease>,
         settings: &RunSettings,
-        session: &mut Session,
+        session: &mut ToolSession,
     ) -> Result<Self> {
         let (arguments, shows_output) = (&settings.arguments, settings.shows_output);
-        let (file, hub) = (record_file_name(&session.hub, &job.name), &session.hub);
+        let (file, hub) = (record_file_name(&session.hub, &binary.name), &session.hub);
         let (path, log) = (
             hub.settings.records.join(&file),
             hub.folder.join(format!("{file}.log")),
         );
-        session.own.add_expected(&job.name, &file);
-        let is_own = job.harness == Harness::Procession;
+        session.own.add_expected(&binary.name, &file);
+        let is_own = binary.harness == Harness::Procession;
         let (mut command, output) = (
-            job.command(arguments, (!is_own).then_some(leases.len())),
+            binary.command(arguments, (!is_own).then_some(leases.len())),
             File::create(&log)?,
         );
         if is_own {
@@ -80,11 +80,11 @@ impl<'a> Running<'a> {
         });
         command.stdin(Stdio::null()).stderr(output);
         Ok(Self {
-            job,
+            binary,
             leases,
             start: Instant::now(),
             foreign: (!is_own)
-                .then(|| ForeignRecord::open(job, &path, session))
+                .then(|| ForeignRecord::open(binary, &path, session))
                 .transpose()?,
             reader: RecordReader::new(&path),
             file,
@@ -118,7 +118,7 @@ impl<'a> Running<'a> {
     }
 
     /// Reads what it has recorded and printed meanwhile.
-    pub(super) fn follow(&mut self, session: &mut Session, progress: &Progress) {
+    pub(super) fn follow(&mut self, session: &mut ToolSession, progress: &RunProgress) {
         // The file may not be there yet. A lasting error shows when the whole is read.
         if self.reader.follow(&mut session.spool).is_err() {
             self.reader = RecordReader::new(&self.reader.record.path);
@@ -139,9 +139,9 @@ impl<'a> Running<'a> {
     pub(super) fn finish(
         mut self,
         arguments: &TestArguments,
-        session: &mut Session,
-        progress: &Progress,
-    ) -> Result<Ended<'a>> {
+        session: &mut ToolSession,
+        progress: &RunProgress,
+    ) -> Result<EndedBinary<'a>> {
         let (time, weight) = (self.start.elapsed(), self.weight());
         self.follow(session, progress);
         let status: io::Result<ExitStatus> = self.group.and_then(|mut group| {
@@ -151,10 +151,10 @@ impl<'a> Running<'a> {
         });
         let is_foreign = self.foreign.is_some();
         if let Some(foreign) = self.foreign {
-            foreign.close(self.job, arguments, &status, &self.log)?;
+            foreign.close(self.binary, arguments, &status, &self.log)?;
         }
         session.own.add_exit(
-            &self.job.name,
+            &self.binary.name,
             Some(&self.file),
             &status,
             (!is_foreign).then_some(&*self.log),
@@ -167,11 +167,11 @@ impl<'a> Running<'a> {
         {
             progress.warn(&tail(&self.log));
         }
-        progress.ended(&self.job.name, record.as_ref(), is_green, time);
+        progress.ended(&self.binary.name, record.as_ref(), is_green, time);
         let results = record.iter().flat_map(|it| &it.results);
         let seconds: f64 = results.map(|it| it.total_duration().as_secs_f64()).sum();
-        Ok(Ended {
-            job: self.job,
+        Ok(EndedBinary {
+            binary: self.binary,
             work: seconds * weight as f64,
             is_refused: !is_foreign
                 && status.is_ok_and(|it| it.code() == Some(procession_os::exit::REFUSED.into())),

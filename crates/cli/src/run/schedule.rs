@@ -1,6 +1,6 @@
-//! Decides when each job starts.
+//! Decides when each binary starts.
 //!
-//! The slowest start first. While some job waits, a binary of procession's has one slot, and afterwards
+//! The slowest start first. While some binary waits, a binary of procession's has one slot, and afterwards
 //! it takes any that is free. Any other harness fixes its number of threads when it starts, so it gets
 //! slots in proportion to its part of the work.
 
@@ -11,32 +11,35 @@ use anyhow::Result;
 use procession_base::hub::{Hub, Lease};
 use procession_os as os;
 
+use super::binary::TestBinary;
 use super::estimates::Estimates;
-use super::job::Job;
-use super::memory::Memory;
-use super::progress::Progress;
-use super::running::{Ended, Running};
+use super::past_runs::PastRuns;
+use super::progress::RunProgress;
+use super::running::{EndedBinary, RunningBinary};
 use super::settings::RunSettings;
-use crate::session::{POLL, Session};
+use crate::session::{POLL, ToolSession};
 
 /// How often the records are followed and the progress is drawn.
 const REDRAW: Duration = Duration::from_millis(100);
 
-/// Runs the jobs, and returns how each that has started has gone.
+/// Runs the binaries, and returns how each that has started has gone.
 pub(super) fn run_all<'a>(
-    jobs: &[&'a Job],
+    binaries: &[&'a TestBinary],
     settings: &RunSettings,
-    memory: &Memory,
-    session: &mut Session,
-) -> Result<Vec<Ended<'a>>> {
-    let estimates = Estimates::new(jobs, memory, settings.slots);
-    let mut waiting: VecDeque<&Job> = jobs.iter().copied().collect();
+    past_runs: &PastRuns,
+    session: &mut ToolSession,
+) -> Result<Vec<EndedBinary<'a>>> {
+    let estimates = Estimates::new(binaries, past_runs, settings.slots);
+    let mut waiting: VecDeque<&TestBinary> = binaries.iter().copied().collect();
     waiting
         .make_contiguous()
         .sort_by(|a, b| estimates.work(b).total_cmp(&estimates.work(a)));
 
-    let progress = Progress::new(jobs.len(), settings.look);
-    let (mut running, mut ended) = (Vec::<Running<'_>>::new(), Vec::<Ended<'_>>::new());
+    let progress = RunProgress::new(binaries.len(), settings.look);
+    let (mut running, mut ended) = (
+        Vec::<RunningBinary<'_>>::new(),
+        Vec::<EndedBinary<'_>>::new(),
+    );
     let (mut leases, mut drawn) = (Vec::new(), Instant::now());
     session.hub.set_crowded(true)?;
     while !(waiting.is_empty() && running.is_empty()) {
@@ -47,14 +50,14 @@ pub(super) fn run_all<'a>(
             } else {
                 "the run was interrupted"
             };
-            for job in waiting.drain(..) {
-                session.own.add_left_out(&job.name, reason);
+            for binary in waiting.drain(..) {
+                session.own.add_left_out(&binary.name, reason);
             }
             leases.clear();
         }
-        while let Some(&job) = waiting.front() {
-            let threads = estimates.threads(job);
-            let busy: usize = running.iter().map(Running::weight).sum();
+        while let Some(&binary) = waiting.front() {
+            let threads = estimates.threads(binary);
+            let busy: usize = running.iter().map(RunningBinary::weight).sum();
             if busy + threads.max(1) > settings.slots
                 || !take_slots(&session.hub, &mut leases, threads)?
             {
@@ -62,7 +65,7 @@ pub(super) fn run_all<'a>(
             }
             waiting.pop_front();
             let leases = std::mem::take(&mut leases);
-            running.push(Running::start(job, leases, settings, session)?);
+            running.push(RunningBinary::start(binary, leases, settings, session)?);
         }
         if waiting.is_empty() && session.hub.is_crowded() {
             session.hub.set_crowded(false)?;
@@ -71,16 +74,18 @@ pub(super) fn run_all<'a>(
         session.serve()?;
         for at in (0..running.len()).rev() {
             if running[at].has_ended()? {
-                let job = running.remove(at);
-                ended.push(job.finish(&settings.arguments, session, &progress)?);
+                let binary = running.remove(at);
+                ended.push(binary.finish(&settings.arguments, session, &progress)?);
             }
         }
         if drawn.elapsed() > REDRAW {
             drawn = Instant::now();
-            for job in &mut running {
-                job.follow(session, &progress);
+            for binary in &mut running {
+                binary.follow(session, &progress);
             }
-            let records = running.iter().map(|it| (&*it.job.name, &it.reader.record));
+            let records = running
+                .iter()
+                .map(|it| (&*it.binary.name, &it.reader.record));
             progress.draw(records, estimates.time_left(&waiting, &running));
         }
     }

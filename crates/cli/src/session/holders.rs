@@ -13,7 +13,7 @@ use procession_base::hub::{HOLDER_VARIABLE, HUB_VARIABLE, HoldRequest, Hub, RECO
 use procession_os as os;
 
 use super::{OwnRecord, POLL, record_file_name};
-use crate::children::{Children, Group, describe_end};
+use crate::children::{Children, ProcessGroup, describe_end};
 use crate::log::tail;
 use crate::record::HOLDER_MARK;
 
@@ -31,7 +31,7 @@ struct Holder {
     /// Its standard error.
     log: PathBuf,
     /// It is `None` once it has ended.
-    group: Option<Group>,
+    group: Option<ProcessGroup>,
 }
 
 impl Holders {
@@ -65,7 +65,7 @@ impl Holders {
     ) -> Result<()> {
         for holder in self.0.iter_mut().rev() {
             // The end of its input tells a holder to drop its fixtures.
-            drop(holder.group.as_mut().and_then(Group::take_input));
+            drop(holder.group.as_mut().and_then(ProcessGroup::take_input));
             while let Some(group) = &mut holder.group {
                 // The first Ctrl-C asks for just this teardown.
                 if os::interrupts()
@@ -92,7 +92,12 @@ impl Holder {
         }
     }
 
-    fn start(&self, request: HoldRequest, hub: &Hub, children: &mut Children) -> io::Result<Group> {
+    fn start(
+        &self,
+        request: HoldRequest,
+        hub: &Hub,
+        children: &mut Children,
+    ) -> io::Result<ProcessGroup> {
         let (program, arguments) = request
             .words
             .split_first()

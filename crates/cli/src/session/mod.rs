@@ -28,7 +28,7 @@ use crate::record::{self, Record, TOOL};
 pub(crate) const POLL: Duration = Duration::from_millis(4);
 
 /// One run of `run` or `exec`.
-pub(crate) struct Session {
+pub(crate) struct ToolSession {
     pub(crate) hub: Hub,
     pub(crate) own: OwnRecord,
     pub(crate) spool: Spool,
@@ -38,7 +38,7 @@ pub(crate) struct Session {
     _folder: TempDir,
 }
 
-impl Session {
+impl ToolSession {
     /// `slots` is `None` if the tool does not decide how many tests run at once.
     pub(crate) fn open(
         command: &str,

@@ -15,7 +15,7 @@ use super::replaced::Replaced;
 use super::stand_in::Note;
 use crate::test_arguments::TestArguments;
 
-pub(super) struct Job {
+pub(super) struct TestBinary {
     /// What reports call it, such as `shop.api`.
     pub(super) name: String,
     pub(super) harness: Harness,
@@ -27,11 +27,11 @@ pub(super) struct Job {
     words: Vec<OsString>,
     folder: PathBuf,
     variables: HashMap<OsString, OsString>,
-    /// The cargo command that runs just this job.
+    /// The cargo command that runs just this binary.
     by_cargo: Vec<String>,
 }
 
-impl Job {
+impl TestBinary {
     pub(super) fn new(
         note: Note,
         artifact: Option<&Artifact>,
@@ -70,20 +70,20 @@ impl Job {
 
     /// Of targets that share a name, all but one get their kind appended, as a binary of procession's
     /// does itself.
-    pub(super) fn tell_namesakes_apart(jobs: &mut [Self]) {
-        let rank = |job: &Self| {
+    pub(super) fn tell_namesakes_apart(binaries: &mut [Self]) {
+        let rank = |binary: &Self| {
             (
-                job.harness != Harness::Procession,
+                binary.harness != Harness::Procession,
                 ["test", "lib", "example", "bench", "bin"]
                     .iter()
-                    .position(|it| *it == job.kind),
+                    .position(|it| *it == binary.kind),
             )
         };
-        jobs.sort_by(|a, b| (&a.name, rank(a)).cmp(&(&b.name, rank(b))));
+        binaries.sort_by(|a, b| (&a.name, rank(a)).cmp(&(&b.name, rank(b))));
         let mut taken = HashSet::new();
-        for job in jobs {
-            while !taken.insert(job.name.clone()) {
-                job.name = format!("{}-{}", job.name, job.kind);
+        for binary in binaries {
+            while !taken.insert(binary.name.clone()) {
+                binary.name = format!("{}-{}", binary.name, binary.kind);
             }
         }
     }

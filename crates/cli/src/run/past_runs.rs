@@ -8,11 +8,11 @@ use std::path::{Path, PathBuf};
 use procession_report::WholeFile;
 use serde::{Deserialize, Serialize};
 
-use super::job::Job;
-use super::running::Ended;
+use super::binary::TestBinary;
+use super::running::EndedBinary;
 
 #[derive(Default)]
-pub(super) struct Memory {
+pub(super) struct PastRuns {
     path: Option<PathBuf>,
     binaries: BTreeMap<String, LastRun>,
 }
@@ -25,14 +25,14 @@ pub(super) struct LastRun {
     pub(super) is_green: bool,
 }
 
-impl Memory {
-    pub(super) fn load(jobs: &[&Job]) -> Self {
+impl PastRuns {
+    pub(super) fn load(binaries: &[&TestBinary]) -> Self {
         let is_target = |folder: &&Path| {
             folder.join("CACHEDIR.TAG").exists() || folder.join(".rustc_info.json").exists()
         };
-        let target = jobs
+        let target = binaries
             .iter()
-            .find_map(|job| job.executable.as_ref()?.ancestors().find(is_target));
+            .find_map(|binary| binary.executable.as_ref()?.ancestors().find(is_target));
         let path = target.map(|folder| folder.join("procession").join("binaries.json"));
         let read = |path: &PathBuf| serde_json::from_slice(&fs::read(path).ok()?).ok();
         Self {
@@ -41,20 +41,20 @@ impl Memory {
         }
     }
 
-    pub(super) fn of(&self, job: &Job) -> LastRun {
-        self.binaries.get(&job.name).copied().unwrap_or_default()
+    pub(super) fn of(&self, binary: &TestBinary) -> LastRun {
+        self.binaries.get(&binary.name).copied().unwrap_or_default()
     }
 
     /// A run that is not `is_complete` has left tests out, so it can only make a binary red.
-    pub(super) fn note(&mut self, ended: &Ended<'_>, is_complete: bool) {
-        let known = self.binaries.entry(ended.job.name.clone()).or_default();
+    pub(super) fn note(&mut self, ended: &EndedBinary<'_>, is_complete: bool) {
+        let known = self.binaries.entry(ended.binary.name.clone()).or_default();
         known.is_green = ended.is_green && (is_complete || known.is_green);
         if is_complete || known.work.is_none() {
             known.work = Some(ended.work);
         }
     }
 
-    /// A memory that cannot be saved is removed, since it might call a binary green that has just failed.
+    /// A file that cannot be written is removed, since it might call a binary green that has just failed.
     pub(super) fn save(&self) {
         if let (Some(path), Ok(text)) = (&self.path, serde_json::to_string(&self.binaries)) {
             let _ = WholeFile::write(path.clone(), text).or_else(|_| fs::remove_file(path));
