@@ -7,7 +7,7 @@ use std::process::Command;
 use serde_json::Value;
 
 use crate::probe::{self, Sample};
-use crate::suite::Suite;
+use crate::suite::BenchSuite;
 use crate::{Result, scratch};
 
 pub struct Build {
@@ -23,15 +23,15 @@ pub fn shared_target() -> PathBuf {
     scratch::root().join("target")
 }
 
-pub fn fetch(suite: Suite) -> Result<()> {
+pub fn fetch(suite: BenchSuite) -> Result<()> {
     probe::measure(suite, cargo(&shared_target()).arg("fetch")).map(drop)
 }
 
-pub fn build_dependencies(suite: Suite) -> Result<()> {
+pub fn build_dependencies(suite: BenchSuite) -> Result<()> {
     probe::measure(suite, cargo(&shared_target()).args(["build", "--lib"])).map(drop)
 }
 
-pub fn build(suite: Suite, target: &Path) -> Result<Build> {
+pub fn build(suite: BenchSuite, target: &Path) -> Result<Build> {
     let mut command = cargo(target);
     command.args(["test", "--no-run", "--offline", "--test", &suite.name()]);
     command.arg("--message-format=json-render-diagnostics");
@@ -57,7 +57,7 @@ pub fn build(suite: Suite, target: &Path) -> Result<Build> {
     })
 }
 
-pub fn nextest(suite: Suite) -> Command {
+pub fn nextest(suite: BenchSuite) -> Command {
     let mut command = cargo(&shared_target());
     command.args([
         "nextest",
@@ -71,7 +71,7 @@ pub fn nextest(suite: Suite) -> Command {
 }
 
 /// Builds the test file incrementally, as cargo does by default, and runs one test.
-pub fn test_incrementally(suite: Suite, id: &str) -> Command {
+pub fn test_incrementally(suite: BenchSuite, id: &str) -> Command {
     let mut command = cargo(&shared_target());
     command.env_remove("CARGO_INCREMENTAL");
     command.args(["--config", r#"profile.dev.package."*".incremental=false"#]);

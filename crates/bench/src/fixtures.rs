@@ -6,7 +6,7 @@ mod local;
 use local::{LocalServer, Programs};
 
 use crate::Result;
-use crate::suite::Harness;
+use crate::suite::BenchHarness;
 
 const OURS: &str = "
 #[derive(Default)]
@@ -78,9 +78,9 @@ postgres = { version = "0.19", default-features = false }"#;
 
 /// The text of a suite without fixtures, with one for each test and one that outlasts it added to
 /// every test.
-pub fn added_to(plain: &str, harness: Harness) -> String {
+pub fn added_to(plain: &str, harness: BenchHarness) -> String {
     let (fixtures, parameters) = match harness {
-        Harness::Rstest => (RSTESTS, "_row: Row, _pool: &Pool"),
+        BenchHarness::Rstest => (RSTESTS, "_row: Row, _pool: &Pool"),
         _ => (OURS, "_row: &mut Row, _pool: &Pool"),
     };
     let line = |line: &str| match line.trim_start() {
@@ -94,15 +94,15 @@ pub fn added_to(plain: &str, harness: Harness) -> String {
     plain.lines().map(line).collect::<String>() + fixtures
 }
 
-pub fn on_postgres(harness: Harness, tests: usize) -> String {
+pub fn on_postgres(harness: BenchHarness, tests: usize) -> String {
     let test = |n| match harness {
-        Harness::Procession => format!(
+        BenchHarness::Procession => format!(
             "#[procession::test]\nfn test_{n}(db: &mut fixtures::Database) {{ transfers(db) }}\n"
         ),
         _ => format!("#[test]\nfn test_{n}() {{ in_new_database({n}) }}\n"),
     };
     let database = match harness {
-        Harness::Procession => OUR_DATABASE,
+        BenchHarness::Procession => OUR_DATABASE,
         _ => NEW_DATABASE,
     };
     let tests: String = (0..tests).map(test).collect();
@@ -121,14 +121,14 @@ pub fn start_postgres() -> Result<LocalServer> {
 #[cfg(test)]
 mod tests {
     use crate::source;
-    use crate::suite::{Harness, Suite};
+    use crate::suite::{BenchHarness, BenchSuite};
 
     #[test]
     fn every_test_takes_both_fixtures() {
         for suite in [
-            Suite::FreeWithFixtures(2),
-            Suite::ClassesWithFixtures(Harness::Procession, 2),
-            Suite::ClassesWithFixtures(Harness::Rstest, 2),
+            BenchSuite::FreeWithFixtures(2),
+            BenchSuite::ClassesWithFixtures(BenchHarness::Procession, 2),
+            BenchSuite::ClassesWithFixtures(BenchHarness::Rstest, 2),
         ] {
             let takers = source::of(suite).matches("Row, _pool: &Pool)").count();
             assert_eq!(takers, suite.tests());

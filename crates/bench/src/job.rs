@@ -5,7 +5,7 @@ use std::process::Command;
 use std::{fmt, fs};
 
 use crate::probe::{self, Sample};
-use crate::suite::{Harness, Suite};
+use crate::suite::{BenchHarness, BenchSuite};
 use crate::{Result, cargo, fixtures, scratch, source, tally};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -37,17 +37,17 @@ pub enum Work {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub struct Job {
+pub struct TimedJob {
     pub work: Work,
-    pub suite: Suite,
+    pub suite: BenchSuite,
 }
 
 /// Takes one more sample at each call.
-pub type Sampler = Box<dyn FnMut() -> Result<Sample>>;
+pub type JobSampler = Box<dyn FnMut() -> Result<Sample>>;
 
-impl Job {
+impl TimedJob {
     /// Does all that is not to be timed.
-    pub fn prepare(self) -> Result<Sampler> {
+    pub fn prepare(self) -> Result<JobSampler> {
         let suite = self.suite;
         scratch::generate(suite)?;
         cargo::fetch(suite)?;
@@ -94,7 +94,7 @@ impl Job {
     }
 }
 
-impl fmt::Display for Job {
+impl fmt::Display for TimedJob {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}, ", self.suite.name())?;
         match self.work {
@@ -124,52 +124,46 @@ impl fmt::Display for Job {
 }
 
 /// Builds the test binary of a suite that has been generated, and returns its path.
-pub fn binary(suite: Suite) -> Result<PathBuf> {
+pub fn binary(suite: BenchSuite) -> Result<PathBuf> {
     let binary = cargo::build(suite, &cargo::shared_target())?.binary;
     eprintln!("    {}", binary.display());
     Ok(binary)
 }
 
-fn runs(suite: Suite, arguments: &[&str], expected: usize) -> Result<Sampler> {
+fn runs(suite: BenchSuite, arguments: &[&str], expected: usize) -> Result<JobSampler> {
     let mut command = Command::new(binary(suite)?);
     command.args(arguments);
     Ok(Box::new(move || run(suite, &command, expected)))
 }
 
-fn fails(suite: Suite) -> Result<Sampler> {
+fn fails(suite: BenchSuite) -> Result<JobSampler> {
     let mut command = Command::new(binary(suite)?);
     command
         .args(["--junit", "report.xml"])
         .env(probe::MAY_FAIL, "1");
     let proof = format!(" passed; {} failed; ", suite.tests());
-    Ok(Box::new(move || {
-        let (sample, output) = probe::measure(suite, &command)?;
-        match output.contains(&proof) {
-            true => Ok(sample),
-            false => Err(format!(
-                "not every failure was counted:\n{}",
-                probe::tail(&output)
-            )),
-        }
-    }))
+    let is_proven = move |output: &str| output.contains(&proof);
+    Ok(proven(
+        suite,
+        command,
+        is_proven,
+        "not every failure was counted",
+    ))
 }
 
-fn lists(suite: Suite) -> Result<Sampler> {
+fn lists(suite: BenchSuite) -> Result<JobSampler> {
     let mut command = Command::new(binary(suite)?);
     command.arg("--list");
-    Ok(Box::new(move || {
-        let (sample, output) = probe::measure(suite, &command)?;
-        match output.matches(": test\n").count() == suite.tests() {
-            true => Ok(sample),
-            false => Err(format!(
-                "not every test was listed:\n{}",
-                probe::tail(&output)
-            )),
-        }
-    }))
+    let is_proven = move |output: &str| output.matches(": test\n").count() == suite.tests();
+    Ok(proven(
+        suite,
+        command,
+        is_proven,
+        "not every test was listed",
+    ))
 }
 
-fn runs_on_postgres(suite: Suite) -> Result<Sampler> {
+fn runs_on_postgres(suite: BenchSuite) -> Result<JobSampler> {
     let mut command = Command::new(binary(suite)?);
     command.args(["--test-threads", "2"]);
     let server = fixtures::start_postgres()?;
@@ -182,23 +176,36 @@ fn runs_on_postgres(suite: Suite) -> Result<Sampler> {
     }))
 }
 
-fn checks(suite: Suite, jobs: usize) -> Result<Sampler> {
+fn checks(suite: BenchSuite, jobs: usize) -> Result<JobSampler> {
     let mut command = Command::new(binary(suite)?);
     command.args(["--order-check", "--order-jobs", &jobs.to_string()]);
     let proof = format!("ok. 0 findings in {} tests; 100% ", suite.tests());
-    Ok(Box::new(move || {
-        let (sample, output) = probe::measure(suite, &command)?;
-        match output.contains(&proof) {
-            true => Ok(sample),
-            false => Err(format!(
-                "the check did not cover every pair:\n{}",
-                probe::tail(&output)
-            )),
-        }
-    }))
+    let is_proven = move |output: &str| output.contains(&proof);
+    Ok(proven(
+        suite,
+        command,
+        is_proven,
+        "the check did not cover every pair",
+    ))
 }
 
-fn edits(suite: Suite, test: usize) -> Result<Sampler> {
+/// Times the command, and fails with `complaint` unless its output proves that it did its work.
+fn proven(
+    suite: BenchSuite,
+    command: Command,
+    is_proven: impl Fn(&str) -> bool + 'static,
+    complaint: &'static str,
+) -> JobSampler {
+    Box::new(move || {
+        let (sample, output) = probe::measure(suite, &command)?;
+        match is_proven(&output) {
+            true => Ok(sample),
+            false => Err(format!("{complaint}:\n{}", probe::tail(&output))),
+        }
+    })
+}
+
+fn edits(suite: BenchSuite, test: usize) -> Result<JobSampler> {
     let command = cargo::test_incrementally(suite, &source::test_id(suite, test));
     let file = scratch::folder(suite).join("tests/suite.rs");
     run(suite, &command, 1)?;
@@ -219,15 +226,15 @@ fn not_alone(crates: usize) -> String {
     format!("cargo compiled {crates} crates, not the test file alone")
 }
 
-fn run(suite: Suite, command: &Command, expected: usize) -> Result<Sample> {
+fn run(suite: BenchSuite, command: &Command, expected: usize) -> Result<Sample> {
     let (sample, output) = probe::measure(suite, command)?;
     tally::expect(tally::last(&output), expected, &output)?;
     Ok(sample)
 }
 
-fn run_under_nextest(suite: Suite) -> Result<Sample> {
+fn run_under_nextest(suite: BenchSuite) -> Result<Sample> {
     let mut command = cargo::nextest(suite);
-    if suite.harness() != Harness::Procession {
+    if suite.harness() != BenchHarness::Procession {
         return run(suite, &command, suite.tests());
     }
     // To nextest a class is one test, so only the classes' own summaries count the tests.
@@ -236,7 +243,7 @@ fn run_under_nextest(suite: Suite) -> Result<Sample> {
     Ok(sample)
 }
 
-fn compile(suite: Suite) -> Result<Sample> {
+fn compile(suite: BenchSuite) -> Result<Sample> {
     let target = cargo::shared_target();
     remove_binaries(suite, &target)?;
     let build = cargo::build(suite, &target)?;
@@ -247,7 +254,7 @@ fn compile(suite: Suite) -> Result<Sample> {
 }
 
 /// Makes cargo compile the test file again. Only a build would tell the hash in the binary's name.
-fn remove_binaries(suite: Suite, target: &Path) -> Result<()> {
+fn remove_binaries(suite: BenchSuite, target: &Path) -> Result<()> {
     let folder = target.join("debug").join("deps");
     let prefix = suite.name().replace('-', "_") + "-";
     for entry in folder.read_dir().map_err(scratch::at(&folder))? {
@@ -260,7 +267,7 @@ fn remove_binaries(suite: Suite, target: &Path) -> Result<()> {
     Ok(())
 }
 
-fn cold_build(suite: Suite) -> Result<Sample> {
+fn cold_build(suite: BenchSuite) -> Result<Sample> {
     let target = scratch::folder(suite).join("target");
     scratch::remove_folder(&target)?;
     let build = cargo::build(suite, &target)?;

@@ -21,7 +21,7 @@ mod workspace;
 use std::env;
 use std::process::ExitCode;
 
-use options::Options;
+use options::BenchOptions;
 use race::Race;
 use rows::ROWS;
 
@@ -50,7 +50,7 @@ fn main() -> ExitCode {
         return published::main(crates);
     }
     let names: Vec<&str> = ROWS.iter().map(|row| row.name).collect();
-    match Options::parse(&arguments, &names) {
+    match BenchOptions::parse(&arguments, &names) {
         Ok(options) => run(&options),
         Err(error) => {
             eprintln!("error: {error}\n  --help lists the rows and options");
@@ -59,7 +59,7 @@ fn main() -> ExitCode {
     }
 }
 
-fn run(options: &Options) -> ExitCode {
+fn run(options: &BenchOptions) -> ExitCode {
     let mut race = Race::default();
     let mut lines = Vec::new();
     let is_wanted = |name| options.rows.is_empty() || options.rows.iter().any(|row| row == name);

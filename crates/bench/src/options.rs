@@ -12,7 +12,7 @@ const BUILDS: usize = 3;
 /// A run of one test takes milliseconds, so noise weighs more and repeating costs less.
 const SHORT_RUNS_PER_RUN: usize = 30;
 
-pub struct Options {
+pub struct BenchOptions {
     /// None stands for all.
     pub rows: Vec<String>,
     pub classes: usize,
@@ -20,7 +20,7 @@ pub struct Options {
     pub builds: usize,
 }
 
-impl Options {
+impl BenchOptions {
     pub fn parse(arguments: &[OsString], rows: &[&str]) -> Result<Self> {
         let mut options = Self {
             rows: Vec::new(),

@@ -11,7 +11,7 @@ use std::time::{Duration, Instant};
 use std::{env, io};
 
 use crate::scratch::{self, at};
-use crate::suite::Suite;
+use crate::suite::BenchSuite;
 use crate::{Result, environment, memory};
 
 pub const FLAG: &str = "--probe";
@@ -26,7 +26,7 @@ pub struct Sample {
 }
 
 /// Runs the command in the suite's folder. Also gives all that it printed, and fails if it did.
-pub fn measure(suite: Suite, command: &Command) -> Result<(Sample, String)> {
+pub fn measure(suite: BenchSuite, command: &Command) -> Result<(Sample, String)> {
     measure_in(&scratch::folder(suite), command)
 }
 

@@ -1,7 +1,7 @@
 //! Runs jobs in turns, so that a drift in the machine's speed falls on all alike.
 
 use crate::Result;
-use crate::job::{Job, Sampler};
+use crate::job::{JobSampler, TimedJob};
 use crate::probe::Sample;
 
 /// A job's medians, unless it failed.
@@ -9,14 +9,14 @@ pub type Figure = Option<Sample>;
 
 #[derive(Default)]
 pub struct Race {
-    figures: Vec<(Job, Figure)>,
+    figures: Vec<(TimedJob, Figure)>,
     /// What could not be measured, and why.
     failures: Vec<(String, String)>,
 }
 
 impl Race {
     /// A job that fails drops out, and the others go on.
-    pub fn in_turns<const N: usize>(&mut self, jobs: [Job; N], rounds: usize) -> [Figure; N] {
+    pub fn in_turns<const N: usize>(&mut self, jobs: [TimedJob; N], rounds: usize) -> [Figure; N] {
         let samplers = jobs.map(|job| {
             eprintln!("  preparing {job}");
             job.prepare()
@@ -32,7 +32,7 @@ impl Race {
     /// Does the same for work that is no job, and has a name instead.
     pub fn samplers_in_turns<const N: usize>(
         &mut self,
-        entrants: [(&str, Result<Sampler>); N],
+        entrants: [(&str, Result<JobSampler>); N],
         rounds: usize,
     ) -> [Figure; N] {
         let names = entrants.each_ref().map(|entrant| entrant.0);
@@ -41,7 +41,7 @@ impl Race {
     }
 
     /// For what is too slow to repeat: an earlier row's figure, or else a single sample.
-    pub fn once(&mut self, job: Job) -> Figure {
+    pub fn once(&mut self, job: TimedJob) -> Figure {
         match self.figures.iter().rfind(|(known, _)| *known == job) {
             Some((_, figure)) => *figure,
             None => self.in_turns([job], 1)[0],
@@ -69,7 +69,7 @@ impl Race {
 
 /// Returns the medians of each sampler, or its first error.
 fn take_turns<const N: usize>(
-    samplers: [Result<Sampler>; N],
+    samplers: [Result<JobSampler>; N],
     rounds: usize,
 ) -> [Result<Sample>; N] {
     let mut entrants = samplers.map(|it| it.map(|sampler| (sampler, Vec::new())));

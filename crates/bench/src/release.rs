@@ -5,10 +5,10 @@ use std::fs;
 use std::process::Command;
 use std::rc::Rc;
 
-use crate::job::{self, Sampler};
-use crate::options::Options;
+use crate::job::{self, JobSampler};
+use crate::options::BenchOptions;
 use crate::race::Race;
-use crate::suite::{Harness, Suite};
+use crate::suite::{BenchHarness, BenchSuite};
 use crate::table::{Goal, Line, Ratio, thousands};
 use crate::{Result, cargo, probe, scratch};
 
@@ -23,14 +23,14 @@ const DIVISOR: usize = 5;
 const ROUNDS: usize = 256;
 const SEED: &str = "1";
 
-pub fn order_check(race: &mut Race, options: &Options) -> Vec<Line> {
+pub fn order_check(race: &mut Race, options: &BenchOptions) -> Vec<Line> {
     if let Some(reason) = why_unavailable() {
         println!("The row `order-check` is skipped: {reason}.\n");
         return Vec::new();
     }
     let classes = options.classes.div_ceil(DIVISOR);
-    let [ours, theirs] =
-        [Harness::Procession, Harness::Release].map(|it| Suite::Classes(it, classes));
+    let [ours, theirs] = [BenchHarness::Procession, BenchHarness::Release]
+        .map(|it| BenchSuite::Classes(it, classes));
     let first_summary = Rc::default();
     let entrants = [
         ("order check", checks(ours, Rc::clone(&first_summary))),
@@ -96,7 +96,7 @@ fn git() -> Command {
 
 /// Both sides share `first_summary`, which the first check to end fills. Every later check must say
 /// the same, which proves that it has covered as many pairs in as many rounds and trials.
-fn checks(suite: Suite, first_summary: Rc<OnceCell<String>>) -> Result<Sampler> {
+fn checks(suite: BenchSuite, first_summary: Rc<OnceCell<String>>) -> Result<JobSampler> {
     eprintln!("  preparing {}, check the order", suite.name());
     scratch::generate(suite)?;
     cargo::fetch(suite)?;

@@ -2,21 +2,21 @@
 
 use std::time::Duration;
 
-use crate::job::{Job, Work};
-use crate::options::Options;
+use crate::job::{TimedJob, Work};
+use crate::options::BenchOptions;
 use crate::probe::Sample;
 use crate::race::Race;
 use crate::release::order_check;
 use crate::source::{SLEEP_MS, unequal_ms};
-use crate::suite::Harness::{Compat, Floor, Libtest, Procession, Rstest, TestR};
-use crate::suite::{Harness, Suite, TESTS_PER_CLASS};
+use crate::suite::BenchHarness::{Compat, Floor, Libtest, Procession, Rstest, TestR};
+use crate::suite::{BenchHarness, BenchSuite, TESTS_PER_CLASS};
 use crate::table::{Goal, Line, Ratio, thousands};
 use crate::workspace::{merge, shards, shared, workspace};
 
 pub struct Row {
     pub name: &'static str,
     pub help: &'static str,
-    pub measure: fn(&mut Race, &Options) -> Vec<Line>,
+    pub measure: fn(&mut Race, &BenchOptions) -> Vec<Line>,
 }
 
 /// In the order of measuring: `compile` leaves the binaries that the runs need, and `peers` takes
@@ -76,35 +76,35 @@ const CHECKED_CLASSES: usize = 24;
 const COMPILING: &str = "compile the test file";
 const BUILDING_COLD: &str = "cold build of a one-test crate";
 
-fn compile(race: &mut Race, options: &Options) -> Vec<Line> {
+fn compile(race: &mut Race, options: &BenchOptions) -> Vec<Line> {
     let jobs = [Procession, Floor, Libtest].map(|harness| classes(Work::Compile, harness, options));
     with_floor(race, COMPILING, jobs, options.builds, COMPILE)
 }
 
-fn cold(race: &mut Race, options: &Options) -> Vec<Line> {
+fn cold(race: &mut Race, options: &BenchOptions) -> Vec<Line> {
     let jobs = [Procession, Floor, Rstest].map(cold_build);
     with_floor(race, BUILDING_COLD, jobs, options.builds, COLD)
 }
 
-fn run(race: &mut Race, options: &Options) -> Vec<Line> {
+fn run(race: &mut Race, options: &BenchOptions) -> Vec<Line> {
     let jobs = [Procession, Libtest].map(|harness| classes(Work::RunAll, harness, options));
     let work = format!("run {} tests in classes", size(options));
     vec![duel(race, &work, jobs, options.runs, RUN)]
 }
 
-fn free(race: &mut Race, options: &Options) -> Vec<Line> {
+fn free(race: &mut Race, options: &BenchOptions) -> Vec<Line> {
     let jobs = [
-        run_all(Suite::Free(options.classes)),
+        run_all(BenchSuite::Free(options.classes)),
         classes(Work::RunAll, Libtest, options),
     ];
     let work = format!("run {} free tests", size(options));
     vec![duel(race, &work, jobs, options.runs, FREE)]
 }
 
-fn isolate(race: &mut Race, options: &Options) -> Vec<Line> {
-    let isolated = |level| Job {
+fn isolate(race: &mut Race, options: &BenchOptions) -> Vec<Line> {
+    let isolated = |level| TimedJob {
         work: Work::RunIsolated(level),
-        suite: Suite::Free(options.classes),
+        suite: BenchSuite::Free(options.classes),
     };
     let work = format!("run {} free tests", size(options));
     let jobs = [isolated("thread"), classes(Work::RunAll, Libtest, options)];
@@ -123,7 +123,7 @@ fn isolate(race: &mut Race, options: &Options) -> Vec<Line> {
     vec![on_threads, in_processes]
 }
 
-fn compat(race: &mut Race, options: &Options) -> Vec<Line> {
+fn compat(race: &mut Race, options: &BenchOptions) -> Vec<Line> {
     [
         (Work::Compile, "compile", options.builds),
         (Work::RunAll, "run", options.runs),
@@ -136,19 +136,19 @@ fn compat(race: &mut Race, options: &Options) -> Vec<Line> {
     .into()
 }
 
-fn fixtures(race: &mut Race, options: &Options) -> Vec<Line> {
+fn fixtures(race: &mut Race, options: &BenchOptions) -> Vec<Line> {
     let count = options.classes;
     let [in_classes, rstests] =
-        [Procession, Rstest].map(|it| Suite::ClassesWithFixtures(it, count));
-    let free = Suite::FreeWithFixtures(count);
-    let jobs = [in_classes, free, rstests].map(|suite| Job {
+        [Procession, Rstest].map(|it| BenchSuite::ClassesWithFixtures(it, count));
+    let free = BenchSuite::FreeWithFixtures(count);
+    let jobs = [in_classes, free, rstests].map(|suite| TimedJob {
         work: Work::Compile,
         suite,
     });
     let compiled = race.in_turns(jobs, options.builds);
     let shapes = [
-        ("tests in classes", Suite::Classes(Procession, count)),
-        ("free tests", Suite::Free(count)),
+        ("tests in classes", BenchSuite::Classes(Procession, count)),
+        ("free tests", BenchSuite::Free(count)),
     ];
     let mut lines = Vec::new();
     for (index, (shape, without)) in shapes.into_iter().enumerate() {
@@ -174,14 +174,14 @@ fn fixtures(race: &mut Race, options: &Options) -> Vec<Line> {
     lines
 }
 
-fn postgres(race: &mut Race, options: &Options) -> Vec<Line> {
+fn postgres(race: &mut Race, options: &BenchOptions) -> Vec<Line> {
     if !crate::fixtures::has_postgres() {
         println!("The row `postgres` is skipped: PostgreSQL is not installed.\n");
         return Vec::new();
     }
-    let jobs = [Procession, Libtest].map(|harness| Job {
+    let jobs = [Procession, Libtest].map(|harness| TimedJob {
         work: Work::RunOnPostgres,
-        suite: Suite::Postgres(harness, options.classes),
+        suite: BenchSuite::Postgres(harness, options.classes),
     });
     let work = format!("run {} PostgreSQL tests, two at a time", options.classes);
     let mut line = duel(race, &work, jobs, options.runs, POSTGRES);
@@ -189,7 +189,7 @@ fn postgres(race: &mut Race, options: &Options) -> Vec<Line> {
     vec![line]
 }
 
-fn one(race: &mut Race, options: &Options) -> Vec<Line> {
+fn one(race: &mut Race, options: &BenchOptions) -> Vec<Line> {
     let work = |how| format!("run one test of {}, {how}", size(options));
     let rounds = options.short_runs();
     let jobs = [Procession, Floor, Libtest].map(|it| classes(Work::RunExact, it, options));
@@ -199,19 +199,19 @@ fn one(race: &mut Race, options: &Options) -> Vec<Line> {
     lines
 }
 
-fn edit(race: &mut Race, options: &Options) -> Vec<Line> {
+fn edit(race: &mut Race, options: &BenchOptions) -> Vec<Line> {
     let mut lines = Vec::new();
     for (classes, goal) in [(options.classes, EDIT), (SMALL_CLASSES, EDIT_SMALL)] {
-        let jobs = [Procession, Floor, Libtest].map(|harness| Job {
+        let jobs = [Procession, Floor, Libtest].map(|harness| TimedJob {
             work: Work::EditAndRun,
-            suite: Suite::Edited(harness, classes),
+            suite: BenchSuite::Edited(harness, classes),
         });
         let tests = thousands(classes * TESTS_PER_CLASS);
         let work = format!("edit one body of {tests}, rebuild, run that test");
         lines.extend(with_floor(race, &work, jobs, options.runs, goal));
         if classes == options.classes {
-            let suite = Suite::EditedInModules(classes);
-            let jobs = [Job { suite, ..jobs[0] }, jobs[2]];
+            let suite = BenchSuite::EditedInModules(classes);
+            let jobs = [TimedJob { suite, ..jobs[0] }, jobs[2]];
             let mut line = duel(race, &work, jobs, options.runs, goal);
             line.names[0] += ", a module for each class";
             lines.push(line);
@@ -220,10 +220,13 @@ fn edit(race: &mut Race, options: &Options) -> Vec<Line> {
     lines
 }
 
-fn scale(race: &mut Race, options: &Options) -> Vec<Line> {
+fn scale(race: &mut Race, options: &BenchOptions) -> Vec<Line> {
     let tests = options.classes * TESTS_PER_CLASS;
     let sizes = [tests * 10, tests];
-    let figures = race.in_turns(sizes.map(|size| run_all(Suite::Cases(size))), options.runs);
+    let figures = race.in_turns(
+        sizes.map(|size| run_all(BenchSuite::Cases(size))),
+        options.runs,
+    );
     [(Ratio::Time, "time"), (Ratio::Memory, "memory")]
         .map(|(ratio, what)| Line {
             work: format!("run the cases of one test: {what}"),
@@ -235,12 +238,12 @@ fn scale(race: &mut Race, options: &Options) -> Vec<Line> {
         .into()
 }
 
-fn failures(race: &mut Race, options: &Options) -> Vec<Line> {
+fn failures(race: &mut Race, options: &BenchOptions) -> Vec<Line> {
     let tests = options.classes * TESTS_PER_CLASS;
     let sizes = [tests * 10, tests];
-    let jobs = sizes.map(|size| Job {
+    let jobs = sizes.map(|size| TimedJob {
         work: Work::RunFailing,
-        suite: Suite::Failures(size),
+        suite: BenchSuite::Failures(size),
     });
     vec![Line {
         work: "run tests whose hooks and fixtures fail, with JUnit XML".to_owned(),
@@ -251,11 +254,11 @@ fn failures(race: &mut Race, options: &Options) -> Vec<Line> {
     }]
 }
 
-fn threads(race: &mut Race, options: &Options) -> Vec<Line> {
+fn threads(race: &mut Race, options: &BenchOptions) -> Vec<Line> {
     let counts = [1, 2, 8, 32];
-    let jobs = counts.map(|count| Job {
+    let jobs = counts.map(|count| TimedJob {
         work: Work::RunOnThreads(count),
-        suite: Suite::Sleepers(options.classes),
+        suite: BenchSuite::Sleepers(options.classes),
     });
     let figures = race.in_turns(jobs, options.runs);
     (1..counts.len())
@@ -269,23 +272,23 @@ fn threads(race: &mut Race, options: &Options) -> Vec<Line> {
         .collect()
 }
 
-fn scenarios(race: &mut Race, options: &Options) -> Vec<Line> {
+fn scenarios(race: &mut Race, options: &BenchOptions) -> Vec<Line> {
     let (classes, cases) = (options.classes, options.classes * 5);
     // Each has the number of sleeps that even the best schedule puts one after another.
     [
         (
-            Suite::Dependents(classes),
+            BenchSuite::Dependents(classes),
             format!("{classes} classes that depend on one"),
             1 + classes.div_ceil(WORKERS),
         ),
         (
-            Suite::ParallelCases(cases),
+            BenchSuite::ParallelCases(cases),
             format!("{} `parallel` cases", thousands(cases)),
             cases.div_ceil(WORKERS),
         ),
     ]
     .map(|(suite, what, sleeps)| {
-        let job = Job {
+        let job = TimedJob {
             work: Work::RunOnThreads(WORKERS),
             suite,
         };
@@ -305,12 +308,12 @@ fn scenarios(race: &mut Race, options: &Options) -> Vec<Line> {
     .into()
 }
 
-fn edges(race: &mut Race, options: &Options) -> Vec<Line> {
+fn edges(race: &mut Race, options: &BenchOptions) -> Vec<Line> {
     let classes = options.classes * TESTS_PER_CLASS;
     let sizes = [classes, classes / 10];
-    let jobs = sizes.map(|size| Job {
+    let jobs = sizes.map(|size| TimedJob {
         work: Work::List,
-        suite: Suite::Chain(size),
+        suite: BenchSuite::Chain(size),
     });
     vec![Line {
         work: "plan and list a chain of classes with edges".to_owned(),
@@ -321,11 +324,11 @@ fn edges(race: &mut Race, options: &Options) -> Vec<Line> {
     }]
 }
 
-fn order(race: &mut Race, options: &Options) -> Vec<Line> {
+fn order(race: &mut Race, options: &BenchOptions) -> Vec<Line> {
     let (counts, classes) = ([8, 1], options.classes.min(CHECKED_CLASSES));
-    let jobs = counts.map(|count| Job {
+    let jobs = counts.map(|count| TimedJob {
         work: Work::CheckOrder(count),
-        suite: Suite::Sleepers(classes),
+        suite: BenchSuite::Sleepers(classes),
     });
     vec![Line {
         work: format!("check the order of {classes} classes that sleep {SLEEP_MS} ms"),
@@ -336,13 +339,13 @@ fn order(race: &mut Race, options: &Options) -> Vec<Line> {
     }]
 }
 
-fn history(race: &mut Race, options: &Options) -> Vec<Line> {
+fn history(race: &mut Race, options: &BenchOptions) -> Vec<Line> {
     let count = options.classes;
     let times = || (0..count).map(|index| Duration::from_millis(unequal_ms(index, count)));
     let least = times().fold(times().sum::<Duration>() / WORKERS as u32, Duration::max);
-    let job = Job {
+    let job = TimedJob {
         work: Work::RunAgain(WORKERS),
-        suite: Suite::Unequal(count),
+        suite: BenchSuite::Unequal(count),
     };
     let [again] = race.in_turns([job], options.runs);
     let mut lines = vec![Line {
@@ -382,7 +385,7 @@ fn history(race: &mut Race, options: &Options) -> Vec<Line> {
     lines
 }
 
-fn peers(race: &mut Race, options: &Options) -> Vec<Line> {
+fn peers(race: &mut Race, options: &BenchOptions) -> Vec<Line> {
     let job = |work, harness| classes(work, harness, options);
     let running = &*format!("run {} tests", size(options));
     let compiled = job(Work::Compile, Libtest);
@@ -406,7 +409,7 @@ fn peers(race: &mut Race, options: &Options) -> Vec<Line> {
     .into()
 }
 
-fn duel(race: &mut Race, work: &str, jobs: [Job; 2], rounds: usize, goal: Goal) -> Line {
+fn duel(race: &mut Race, work: &str, jobs: [TimedJob; 2], rounds: usize, goal: Goal) -> Line {
     Line {
         work: work.to_owned(),
         names: jobs.map(runner),
@@ -417,7 +420,13 @@ fn duel(race: &mut Race, work: &str, jobs: [Job; 2], rounds: usize, goal: Goal) 
 }
 
 /// The jobs are ours, the floor's and the peer's.
-fn with_floor(race: &mut Race, work: &str, jobs: [Job; 3], rounds: usize, goal: Goal) -> Vec<Line> {
+fn with_floor(
+    race: &mut Race,
+    work: &str,
+    jobs: [TimedJob; 3],
+    rounds: usize,
+    goal: Goal,
+) -> Vec<Line> {
     let figures = race.in_turns(jobs, rounds);
     [(0, Some(goal)), (1, None)]
         .map(|(index, goal)| Line {
@@ -430,26 +439,26 @@ fn with_floor(race: &mut Race, work: &str, jobs: [Job; 3], rounds: usize, goal: 
         .into()
 }
 
-fn classes(work: Work, harness: Harness, options: &Options) -> Job {
-    let suite = Suite::Classes(harness, options.classes);
-    Job { work, suite }
+fn classes(work: Work, harness: BenchHarness, options: &BenchOptions) -> TimedJob {
+    let suite = BenchSuite::Classes(harness, options.classes);
+    TimedJob { work, suite }
 }
 
-fn cold_build(harness: Harness) -> Job {
-    Job {
+fn cold_build(harness: BenchHarness) -> TimedJob {
+    TimedJob {
         work: Work::ColdBuild,
-        suite: Suite::Single(harness),
+        suite: BenchSuite::Single(harness),
     }
 }
 
-fn run_all(suite: Suite) -> Job {
-    Job {
+fn run_all(suite: BenchSuite) -> TimedJob {
+    TimedJob {
         work: Work::RunAll,
         suite,
     }
 }
 
-fn runner(job: Job) -> String {
+fn runner(job: TimedJob) -> String {
     let harness = job.suite.harness().name();
     match job.work {
         Work::RunUnderNextest if job.suite.harness() == Procession => {
@@ -461,6 +470,6 @@ fn runner(job: Job) -> String {
     }
 }
 
-fn size(options: &Options) -> String {
+fn size(options: &BenchOptions) -> String {
     thousands(options.classes * TESTS_PER_CLASS)
 }

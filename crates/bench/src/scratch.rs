@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
-use crate::suite::{Harness, Suite};
+use crate::suite::{BenchHarness, BenchSuite};
 use crate::{Result, fixtures, release, source};
 
 /// The floor's dependencies: the five required packages, with the features that procession asks for.
@@ -24,18 +24,18 @@ pub fn root() -> PathBuf {
     checkout().join("target").join("bench")
 }
 
-pub fn folder(suite: Suite) -> PathBuf {
+pub fn folder(suite: BenchSuite) -> PathBuf {
     root().join(suite.name())
 }
 
-pub fn generate(suite: Suite) -> Result<()> {
+pub fn generate(suite: BenchSuite) -> Result<()> {
     let folder = folder(suite);
     write(&folder.join("Cargo.toml"), &manifest(suite))?;
     write(&folder.join("src/lib.rs"), "")?;
     write(&folder.join("tests/suite.rs"), &source::of(suite))?;
     if matches!(
         suite.harness(),
-        Harness::Procession | Harness::Release | Harness::Compat
+        BenchHarness::Procession | BenchHarness::Release | BenchHarness::Compat
     ) {
         // Keeps the checkout's own settings, such as its random order, away from the suite.
         write(&folder.join("harness.toml"), "")?;
@@ -56,7 +56,7 @@ pub fn at(path: &Path) -> impl Fn(io::Error) -> String {
 }
 
 /// The harness is no dev-dependency, so that `cargo build --lib` builds all but the test file.
-fn manifest(suite: Suite) -> String {
+fn manifest(suite: BenchSuite) -> String {
     let name = suite.name();
     let release = format!(
         r#"procession = {{ path = "../{}" }}"#,
@@ -64,19 +64,19 @@ fn manifest(suite: Suite) -> String {
     );
     // The peers are pinned, so that tables from different days compare.
     let (dependency, uses_libtest) = match suite.harness() {
-        Harness::Procession => (r#"procession = { path = "../../.." }"#, false),
-        Harness::Release => (&*release, false),
-        Harness::Compat => (
+        BenchHarness::Procession => (r#"procession = { path = "../../.." }"#, false),
+        BenchHarness::Release => (&*release, false),
+        BenchHarness::Compat => (
             r#"procession-compat = { path = "../../../crates/compat" }"#,
             false,
         ),
-        Harness::Floor => (REQUIRED, false),
-        Harness::Libtest => ("", true),
-        Harness::Rstest => (r#"rstest = "=0.29.1""#, true),
-        Harness::TestR => (r#"test-r = "=3.0.13""#, false),
+        BenchHarness::Floor => (REQUIRED, false),
+        BenchHarness::Libtest => ("", true),
+        BenchHarness::Rstest => (r#"rstest = "=0.29.1""#, true),
+        BenchHarness::TestR => (r#"test-r = "=3.0.13""#, false),
     };
     let more = match suite {
-        Suite::Postgres(..) => fixtures::POSTGRES_DEPENDENCIES,
+        BenchSuite::Postgres(..) => fixtures::POSTGRES_DEPENDENCIES,
         _ => "",
     };
     format!(

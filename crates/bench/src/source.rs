@@ -1,7 +1,7 @@
 //! The text of a suite's test file.
 
 use crate::fixtures;
-use crate::suite::{Harness, Suite, TESTS_PER_CLASS};
+use crate::suite::{BenchHarness, BenchSuite, TESTS_PER_CLASS};
 
 pub const SLEEP_MS: u64 = 10;
 
@@ -29,74 +29,77 @@ fn main() {
 }
 "#;
 
-pub fn of(suite: Suite) -> String {
+pub fn of(suite: BenchSuite) -> String {
     let harness = suite.harness();
     let tests: String = match suite {
-        Suite::Edited(_, classes) => return of(Suite::Classes(harness, classes)),
-        Suite::ClassesWithFixtures(_, classes) => {
-            return fixtures::added_to(&of(Suite::Classes(harness, classes)), harness);
+        BenchSuite::Edited(_, classes) => return of(BenchSuite::Classes(harness, classes)),
+        BenchSuite::ClassesWithFixtures(_, classes) => {
+            return fixtures::added_to(&of(BenchSuite::Classes(harness, classes)), harness);
         }
-        Suite::FreeWithFixtures(modules) => {
-            return fixtures::added_to(&of(Suite::Free(modules)), harness);
+        BenchSuite::FreeWithFixtures(modules) => {
+            return fixtures::added_to(&of(BenchSuite::Free(modules)), harness);
         }
-        Suite::Postgres(_, tests) => fixtures::on_postgres(harness, tests),
-        Suite::Classes(Harness::Procession | Harness::Release, classes) => (0..classes)
+        BenchSuite::Postgres(_, tests) => fixtures::on_postgres(harness, tests),
+        BenchSuite::Classes(BenchHarness::Procession | BenchHarness::Release, classes) => (0
+            ..classes)
             .map(|index| class(index, &members(index, "test", "&mut self")))
             .collect(),
-        Suite::EditedInModules(classes) => (0..classes)
+        BenchSuite::EditedInModules(classes) => (0..classes)
             .map(|index| {
                 let class = class(index, &members(index, "test", "&mut self"));
                 format!("\nmod {} {{{class}}}\n", module_name(index))
             })
             .collect(),
-        Suite::Classes(_, modules) | Suite::Free(modules) => {
+        BenchSuite::Classes(_, modules) | BenchSuite::Free(modules) => {
             (0..modules).map(|index| module(index, harness)).collect()
         }
-        Suite::Single(_) => function(0, attribute(harness), "", &assertion(1)),
-        Suite::Cases(cases) => function(
+        BenchSuite::Single(_) => function(0, attribute(harness), "", &assertion(1)),
+        BenchSuite::Cases(cases) => function(
             0,
             &format!("procession::test(cases = 0..{cases}_usize)"),
             "#[case] n: usize",
             "assert_eq!(crate::double(n), n + n);",
         ),
-        Suite::Failures(tests) => FAILURES.replace("COUNT", &(tests / 2).to_string()),
-        Suite::Sleepers(classes) => (0..classes).map(|index| sleeper(index, SLEEP_MS)).collect(),
-        Suite::Unequal(classes) => (0..classes)
+        BenchSuite::Failures(tests) => FAILURES.replace("COUNT", &(tests / 2).to_string()),
+        BenchSuite::Sleepers(classes) => {
+            (0..classes).map(|index| sleeper(index, SLEEP_MS)).collect()
+        }
+        BenchSuite::Unequal(classes) => (0..classes)
             .map(|index| sleeper(index, unequal_ms(index, classes)))
             .collect(),
-        Suite::Dependents(classes) => {
+        BenchSuite::Dependents(classes) => {
             let edge = format!("depends_on = [{}]", class_name(classes));
             let dependents =
                 (0..classes).map(|index| with_options(&sleeper(index, SLEEP_MS), &edge));
             dependents.chain([sleeper(classes, SLEEP_MS)]).collect()
         }
-        Suite::ParallelCases(cases) => function(
+        BenchSuite::ParallelCases(cases) => function(
             0,
             &format!("procession::test(parallel, cases = 0..{cases}_usize)"),
             "#[case] n: usize",
             &format!("{} assert_eq!(crate::double(n), n + n);", sleep(SLEEP_MS)),
         ),
-        Suite::Chain(classes) => (0..classes).map(|index| link(index, classes - 1)).collect(),
+        BenchSuite::Chain(classes) => (0..classes).map(|index| link(index, classes - 1)).collect(),
     };
     let main = match harness {
-        Harness::Procession | Harness::Release => "procession::main!();\n",
-        Harness::Compat => COMPAT_MAIN,
-        Harness::Floor => &floor_main(suite),
-        Harness::TestR => "test_r::enable!();\n",
-        Harness::Libtest | Harness::Rstest => "",
+        BenchHarness::Procession | BenchHarness::Release => "procession::main!();\n",
+        BenchHarness::Compat => COMPAT_MAIN,
+        BenchHarness::Floor => &floor_main(suite),
+        BenchHarness::TestR => "test_r::enable!();\n",
+        BenchHarness::Libtest | BenchHarness::Rstest => "",
     };
     format!("{main}{DOUBLE}{tests}")
 }
 
 /// The text after this many edits to the body of one test, which still passes.
-pub fn edited(suite: Suite, test: usize, edits: usize) -> String {
+pub fn edited(suite: BenchSuite, test: usize, edits: usize) -> String {
     of(suite).replace(&assertion(test), &assertion(suite.tests() + edits))
 }
 
-fn floor_main(suite: Suite) -> String {
+fn floor_main(suite: BenchSuite) -> String {
     let entry = |test| {
         let id = match suite {
-            Suite::Single(_) => test_name(test),
+            BenchSuite::Single(_) => test_name(test),
             _ => test_id(suite, test),
         };
         format!("    ({id:?}, {id}),\n")
@@ -111,12 +114,12 @@ pub fn test_name(test: usize) -> String {
 }
 
 /// The id of a test in a suite of classes or modules.
-pub fn test_id(suite: Suite, test: usize) -> String {
+pub fn test_id(suite: BenchSuite, test: usize) -> String {
     let (group, name) = (test / TESTS_PER_CLASS, test_name(test));
     let (module, class) = (module_name(group), class_name(group));
     match (suite, suite.harness()) {
-        (Suite::EditedInModules(_), _) => format!("{module}::{class}::{name}"),
-        (_, Harness::Procession | Harness::Release) => format!("{class}::{name}"),
+        (BenchSuite::EditedInModules(_), _) => format!("{module}::{class}::{name}"),
+        (_, BenchHarness::Procession | BenchHarness::Release) => format!("{class}::{name}"),
         _ => format!("{module}::{name}"),
     }
 }
@@ -129,13 +132,13 @@ fn module_name(index: usize) -> String {
     format!("class{index:04}")
 }
 
-fn attribute(harness: Harness) -> &'static str {
+fn attribute(harness: BenchHarness) -> &'static str {
     match harness {
-        Harness::Procession | Harness::Release => "procession::test",
-        Harness::Libtest | Harness::Compat => "test",
-        Harness::Floor => "",
-        Harness::Rstest => "rstest::rstest",
-        Harness::TestR => "test_r::test",
+        BenchHarness::Procession | BenchHarness::Release => "procession::test",
+        BenchHarness::Libtest | BenchHarness::Compat => "test",
+        BenchHarness::Floor => "",
+        BenchHarness::Rstest => "rstest::rstest",
+        BenchHarness::TestR => "test_r::test",
     }
 }
 
@@ -160,7 +163,7 @@ fn link(index: usize, last: usize) -> String {
     with_options(&class, &format!("depends_on = [{next}], after = [{last}]"))
 }
 
-fn module(index: usize, harness: Harness) -> String {
+fn module(index: usize, harness: BenchHarness) -> String {
     let tests = members(index, attribute(harness), "");
     format!("\nmod {} {{\n{tests}}}\n", module_name(index))
 }

@@ -3,7 +3,7 @@
 pub const TESTS_PER_CLASS: usize = 50;
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Harness {
+pub enum BenchHarness {
     Procession,
     /// The first release of procession.
     Release,
@@ -17,7 +17,7 @@ pub enum Harness {
     TestR,
 }
 
-impl Harness {
+impl BenchHarness {
     pub fn name(self) -> &'static str {
         match self {
             Self::Procession => "procession",
@@ -32,21 +32,21 @@ impl Harness {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Suite {
+pub enum BenchSuite {
     /// This many classes. For a harness without classes they are modules.
-    Classes(Harness, usize),
+    Classes(BenchHarness, usize),
     /// The same, in a folder of its own, since its file changes.
-    Edited(Harness, usize),
+    Edited(BenchHarness, usize),
     /// As `Edited`, with each class in a module of its own.
     EditedInModules(usize),
-    Single(Harness),
+    Single(BenchHarness),
     /// This many modules of procession's free tests.
     Free(usize),
     /// As `Classes` and `Free`, where each test takes two fixtures.
-    ClassesWithFixtures(Harness, usize),
+    ClassesWithFixtures(BenchHarness, usize),
     FreeWithFixtures(usize),
     /// This many tests that each need empty tables.
-    Postgres(Harness, usize),
+    Postgres(BenchHarness, usize),
     /// One test of procession's, with this many cases.
     Cases(usize),
     /// This many tests, of which half have a fixture that fails and half an `after_all` that does.
@@ -63,12 +63,12 @@ pub enum Suite {
     Chain(usize),
 }
 
-impl Suite {
-    pub fn harness(self) -> Harness {
+impl BenchSuite {
+    pub fn harness(self) -> BenchHarness {
         match self {
             Self::Classes(harness, _) | Self::Edited(harness, _) | Self::Single(harness) => harness,
             Self::ClassesWithFixtures(harness, _) | Self::Postgres(harness, _) => harness,
-            Self::FreeWithFixtures(_) | Self::EditedInModules(_) => Harness::Procession,
+            Self::FreeWithFixtures(_) | Self::EditedInModules(_) => BenchHarness::Procession,
             Self::Free(_)
             | Self::Cases(_)
             | Self::Failures(_)
@@ -76,7 +76,7 @@ impl Suite {
             | Self::Unequal(_)
             | Self::Dependents(_)
             | Self::ParallelCases(_)
-            | Self::Chain(_) => Harness::Procession,
+            | Self::Chain(_) => BenchHarness::Procession,
         }
     }
 

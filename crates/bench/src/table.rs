@@ -3,7 +3,7 @@
 use std::env::consts::{ARCH, OS};
 use std::thread;
 
-use crate::options::{FULL_SIZE, Options};
+use crate::options::{BenchOptions, FULL_SIZE};
 use crate::race::Figure;
 
 pub struct Line {
@@ -78,7 +78,7 @@ impl Line {
     }
 }
 
-pub fn print(lines: &[Line], options: &Options) {
+pub fn print(lines: &[Line], options: &BenchOptions) {
     println!(
         "| Work | Measured | Time | Memory | Beside | Time | Memory | Ratio | Reach | Aim | Result |"
     );

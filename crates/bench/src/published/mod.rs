@@ -7,7 +7,7 @@ use std::process::ExitCode;
 use std::time::Duration;
 
 use crate::Result;
-use package::{Package, Target};
+use package::{PackageCopy, TestTarget};
 
 struct Published {
     name: &'static str,
@@ -39,7 +39,7 @@ const SEARCH: [&str; 3] = ["--order-check", "--order-rounds", "4"];
 
 /// What one harness made of a target.
 #[derive(PartialEq)]
-struct Results {
+struct TargetResults {
     listed: Vec<String>,
     /// Sorted, since libtest reports tests as they end.
     verdicts: Vec<String>,
@@ -114,7 +114,7 @@ pub fn main(wanted: &[OsString]) -> ExitCode {
 }
 
 fn compare(published: &Published) -> Result<Comparison> {
-    let copy = Package::fetch(published)?;
+    let copy = PackageCopy::fetch(published)?;
     let mut comparison = Comparison::default();
     let mut expected = Vec::new();
     let mut targets = Vec::new();
@@ -153,11 +153,11 @@ fn compare(published: &Published) -> Result<Comparison> {
 }
 
 fn results(
-    copy: &Package,
-    target: &Target,
+    copy: &PackageCopy,
+    target: &TestTarget,
     filters: &[&str],
     time: &mut Duration,
-) -> Result<Results> {
+) -> Result<TargetResults> {
     let (_, list) = copy.run(target, &["--list"], &mut Duration::default())?;
     let listed = list.lines().filter(|line| line.ends_with(": test"));
     let (code, report) = copy.run(target, filters, time)?;
@@ -168,14 +168,14 @@ fn results(
         .map(str::to_owned)
         .collect();
     verdicts.sort();
-    Ok(Results {
+    Ok(TargetResults {
         listed: listed.map(str::to_owned).collect(),
         verdicts,
         code,
     })
 }
 
-fn differences(theirs: &Results, ours: &Results) -> Vec<String> {
+fn differences(theirs: &TargetResults, ours: &TargetResults) -> Vec<String> {
     let mut lines = Vec::new();
     for (harness, own, other) in [("libtest", theirs, ours), ("procession", ours, theirs)] {
         let alone = own

@@ -11,10 +11,10 @@ use super::Published;
 use crate::scratch::{self, at};
 use crate::{Result, cargo, environment, probe, source};
 
-pub(super) struct Package(PathBuf);
+pub(super) struct PackageCopy(PathBuf);
 
 /// One that has tests.
-pub(super) struct Target {
+pub(super) struct TestTarget {
     pub(super) name: String,
     pub(super) root: PathBuf,
     /// The header of its table in the manifest.
@@ -22,7 +22,7 @@ pub(super) struct Target {
     binary: PathBuf,
 }
 
-impl Package {
+impl PackageCopy {
     pub(super) fn fetch(published: &Published) -> Result<Self> {
         let Published { name, version, .. } = published;
         let fetcher = Self(scratch::root().join("published/fetcher"));
@@ -60,7 +60,7 @@ impl Package {
         Ok(copy)
     }
 
-    pub(super) fn build(&self) -> Result<Vec<Target>> {
+    pub(super) fn build(&self) -> Result<Vec<TestTarget>> {
         let messages = self.cargo(&[
             "test",
             "--tests",
@@ -69,7 +69,7 @@ impl Package {
         ])?;
         let target = |message: &Value| {
             let target = &message["target"];
-            Some(Target {
+            Some(TestTarget {
                 name: target["name"].as_str()?.to_owned(),
                 root: target["src_path"].as_str()?.into(),
                 header: match target["kind"][0].as_str()? {
@@ -86,8 +86,8 @@ impl Package {
     }
 
     /// Changes nothing but the manifest and the root files.
-    pub(super) fn move_over(&self, targets: &[Target]) -> Result<()> {
-        for Target {
+    pub(super) fn move_over(&self, targets: &[TestTarget]) -> Result<()> {
+        for TestTarget {
             name, root, header, ..
         } in targets
         {
@@ -110,7 +110,7 @@ impl Package {
     /// Gives the exit code and the standard output, and adds to `time`.
     pub(super) fn run(
         &self,
-        target: &Target,
+        target: &TestTarget,
         arguments: &[&str],
         time: &mut Duration,
     ) -> Result<(Option<i32>, String)> {

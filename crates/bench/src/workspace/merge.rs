@@ -4,8 +4,8 @@ use std::process::Command;
 use std::time::Duration;
 
 use super::tool;
-use crate::job::Sampler;
-use crate::options::Options;
+use crate::job::JobSampler;
+use crate::options::BenchOptions;
 use crate::probe::{self, Sample};
 use crate::race::Race;
 use crate::suite::TESTS_PER_CLASS;
@@ -22,7 +22,7 @@ const LIMIT: Sample = Sample {
 const WITHIN_LIMIT: Goal = Goal::new(1.0, 0.5);
 const LINEAR: Goal = Goal::new(12.0, 10.0);
 
-pub fn merge(race: &mut Race, options: &Options) -> Vec<Line> {
+pub fn merge(race: &mut Race, options: &BenchOptions) -> Vec<Line> {
     let sizes = [RESULTS, RESULTS * 10];
     let names = sizes.map(|size| format!("{} results", thousands(size)));
     let entrants = [0, 1].map(|index| (&*names[index], sampler(sizes[index])));
@@ -46,7 +46,7 @@ pub fn merge(race: &mut Race, options: &Options) -> Vec<Line> {
     lines
 }
 
-fn sampler(results: usize) -> Result<Sampler> {
+fn sampler(results: usize) -> Result<JobSampler> {
     let folder = scratch::root().join(format!("records-{results}"));
     for binary in 0..RECORDS {
         let file = folder.join(format!("part_{binary}.jsonl"));

@@ -6,8 +6,8 @@ use std::time::Duration;
 
 use super::package::{BINARIES, Binaries, CLASSES_PER_BINARY, TESTS, total_sleep};
 use super::tool;
-use crate::job::Sampler;
-use crate::options::Options;
+use crate::job::JobSampler;
+use crate::options::BenchOptions;
 use crate::probe::{self, Sample};
 use crate::race::Race;
 use crate::table::{Goal, Line, Ratio};
@@ -24,7 +24,7 @@ const RUN: &str = "`cargo procession run`";
 const CARGO_TEST: &str = "`cargo test`";
 const NEXTEST: &str = "`cargo nextest run`";
 
-pub fn workspace(race: &mut Race, options: &Options) -> Vec<Line> {
+pub fn workspace(race: &mut Race, options: &BenchOptions) -> Vec<Line> {
     let entrants = [RUN, CARGO_TEST, NEXTEST].map(|it| (it, sampler(Binaries::Plain, it)));
     let names = entrants.each_ref().map(|entrant| entrant.0);
     let figures = race.samplers_in_turns(entrants, options.runs);
@@ -39,7 +39,7 @@ pub fn workspace(race: &mut Race, options: &Options) -> Vec<Line> {
     (0..names.len()).map(line).collect()
 }
 
-pub fn shared(race: &mut Race, options: &Options) -> Vec<Line> {
+pub fn shared(race: &mut Race, options: &BenchOptions) -> Vec<Line> {
     let entrant = |runner| [(runner, sampler(Binaries::WithFixture, runner))];
     let [ours] = race.samplers_in_turns(entrant(RUN), options.runs);
     // Each of these takes half a minute, nearly all of it asleep.
@@ -54,7 +54,7 @@ pub fn shared(race: &mut Race, options: &Options) -> Vec<Line> {
         .into()
 }
 
-pub fn shards(race: &mut Race, options: &Options) -> Vec<Line> {
+pub fn shards(race: &mut Race, options: &BenchOptions) -> Vec<Line> {
     let times = race.attempt("the shards", shard_times(options.runs));
     let slowest = times.as_ref().and_then(|it| it.iter().max().copied());
     let mean = times.map(|it| it.iter().sum::<Duration>() / SHARDS);
@@ -92,7 +92,7 @@ fn shard_times(rounds: usize) -> Result<Vec<Duration>> {
     Ok(times.into_iter().map(median).collect())
 }
 
-fn sampler(package: Binaries, runner: &'static str) -> Result<Sampler> {
+fn sampler(package: Binaries, runner: &'static str) -> Result<JobSampler> {
     let (folder, slots) = (package.build()?, SLOTS.to_string());
     let mut command = cargo::cargo(&cargo::shared_target());
     match runner {
