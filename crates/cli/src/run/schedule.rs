@@ -1,8 +1,8 @@
 //! Decides when each binary starts.
 //!
-//! The slowest start first. While some binary waits, a binary of procession's has one slot, and afterwards
-//! it takes any that is free. Any other harness fixes its number of threads when it starts, so it gets
-//! slots in proportion to its part of the work.
+//! The slowest start first. While others wait to start, a binary of procession's has one slot, and
+//! afterwards it takes any that is free. Any other harness fixes its number of threads when it starts, so
+//! it gets slots in proportion to its part of the work.
 
 use std::collections::VecDeque;
 use std::time::{Duration, Instant};
