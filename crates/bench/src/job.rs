@@ -179,7 +179,8 @@ fn runs_on_postgres(suite: BenchSuite) -> Result<JobSampler> {
 fn checks(suite: BenchSuite, jobs: usize) -> Result<JobSampler> {
     let mut command = Command::new(binary(suite)?);
     command.args(["--order-check", "--order-jobs", &jobs.to_string()]);
-    let proof = format!("ok. 0 findings in {} tests; 100% ", suite.tests());
+    let noun = if suite.tests() == 1 { "test" } else { "tests" };
+    let proof = format!("ok. 0 findings in {} {noun}; 100% ", suite.tests());
     let is_proven = move |output: &str| output.contains(&proof);
     Ok(proven(
         suite,
