@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use std::mem::replace;
 
 use crate::plan::Plan;
-use crate::report::{Expected, Summary};
+use crate::report::{CountedAs, Expected, Summary};
 use crate::suite::{Suite, Test};
 use crate::verdict::{Failure, Skip, Subject, TaskResult, Verdict, expectation};
 
@@ -112,18 +112,11 @@ pub(super) fn deserves_retry(suite: &Suite, result: &TaskResult) -> bool {
 
 /// Adds a result to the counts, if it is one that counts.
 pub(super) fn count(suite: &Suite, result: &TaskResult, summary: &mut Summary) {
-    match result.verdict {
-        _ if !result.counts() => {}
-        Verdict::Passed => summary.passed += 1,
-        Verdict::Failed(_) => summary.failed += 1,
-        Verdict::Skipped(_) => {
-            summary.ignored += 1;
-            match expected(suite, result) {
-                Some(Expected::KnownFailure) => summary.known_failures += 1,
-                Some(Expected::Quarantined) => summary.quarantined += 1,
-                Some(Expected::Consequence) => summary.after_expected += 1,
-                None => {}
-            }
-        }
+    if result.counts() {
+        summary.count(match result.verdict {
+            Verdict::Passed => CountedAs::Passed,
+            Verdict::Failed(_) => CountedAs::Failed,
+            Verdict::Skipped(_) => CountedAs::Skipped(expected(suite, result)),
+        });
     }
 }

@@ -49,11 +49,13 @@ impl Trail {
     /// Returns all that has come so far, which is then forgotten.
     pub(crate) fn take(&mut self) -> Clues {
         let mut trail = take(self);
-        trail.first.extend(trail.gap.map(|(count, at)| Checkpoint {
-            at,
-            text: format!("[{} left out]", counted(count, "checkpoint")),
-        }));
-        trail.first.extend(trail.last);
+        if let Some((count, at)) = trail.gap {
+            let text = format!("[{} left out]", counted(count, "checkpoint"));
+            trail.first.push(Checkpoint { at, text });
+        }
+        while let Some(checkpoint) = trail.last.pop_front() {
+            trail.first.push(checkpoint);
+        }
         Clues {
             checkpoints: trail.first,
             stacks: trail.stacks,

@@ -11,8 +11,8 @@ pub(super) const SPREAD: u64 = 0x9e37_79b9_7f4a_7c15;
 /// Makes the keys of a suite's tests.
 pub(crate) struct Keys {
     suite: &'static Suite,
-    /// The class that was last asked about, and the hash of its id.
-    last: Option<(usize, u64)>,
+    /// The id of the class or the module that was last asked about, and its hash.
+    last: Option<(&'static str, u64)>,
 }
 
 impl Keys {
@@ -21,20 +21,16 @@ impl Keys {
     }
 
     pub(crate) fn of(&mut self, test: Test) -> u64 {
-        let prefix = match (test.class, self.last) {
-            (Some(class), Some((last, prefix))) if class == last => prefix,
-            (Some(class), _) => {
-                let prefix = self.of_class(test);
-                self.last = Some((class, prefix));
-                prefix
-            }
-            (None, _) => hash(0, self.suite.prefix(test)),
+        let id = self.suite.prefix(test);
+        let prefix = match self.last {
+            Some((last, prefix)) if std::ptr::eq(last, id) => prefix,
+            _ => self.last.insert((id, self.of_prefix(test))).1,
         };
         hash(prefix, self.suite.def(test).name)
     }
 
     /// A class with cases is another class once another value stands at its place in the list.
-    fn of_class(&self, test: Test) -> u64 {
+    fn of_prefix(&self, test: Test) -> u64 {
         let mut state = 0;
         for &class in self.suite.path(test) {
             if let Some(case) = self.suite.classes[class].case {
@@ -82,13 +78,16 @@ impl Keys {
 
 /// Continues the hash `state` with `text`, eight bytes at a time.
 pub(super) fn hash(state: u64, text: &str) -> u64 {
-    let (words, rest) = text.as_bytes().as_chunks();
-    let words = words.iter().map(|&word| u64::from_le_bytes(word));
+    let (mut state, mut rest) = (state, text.as_bytes());
+    while let Some((word, later)) = rest.split_first_chunk() {
+        (state, rest) = (mix(state, u64::from_le_bytes(*word)), later);
+    }
     // The leading 1 tells tails of different lengths apart.
-    let tail = rest
-        .iter()
-        .fold(1, |tail, &byte| tail << 8 | u64::from(byte));
-    words.chain([tail]).fold(state, mix)
+    let mut tail = 1;
+    for &byte in rest {
+        tail = tail << 8 | u64::from(byte);
+    }
+    mix(state, tail)
 }
 
 fn mix(state: u64, word: u64) -> u64 {

@@ -74,13 +74,14 @@ pub(super) fn is_damaged(logged: StoredEntry) -> bool {
 /// Returns the index in `table` at which the key is or else belongs, and the key's memory.
 fn find(table: &[StoredEntry], key: u64) -> (usize, Memory) {
     let start = (key % table.len() as u64) as usize;
-    (start..table.len())
-        .chain(0..start)
-        .find_map(|at| {
-            let (found, memory) = parse(table[at]);
-            (memory == Memory::NONE || found == key).then_some((at, memory))
-        })
-        .unwrap_or((start, Memory::NONE))
+    for step in 0..table.len() {
+        let at = (start + step) % table.len();
+        let (found, memory) = parse(table[at]);
+        if memory == Memory::NONE || found == key {
+            return (at, memory);
+        }
+    }
+    (start, Memory::NONE)
 }
 
 /// A header and a table, which make a file with an empty log.

@@ -48,7 +48,7 @@ pub(crate) use run_fixtures::{has_reset_hook, run_fixtures, uses_run_fixtures};
 pub(crate) use task::Task;
 pub(crate) use units::{IGNORED_SUFFIX, Joining, Unit};
 
-use crate::base::{Refusal, refuse};
+use crate::base::{Refusal, refuse, repeats};
 use crate::history::Memory;
 use crate::report::Ids;
 use crate::settings::Ordering;
@@ -173,8 +173,12 @@ impl Plan {
     }
 
     fn refuse_duplicates(&self) -> Result<(), Refusal> {
-        let mut seen = HashMap::with_capacity(self.ids.len());
-        for (id, task) in self.ids.iter().zip(&self.tasks) {
+        let (ids, mut seen): (Vec<&str>, _) = (
+            self.ids.iter().map(String::as_str).collect(),
+            HashMap::new(),
+        );
+        for at in repeats::suspects(&ids) {
+            let (id, task) = (ids[at], &self.tasks[at]);
             if let Some(first) = seen.insert(id, task.test) {
                 let (first, second) = (self.suite.place(first), self.suite.place(task.test));
                 refuse!(

@@ -16,7 +16,7 @@ use super::{Membership, Sharding};
 use crate::base::hub::HubSettings;
 use crate::base::{Refusal, refuse, seed};
 use crate::launch::{Launch, Surroundings};
-use std::path::PathBuf;
+use crate::report::record::Dealer;
 
 impl Settings {
     pub(crate) fn resolve(launch: Launch, mut flags: Flags) -> Result<Self, Refusal> {
@@ -98,12 +98,7 @@ fn sharding(merged: &SettingValues) -> Result<Option<Sharding>, Refusal> {
     let (Some(shard), times) = (merged.shard, merged.shard_times.clone()) else {
         return Ok(None);
     };
-    let real = |path: &Option<PathBuf>| path.as_ref()?.canonicalize().ok();
-    if real(&times).is_some() && real(&times) == real(&merged.record) {
-        refuse!(
-            "--shard-times reads the folder that --record writes, so the shards would not all read the same\n  move the earlier run's records to a folder of their own"
-        );
-    }
+    Dealer::check_folders(times.as_deref(), merged.record.as_deref())?;
     Ok(Some(Sharding { shard, times }))
 }
 

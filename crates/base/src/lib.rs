@@ -11,6 +11,7 @@ mod names;
 pub mod params;
 pub mod phrase;
 mod refusal;
+pub mod repeats;
 pub mod seed;
 pub mod suggest;
 #[cfg(any(test, feature = "testing"))]

@@ -109,5 +109,6 @@ fn a_timeout_kills_the_daemon_of_its_test_and_no_other_worker() {
 fn a_run_goes_on_if_its_template_is_killed() {
     let order = "linux::kills_the_template\nlinux::start::case_1\nlinux::start::case_2";
     let command = isolated("--order-file order.txt").file("order.txt", order);
-    let output = command.run().exits(0).says("3 passed"); assert_eq!(loads(&output), 3);
+    let output = command.run().exits(0).says("3 passed");
+    assert_eq!(loads(&output), 3);
 }
