@@ -202,7 +202,7 @@ fn every_example_compiles_without_a_warning_and_prints_what_is_shown() {
     let snapshots = fs::read_dir(scratch.path().join("tests/snapshots")).unwrap();
     assert_eq!(snapshots.count(), 3);
     scratch
-        .cargo("test --test page_insta_0 -- case_2 Receipt")
+        .cargo("test --test page_tools_0 -- case_2 Receipt")
         .env("INSTA_UPDATE", "no")
         .run()
         .gives("case_2:ok renders:ok");
