@@ -176,7 +176,7 @@ pub(crate) enum Notice {
     Recalled(usize),
     /// The test is about to abort the process, and is to have this verdict all the same.
     AbortingWith(Verdict),
-    /// The worker can run no more, and quits after this attempt.
+    /// The worker was there for this attempt alone, or can run no more. It quits after this attempt.
     Spent,
     /// The worker has ended all that it built, and exits.
     Quitting,

@@ -134,8 +134,7 @@ impl<'a> TrialRunner<'a> {
         let _held = (!self.reset_claims.is_empty())
             .then(|| Hold::wait_for(&self.reset_claims, &self.settings.running.lock_dir));
         if let Some(reset) = self.reset {
-            let mut inheritance = self.starter.inheritance.clone();
-            inheritance.add_variables(&temp_variables(&folder));
+            let inheritance = (self.starter.inheritance).with_variables(&temp_variables(&folder));
             let times = if reset.is_per_slot() {
                 self.slots_each
             } else {

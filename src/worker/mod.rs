@@ -100,7 +100,8 @@ fn work(hello: Hello, uplink: &Uplink, suite: &'static Suite) -> io::Result<()> 
                 uplink.notify(Notice::Began);
                 suite.receive(&attempt.classes);
                 executor.run(&attempt);
-                if executor.is_spent() && !attempt.continues && uplink.can_be_replaced() {
+                let is_done = attempt.is_alone || (executor.is_spent() && !attempt.continues);
+                if is_done && uplink.can_be_replaced() {
                     uplink.notify(Notice::Spent);
                     uplink.notify(Notice::Ended);
                     break;

@@ -51,6 +51,14 @@ impl Inheritance {
         !other.variables.is_empty()
     }
 
+    /// Returns a copy that has the variables of `other` too.
+    #[must_use]
+    pub fn with_variables(&self, other: &Self) -> Self {
+        let mut both = self.clone();
+        both.add_variables(other);
+        both
+    }
+
     /// Returns whether this gives the variable a value that is not empty.
     pub fn sets(&self, name: &str) -> bool {
         let has_value = |value: &Option<OsString>| value.as_ref().is_some_and(|it| !it.is_empty());

@@ -22,8 +22,6 @@ impl Spawner {
         of_setups: &Inheritance,
         variables: &Inheritance,
     ) -> io::Result<Process> {
-        let mut whole = of_setups.clone();
-        whole.add_variables(variables);
-        Process::start(streams, &whole)
+        Process::start(streams, &of_setups.with_variables(variables))
     }
 }

@@ -9,13 +9,13 @@ use procession_base::wire;
 /// A worker's two channels, and the supervisor's three standard streams.
 const COUNT: usize = 5;
 
-pub(super) struct Order {
+pub(super) struct ForkOrder {
     pub(super) is_captured: bool,
     /// All of the worker's variables, each as `NAME=value` and a zero byte.
     pub(super) environment: std::ffi::OsString,
 }
 
-procession_base::wire_structs!(Order: is_captured environment;);
+procession_base::wire_structs!(ForkOrder: is_captured environment;);
 
 /// A control message that carries descriptors, as the system lays it out.
 #[repr(C)]
@@ -55,7 +55,7 @@ impl Rights {
 
 pub(super) fn send(
     mut socket: &UnixStream,
-    order: &Order,
+    order: &ForkOrder,
     channels: [BorrowedFd<'_>; 2],
 ) -> io::Result<()> {
     let [control, output] = channels.map(|it| it.as_raw_fd());
@@ -69,7 +69,7 @@ pub(super) fn send(
 }
 
 /// Waits for the next order. Returns `None` once the supervisor is gone, or if the order is not whole.
-pub(super) fn receive(mut socket: &UnixStream) -> Option<(Order, [OwnedFd; COUNT])> {
+pub(super) fn receive(mut socket: &UnixStream) -> Option<(ForkOrder, [OwnedFd; COUNT])> {
     let (number, mut rights) = (socket.as_raw_fd(), Rights::new([-1; COUNT]));
     // SAFETY: The message points to memory that outlives the call, and says how much there is.
     let call = |message: &mut _| unsafe { libc::recvmsg(number, message, libc::MSG_CMSG_CLOEXEC) };

@@ -10,7 +10,7 @@ mod server;
 mod sibling;
 
 use std::ffi::OsString;
-use std::io::{self, Read};
+use std::io::{self, PipeReader, Read};
 use std::os::fd::{AsFd, OwnedFd};
 use std::os::unix::net::UnixStream;
 use std::process::Stdio;
@@ -21,13 +21,16 @@ use super::family::{Family, MARK};
 use super::process::{Process, own_command, reap};
 use super::signals;
 use crate::{Inheritance, Streams, WORKER};
-use mail::Order;
+use mail::ForkOrder;
 
 /// The value of [`WORKER`] for a template that has loaded the binary itself.
 const TEMPLATE: &str = "template";
 
 /// A template that takes longer than this to fork a worker is given up.
 const PATIENCE: Duration = Duration::from_secs(5);
+
+/// A run that has needed this many workers is likely to need more, so from then on one is kept ready.
+const FEW: usize = 8;
 
 /// Starts workers, as forks where that is possible. Any thread may use it.
 #[derive(Default)]
@@ -41,6 +44,18 @@ struct Template {
     inheritance: Inheritance,
     /// A number that the last fork made from its `HashMap` seeds.
     last_draw: Option<u64>,
+    /// How many workers it has been asked for.
+    asked: usize,
+    /// The next worker, which is forked while the supervisor does other things.
+    ahead: Option<PendingFork>,
+}
+
+/// A worker that the template has been told to fork.
+struct PendingFork {
+    streams: Streams,
+    mark: String,
+    control: UnixStream,
+    output: PipeReader,
 }
 
 impl Spawner {
@@ -72,8 +87,6 @@ impl Spawner {
         of_setups: &Inheritance,
         variables: &Inheritance,
     ) -> io::Result<Process> {
-        let mut whole = of_setups.clone();
-        whole.add_variables(variables);
         let mut template = self.0.lock().unwrap_or_else(PoisonError::into_inner);
         // The loader and the static constructors must see those changes too, as in a new process.
         if template
@@ -82,12 +95,12 @@ impl Spawner {
         {
             *template = Template::load(of_setups).ok();
         }
-        match template.as_mut().map(|it| it.start(streams, whole.clone())) {
+        match template.as_mut().map(|it| it.start(streams, variables)) {
             Some(Ok(process)) => return Ok(process),
             _ => *template = None,
         }
         drop(template);
-        Process::start(streams, &whole)
+        Process::start(streams, &of_setups.with_variables(variables))
     }
 }
 
@@ -125,15 +138,38 @@ impl Template {
             socket,
             inheritance: Inheritance::default(),
             last_draw: None,
+            asked: 0,
+            ahead: None,
         }
     }
 
-    fn start(&mut self, streams: Streams, mut inheritance: Inheritance) -> io::Result<Process> {
-        let ((mut control, their_control), (output, their_output)) =
-            (UnixStream::pair()?, io::pipe()?);
-        let mark = Family::new_mark();
+    fn start(&mut self, streams: Streams, variables: &Inheritance) -> io::Result<Process> {
+        let is_usual = streams == Streams::Captured && *variables == Inheritance::default();
+        let pending = match self.ahead.take_if(|_| is_usual) {
+            Some(pending) => pending,
+            None => self.order(streams, variables)?,
+        };
+        let (process, draw) = pending.accept()?;
+        if self.last_draw.replace(draw) == Some(draw) {
+            return Err(io::Error::other(
+                "a static constructor has drawn the seeds of `HashMap`, which all forks would share",
+            ));
+        }
+        self.asked += 1;
+        if is_usual && self.asked >= FEW {
+            self.ahead = self.order(streams, variables).ok();
+        }
+        Ok(process)
+    }
+
+    fn order(&self, streams: Streams, variables: &Inheritance) -> io::Result<PendingFork> {
+        let ((control, their_control), (output, their_output)) = (UnixStream::pair()?, io::pipe()?);
+        let (mut inheritance, mark) = (
+            self.inheritance.with_variables(variables),
+            Family::new_mark(),
+        );
         inheritance.set(MARK, &mark);
-        let order = Order {
+        let order = ForkOrder {
             is_captured: streams == Streams::Captured,
             environment: environment(&inheritance),
         };
@@ -142,27 +178,32 @@ impl Template {
             &order,
             [their_control.as_fd(), their_output.as_fd()],
         )?;
-        drop((their_control, their_output));
+        Ok(PendingFork {
+            streams,
+            mark,
+            control,
+            output,
+        })
+    }
+}
 
-        // The fork answers with its id, and once it is ready, with its draw.
+impl PendingFork {
+    /// Waits for the fork. It answers with its id, and once it is ready, with its draw.
+    fn accept(mut self) -> io::Result<(Process, u64)> {
         let (mut id, mut draw) = ([0; 4], [0; 8]);
-        control.set_read_timeout(Some(PATIENCE))?;
-        control.read_exact(&mut id)?;
-        let is_ready = control.read_exact(&mut draw);
-        let process = Process::new(u32::from_ne_bytes(id), streams, mark, control, output);
-        is_ready?;
-        let draw = Some(u64::from_ne_bytes(draw));
-        if std::mem::replace(&mut self.last_draw, draw) == draw {
-            return Err(io::Error::other(
-                "a static constructor has drawn the seeds of `HashMap`, which all forks would share",
-            ));
-        }
-        Ok(process)
+        self.control.set_read_timeout(Some(PATIENCE))?;
+        self.control.read_exact(&mut id)?;
+        let is_ready = self.control.read_exact(&mut draw);
+        let id = u32::from_ne_bytes(id);
+        let process = Process::new(id, self.streams, self.mark, self.control, self.output);
+        is_ready.map(|()| (process, u64::from_ne_bytes(draw)))
     }
 }
 
 impl Drop for Template {
     fn drop(&mut self) {
+        // Dropping its process kills the worker that nobody has asked for.
+        drop(self.ahead.take().map(PendingFork::accept));
         super::family::kill(self.id.cast_signed());
         let _ = reap(self.id);
     }

@@ -6,7 +6,7 @@ use std::os::fd::{AsFd, IntoRawFd, OwnedFd};
 use std::os::unix::ffi::OsStringExt;
 use std::os::unix::net::UnixStream;
 
-use super::mail::{self, Order};
+use super::mail::{self, ForkOrder};
 use super::sibling::Original;
 use crate::unix::channel::{discard_output, redirect};
 use crate::unix::signals::exit_now;
@@ -39,7 +39,7 @@ pub(super) fn serve(socket: UnixStream) {
 }
 
 /// Gives this fork the descriptors and variables that a worker has when it has loaded the binary.
-fn become_worker(original: &Original, order: Order, files: [OwnedFd; 5]) -> io::Result<()> {
+fn become_worker(original: &Original, order: ForkOrder, files: [OwnedFd; 5]) -> io::Result<()> {
     let [control, output, standard_streams @ ..] = files;
     let mut control = File::from(control);
     control.write_all(&std::process::id().to_ne_bytes())?;
