@@ -22,8 +22,10 @@ impl EndedServices {
 
     /// Names them in the verdict if it is a failure, and forgets those that have been dropped.
     pub(super) fn explain(&mut self, verdict: &mut Verdict) {
-        explain(verdict, &self.recent);
-        self.recent.clone_from(&self.undropped);
+        if !self.recent.is_empty() {
+            explain(verdict, &self.recent);
+            self.recent.clone_from(&self.undropped);
+        }
     }
 }
 

@@ -73,7 +73,7 @@ fn lead(binary: Binary, suite: Result<&'static Suite, Refusal>, spawner: Spawner
         Box::new(|supervisor| {
             let code = match settings.holder() {
                 Some(request) => hold(request, suite, &settings, supervisor, (out, record)),
-                None => conduct(&settings, supervisor, (out, record)),
+                None => conduct(suite, &settings, supervisor, (out, record)),
             };
             code.unwrap_or_else(|why| refused(binary, hub, Some(why)))
         }),
@@ -123,6 +123,7 @@ fn hold(
 
 /// Plans, and then does what was asked for with the plan.
 fn conduct(
+    suite: &'static Suite,
     settings: &Settings,
     supervisor: &mut Supervisor<'_>,
     (out, record): (Out, Option<RecordWriter>),
@@ -145,7 +146,11 @@ fn conduct(
         .is_some_and(OrderFile::is_of_trial);
     let history =
         History::new((request.history.as_ref()).map(|(folder, name)| Store::new(folder, name)));
-    let Some((suite, mut arrangement)) = supervisor.plan(request)? else {
+    // A run without filters will need the sources, and can read them while the worker plans.
+    supervisor.ask_for_plan(request);
+    let sources =
+        (settings.selection.filters.is_empty()).then(|| review::read(&settings.launch, suite));
+    let Some((suite, mut arrangement)) = supervisor.wait_for_plan()? else {
         return Ok(exit::code(false, os::interrupts().map(|(first, _)| first)));
     };
     arrangement.uses_seed |= supervisor.seed_was_read();
@@ -155,7 +160,7 @@ fn conduct(
     };
     // In a run of `cargo procession`, other binaries may have tests.
     let is_empty = plan.tasks.len() + plan.in_other_shards == 0 && settings.hub().is_none();
-    let dropped = review::apply(&mut plan, settings);
+    let dropped = review::apply(&mut plan, settings, sources);
     match settings.mode {
         _ if !settings.running.deny.dropped_tests || dropped.is_empty() => {
             plan.warnings.extend(dropped)

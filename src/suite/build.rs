@@ -24,7 +24,8 @@ impl Suite {
         let Some(first) = suite.classes.first_with_cases else {
             return suite.finish();
         };
-        suite.classes.built.truncate(first);
+        let built = std::mem::take(&mut suite.classes.built);
+        suite.classes.built = built.into_iter().take(first).collect();
         suite.top_level.retain(|&class| class < first);
         Ok(leak(suite))
     }
@@ -99,8 +100,8 @@ impl Suite {
             classes: Classes::new(builder.classes),
             tables,
             top_level,
-            free_modules: module_ids(&free, has_libtest_ids),
-            free,
+            free_modules: module_ids(&free, has_libtest_ids).into(),
+            free: free.into(),
             has_libtest_ids,
             fixtures: fixtures::FixtureIndex::default(),
             edges: Edges::default(),

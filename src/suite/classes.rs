@@ -14,7 +14,7 @@ use super::{CaseRef, Class, Suite, Test};
 #[derive(Default)]
 pub(crate) struct Classes {
     /// The classes from index 0 on. The supervisor and the worker that plans have them all here.
-    pub(super) built: Vec<Class>,
+    pub(super) built: Box<[Class]>,
     /// The index of the first class that has `cases`, if there is one.
     pub(super) first_with_cases: Option<usize>,
     received: RwLock<UnseededMap<usize, &'static Class>>,
@@ -34,16 +34,14 @@ impl Classes {
     pub(super) fn new(built: Vec<Class>) -> Self {
         Self {
             first_with_cases: built.iter().position(|it| it.options().cases.is_some()),
-            built,
+            built: built.into(),
             ..Self::default()
         }
     }
 
-    fn find(&self, index: usize) -> Option<&Class> {
-        self.built.get(index).or_else(|| {
-            let received = self.received.read().unwrap_or_else(PoisonError::into_inner);
-            received.get(&index).copied()
-        })
+    fn find_received(&self, index: usize) -> Option<&Class> {
+        let received = self.received.read().unwrap_or_else(PoisonError::into_inner);
+        received.get(&index).copied()
     }
 }
 
@@ -51,7 +49,10 @@ impl Index<usize> for Classes {
     type Output = Class;
 
     fn index(&self, index: usize) -> &Class {
-        self.find(index)
+        if index < self.built.len() {
+            return &self.built[index];
+        }
+        self.find_received(index)
             .expect("an attempt brings the classes that it opens")
     }
 }
@@ -89,10 +90,10 @@ impl Suite {
 
     /// Builds those of the described classes that this suite lacks.
     pub(crate) fn receive(&self, refs: &[ClassRef]) {
-        for sent in refs
-            .iter()
-            .filter(|it| self.classes.find(it.index).is_none())
-        {
+        let classes = &self.classes;
+        let is_lacking =
+            |it: &&ClassRef| it.index >= classes.len() && classes.find_received(it.index).is_none();
+        for sent in refs.iter().filter(is_lacking) {
             let mut class = Class::new(
                 sent.index,
                 (sent.table, self.tables[sent.table]),

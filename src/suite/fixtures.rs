@@ -44,8 +44,12 @@ impl Suite {
             Some(class) => &self.classes[class].uses,
             None => &self.fixtures.auto,
         };
+        let needs = self.needs(test);
+        if inherited.is_empty() && needs.is_empty() {
+            return Vec::new();
+        }
         let mut used = inherited.clone();
-        self.add_needs(self.needs(test), &mut used);
+        self.add_needs(needs, &mut used);
         self.widest_first(used)
     }
 

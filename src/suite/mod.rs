@@ -38,13 +38,13 @@ pub(crate) struct Suite {
     /// nested in it.
     pub(crate) classes: Classes,
     /// The registered classes and fixtures, in source order.
-    tables: Vec<&'static ClassDef>,
+    pub(crate) tables: Vec<&'static ClassDef>,
     /// The classes without a parent, in source order.
     pub(crate) top_level: Vec<usize>,
     /// The free tests in the order of registration. Only a plan that selects several sorts them.
-    pub(crate) free: Vec<&'static FreeDef>,
+    pub(crate) free: Box<[&'static FreeDef]>,
     /// The id of each free test's module, at the same index as the test.
-    free_modules: Vec<&'static str>,
+    free_modules: Box<[&'static str]>,
     pub(crate) fixtures: fixtures::FixtureIndex,
     pub(crate) edges: edges::Edges,
     /// Whether ids are spelt as libtest spells them, which keeps the `r#` of a raw name.

@@ -10,18 +10,25 @@ use crate::suite::Suite;
 use crate::verdict::{Code, End, Subject};
 
 impl Supervisor<'_> {
-    /// Returns the suite and its arrangement. If the user's code ends the worker, or an interrupt
+    /// Has the first worker begin to plan.
+    pub(crate) fn ask_for_plan(&mut self, request: PlanRequest) {
+        self.planned = (self.settings.running.repeat).map(|_| (request.clone(), Vec::new()));
+        let first = self.first.as_mut().expect("a run is planned once");
+        first.send(&Command::Plan(Box::new(request)));
+    }
+
+    /// Returns the whole suite and its arrangement. If the user's code ends the worker, or an interrupt
     /// comes, this says so and returns `None`.
-    pub(crate) fn plan(
+    pub(crate) fn wait_for_plan(
         &mut self,
-        request: PlanRequest,
     ) -> Result<Option<(&'static Suite, Arrangement)>, Refusal> {
-        let kept = self.settings.running.repeat.map(|_| request.clone());
         let first = self.first.take().expect("a run is planned once");
-        let Some(planned) = self.ask(first, request).transpose()? else {
+        let Some(planned) = self.hear(first).transpose()? else {
             return Ok(None);
         };
-        self.planned = kept.map(|request| (request, planned.class_cases.clone()));
+        if let Some((_, class_cases)) = &mut self.planned {
+            class_cases.clone_from(&planned.class_cases);
+        }
         let mut lists = planned.class_cases.iter();
         let suite = self
             .suite
@@ -38,7 +45,9 @@ impl Supervisor<'_> {
         let mut starter = Starter::new(self.settings, Spawner::default());
         starter.seed = seed;
         let options = WorkerOptions::new(self.placement.streams());
-        let answer = self.ask(starter.start(&options).ok()?, request);
+        let mut link = starter.start(&options).ok()?;
+        link.send(&Command::Plan(Box::new(request)));
+        let answer = self.hear(link);
         self.dismiss_first();
         let planned = answer?
             .inspect_err(|why| exit::say(format_args!("warning: with the seed {seed}, {why}")))
@@ -46,18 +55,17 @@ impl Supervisor<'_> {
         (planned.class_cases == self.planned.as_ref()?.1).then_some(planned.arrangement)
     }
 
-    /// Has this worker plan, and keeps it as the first unless it ends.
-    fn ask(&mut self, link: Link, request: PlanRequest) -> Option<Result<Box<Planned>, Refusal>> {
+    /// Waits for this worker's plan, and keeps the worker as the first unless it ends.
+    fn hear(&mut self, link: Link) -> Option<Result<Box<Planned>, Refusal>> {
         let mut worker = Attended::new(link);
-        worker.link.send(&Command::Plan(Box::new(request)));
-        let answer = wait_for_plan(&mut worker)?;
+        let answer = attend(&mut worker)?;
         self.first = Some(worker.link);
         self.is_first_used = answer.as_ref().is_ok_and(|it| it.has_run_users_code);
         Some(answer)
     }
 }
 
-fn wait_for_plan(worker: &mut Attended) -> Option<Result<Box<Planned>, Refusal>> {
+fn attend(worker: &mut Attended) -> Option<Result<Box<Planned>, Refusal>> {
     let mut running = "the worker that plans".to_owned();
     loop {
         if os::interrupts().is_some() {

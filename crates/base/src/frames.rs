@@ -54,11 +54,11 @@ impl Framer {
         loop {
             let content;
             (content, message) = message.split_at(room.min(message.len()));
+            let ([a, b, c, d], [low, high]) =
+                (number.to_le_bytes(), (content.len() as u16).to_le_bytes());
             let mut frame = Vec::with_capacity(HEADER + content.len());
             frame.extend_from_slice(&self.marker);
-            frame.extend_from_slice(&number.to_le_bytes());
-            frame.push(message.is_empty().into());
-            frame.extend_from_slice(&(content.len() as u16).to_le_bytes());
+            frame.extend_from_slice(&[a, b, c, d, message.is_empty().into(), low, high]);
             frame.extend_from_slice(content);
             self.pipe.write(&frame)?;
             if message.is_empty() {

@@ -18,9 +18,10 @@ impl Tags {
 
 /// The id of `name` inside the module or class `prefix`, which is empty at the crate's root.
 pub fn join_id(prefix: &str, name: &str) -> String {
-    if prefix.is_empty() {
-        name.to_owned()
-    } else {
-        format!("{prefix}::{name}")
+    let mut id = String::with_capacity(prefix.len() + 2 + name.len());
+    if !prefix.is_empty() {
+        id.push_str(prefix);
+        id.push_str("::");
     }
+    id + name
 }

@@ -35,13 +35,29 @@ pub fn receive<T: Wire>(channel: &mut dyn Read) -> Option<T> {
     T::get(&mut &*bytes)
 }
 
+/// Does what `Wire::get(bytes)?` does. In a debug build each `?` is a call of a generic function, and
+/// those took a tenth of the supervisor's time for a quick test.
+#[macro_export]
+macro_rules! wire_get {
+    ($bytes:ident) => {
+        match $crate::wire::Wire::get($bytes) {
+            Some(value) => value,
+            None => return None,
+        }
+    };
+}
+
 impl Wire for u8 {
     fn put(&self, out: &mut Vec<u8>) {
         out.push(*self);
     }
 
     fn get(bytes: &mut &[u8]) -> Option<Self> {
-        bytes.split_off_first().copied()
+        let [byte, rest @ ..] = *bytes else {
+            return None;
+        };
+        *bytes = rest;
+        Some(*byte)
     }
 }
 
@@ -58,10 +74,10 @@ impl Wire for u64 {
 
     fn get(bytes: &mut &[u8]) -> Option<Self> {
         let (mut value, mut shift) = (0, 0);
-        while shift < Self::BITS {
-            let byte = u8::get(bytes)?;
-            value |= Self::from(byte & 0x7f) << shift;
-            if byte < 0x80 {
+        while let ([byte, rest @ ..], ..Self::BITS) = (*bytes, shift) {
+            *bytes = rest;
+            value |= ((*byte & 0x7f) as Self) << shift;
+            if *byte < 0x80 {
                 return Some(value);
             }
             shift += 7;
@@ -78,7 +94,8 @@ macro_rules! as_u64 {
             }
 
             fn get(bytes: &mut &[u8]) -> Option<Self> {
-                Some(u64::get(bytes)? as Self)
+                let value: u64 = wire_get!(bytes);
+                Some(value as Self)
             }
         }
     )*};
@@ -91,7 +108,8 @@ impl Wire for bool {
     }
 
     fn get(bytes: &mut &[u8]) -> Option<Self> {
-        Some(u8::get(bytes)? != 0)
+        let byte: u8 = wire_get!(bytes);
+        Some(byte != 0)
     }
 }
 
@@ -157,7 +175,7 @@ impl<A: Wire, B: Wire> Wire for (A, B) {
     }
 
     fn get(bytes: &mut &[u8]) -> Option<Self> {
-        Some((A::get(bytes)?, B::get(bytes)?))
+        Some((wire_get!(bytes), wire_get!(bytes)))
     }
 }
 
@@ -173,9 +191,10 @@ impl<T: Wire> Wire for Option<T> {
     }
 
     fn get(bytes: &mut &[u8]) -> Option<Self> {
-        match u8::get(bytes)? {
-            0 => Some(None),
-            _ => T::get(bytes).map(Some),
+        match u8::get(bytes) {
+            None => None,
+            Some(0) => Some(None),
+            Some(_) => Some(Some(wire_get!(bytes))),
         }
     }
 }
@@ -209,7 +228,7 @@ impl<T: Wire> Wire for Vec<T> {
         let count = usize::get(bytes).filter(|&count| count <= bytes.len())?;
         let mut values = Vec::with_capacity(count);
         for _ in 0..count {
-            values.push(T::get(bytes)?);
+            values.push(wire_get!(bytes));
         }
         Some(values)
     }
@@ -221,7 +240,7 @@ impl<T: Wire> Wire for Box<T> {
     }
 
     fn get(bytes: &mut &[u8]) -> Option<Self> {
-        T::get(bytes).map(Box::new)
+        Some(Box::new(wire_get!(bytes)))
     }
 }
 
@@ -235,7 +254,7 @@ macro_rules! wire_structs {
             }
 
             fn get(bytes: &mut &[u8]) -> Option<Self> {
-                Some(Self { $($field: $crate::wire::Wire::get(bytes)?),* })
+                Some(Self { $($field: $crate::wire_get!(bytes)),* })
             }
         }
     )*};
@@ -257,10 +276,10 @@ macro_rules! wire_enums {
             }
 
             fn get(bytes: &mut &[u8]) -> Option<Self> {
-                match <u8 as $crate::wire::Wire>::get(bytes)? {
-                    $($tag => {
-                        $(let $value = $crate::wire::Wire::get(bytes)?;)?
-                        $($(let $field = $crate::wire::Wire::get(bytes)?;)*)?
+                match <u8 as $crate::wire::Wire>::get(bytes) {
+                    $(Some($tag) => {
+                        $(let $value = $crate::wire_get!(bytes);)?
+                        $($(let $field = $crate::wire_get!(bytes);)*)?
                         Some(Self::$variant $(($value))? $({ $($field),* })?)
                     })*
                     _ => None,

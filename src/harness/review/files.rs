@@ -1,6 +1,5 @@
 //! Which files the target was compiled from.
 
-use std::collections::HashSet;
 use std::path::{Component, Path, PathBuf};
 use std::{env, fs};
 
@@ -32,12 +31,11 @@ fn from_compiler() -> Option<Vec<String>> {
 
 /// Returns the files that hold a test. They stand in for the makefile if the binary has been moved.
 fn with_tests(suite: &Suite) -> Vec<String> {
-    let of_classes = suite.classes.iter().map(|class| class.table.site.file);
+    let of_classes = suite.tables.iter().map(|table| table.site.file);
     let of_free_tests = suite.free.iter().map(|test| test.site.file);
     let mut files: Vec<&str> = of_classes.chain(of_free_tests).collect();
+    files.sort_unstable();
     files.dedup();
-    let mut seen = HashSet::new();
-    files.retain(|file| seen.insert(*file));
     files.into_iter().map(str::to_owned).collect()
 }
 

@@ -7,17 +7,36 @@ mod files;
 mod scan;
 
 use std::collections::HashSet;
-use std::path::PathBuf;
 
+use crate::launch::Launch;
 use crate::plan::Plan;
 use crate::settings::Settings;
 use crate::suite::Suite;
-use scan::Wrapped;
+use scan::{Found, Wrapped};
 
 const MOST_NAMED: usize = 10;
 
-/// Returns a message for each kind of dropped test that it finds.
-pub(super) fn apply(plan: &mut Plan, settings: &Settings) -> Vec<String> {
+/// What the scan has found in each source file, by the file's name.
+pub(super) struct Sources(Vec<(String, Found)>);
+
+/// Reads and scans the target's source files, but for those that are only included as text.
+pub(super) fn read(launch: &Launch, suite: &Suite) -> Sources {
+    let files = files::read(launch, suite);
+    let texts: Vec<&[u8]> = files.iter().map(|(_, text)| &**text).collect();
+    let names = files.iter().map(|(name, _)| name.clone());
+    let mut sources: Vec<_> = names.zip(scan::scan(&texts)).collect();
+    let mut quoted = Vec::new();
+    for (name, found) in &sources {
+        quoted.extend(found.quoted_files.iter().map(|it| files::beside(name, it)));
+    }
+    sources.retain(|(name, _)| {
+        !quoted.contains(&files::normalised(name.as_ref())) || files::is_module(name, &files)
+    });
+    Sources(sources)
+}
+
+/// Returns a message for each kind of dropped test that it finds. `sources` are read unless given.
+pub(super) fn apply(plan: &mut Plan, settings: &Settings, sources: Option<Sources>) -> Vec<String> {
     let mut dropped = Vec::new();
     // A run whose filters match something should start soon, so it does not look for lost tests.
     let seeks_lost = settings.selection.filters.is_empty() || plan.tasks.is_empty();
@@ -26,16 +45,7 @@ pub(super) fn apply(plan: &mut Plan, settings: &Settings) -> Vec<String> {
         return dropped;
     }
     let has_compat = settings.launch.binary.is_compat;
-    let files = files::read(&settings.launch, plan.suite);
-    let texts: Vec<&[u8]> = files.iter().map(|(_, text)| &**text).collect();
-    let names = files.iter().map(|(name, _)| name);
-    let mut sources: Vec<_> = names.zip(scan::scan(&texts)).collect();
-    let quoted: HashSet<PathBuf> = (sources.iter())
-        .flat_map(|(name, found)| found.quoted_files.iter().map(|it| files::beside(name, it)))
-        .collect();
-    sources.retain(|(name, _)| {
-        !quoted.contains(&files::normalised(name.as_ref())) || files::is_module(name, &files)
-    });
+    let Sources(sources) = sources.unwrap_or_else(|| read(&settings.launch, plan.suite));
 
     let (mut known, mut lost, mut lost_bare) = (None, Vec::new(), Vec::new());
     for (name, found) in &sources {

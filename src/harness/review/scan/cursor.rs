@@ -43,14 +43,14 @@ impl<'a> Cursor<'a> {
     /// Moves to the next of the bytes at which an attribute, an import, a comment or a literal can
     /// start, and returns it. Returns `None` at the end of the text.
     pub(super) fn next_of_interest(&mut self) -> Option<u8> {
-        for &byte in self.rest() {
-            match byte {
-                b'#' | b'/' | b'"' | b'\'' => return Some(byte),
-                b'u' if matches!(self.rest(), [b'u', b's', b'e', ..]) => return Some(byte),
-                b'\n' => self.line += 1,
+        let mut rest = self.rest();
+        while let [byte, later @ ..] = rest {
+            match rest {
+                [b'#' | b'/' | b'"' | b'\'', ..] | [b'u', b's', b'e', ..] => return Some(*byte),
+                [b'\n', ..] => self.line += 1,
                 _ => {}
             }
-            self.at += 1;
+            (rest, self.at) = (later, self.at + 1);
         }
         None
     }
