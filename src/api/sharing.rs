@@ -63,6 +63,8 @@ pub struct TomlProbe<T>(PhantomData<T>);
 
 impl TomlProbe<PathBuf> {
     /// Sends the path as a string, as serde would.
+    // As an inline function, its TOML reader and writer are compiled only where a path is shared.
+    #[inline]
     pub fn codec() -> Codec<PathBuf> {
         Codec {
             write: |path| match path.to_str() {

@@ -8,6 +8,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
+use crate::base::sort;
 use crate::settings::Settings;
 
 /// The nearest come first, so a huge tree costs little and hides little.
@@ -41,7 +42,7 @@ pub(super) fn changed_since(start: SystemTime, settings: &Settings) -> Vec<Strin
             }
         }
     }
-    changed.sort();
+    sort::ascending(&mut changed);
     changed
 }
 

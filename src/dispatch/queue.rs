@@ -4,6 +4,7 @@ use std::collections::{HashMap, VecDeque};
 use std::ops::Range;
 use std::time::Duration;
 
+use crate::base::sort;
 use crate::history::Standing;
 use crate::plan::{Claims, Plan, past};
 use crate::suite::defs::Isolation;
@@ -109,7 +110,7 @@ impl<'a> Queue<'a> {
                 (_, micros) => early.push((standing, micros, unit)),
             }
         }
-        early.sort_by(|a, b| a.0.cmp(&b.0).then(b.1.cmp(&a.1)));
+        sort::by(&mut early, |a, b| a.0.cmp(&b.0).then(b.1.cmp(&a.1)));
         self.turns = vec![usize::MAX; roots.len()];
         for (turn, (.., unit)) in early.into_iter().enumerate().rev() {
             self.turns[unit.start] = turn;

@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use crate::base::sort;
 use crate::plan::Plan;
 use crate::report::Stage;
 use crate::verdict::{Skip, Subject, TaskResult, Verdict};
@@ -119,7 +120,7 @@ impl<'a> RoundResults<'a> {
             shown.remark = (!remarks.is_empty()).then(|| remarks.join("; "));
             results.push(shown);
         }
-        results.sort_by_key(|result| place(result.subject));
+        sort::by_key(&mut results, |result| place(result.subject));
         results
     }
 

@@ -7,6 +7,7 @@ use toml::{Table, Value};
 
 use super::manifest;
 use super::target::Target;
+use crate::base::sort;
 
 pub(super) struct Package {
     pub(super) name: String,
@@ -99,7 +100,7 @@ fn expand(root: &Path, pattern: &str) -> Vec<PathBuf> {
             name.starts_with(start) && name.ends_with(end)
         });
         paths = matching.map(|entry| entry.path()).collect();
-        paths.sort();
+        sort::ascending(&mut paths);
     }
     paths
 }

@@ -1,6 +1,7 @@
 //! The orderers that come with the harness. Every sort here is stable.
 
 use super::{Item, Orderer, Scope};
+use crate::base::{seed, sort};
 
 /// By file, then position. This is the default.
 #[derive(Clone, Copy, Debug, Default)]
@@ -8,7 +9,7 @@ pub struct Source;
 
 impl Orderer for Source {
     fn order(&self, items: &mut [Item], _: &Scope) {
-        items.sort_by_key(|item| item.position);
+        sort::by_key(items, |item| item.position);
     }
 }
 
@@ -18,7 +19,7 @@ pub struct MethodName;
 
 impl Orderer for MethodName {
     fn order(&self, items: &mut [Item], _: &Scope) {
-        items.sort_by_key(Item::name);
+        sort::by_key(items, Item::name);
     }
 }
 
@@ -38,7 +39,7 @@ pub struct DisplayName;
 
 impl Orderer for DisplayName {
     fn order(&self, items: &mut [Item], _: &Scope) {
-        items.sort_by_key(Item::display_name);
+        sort::by_key(items, Item::display_name);
     }
 }
 
@@ -48,7 +49,7 @@ pub struct OrderAnnotation;
 
 impl Orderer for OrderAnnotation {
     fn order(&self, items: &mut [Item], _: &Scope) {
-        items.sort_by_key(|item| rank(item.order));
+        sort::by_key(items, |item| rank(item.order));
     }
 }
 
@@ -66,7 +67,7 @@ pub struct FailedFirst;
 impl Orderer for FailedFirst {
     fn order(&self, items: &mut [Item], scope: &Scope) {
         scope.wants_history.set(true);
-        items.sort_by_key(|item| item.standing);
+        sort::by_key(items, |item| item.standing);
     }
 }
 
@@ -107,6 +108,10 @@ pub(super) struct Seeded(u64);
 
 impl Orderer for Seeded {
     fn order(&self, items: &mut [Item], _: &Scope) {
-        items.sort_by_cached_key(|item| crate::base::seed::key(self.0, &item.id()));
+        let keys: Vec<u64> = items
+            .iter()
+            .map(|item| seed::key(self.0, &item.id()))
+            .collect();
+        sort::by_keys(items, &keys);
     }
 }

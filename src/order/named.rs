@@ -7,7 +7,7 @@ use super::{
     ClassName, DisplayName, FailedFirst, MethodName, OrderAnnotation, Orderer, Random, RunDefault,
     Source,
 };
-use crate::base::{Refusal, refuse, suggest};
+use crate::base::{Refusal, refuse, sort, suggest};
 
 /// An orderer of any type.
 pub struct AnyOrderer {
@@ -81,7 +81,7 @@ const BUILTIN: &[NamedOrderer] = &[
 /// The one orderer that is called `name`.
 pub(crate) fn find(name: &str) -> Result<&'static NamedOrderer, Refusal> {
     let mut custom: Vec<_> = inventory::iter::<NamedOrderer>().collect();
-    custom.sort_by_key(|orderer| orderer.name);
+    sort::by_key(&mut custom, |orderer| orderer.name);
     let fold = |name: &str| name.trim().to_lowercase().replace(['-', '_'], "");
     // A program may have registered `failed-first` before it was built in. Its orderer then
     // replaces ours, which is the last of the list.

@@ -1,8 +1,9 @@
 //! Which roots of a plan wait for which, because of `depends_on` and `after`.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::HashMap;
 
 use super::{Plan, Root, Task};
+use crate::base::sort;
 use crate::suite::Suite;
 
 /// The roots of one top-level class that others wait for. There are several if it has cases or is
@@ -95,16 +96,17 @@ pub(super) fn cut(suite: &Suite, tasks: &[Task], roots: &mut [Root]) -> Vec<Gate
 
 /// Returns the roots that these roots wait for, directly or through others, in plan order.
 pub(crate) fn before(plan: &Plan, roots: &[usize]) -> Vec<usize> {
-    let (mut found, mut unvisited) = (BTreeSet::new(), roots.to_vec());
+    let (mut is_found, mut unvisited) = (vec![false; plan.gates.len()], roots.to_vec());
+    let mut found = Vec::new();
     while let Some(root) = unvisited.pop() {
         for wait in &plan.roots[root].waits {
-            // All roots of a gate have the same edges.
-            let first = plan.gates[wait.gate].roots[0];
-            unvisited.extend(found.insert((first, wait.gate)).then_some(first));
+            if !std::mem::replace(&mut is_found[wait.gate], true) {
+                // All roots of a gate have the same edges.
+                unvisited.push(plan.gates[wait.gate].roots[0]);
+                found.extend_from_slice(&plan.gates[wait.gate].roots);
+            }
         }
     }
+    sort::ascending(&mut found);
     found
-        .into_iter()
-        .flat_map(|(_, gate)| plan.gates[gate].roots.iter().copied())
-        .collect()
 }

@@ -7,6 +7,7 @@ use std::collections::HashSet;
 use std::io;
 use std::time::{Duration, Instant};
 
+use crate::base::sort;
 use crate::dispatch::Update;
 use crate::history::{Census, Keys, LastVerdict, Memory, News, Standing, Store, Writer};
 use crate::os::exit;
@@ -213,7 +214,7 @@ impl<'a> Recorder<'a> {
     }
 
     fn save(&mut self, mut positions: Vec<usize>, census: Option<&Census<'_>>) {
-        positions.sort_unstable();
+        sort::ascending(&mut positions);
         positions.dedup();
         let keys: Vec<u64> = positions.iter().map(|&at| self.keys[at]).collect();
         let memories: Vec<Memory> = positions.iter().map(|&at| self.memory(at)).collect();

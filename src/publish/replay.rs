@@ -13,6 +13,7 @@ use super::{narrowing, order_files};
 use crate::base::duration;
 use crate::base::params::VARIABLE_PREFIX;
 use crate::base::phrase::{shell_command, shell_set};
+use crate::base::sort;
 use crate::launch::Launcher;
 use crate::os::exit;
 use crate::plan::{Plan, TRIAL_MARK, Unit, gates, past};
@@ -225,7 +226,7 @@ impl<'a> Replay<'a> {
             .flat_map(|it| plan.root_of(it.start)..=plan.root_of(it.end - 1));
         let mut roots: Vec<usize> = roots.collect();
         roots.extend(gates::before(plan, &roots));
-        roots.sort_unstable();
+        sort::ascending(&mut roots);
         roots.dedup();
         for root in roots {
             self.list_what_runs(plan.roots[root].positions.clone(), &mut text);

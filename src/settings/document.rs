@@ -9,6 +9,8 @@ use std::fmt;
 use serde::de::{Deserialize, Deserializer, MapAccess, SeqAccess, Visitor};
 use toml::Spanned;
 
+use crate::base::sort;
+
 pub(super) type TomlEntries = Vec<(Spanned<String>, TomlValue)>;
 
 pub(super) enum TomlValue {
@@ -93,7 +95,7 @@ impl<'de> Visitor<'de> for TomlVisitor {
                 Err(_) => return Ok(TomlValue::Date),
             }
         }
-        entries.sort_by_key(|(key, _)| key.span().start);
+        sort::by_key(&mut entries, |(key, _)| key.span().start);
         Ok(TomlValue::Table(entries))
     }
 }

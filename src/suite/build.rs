@@ -6,7 +6,7 @@ use super::defs::{ClassDef, Def, FreeDef, Options, Registration, Site};
 use super::edges::Edges;
 use super::leak::leak;
 use super::{CaseRef, Class, ClassCases, Classes, Suite, by_source, fixtures, namesakes, place};
-use crate::base::{Refusal, join_id, refuse};
+use crate::base::{Refusal, join_id, refuse, sort};
 
 /// Gives the cases of a class with `cases`, and is told whether that class runs only on request.
 pub(crate) type ListCases<'a> =
@@ -75,7 +75,9 @@ impl Suite {
         if has_libtest_ids {
             namesakes::number(&mut free);
         }
-        tables.sort_by(|a, b| by_source((&a.site, &a.def), (&b.site, &b.def)));
+        sort::by(&mut tables, |a, b| {
+            by_source((&a.site, &a.def), (&b.site, &b.def))
+        });
         let mut builder = SuiteBuilder {
             nested: nested(&tables)?,
             cases: vec![None; tables.len()],

@@ -5,6 +5,7 @@
 //! of the fixtures, depend on no list. Any later class is sent with each attempt that opens it.
 
 use super::UnseededMap;
+use crate::base::sort;
 use std::ops::{Deref, Index};
 use std::sync::{PoisonError, RwLock};
 
@@ -74,7 +75,7 @@ impl Suite {
         };
         let around = tests.flat_map(|test| self.path(test)).copied();
         let mut indices: Vec<usize> = around.filter(|&index| index >= first).collect();
-        indices.sort_unstable();
+        sort::ascending(&mut indices);
         indices.dedup();
         let describe = |index: usize| {
             let class = &self.classes[index];

@@ -8,7 +8,7 @@ use std::cmp::Reverse;
 
 use super::defs::{ClassDef, FixtureDef, FixtureScope, Hook, Need};
 use super::{Class, Suite, Test, place};
-use crate::base::{Refusal, refuse, seed};
+use crate::base::{Refusal, refuse, seed, sort};
 
 #[derive(Default)]
 pub(crate) struct FixtureIndex {
@@ -56,7 +56,7 @@ impl Suite {
     /// Sorts by scope, so that fixtures end in the reverse of the order in which they began. No
     /// fixture asks for a narrower one, so each stays after those that it asks for.
     fn widest_first(&self, mut used: Vec<usize>) -> Vec<usize> {
-        used.sort_by_key(|&fixture| Reverse(self.fixture(fixture).scope));
+        sort::by_key(&mut used, |&fixture| Reverse(self.fixture(fixture).scope));
         used
     }
 

@@ -25,7 +25,7 @@ use defs::{ClassDef, Def, FreeDef, Options, Site};
 pub(crate) use edges::Edge;
 pub(crate) use scenario::Expectation;
 
-use crate::base::{Tags, join_id};
+use crate::base::{Tags, join_id, sort};
 
 /// Workers are forked after the suite is built. An ordinary map would draw the thread's random seeds,
 /// which the maps of all those workers would then share.
@@ -227,9 +227,8 @@ pub(crate) fn source_order(
     len: usize,
     item: &dyn Fn(usize) -> (&'static Site, &'static Def),
 ) -> Vec<usize> {
-    let mut items: Vec<_> = (0..len).map(|index| (index, item(index))).collect();
-    items.sort_by(|a, b| by_source(a.1, b.1));
-    items.into_iter().map(|(index, _)| index).collect()
+    let items: Box<[_]> = (0..len).map(item).collect();
+    sort::indices(len, &mut |a, b| by_source(items[a], items[b]))
 }
 
 /// Compares by file and line. Tests written for libtest come first, in its order.

@@ -1,6 +1,7 @@
 //! Tells apart moved tests that have one name and one module, as tests inside functions can.
 
 use super::UnseededMap;
+use crate::base::sort;
 
 use super::defs::{Def, FreeDef, Site};
 use super::leak::leak;
@@ -16,7 +17,9 @@ pub(super) fn number(tests: &mut [&'static FreeDef]) {
         by_id.entry(id).or_default().push(index);
     }
     for mut namesakes in by_id.into_values() {
-        namesakes.sort_by_key(|&index| (tests[index].def.column, tests[index].def.line));
+        sort::by_key(&mut namesakes, |&index| {
+            (tests[index].def.column, tests[index].def.line)
+        });
         for (&index, number) in namesakes.iter().zip(1..).skip(1) {
             let test = tests[index];
             let name = leak(format!("{}#{number}", test.def.name));

@@ -1,10 +1,10 @@
 //! The `run` fixtures that another process holds for a whole run of `cargo procession`.
 
-use std::collections::{BTreeMap, HashSet};
-use std::ffi::OsString;
+use std::collections::HashSet;
+
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
-use std::process::Command;
+
 use std::time::{Duration, Instant};
 
 use super::keeper::OnWait;
@@ -208,15 +208,8 @@ impl Loans {
 
     fn request(&self, settings: &Settings, changes: &Inheritance) -> io::Result<HoldRequest> {
         let executable = std::env::current_exe()?;
-        let mut command = Command::new(&executable);
-        changes.pass_to(&mut command);
-        let mut variables: BTreeMap<OsString, OsString> = std::env::vars_os().collect();
-        for (name, value) in command.env_remove(STARTED_BY).get_envs() {
-            match value {
-                Some(value) => variables.insert(name.into(), value.into()),
-                None => variables.remove(name),
-            };
-        }
+        let mut variables = changes.all_variables();
+        variables.retain(|(name, _)| name != STARTED_BY);
         let keyed =
             |&(fixture, retries): &(usize, u32)| Some((self.suite.sharing_key(fixture)?, retries));
         Ok(HoldRequest {
@@ -227,7 +220,7 @@ impl Loans {
                 .chain(std::env::args_os().skip(1))
                 .collect(),
             folder: std::env::current_dir()?,
-            variables: variables.into_iter().collect(),
+            variables,
         })
     }
 }

@@ -13,6 +13,7 @@ pub mod phrase;
 mod refusal;
 pub mod repeats;
 pub mod seed;
+pub mod sort;
 pub mod suggest;
 #[cfg(any(test, feature = "testing"))]
 pub mod testing;

@@ -9,6 +9,7 @@ use crate::constraints::Constraints;
 use crate::dice::Dice;
 use crate::lexicographic::Lexicographic;
 use crate::reach::Reach;
+use procession_base::sort;
 
 /// The largest `n` to the power of `t` for which the search is attempted.
 const MAX_TABLE: usize = 2_560_000;
@@ -58,7 +59,7 @@ pub(crate) fn rows(constraints: &Constraints, t: usize) -> Vec<Order> {
         }
         rows = fewer;
     }
-    rows.sort();
+    sort::ascending(&mut rows);
     rows.dedup();
     rows
 }
@@ -116,7 +117,7 @@ impl Search {
         let mut just_moved = None;
         loop {
             self.lost.retain(|&sequence| self.hits[sequence] == 0);
-            self.lost.sort();
+            sort::ascending(&mut self.lost);
             self.lost.dedup();
             let missing = self.lost.len();
             if missing == 0 || self.work > effort {

@@ -7,6 +7,7 @@ use crate::Order;
 use crate::constraints::Constraints;
 use crate::dice::Dice;
 use crate::reach::Reach;
+use procession_base::sort;
 
 #[derive(Clone)]
 pub(crate) struct Drift {
@@ -46,7 +47,7 @@ impl Drift {
     pub(crate) fn draw(&mut self, dice: &mut Dice) -> Order {
         self.sweep(self.sweeps, dice);
         let mut ops: Vec<_> = (0..self.times.len()).collect();
-        ops.sort_by_key(|&op| self.times[op]);
+        sort::by_key(&mut ops, |&op| self.times[op]);
         Order(ops)
     }
 

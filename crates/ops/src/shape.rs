@@ -12,6 +12,7 @@ use crate::big::Big;
 use crate::constraints::Constraints;
 use crate::dice::Dice;
 use crate::reach::{Reach, Set};
+use procession_base::sort;
 
 /// The sizes of all shapes in one analysis may add up to this, which bounds the depth of recursion
 /// too. It decides how orders are drawn, so it is part of what a seed means and must not change.
@@ -86,7 +87,7 @@ impl Shape {
         for _ in 0..self.len {
             let mut starts = Vec::new();
             rest.share_out(&count, &mut starts);
-            starts.sort_by_key(|&(op, _)| op);
+            sort::by_key(&mut starts, |&(op, _)| op);
             for (op, share) in starts {
                 if rank.is_below(&share) {
                     order.push(op);

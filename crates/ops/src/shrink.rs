@@ -10,6 +10,7 @@ use std::collections::HashMap;
 use crate::constraints::Constraints;
 use crate::random::RandomOrders;
 use crate::{Answer, FailingOrder, Order, counted};
+use procession_base::sort;
 
 /// The most runs that one failure may cost.
 const MAX_RUNS: usize = 400;
@@ -257,9 +258,9 @@ impl Shrinker<'_> {
     fn describe(&self, mut rule: Vec<Pair>) -> String {
         let (natural, position) = (self.natural.positions(), self.best.positions());
         // If some must be left out, the pairs that depart from the natural order say most.
-        rule.sort_by_key(|&(a, b)| natural[a] < natural[b]);
+        sort::by_key(&mut rule, |&(a, b)| natural[a] < natural[b]);
         let hidden = rule.split_off(rule.len().min(MAX_PAIRS_SHOWN)).len();
-        rule.sort_by_key(|&(a, b)| (position[a], position[b]));
+        sort::by_key(&mut rule, |&(a, b)| (position[a], position[b]));
         let mut clauses: Vec<_> = rule
             .iter()
             .map(|(a, b)| format!("{a} runs before {b}"))

@@ -6,6 +6,7 @@
 
 use super::Group;
 use super::outline::Outline;
+use procession_base::sort;
 
 /// How many missed followers of one test are considered at a time. It keeps a round's cost linear.
 const LOOKAHEAD: usize = 64;
@@ -41,7 +42,7 @@ pub(super) fn after_the_rest(root: &Group, outline: &Outline, chain: &[usize]) -
     let mut taken = all.clone();
     taken.retain(|&test| test == first || is_taken[outline.paths[test][outline.fork(first, test)]]);
     let mut order = root.without(&all, &taken);
-    order.sort_by_key(|&test| outline.fork(first, test));
+    sort::by_key(&mut order, |&test| outline.fork(first, test));
     order.extend_from_slice(chain);
     order
 }

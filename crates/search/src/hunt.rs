@@ -10,6 +10,7 @@ use super::probe::{EarlyEnd, VictimProbe};
 use super::recorder::crash;
 use super::shrink::leave_out;
 use super::{Group, Trial};
+use procession_base::sort;
 
 /// Orders to try, rounds of the whole suite included, before giving up.
 const ORDERS: usize = 24;
@@ -50,7 +51,9 @@ pub(super) fn late_order(root: &Group, victim: usize, nth: usize) -> Vec<usize> 
         _ => {}
     });
     let mut order = root.without(&whole, &[victim]);
-    order.sort_by_key(|test| classes.iter().filter(|class| class.contains(test)).count());
+    sort::by_key(&mut order, |test| {
+        classes.iter().filter(|class| class.contains(test)).count()
+    });
     order.push(victim);
 
     let Some(class) = classes.get(turns - 1 - nth / 2 % turns) else {

@@ -4,6 +4,7 @@ use std::collections::VecDeque;
 
 use super::suite::RANKINGS;
 use super::{Content, Group, GroupMember};
+use procession_base::sort;
 
 /// Builds one row. Members are counted from the start of the slice that it is given.
 pub(super) struct Placer<'a> {
@@ -20,7 +21,7 @@ pub(super) struct Placer<'a> {
 impl<'a> Placer<'a> {
     pub(super) fn new(members: &'a [GroupMember], offset: usize, mut wish: Vec<usize>) -> Self {
         let mut by_rank = wish.clone();
-        by_rank.sort_by_key(|&member| members[member].rank);
+        sort::by_key(&mut by_rank, |&member| members[member].rank);
         let mut rankings = <[VecDeque<usize>; RANKINGS]>::default();
         for member in by_rank {
             rankings[members[member].ranking].push_back(member);

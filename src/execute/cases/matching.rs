@@ -3,6 +3,8 @@
 use std::collections::HashMap;
 use std::str::Chars;
 
+use crate::base::sort;
+
 /// Deeper than this, the order of a set's entries counts.
 const MOST_DEPTH: usize = 64;
 
@@ -94,7 +96,7 @@ fn group(rest: &mut Chars<'_>, is_unordered: bool, depth: usize) -> String {
     } else {
         entry
     });
-    entries.sort();
+    sort::ascending(&mut entries);
     let mut text = entries.join(",");
     text.extend(closing);
     text

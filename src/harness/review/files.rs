@@ -3,6 +3,7 @@
 use std::path::{Component, Path, PathBuf};
 use std::{env, fs};
 
+use crate::base::sort;
 use crate::launch::Launch;
 use crate::suite::Suite;
 
@@ -34,7 +35,7 @@ fn with_tests(suite: &Suite) -> Vec<String> {
     let of_classes = suite.tables.iter().map(|table| table.site.file);
     let of_free_tests = suite.free.iter().map(|test| test.site.file);
     let mut files: Vec<&str> = of_classes.chain(of_free_tests).collect();
-    files.sort_unstable();
+    sort::ascending(&mut files);
     files.dedup();
     files.into_iter().map(str::to_owned).collect()
 }

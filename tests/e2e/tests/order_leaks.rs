@@ -146,7 +146,7 @@ fn a_worker_that_cannot_start_stops_the_search_and_is_no_finding() {
         .run()
         .exits(0);
     let output = Cmd::new(&copy)
-        .words("Disk --order-check --order-reset")
+        .words("Disk --no-fork --order-check --order-reset")
         .arg(r#"mkdir once || chmod a-x "$COPY""#)
         .env("COPY", &copy)
         .run()

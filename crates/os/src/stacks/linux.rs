@@ -13,6 +13,7 @@ use std::time::{Duration, Instant};
 use libc::{c_int, c_void, pid_t};
 
 use super::{AfterStacks, NoStack, ThreadStack};
+use procession_base::sort;
 
 /// Few programs use this signal, debuggers let it pass, and by default it does nothing.
 const SIGNAL: c_int = libc::SIGURG;
@@ -97,7 +98,7 @@ impl Inquiry {
             .filter_map(|entry| entry.file_name().to_str()?.parse().ok())
             .filter(|&thread| thread != own_thread())
             .collect();
-        threads.sort_unstable();
+        sort::ascending(&mut threads);
         let question = |thread| Question {
             thread,
             is_pressing: AtomicBool::new(false),

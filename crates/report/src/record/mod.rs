@@ -12,6 +12,8 @@ use std::io::{BufRead, BufReader, Read};
 use std::path::{Path, PathBuf};
 use std::{fs, io};
 
+use procession_base::sort;
+
 pub use shards::{Dealer, Shard, unit_key};
 pub use writer::{RecordHeader, RecordWriter};
 
@@ -31,7 +33,7 @@ pub fn files_in(folder: &Path) -> io::Result<Vec<PathBuf>> {
             files.push(path);
         }
     }
-    files.sort();
+    sort::ascending(&mut files);
     Ok(files)
 }
 

@@ -8,7 +8,7 @@ use std::io::{BufRead, BufReader};
 use std::path::Path;
 use std::str::FromStr;
 
-use procession_base::{Refusal, refuse, seed};
+use procession_base::{Refusal, refuse, seed, sort};
 
 use super::{VERSION, files_in, value_in};
 
@@ -63,7 +63,7 @@ impl Dealer {
             .into_iter()
             .flatten()
             .collect();
-        units.sort_by_key(|&(key, micros)| (Reverse(micros), key));
+        sort::by_key(&mut units, |&(key, micros)| (Reverse(micros), key));
         let numbers = 1..=shards.min(units.len());
         let mut loads: BinaryHeap<_> = numbers.map(|number| Reverse((0_u64, number))).collect();
         let mut by_time = HashMap::new();
