@@ -59,29 +59,20 @@
     allow(unexpected_cfgs)
 )]
 
-mod api;
 mod check;
-mod clues;
-mod dispatch;
-mod execute;
 mod harness;
-mod history;
 mod launch;
 pub mod order;
-mod plan;
 #[doc(hidden)]
 pub mod private;
-mod protocol;
 mod publish;
-mod service;
 mod settings;
-mod suite;
 mod supervise;
-mod threads;
-mod verdict;
-mod waiting;
-mod worker;
 
+use procession_engine::{
+    api, choice, clues, dispatch, execute, history, plan, protocol, service, suite, threads,
+    verdict, waiting, worker,
+};
 use {procession_base as base, procession_os as os, procession_report as report};
 
 #[doc(inline)]

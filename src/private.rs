@@ -24,20 +24,19 @@ pub use crate::api::sharing::{AnyToml, AsText, AsToml, Codec, TomlProbe};
 pub use crate::api::signature::{AnyEnding, Ending};
 pub use crate::api::{Body, Call, Flavor};
 use crate::api::{Case, Interceptor};
-pub use crate::api::{Share, TempDir};
+pub use crate::api::{Share, TempDir, parse_share};
 pub use crate::harness::main;
 pub use crate::launch::Binary;
 use crate::order::Orderer;
-pub use crate::order::named::{AnyOrderer, NamedOrderer};
 use crate::suite::defs::{CaseList, ToSend};
 pub use crate::suite::defs::{
     CasesDef, ClassDef, Def, EdgeDef, FixtureDef, FixtureScope, FreeDef, Hook, HookDef, Isolation,
     Options, PLAIN, Registration, Requirement, Site,
 };
 pub use needs::{
-    Fixture, Here, Inside, NoClass, Owned, There, WithOrder, borrows, borrows_mut, parse_share,
-    to_send, uses,
+    Fixture, Here, Inside, NoClass, Owned, There, WithOrder, borrows, borrows_mut, to_send, uses,
 };
+pub use procession_engine::order::{AnyOrderer, NamedOrderer};
 
 /// A type with a `#[procession::class]` block.
 #[diagnostic::on_unimplemented(

@@ -4,9 +4,9 @@ use std::collections::{HashMap, HashSet};
 use std::ops::Range;
 
 use super::search::{Content, Group, GroupMember};
-use crate::order::rank;
 use crate::plan::{Plan, SiblingOrder};
 use crate::suite::Test;
+use procession_engine::order::rank;
 
 /// Above every rank of a test, since a class's own tests run before its nested classes.
 const NESTED: i64 = 1 << 40;

@@ -7,15 +7,16 @@ use std::process::ExitCode;
 
 use crate::base::hub::Hub;
 use crate::base::{Refusal, refuse};
+use crate::choice::Ignored;
 use crate::history::{History, Store};
 use crate::launch::{Binary, Launch};
 use crate::os::{self, Spawner, exit};
 use crate::plan::{self, Arrangement, Defaults, OrderFile, Plan, past};
 use crate::protocol::PlanRequest;
 use crate::publish::{self, Publisher};
-use crate::report::record::RecordWriter;
+use crate::report::record::{Dealer, RecordWriter, unit_key};
 use crate::report::{Catalogue, Format, Out};
-use crate::settings::{self, Flags, Ignored, Membership, Mode, Settings};
+use crate::settings::{self, Flags, Membership, Mode, Settings, Sharding};
 use crate::suite::Suite;
 use crate::supervise::{Supervisor, supervise};
 use crate::verdict::Subject;
@@ -112,7 +113,7 @@ fn hold(
     let plan = Plan::new(suite, Arrangement::default(), Defaults::default())?;
     let catalogue = Catalogue {
         denies_empty: false,
-        ..plan::catalogue(&plan, settings)
+        ..publish::catalogue(&plan, settings)
     };
     let mut publisher = Publisher::new((&plan, &catalogue), settings, None, 1, out);
     publisher.set_record(record);
@@ -155,8 +156,13 @@ fn conduct(
     };
     arrangement.uses_seed |= supervisor.seed_was_read();
     let mut plan = match &settings.sharding {
-        Some(sharding) => plan::shard::plan(suite, arrangement, sharding, settings)?,
-        None => Plan::new(suite, arrangement, Defaults::of(settings))?,
+        Some(Sharding { shard, times }) => {
+            let dealer = Dealer::new(shard.of, times.as_deref())?;
+            let shard_of =
+                |unit: &str| dealer.shard_of(unit_key(settings.launch.qualified_name(), unit));
+            plan::shard::plan(suite, arrangement, settings.defaults(), *shard, &shard_of)?
+        }
+        None => Plan::new(suite, arrangement, settings.defaults())?,
     };
     // In a run of `cargo procession`, other binaries may have tests.
     let is_empty = plan.tasks.len() + plan.in_other_shards == 0 && settings.hub().is_none();
@@ -186,7 +192,7 @@ fn conduct(
             if history.store.is_some() && (has_queue || shows_news) {
                 past::recall(&mut plan, &history);
             }
-            let catalogue = plan::catalogue(&plan, settings);
+            let catalogue = publish::catalogue(&plan, settings);
             let mut publisher = Publisher::new(
                 (&plan, &catalogue),
                 settings,

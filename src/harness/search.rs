@@ -3,8 +3,8 @@
 use crate::base::{Refusal, refuse};
 use crate::check::{self, Progress};
 use crate::os::exit;
-use crate::plan::{self, Plan};
-use crate::publish::SearchPublisher;
+use crate::plan::Plan;
+use crate::publish::{self, SearchPublisher};
 use crate::report::record::RecordWriter;
 use crate::report::{Out, ProgressLine, SearchProgress};
 use crate::settings::Settings;
@@ -21,7 +21,7 @@ pub(super) fn run(
             "a search runs its trials on workers, which would escape {runner}: search without it"
         );
     }
-    let catalogue = plan::catalogue(plan, settings);
+    let catalogue = publish::catalogue(plan, settings);
     let findings = SearchPublisher::new((plan, &catalogue), settings, outputs);
     let mut line = ProgressLine::new(settings.reporting.options.is_live);
     let show = &mut |progress: Progress, victim: Option<&str>| {

@@ -3,7 +3,7 @@
 use std::any::{Any, TypeId, type_name};
 use std::marker::PhantomData;
 
-use crate::api::{ClassTempDir, Context, Share, Shared, TempDir};
+use crate::api::{ClassTempDir, Context, Share, Shared, TempDir, temp_dir};
 use crate::ops::Order;
 use crate::suite::defs::{
     ClassDef, Def, FixtureDef, FixtureScope, Hook, HookDef, Need, Options, PLAIN, Registration,
@@ -148,11 +148,6 @@ pub fn to_send<F: Any + Send>(instance: Box<dyn Any>) -> Box<dyn Any + Send> {
 /// What tests see of a `#[share]` method that returns `&T`.
 pub type Owned<T> = <T as ToOwned>::Owned;
 
-/// Reads what a `run` fixture has shared.
-pub fn parse_share<F: Share>(text: &str) -> Result<Box<dyn Any>, Option<String>> {
-    Ok(Box::new(Shared::<F>((F::codec().read)(text)?)))
-}
-
 impl Fixture for TempDir {
     const DEF: &'static ClassDef = &ClassDef {
         def: Def {
@@ -179,7 +174,7 @@ impl Fixture for TempDir {
         }],
         call: |call| {
             call.constructed::<Self, _>((
-                Self::create("procession", 16).map_err(|error| error.to_string()),
+                temp_dir::create("procession", 16).map_err(|error| error.to_string()),
             ))
         },
     };
@@ -205,7 +200,7 @@ impl Fixture for ClassTempDir {
         },
         type_id: TypeId::of::<Self>,
         call: |call| {
-            let folder = TempDir::create("procession", 16).map(Self::new);
+            let folder = temp_dir::create_for_class();
             call.constructed::<Self, _>((folder.map_err(|error| error.to_string()),));
         },
         ..*TempDir::DEF

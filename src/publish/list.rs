@@ -3,9 +3,10 @@
 use std::collections::HashMap;
 
 use super::Replay;
-use crate::plan::{self, IGNORED_SUFFIX, Plan};
+use crate::choice::Ignored;
+use crate::plan::{IGNORED_SUFFIX, Plan};
 use crate::report::{self, Out};
-use crate::settings::{Ignored, Mode, Settings};
+use crate::settings::{Mode, Settings};
 
 /// Prints the list, and returns whether it was delivered.
 pub(crate) fn list(plan: &Plan, settings: &Settings, out: Out) -> bool {
@@ -14,7 +15,7 @@ pub(crate) fn list(plan: &Plan, settings: &Settings, out: Out) -> bool {
         return report::list::names(&names, out);
     }
     report::list::preamble(&plan.notes, Replay::new(plan, settings).seed().as_ref());
-    let catalogue = plan::catalogue(plan, settings);
+    let catalogue = super::catalogue(plan, settings);
     report::list::tests(&catalogue, settings.reporting.options.format, out)
 }
 

@@ -2,6 +2,7 @@
 //! them to the reports. It also adds the run to the history.
 
 mod advice;
+mod catalogue;
 mod findings;
 mod forecast;
 mod list;
@@ -12,6 +13,7 @@ pub(crate) mod record;
 mod recorder;
 mod replay;
 
+pub(crate) use catalogue::catalogue;
 pub(crate) use findings::SearchPublisher;
 pub(crate) use list::list;
 pub(crate) use paths::{remove_old, remove_old_at};

@@ -1,7 +1,7 @@
 //! Which tests a replay runs, where the run's own filters would not do.
 
+use crate::choice::Selection;
 use crate::plan::{Plan, Unit};
-use crate::settings::Selection;
 use crate::suite::Test;
 
 /// Filters of more bytes than this are not repeated after every failure.

@@ -6,11 +6,12 @@ use std::sync::OnceLock;
 
 use crate::base::hub::Hub;
 use crate::base::seed;
+use crate::choice::Ignored;
 use crate::launch::Launch;
 use crate::os;
 use crate::plan::{IGNORED_SUFFIX, Plan};
 use crate::report::{Format, JunitShare, ReportFiles, WholeFile};
-use crate::settings::{Ignored, Settings};
+use crate::settings::Settings;
 use crate::suite::{Suite, Test};
 
 /// A file's name holds 255 bytes, and that of a draft is longer than the report's.

@@ -4,9 +4,10 @@ use std::path::Path;
 
 use super::paths;
 use crate::base::{Refusal, refuse, seed};
+use crate::choice::Ignored;
 use crate::launch::Launch;
 use crate::report::record::{self, EXTENSION, RecordHeader, RecordWriter, Shard};
-use crate::settings::{Ignored, Mode, Settings};
+use crate::settings::{Mode, Settings};
 
 /// Starts the record, if the run is to have one. That comes before planning, so that a binary which is
 /// refused or killed leaves a record without an end, and never an earlier run's.

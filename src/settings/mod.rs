@@ -10,25 +10,23 @@ mod membership;
 mod resolve;
 pub(crate) mod salvage;
 mod table;
-mod tags;
 mod values;
 
 use std::path::PathBuf;
 use std::time::Duration;
 
 pub(crate) use flags::Flags;
+pub(crate) use membership::Membership;
 pub(crate) use table::SettingValues;
-pub(crate) use tags::TagFilter;
-
-use crate::base::params::Params;
-use crate::launch::{Launch, Surroundings};
-use crate::order::NamedOrderer;
 
 use crate::base::hub::Hub;
+use crate::base::params::Params;
+use crate::choice::{DefaultOrderer, Ignored, Ordering, Selection, TagFilter};
+use crate::launch::{Launch, Surroundings};
+use crate::plan::Defaults;
 use crate::report::record::Shard;
 use crate::report::{Format, ReportOptions};
 use crate::suite::defs::Isolation;
-pub(crate) use membership::Membership;
 
 pub(crate) struct Settings {
     pub(crate) launch: Launch,
@@ -52,6 +50,14 @@ pub(crate) struct Settings {
 }
 
 impl Settings {
+    /// Returns what every root gets that declares nothing else.
+    pub(crate) fn defaults(&self) -> Defaults {
+        Defaults {
+            retries: self.running.retries,
+            isolation: self.running.isolation,
+        }
+    }
+
     /// Returns the hub, and the number of the request, if this process is to hold fixtures for others.
     pub(crate) fn holder(&self) -> Option<(&Hub, usize)> {
         let membership = self.membership.as_ref()?;
@@ -87,63 +93,6 @@ impl Mode {
     pub(crate) fn is_listing(self) -> bool {
         matches!(self, Self::List | Self::ListUnits)
     }
-}
-
-#[derive(Clone, Default)]
-pub(crate) struct Selection {
-    pub(crate) filters: Vec<String>,
-    pub(crate) skip: Vec<String>,
-    pub(crate) exact: bool,
-    /// The filters are what [`Mode::ListUnits`] printed.
-    pub(crate) names_units: bool,
-    pub(crate) ignored: Ignored,
-    pub(crate) tags: Option<TagFilter>,
-    /// Tests tagged `manual` are selected like any other.
-    pub(crate) with_manual: bool,
-    /// A test that lacks what it requires will fail, so `--last-failed` keeps it.
-    pub(crate) denies_skipped: bool,
-    pub(crate) exclude_should_panic: bool,
-    /// `cargo bench` runs no test.
-    pub(crate) benchmarks_only: bool,
-    pub(crate) no_deps: bool,
-    pub(crate) last_failed: bool,
-    /// `--last-failed` selects nothing if nothing has failed, since other binaries are run too.
-    pub(crate) leaves_out_green: bool,
-}
-
-impl Selection {
-    pub(crate) fn has_name_filters(&self) -> bool {
-        !self.filters.is_empty() || !self.skip.is_empty()
-    }
-}
-
-/// What becomes of ignored tests.
-#[derive(Clone, Copy, Default, PartialEq)]
-pub(crate) enum Ignored {
-    #[default]
-    Reported,
-    Included,
-    Only,
-}
-
-#[derive(Clone, Default)]
-pub(crate) struct Ordering {
-    pub(crate) methods: DefaultOrderer,
-    pub(crate) classes: DefaultOrderer,
-    pub(crate) seed: u64,
-    /// A flag or a variable gave the seed.
-    pub(crate) seed_is_explicit: bool,
-    pub(crate) file: Option<PathBuf>,
-    /// A random order holds no units together, since each is to be a process of its own.
-    pub(crate) random_keeps_units: bool,
-}
-
-#[derive(Clone, Copy, Default)]
-pub(crate) struct DefaultOrderer {
-    /// `None` stands for source order.
-    pub(crate) named: Option<&'static NamedOrderer>,
-    /// A flag or a variable named it.
-    pub(crate) is_explicit: bool,
 }
 
 pub(crate) struct Running {

@@ -8,9 +8,9 @@ use std::time::Duration;
 use super::help::Heading;
 use super::{Deny, Format, Repeat, TagFilter, values};
 use crate::base::{Refusal, seed};
-use crate::order::{self, NamedOrderer};
 use crate::report::record::Shard;
 use crate::suite::defs::Isolation;
+use procession_engine::order::{self, NamedOrderer};
 
 pub(super) const ORDER_TABLE: &str = "order";
 pub(super) const RUN_TABLE: &str = "run";

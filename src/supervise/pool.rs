@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use super::link::{Heard, Link};
 use super::{Keeper, Session, Starter, TICK, WorkerOptions};
-use crate::api::TempDir;
+use crate::api::temp_dir;
 use crate::dispatch::{Action, Input};
 use crate::os::{self, Exit, Streams};
 use crate::protocol::{Command, Notice, Provision};
@@ -107,7 +107,7 @@ impl Pool<'_> {
                 self.links[worker].iter_mut().for_each(kill);
                 self.pass_on(worker, session);
             }
-            Action::RemoveFolder(path) => drop(TempDir::adopt(path.into())),
+            Action::RemoveFolder(path) => drop(temp_dir::adopt(path.into())),
             Action::Lock(..) | Action::Unlock(_) => {}
         }
     }

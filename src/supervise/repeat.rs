@@ -6,11 +6,11 @@ use std::mem::replace;
 use std::time::Duration;
 
 use super::{Keeper, Session, Supervisor, WorkerOptions};
-use crate::api::TempDir;
+use crate::api::temp_dir;
 use crate::base::seed;
 use crate::dispatch::{DispatchSettings, Input, Observer, RoundResults, Update};
 use crate::os;
-use crate::plan::{Defaults, Plan, Task};
+use crate::plan::{Plan, Task};
 use crate::settings::Repeat;
 use crate::verdict::{Failure, Subject, TaskResult, Verdict};
 
@@ -93,7 +93,7 @@ impl Supervisor<'_> {
         let (results, mut named) = (rounds.finish(), HashSet::new());
         results.iter().for_each(|it| add_folders(it, &mut named));
         for path in unnamed.difference(&named) {
-            drop(TempDir::adopt(path.into()));
+            drop(temp_dir::adopt(path.into()));
         }
         whole.tell(Input::Repeated(results));
     }
@@ -112,7 +112,7 @@ impl Supervisor<'_> {
             true
         });
         arrangement.uses_seed = true;
-        let mut plan = Plan::new(first.suite, arrangement, Defaults::of(self.settings)).ok()?;
+        let mut plan = Plan::new(first.suite, arrangement, self.settings.defaults()).ok()?;
         if first.roots.iter().all(|root| root.claims.exclusive) {
             (plan.roots.iter_mut()).for_each(|root| root.claims.exclusive = true);
         }

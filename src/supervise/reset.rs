@@ -6,7 +6,7 @@ use std::path::Path;
 use std::process::{ExitStatus, Stdio};
 use std::time::{Duration, Instant};
 
-use crate::api::TempDir;
+use crate::api::temp_dir;
 use crate::base::{Refusal, refuse};
 use crate::os::Inheritance;
 use crate::protocol::TERMINATE_GRACE;
@@ -35,7 +35,7 @@ impl Reset<'_> {
     ) -> Result<(), Refusal> {
         let command = self.for_slot(slot);
         let own =
-            TempDir::create("reset", 16).or_else(|error| refuse!("--order-reset: {error}"))?;
+            temp_dir::create("reset", 16).or_else(|error| refuse!("--order-reset: {error}"))?;
         let log = own.join("output");
         let status = match run_in_shell(&command, inheritance, &log, pause) {
             Ok(status) if status.success() => return Ok(()),

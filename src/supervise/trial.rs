@@ -7,7 +7,7 @@ use std::time::Duration;
 use super::locks::{self, Hold};
 use super::reset::Reset;
 use super::{Keeper, Session, Starter, Supervisor, WorkerOptions, pool};
-use crate::api::TempDir;
+use crate::api::{TempDir, temp_dir};
 use crate::base::{Refusal, refuse};
 use crate::dispatch::{DispatchSettings, Observer};
 use crate::os::{self, Inheritance, Streams, exit};
@@ -124,7 +124,7 @@ impl<'a> TrialRunner<'a> {
         mut keeper: Option<&mut Keeper>,
     ) -> Result<TempDir, Refusal> {
         // The name is short, since the path of a socket in it may have only some 100 bytes.
-        let folder = TempDir::create("trial", 10)
+        let folder = temp_dir::create("trial", 10)
             .or_else(|error| refuse!("cannot make the temporary folder for a trial: {error}"))?;
         let pause = &mut |time: Duration| match &mut keeper {
             Some(keeper) => drop(keeper.listen(time)),
