@@ -1,13 +1,13 @@
 //! Replays for what involves the setups and `run` fixtures. Those last for the whole search, and a
 //! replay builds them anew.
 
-use super::Layout;
+use super::SearchLayout;
 use super::search::{Finding, Group};
 use crate::suite::defs::FixtureScope;
 use crate::verdict::TaskResult;
 
 /// Adds to a finding's order the tests that may have left its cause in a setup or a `run` fixture.
-pub(super) fn widen(finding: &mut Finding, layout: &Layout<'_>, root: &Group) {
+pub(super) fn widen(finding: &mut Finding, layout: &SearchLayout<'_>, root: &Group) {
     let (plan, suite) = (layout.plan, layout.plan.suite);
     let mut fixtures = suite.fixtures_of(plan.tasks[layout.positions[finding.victim]].test);
     fixtures.retain(|&fixture| suite.fixture(fixture).scope == FixtureScope::Run);
@@ -19,7 +19,7 @@ pub(super) fn widen(finding: &mut Finding, layout: &Layout<'_>, root: &Group) {
 }
 
 /// Returns the tests of the classes and free tests that use the fixtures whose end has failed, or else all.
-pub(super) fn order_for_teardown(layout: &Layout<'_>, result: &TaskResult) -> Vec<usize> {
+pub(super) fn order_for_teardown(layout: &SearchLayout<'_>, result: &TaskResult) -> Vec<usize> {
     let plan = layout.plan;
     let users = plan
         .users_of(&result.ended_fixtures(plan.suite))
@@ -38,7 +38,7 @@ pub(super) fn order_for_teardown(layout: &Layout<'_>, result: &TaskResult) -> Ve
 }
 
 /// Returns the search's numbers for the tests at these positions.
-fn tests_at(layout: &Layout<'_>, positions: impl IntoIterator<Item = usize>) -> Vec<usize> {
+fn tests_at(layout: &SearchLayout<'_>, positions: impl IntoIterator<Item = usize>) -> Vec<usize> {
     let number = |at| layout.positions.binary_search(&at).ok();
     positions.into_iter().filter_map(number).collect()
 }

@@ -1,4 +1,4 @@
-//! A plan as the search sees it: which tests take root, and what is declared about their order.
+//! A plan as the search sees it: which tests take part, and what is declared about their order.
 
 use std::collections::{HashMap, HashSet};
 use std::ops::Range;
@@ -11,13 +11,13 @@ use procession_engine::order::rank;
 /// Above every rank of a test, since a class's own tests run before its nested classes.
 const NESTED: i64 = 1 << 40;
 
-pub(super) struct Layout<'a> {
+pub(super) struct SearchLayout<'a> {
     pub(super) plan: &'a Plan,
     /// The position of each test of the search.
     pub(super) positions: Vec<usize>,
 }
 
-impl<'a> Layout<'a> {
+impl<'a> SearchLayout<'a> {
     /// Ignored tests are left out, and so are those that depend on one.
     pub(super) fn new(plan: &'a Plan) -> Self {
         let mut left_out = HashSet::new();

@@ -11,7 +11,7 @@ mod trials;
 use std::time::{Instant, SystemTime};
 
 pub(crate) use conclusion::{Conclusion, Names, Teardown};
-use layout::Layout;
+use layout::SearchLayout;
 use procession_search as search;
 use search::Limits;
 pub(crate) use search::{Diagnosis, Finding, Progress};
@@ -33,7 +33,7 @@ pub(crate) fn search<'a>(
     show: Show<'_>,
 ) -> Result<Conclusion<'a>, Refusal> {
     let (start, started_at) = (Instant::now(), SystemTime::now());
-    let layout = Layout::new(plan);
+    let layout = SearchLayout::new(plan);
     let root = layout.root();
     let name_slow = &mut |id: String, is_slow: bool, checkpoint: Option<String>| {
         if is_slow {

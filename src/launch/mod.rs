@@ -16,6 +16,7 @@ use std::sync::OnceLock;
 pub(crate) use cargo::Launcher;
 pub(crate) use surroundings::{STARTED_BY, Surroundings};
 
+use crate::base::folders;
 use crate::os;
 use layout::TargetLayout;
 
@@ -72,7 +73,7 @@ impl Launch {
             layout,
             qualified_name: OnceLock::new(),
             executable,
-            scratch_dir: target.unwrap_or_else(env::temp_dir).join("procession"),
+            scratch_dir: target.unwrap_or_else(folders::temp_dir).join("procession"),
             nextest_run: (variable("NEXTEST").as_deref() == Some("1")).then(|| {
                 let round = variable("NEXTEST_STRESS_CURRENT").filter(|round| round != "none");
                 let round = round.map(|round| format!("/{round}"));

@@ -15,8 +15,7 @@ pub(super) fn lines(result: &TaskResult, plan: &Plan, replay: &Replay<'_>) -> Ve
         return lines;
     }
     let mut add = |label: &'static str, key: &'static str, text: Option<String>| {
-        let (label, key) = (label.into(), key.into());
-        lines.extend(text.map(|text| Advice { label, key, text }));
+        lines.extend(text.map(|text| line(label, key, text)));
     };
 
     add("case", "case", case(result, plan));
@@ -51,12 +50,10 @@ pub(super) fn of_round(
 ) -> Vec<Advice> {
     let mut lines = lines(result, plan, replay);
     if !lines.is_empty() {
-        let (label, key, text) = (
-            "first failed in round".into(),
-            "round".into(),
-            number.to_string(),
+        lines.insert(
+            0,
+            line("first failed in round", "round", number.to_string()),
         );
-        lines.insert(0, Advice { label, key, text });
     }
     lines
 }
@@ -68,4 +65,13 @@ fn case(result: &TaskResult, plan: &Plan) -> Option<String> {
     let case = plan.tasks[position].case.as_ref()?;
     let text = shortened(&case.text, LONGEST_CASE);
     Some(crate::base::phrase::one_line(&text).into_owned())
+}
+
+/// Makes one line of advice. People read `label`, and programs find the line by `key`.
+pub(super) fn line(label: &'static str, key: &'static str, text: String) -> Advice {
+    Advice {
+        label: label.into(),
+        key: key.into(),
+        text,
+    }
 }

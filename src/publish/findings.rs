@@ -1,5 +1,6 @@
 //! Puts what a search has found into words, and writes the orders that show it.
 
+use super::advice::line;
 use super::{Replay, paths};
 use crate::base::phrase::shell_command;
 use crate::check::{Conclusion, Diagnosis, Finding, Names, Teardown};
@@ -240,12 +241,4 @@ fn hint(diagnosis: &Diagnosis, has_reset: bool) -> Option<&'static str> {
         }
         _ => return None,
     })
-}
-
-fn line(label: &'static str, key: &'static str, text: String) -> Advice {
-    Advice {
-        label: label.into(),
-        key: key.into(),
-        text,
-    }
 }

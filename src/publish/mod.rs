@@ -6,7 +6,6 @@ mod catalogue;
 mod findings;
 mod forecast;
 mod list;
-mod narrowing;
 mod order_files;
 mod paths;
 pub(crate) mod record;

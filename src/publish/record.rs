@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use super::paths;
+use crate::base::hub::HubSettings;
 use crate::base::{Refusal, refuse, seed};
 use crate::choice::Ignored;
 use crate::launch::Launch;
@@ -15,7 +16,8 @@ pub(crate) fn open(settings: &Settings) -> Result<Option<RecordWriter>, Refusal>
     let (launch, Some(folder)) = (&settings.launch, &settings.reporting.record) else {
         return Ok(None);
     };
-    let hub = settings.membership.as_ref();
+    let membership = settings.membership.as_ref();
+    let hub = membership.map(|it| &it.hub.settings);
     let is_unit = launch.nextest_run.is_some() && !settings.mode.is_listing();
     // The other units' files are of this run, and the tool has cleared the folder of its own.
     if hub.is_none() && !is_unit && settings.mode != Mode::List {
@@ -24,37 +26,41 @@ pub(crate) fn open(settings: &Settings) -> Result<Option<RecordWriter>, Refusal>
     if settings.mode.is_listing() {
         return Ok(None);
     }
-    // A retry of nextest's replaces the record of the try before.
-    let unit = || {
-        let is_ignored = settings.selection.ignored == Ignored::Only;
-        seed::key(
-            is_ignored.into(),
-            &format!("{:?} {:?}", settings.selection.filters, launch.nextest_run),
-        )
-    };
-    let key = if is_unit {
-        Some(unit())
-    } else {
-        hub.map(|_| seed::random())
-    };
     let shard = settings.sharding.as_ref().map(|it| it.shard);
-    // The tool knows the records of its run by their names.
-    let run = hub.map_or_else(String::new, |it| format!("+{}", it.hub.settings.run));
-    let key = key.map_or_else(String::new, |key| format!("+{key:016x}")) + &run;
-    let name = hub
-        .and_then(|it| it.record_file.clone())
-        .unwrap_or_else(|| file_name(launch, shard, &key));
+    let name = match membership.and_then(|it| it.record_file.clone()) {
+        Some(expected) => expected,
+        None => file_name(launch, shard, &distinction(settings, hub)),
+    };
     let header = RecordHeader {
         name: launch.qualified_name().to_owned(),
-        run: (hub.map(|it| it.hub.settings.run.clone()))
+        run: (hub.map(|it| it.run.clone()))
             .or_else(|| launch.nextest_run.clone())
             .or_else(|| paths::cargo_command(launch)),
         shard,
     };
-    let copies_attachments = hub.is_none_or(|it| it.hub.settings.keeps_records);
+    let copies_attachments = hub.is_none_or(|it| it.keeps_records);
     RecordWriter::create(folder.join(name), header, copies_attachments)
         .map(Some)
         .or_else(|error| refuse!("{error}"))
+}
+
+/// Returns the end of the file's name, which tells this process's record from the others that the same
+/// binary writes in the same run.
+fn distinction(settings: &Settings, hub: Option<&HubSettings>) -> String {
+    let mut end = String::new();
+    if let Some(run) = &settings.launch.nextest_run {
+        // A retry of nextest's gets the same name, and so replaces the record of the try before.
+        let unit = format!("{:?} {run:?}", settings.selection.filters);
+        let is_ignored = settings.selection.ignored == Ignored::Only;
+        end += &format!("+{:016x}", seed::key(is_ignored.into(), &unit));
+    } else if hub.is_some() {
+        end += &format!("+{:016x}", seed::random());
+    }
+    if let Some(hub) = hub {
+        // The tool knows the records of its run by their names.
+        end += &format!("+{}", hub.run);
+    }
+    end
 }
 
 /// Replaces an earlier run's records by one without an end, for a run whose settings are refused.

@@ -5,7 +5,7 @@ use std::fs::File;
 use std::io::{self, Write};
 use std::time::Instant;
 
-use super::loans::Answer;
+use super::loans::HolderAnswer;
 use super::{Keeper, Supervisor, TICK};
 use crate::base::hub::Hub;
 use crate::base::{Refusal, refuse};
@@ -94,7 +94,7 @@ impl Supervisor<'_> {
         Ok(summary)
     }
 
-    fn answer(&self, suite: &'static Suite, fixture: usize, keeper: &Keeper) -> Answer {
+    fn answer(&self, suite: &'static Suite, fixture: usize, keeper: &Keeper) -> HolderAnswer {
         let provision = |fixture| {
             self.starter
                 .provisions
@@ -122,7 +122,7 @@ impl Supervisor<'_> {
             .failures
             .iter()
             .filter(|(cause, _)| causes.contains(&cause));
-        Answer {
+        HolderAnswer {
             setbacks: told.setbacks.iter().map(words).collect(),
             output: failures.map(|(_, (output, _))| output.read()).collect(),
             is_built: told.is_built,

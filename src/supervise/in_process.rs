@@ -25,33 +25,33 @@ static LOCAL: Mutex<LocalThreads> = Mutex::new(LocalThreads {
     exits: [None, None],
     has_lost_one: false,
 });
-thread_local!(static OWN_ROLE: Cell<Role> = const { Cell::new(Role::Main) });
+thread_local!(static OWN_ROLE: Cell<ThreadRole> = const { Cell::new(ThreadRole::Main) });
 
 struct LocalThreads {
     /// The supervisor's process and thread, until the run has its result.
     supervisor: Option<(u32, Thread)>,
-    /// How the worker in each [`Role`] has ended.
+    /// How the worker in each [`ThreadRole`] has ended.
     exits: [Option<Exit>; 2],
     /// A thread will never come back from the user's code.
     has_lost_one: bool,
 }
 
 #[derive(Clone, Copy)]
-enum Role {
+enum ThreadRole {
     Main,
     Keeper,
 }
 
 /// The supervisor's end of the channels to a thread.
 pub(super) struct LocalWorker {
-    role: Role,
+    role: ThreadRole,
     commands: Sender<Vec<u8>>,
     messages: Inflow,
 }
 
 /// The thread's own end.
 struct WorkerEnd {
-    role: Role,
+    role: ThreadRole,
     commands: Inflow,
     messages: Outflow,
 }
@@ -86,7 +86,7 @@ pub(super) fn run(
     if !settings.surroundings.is_own_child {
         os::at_exit(on_exit);
     }
-    let (link, own_end) = connect(Role::Main);
+    let (link, own_end) = connect(ThreadRole::Main);
     let mut code = exit::FAILED;
     let supervisor = || {
         local().supervisor = Some((std::process::id(), thread::current()));
@@ -114,12 +114,12 @@ pub(super) fn run(
 pub(super) fn start_keeper(
     suite: &'static Suite,
 ) -> io::Result<(Endpoint, thread::JoinHandle<()>)> {
-    let (link, own_end) = connect(Role::Keeper);
+    let (link, own_end) = connect(ThreadRole::Keeper);
     let thread = threads::spawn("setup", Box::new(move || own_end.serve(suite)))?;
     Ok((Endpoint::Thread(link), thread))
 }
 
-fn connect(role: Role) -> (LocalWorker, WorkerEnd) {
+fn connect(role: ThreadRole) -> (LocalWorker, WorkerEnd) {
     let flow = || {
         let (sink, source) = channel();
         (
@@ -153,9 +153,9 @@ extern "C" fn on_exit() {
     if !matches!(local.supervisor, Some((process, _)) if process == std::process::id()) {
         return;
     }
-    let role = match local.exits[Role::Main as usize] {
+    let role = match local.exits[ThreadRole::Main as usize] {
         None => OWN_ROLE.get(),
-        Some(_) => Role::Keeper,
+        Some(_) => ThreadRole::Keeper,
     };
     local.exits[role as usize].get_or_insert(Exit::Exited(None));
     local.has_lost_one = true;

@@ -5,7 +5,7 @@ use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
 use super::attended::{Attended, Sign};
-use super::loans::{Answer, Loans};
+use super::loans::{HolderAnswer, Loans};
 use super::{Link, Starter, Supervisor, WorkerOptions, in_process};
 use crate::base::hub::Hub;
 use crate::os::{self, Exit, Inheritance};
@@ -169,7 +169,7 @@ impl Keeper {
     }
 
     /// Turns a holder's answer into what the workers are told.
-    fn accept(&mut self, fixture: usize, answer: Answer, starter: &Starter<'_>) -> Provision {
+    fn accept(&mut self, fixture: usize, answer: HolderAnswer, starter: &Starter<'_>) -> Provision {
         starter
             .seed_was_read
             .fetch_or(answer.has_read_seed, Ordering::Relaxed);

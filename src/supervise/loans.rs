@@ -10,6 +10,7 @@ use std::time::{Duration, Instant};
 use super::keeper::OnWait;
 use crate::base::hub::{HoldRequest, Hub};
 use crate::base::wire_structs;
+use crate::dispatch::Since;
 use crate::launch::STARTED_BY;
 use crate::os::{self, Inheritance, exit};
 use crate::settings::Settings;
@@ -25,7 +26,7 @@ const LONGEST_READ: u64 = 1 << 20;
 
 /// What a holder leaves about one fixture. It is in words, since indices differ between binaries.
 #[derive(Default)]
-pub(super) struct Answer {
+pub(super) struct HolderAnswer {
     /// For each try that did not build it: whether it was skipped, and why it was or else failed.
     pub(super) setbacks: Vec<(bool, String)>,
     /// What those tries printed.
@@ -37,9 +38,9 @@ pub(super) struct Answer {
     pub(super) has_read_seed: bool,
 }
 
-wire_structs!(Answer: setbacks output is_built shared changes has_read_seed;);
+wire_structs!(HolderAnswer: setbacks output is_built shared changes has_read_seed;);
 
-impl Answer {
+impl HolderAnswer {
     fn failed(why: String) -> Self {
         Self {
             setbacks: vec![(false, why)],
@@ -124,7 +125,7 @@ impl Loans {
         fixture: usize,
         (settings, changes): (&Settings, &Inheritance),
         on_wait: OnWait<'_>,
-    ) -> Answer {
+    ) -> HolderAnswer {
         let id = &self.suite.classes[fixture].id;
         if self.holders.is_empty() {
             match self
@@ -133,7 +134,7 @@ impl Loans {
             {
                 Ok(holders) => self.holders = holders,
                 Err(error) => {
-                    return Answer::failed(format!(
+                    return HolderAnswer::failed(format!(
                         "cannot ask `cargo procession` for {id}: {error}"
                     ));
                 }
@@ -142,24 +143,24 @@ impl Loans {
         let key = self.suite.sharing_key(fixture);
         let held = self.holders.iter().find(|(held, _)| Some(*held) == key);
         let &(key, holder) = held.expect("every borrowed fixture has been asked for");
-        let (start, mut is_named) = (Instant::now(), false);
+        let (start, mut since) = (Instant::now(), Since::new(Duration::ZERO));
         loop {
-            let (end, answer) = (self.hub.ended(holder), self.hub.answer::<Answer>(key));
+            let (end, answer) = (self.hub.ended(holder), self.hub.answer::<HolderAnswer>(key));
             match (answer, end) {
                 (Some(answer), _) if !answer.is_built => return answer,
                 (_, Some(how)) => {
-                    return Answer::failed(format!("the process that held {id} for the run {how}"));
+                    return HolderAnswer::failed(format!(
+                        "the process that held {id} for the run {how}"
+                    ));
                 }
                 (Some(answer), None) => {
                     self.follow(holder, fixture);
                     return answer;
                 }
-                (None, None) if os::interrupts().is_some() => return Answer::default(),
+                (None, None) if os::interrupts().is_some() => return HolderAnswer::default(),
                 (None, None) => {}
             }
-            let is_slow =
-                start.elapsed().as_secs() >= 60 && !std::mem::replace(&mut is_named, true);
-            on_wait(id.clone(), is_slow, None);
+            on_wait(id.clone(), since.turns_slow(start.elapsed()), None);
             std::thread::sleep(POLL);
         }
     }

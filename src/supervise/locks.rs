@@ -10,7 +10,7 @@ use std::io::{self, ErrorKind};
 use std::path::Path;
 use std::time::Duration;
 
-use crate::base::seed;
+use crate::base::{folders, seed};
 use crate::plan::{Claims, Plan};
 use crate::suite::defs::Isolation;
 use crate::verdict::NotRun;
@@ -131,7 +131,7 @@ fn open(folder: &Path, name: &str) -> io::Result<File> {
         ErrorKind::PermissionDenied | ErrorKind::ReadOnlyFilesystem | ErrorKind::StorageFull => {
             let key = seed::key(0, &folder.to_string_lossy());
             let name = format!("procession-lock-{key:016x}-{name}");
-            open_in(&std::env::temp_dir(), &name).map_err(|_| error)
+            open_in(&folders::temp_dir(), &name).map_err(|_| error)
         }
         _ => Err(error),
     })

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use crate::support::fixture;
+use crate::support::{Cmd, fixture};
 
 #[test]
 fn the_harness_leaves_a_temp_dir_before_it_removes_it() {
@@ -28,6 +28,18 @@ fn tmpdir_may_be_empty_relative_or_behind_a_link() {
             .run()
             .exits(0);
     }
+}
+
+#[cfg(unix)]
+#[test]
+fn a_binary_outside_a_target_folder_leaves_no_files_in_the_current_one_if_tmpdir_is_empty() {
+    let folder = tempfile::tempdir().unwrap();
+    let copy = folder.path().join("settled");
+    let original = env!("CARGO_BIN_EXE_settled");
+    Cmd::new("cp").arg(original).arg(&copy).run().exits(0);
+    let command = Cmd::new(&copy).words("Moves").env("TMPDIR", "");
+    let output = command.env("PROCESSION_NO_HISTORY", "0").run().exits(0);
+    assert!(!output.path("procession").exists());
 }
 
 #[cfg(unix)]

@@ -27,7 +27,7 @@ use queue::Queue;
 use results::Results;
 pub use rounds::RoundResults;
 use supply::Slot;
-pub use watch::Watch;
+pub use watch::{Since, Watch};
 use worker::Worker;
 
 use crate::clues::Clue;

@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 
+use crate::base::phrase::counted;
 use crate::base::sort;
 use crate::plan::Plan;
 use crate::report::Stage;
@@ -110,7 +111,7 @@ impl<'a> RoundResults<'a> {
             // A hook that passes quickly has no result, so its turns are not counted.
             let is_test = matches!(shown.subject, Subject::Test(_));
             let turns = if is_test { turns } else { self.ended };
-            let rounds = |count| format!("{count} round{}", if count == 1 { "" } else { "s" });
+            let rounds = |count: u64| counted(count as usize, "round");
             let remark = match gravity(&shown) {
                 Gravity::Stopped | Gravity::Skipped => None,
                 Gravity::Passed if times == turns || !is_test => is_test.then(|| rounds(turns)),

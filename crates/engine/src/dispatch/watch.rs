@@ -48,7 +48,8 @@ pub struct Since {
 }
 
 impl Since {
-    pub(super) fn new(start: Duration) -> Self {
+    /// Notes that something begins at this time.
+    pub fn new(start: Duration) -> Self {
         Self {
             start,
             is_told: false,

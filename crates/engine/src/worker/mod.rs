@@ -63,9 +63,10 @@ pub fn serve(
 fn work(hello: Hello, uplink: &Uplink, suite: &'static Suite) -> io::Result<()> {
     let mut job = uplink.next_job();
     // A worker that begins with tests will never keep the setups, and so needs no record of this.
-    let at_start = matches!(job, Some(Job::Plan(_) | Job::Build(_)))
-        .then(Inheritance::current)
-        .unwrap_or_default();
+    let at_start = match job {
+        Some(Job::Run(_)) => Inheritance::default(),
+        _ => Inheritance::current(),
+    };
     let (suite, cases) = match job.take() {
         None => return Ok(()),
         Some(Job::Plan(request)) => match planning::plan(&request, uplink, suite) {

@@ -1,6 +1,6 @@
 //! A place in Rust source, which moves by words, comments, literals and brackets.
 
-pub(super) struct Cursor<'a> {
+pub(super) struct SourceCursor<'a> {
     pub(super) text: &'a [u8],
     pub(super) at: usize,
     pub(super) line: u32,
@@ -8,7 +8,7 @@ pub(super) struct Cursor<'a> {
     pub(super) quoted_files: Vec<String>,
 }
 
-impl<'a> Cursor<'a> {
+impl<'a> SourceCursor<'a> {
     pub(super) fn new(text: &'a [u8]) -> Self {
         Self {
             text,
@@ -99,7 +99,7 @@ impl<'a> Cursor<'a> {
     /// Returns where the item ends that starts here, or, with `is_rest_of_block`, the block that
     /// holds it.
     pub(super) fn end_of_item(&self, is_rest_of_block: bool) -> usize {
-        let (mut ahead, mut depth) = (Cursor::new(self.rest()), 0);
+        let (mut ahead, mut depth) = (SourceCursor::new(self.rest()), 0);
         while let &[next, ..] = ahead.rest() {
             ahead.step();
             match next {

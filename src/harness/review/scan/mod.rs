@@ -2,7 +2,7 @@
 
 mod cursor;
 
-use cursor::Cursor;
+use cursor::SourceCursor;
 
 /// Attributes that make tests, other than those called `test`.
 const WRAPPERS: &[&str] = &[
@@ -54,7 +54,7 @@ pub(super) struct Wrapped {
 }
 
 struct Scanner<'a> {
-    cursor: Cursor<'a>,
+    cursor: SourceCursor<'a>,
     aliases: &'a [String],
     has_cfg: bool,
     /// Some module of the target has no prelude, so every bare `#[test]` is to be listed.
@@ -94,7 +94,7 @@ pub(super) fn scan(files: &[&[u8]]) -> Vec<Found> {
 
 fn scan_file(text: &[u8], aliases: &[String], lists_bare_tests: bool) -> Found {
     let mut scanner = Scanner {
-        cursor: Cursor::new(text),
+        cursor: SourceCursor::new(text),
         aliases,
         has_cfg: false,
         lists_bare_tests,

@@ -16,13 +16,13 @@ pub(super) struct Original {
     thread_id: *mut libc::pid_t,
     /// The address and the size of glibc's list of robust mutexes.
     robust_list: (*mut c_void, usize),
-    layout: Layout,
+    layout: MemoryMap,
 }
 
 /// The kernel's `prctl_mm_map`.
 #[derive(Clone, Copy)]
 #[repr(C)]
-struct Layout {
+struct MemoryMap {
     /// The start and the end of the code, and those of the data.
     segments: [u64; 4],
     heap: [u64; 2],
@@ -48,7 +48,7 @@ impl Original {
         is_known.then_some(Self {
             thread_id,
             robust_list: (list, size),
-            layout: Layout::of_this_process()?,
+            layout: MemoryMap::of_this_process()?,
         })
     }
 
@@ -87,7 +87,7 @@ impl Original {
                 entry = entry.add(libc::strlen(entry.cast()) + 1);
             }
             layout.heap[1] = libc::sbrk(0).addr() as u64;
-            let (request, size) = (libc::PR_SET_MM_MAP as c_ulong, size_of::<Layout>());
+            let (request, size) = (libc::PR_SET_MM_MAP as c_ulong, size_of::<MemoryMap>());
             libc::prctl(libc::PR_SET_MM, request, &raw const layout, size, 0_usize)
         };
         match result {
@@ -97,7 +97,7 @@ impl Original {
     }
 }
 
-impl Layout {
+impl MemoryMap {
     /// The end of the heap and the place of the environment are left for the caller to fill in.
     fn of_this_process() -> Option<Self> {
         let stat = std::fs::read("/proc/self/stat").ok()?;
