@@ -63,13 +63,13 @@ impl<'a> OnWorkers<'a> {
     }
 
     /// Returns `None` if the search is to end. Each trial's job is its place in the batch.
-    fn run_all(&mut self, batch: &[Trial]) -> Option<Vec<TrialResult>> {
+    fn run_all(&mut self, batch: &[Trial], is_explaining: bool) -> Option<Vec<TrialResult>> {
         if crate::os::interrupts().is_some() {
             return None;
         }
         let (meanings, runner) = ((self.positions, &**self.seen.codes.get_mut()), self.runner);
         let run = &|job: usize, keeper: Option<&mut Keeper>| {
-            outcome::of(&batch[job], meanings, runner, job, keeper)
+            outcome::of((&batch[job], is_explaining), meanings, runner, job, keeper)
         };
         let outcomes = thread::scope(|scope| {
             let mut threads = Vec::new();
@@ -116,7 +116,7 @@ impl<'a> OnWorkers<'a> {
         };
         if !ran_alone {
             if (outcome.teardowns.iter()).any(|(id, _)| is_news(id, &self.seen)) {
-                let alone = self.run_all(std::slice::from_ref(trial))?;
+                let alone = self.run_all(std::slice::from_ref(trial), true)?;
                 self.seen.own_trials += 1;
                 self.note_teardowns(trial, &alone[0], true)?;
             }
@@ -149,7 +149,7 @@ impl Trials for OnWorkers<'_> {
         let victim = (progress.explaining).map(|it| &*self.plan.ids[self.positions[it.victim]]);
         (self.show)(progress, victim);
         let start = Instant::now();
-        let outcomes = self.run_all(batch)?;
+        let outcomes = self.run_all(batch, victim.is_some())?;
         if victim.is_none() {
             let pace = &mut self.seen.pace;
             pace.elapsed += start.elapsed();

@@ -26,13 +26,12 @@ use crate::{execute, threads, worker};
 pub fn main(binary: Binary) -> ExitCode {
     let suite = Suite::without_cases(binary.is_compat);
     // Forked workers come back from this call too.
-    let mut spawner = Spawner::at_start();
-    let (mut channels, mut code) = (os::worker_channels(), exit::FAILED);
-    threads::run_with_enough_stack(&mut || {
-        code = match (channels.take(), suite.clone()) {
-            (Some(channels), Ok(suite)) => worker::serve_as_process(channels, suite),
-            (_, suite) => lead(binary, suite, std::mem::take(&mut spawner)),
-        };
+    let spawner = Spawner::at_start();
+    let (mut start, mut code) = (Some((suite, spawner, os::worker_channels())), exit::FAILED);
+    threads::run_with_enough_stack(&mut || match start.take() {
+        Some((suite, spawner, None)) => code = lead(binary, suite, spawner),
+        Some((suite, _, Some(channels))) => code = worker::serve_as_process(channels, suite),
+        None => {}
     });
     execute::dismiss_helper();
     code.into()

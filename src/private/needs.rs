@@ -173,9 +173,7 @@ impl Fixture for TempDir {
             needs: &[],
         }],
         call: |call| {
-            call.constructed::<Self, _>((
-                temp_dir::create("procession", 16).map_err(|error| error.to_string()),
-            ))
+            call.constructed::<Self, _>((temp_dir::for_test().map_err(|error| error.to_string()),))
         },
     };
 }
@@ -200,7 +198,7 @@ impl Fixture for ClassTempDir {
         },
         type_id: TypeId::of::<Self>,
         call: |call| {
-            let folder = temp_dir::create_for_class();
+            let folder = temp_dir::for_class();
             call.constructed::<Self, _>((folder.map_err(|error| error.to_string()),));
         },
         ..*TempDir::DEF

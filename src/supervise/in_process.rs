@@ -98,7 +98,6 @@ pub(super) fn run(
             os::exit_now(code);
         }
     };
-
     let work = || own_end.serve(suite);
     if let Err(error) = threads::run_beside(threads::OWN_NAME, Box::new(supervisor), Box::new(work))
     {

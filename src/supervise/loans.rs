@@ -1,10 +1,8 @@
 //! The `run` fixtures that another process holds for a whole run of `cargo procession`.
 
 use std::collections::HashSet;
-
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
-
 use std::time::{Duration, Instant};
 
 use super::keeper::OnWait;
@@ -110,6 +108,10 @@ impl Loans {
             lenders: Vec::new(),
             caught_up: None,
         }
+    }
+
+    pub(super) fn is_empty(&self) -> bool {
+        self.fixtures.is_empty()
     }
 
     pub(super) fn has(&self, fixture: usize) -> bool {

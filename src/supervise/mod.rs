@@ -75,10 +75,8 @@ pub(crate) fn supervise(
     settings.surroundings.mark_tests();
     Membership::hide_from_tests();
     os::catch_interrupts();
-    let mut starter = Starter::new(settings, spawner);
-    if !settings.running.may_fork {
-        starter.spawner = Spawner::default();
-    }
+    let spawner = Some(spawner).filter(|_| settings.running.may_fork);
+    let mut starter = Starter::new(settings, spawner.unwrap_or_else(Spawner::without_forks));
     let lead = |starter: Starter<'_>, placement, first| {
         let mut supervisor = Supervisor {
             settings: starter.settings,
@@ -98,7 +96,7 @@ pub(crate) fn supervise(
         (placement, Some(first)) => lead(starter, placement, first),
         (placement, None) => {
             // A test that waits for its children must not find the template among them.
-            starter.spawner = Spawner::default();
+            starter.spawner = Spawner::without_forks();
             in_process::run(
                 settings,
                 suite,

@@ -42,7 +42,7 @@ impl Supervisor<'_> {
         (request.ordering.seed, request.is_for_later_round) = (seed, true);
         // Like the first worker that planned, this one gets nothing from the setups and fixtures, and
         // so it cannot go on to run tests.
-        let mut starter = Starter::new(self.settings, Spawner::default());
+        let mut starter = Starter::new(self.settings, Spawner::without_forks());
         starter.seed = seed;
         let options = WorkerOptions::new(self.placement.streams());
         let mut link = starter.start(&options).ok()?;

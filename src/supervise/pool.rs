@@ -80,10 +80,11 @@ impl Pool<'_> {
                 worker,
                 slot,
                 is_single,
+                is_again,
             } => {
                 self.links
                     .resize_with(self.links.len().max(worker + 1), || None);
-                match self.start(slot, is_single) {
+                match self.start(slot, is_single, is_again) {
                     Ok(link) => self.links[worker] = Some(link),
                     Err(error) => session.tell(Input::NotStarted(
                         worker,
@@ -112,13 +113,14 @@ impl Pool<'_> {
         }
     }
 
-    fn start(&mut self, slot: usize, is_single: bool) -> std::io::Result<Link> {
+    fn start(&mut self, slot: usize, is_single: bool, is_again: bool) -> std::io::Result<Link> {
         let spare = match &mut self.spare {
             Some((link, is_used)) if slot == 0 && !(is_single && *is_used) => link.take(),
             _ => None,
         };
         let options = WorkerOptions {
             slot: self.options.slot + slot,
+            is_again: self.options.is_again || is_again,
             ..self.options.clone()
         };
         let mut link = spare.map_or_else(|| self.starter.start(&options), Ok)?;
@@ -131,12 +133,11 @@ impl Pool<'_> {
     fn wait(&mut self, patience: Duration) {
         let mut links: Vec<&mut Link> = self.links.iter_mut().flatten().collect();
         links.iter_mut().for_each(|link| link.proceed());
-        match self.keeper.as_mut().and_then(|keeper| keeper.link()) {
-            // What the keeper prints goes to the tests that are running, so their notices cannot wait.
-            Some(keeper) => links.push(keeper),
-            None if self.may_rest => std::thread::sleep(REST.min(patience)),
-            None => {}
+        // What fixtures print goes to the tests that are running, so then their notices cannot wait.
+        if self.may_rest && self.keeper.as_ref().is_none_or(|it| it.is_empty()) {
+            std::thread::sleep(REST.min(patience));
         }
+        links.extend(self.keeper.as_mut().and_then(|keeper| keeper.link()));
         Link::wait(&mut links, patience);
     }
 

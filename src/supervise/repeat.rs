@@ -58,7 +58,11 @@ impl Supervisor<'_> {
             };
             let mut session = Session::open(plan, dispatching, &self.starter, &mut collector);
             session.set_up(keeper, TaskResult::new(Subject::Setup, Verdict::Passed));
-            self.run_tests(&mut session, keeper, options.clone());
+            let options = WorkerOptions {
+                is_again: rounds.ended > 0,
+                ..options.clone()
+            };
+            self.run_tests(&mut session, keeper, options);
             let has_failed = session.close().failed > 0;
 
             let mut results = collector.results;

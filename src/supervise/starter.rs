@@ -38,6 +38,9 @@ pub(super) struct WorkerOptions {
     /// The folder for its temporary files, if it is that of a trial.
     pub(super) temp_dir: Option<PathBuf>,
     pub(super) omission: Option<Omission>,
+    /// It runs tests once more, to see whether they fare differently. So it is not forked: all forks have
+    /// the same addresses, from which some hash maps take their seeds.
+    pub(super) is_again: bool,
 }
 
 impl WorkerOptions {
@@ -47,6 +50,7 @@ impl WorkerOptions {
             slot: 0,
             temp_dir: None,
             omission: None,
+            is_again: false,
         }
     }
 }
@@ -76,7 +80,11 @@ impl<'a> Starter<'a> {
             .as_deref()
             .map(temp_variables)
             .unwrap_or_default();
-        let process = (self.spawner).start(options.streams, &self.inheritance, &variables)?;
+        let spawner = match options.is_again {
+            true => &Spawner::without_forks(),
+            false => &self.spawner,
+        };
+        let process = spawner.start(options.streams, &self.inheritance, &variables)?;
         Ok(self.greet(Endpoint::Process(process), options))
     }
 

@@ -91,11 +91,12 @@ impl<'a> TrialRunner<'a> {
     }
 
     /// Runs the plan on one fresh worker. No other running trial may be of this job. One of the trials
-    /// that run at once is given the keeper, and reads its output meanwhile.
+    /// that run at once is given the keeper, and reads its output meanwhile. `is_again` says that the
+    /// trial is there to explain a failure.
     pub(crate) fn run(
         &self,
         plan: &Plan,
-        omission: Option<Omission>,
+        (omission, is_again): (Option<Omission>, bool),
         job: usize,
         mut keeper: Option<&mut Keeper>,
         observer: &mut dyn Observer,
@@ -107,6 +108,7 @@ impl<'a> TrialRunner<'a> {
             slot: self.slots(job).start,
             temp_dir: Some(folder.to_path_buf()),
             omission,
+            is_again,
         };
         pool::run(&mut session, self.starter, options, None, keeper);
         session.close();

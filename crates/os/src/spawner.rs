@@ -5,13 +5,18 @@ use std::io;
 use crate::{Inheritance, Process, Streams};
 
 /// Starts workers. Here each of them loads the binary.
-#[derive(Default)]
+
 #[non_exhaustive]
 pub struct Spawner {}
 
 impl Spawner {
     /// There is nothing to prepare on this system.
     pub fn at_start() -> Self {
+        Self {}
+    }
+
+    /// Returns one that has each worker load the binary.
+    pub fn without_forks() -> Self {
         Self {}
     }
 

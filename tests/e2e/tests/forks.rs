@@ -32,6 +32,28 @@ fn a_search_forks_its_trials() {
     assert_eq!(loads(&output.exits(0)), 1);
 }
 
+/// hashbrown's seeds come from addresses, so forks would all repeat the luck of the first.
+#[test]
+fn a_test_that_runs_again_gets_a_worker_with_addresses_of_its_own() {
+    for arguments in [
+        "addresses --repeat 3",
+        "addresses --retries 2",
+        "repetitions",
+    ] {
+        let output = isolated(arguments).env("FAILS", "1").run();
+        assert_eq!(
+            (output.calls().len(), loads(&output)),
+            (3, 3),
+            "{arguments}"
+        );
+    }
+    let output = fixture!("forked", "addresses --order-check")
+        .env("FAILS", "1")
+        .run()
+        .says("always fails");
+    assert_eq!(loads(&output), output.calls().len());
+}
+
 #[test]
 fn a_fork_sees_what_a_new_process_sees() {
     for flags in ["", "--nocapture", "--format json --nocapture"] {
@@ -60,6 +82,7 @@ fn workers_load_the_binary_if_a_static_constructor_leaves_what_forks_would_lack_
         ("CONSTRUCTOR", "thread"),
         ("CONSTRUCTOR", "seeds"),
         ("CONSTRUCTOR", "file"),
+        ("CONSTRUCTOR", "c-file"),
         ("LLVM_PROFILE_FILE", "%p.profraw"),
     ] {
         let output = isolated("draws::").env(name, value).run().exits(0);

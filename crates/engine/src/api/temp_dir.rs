@@ -38,9 +38,14 @@ pub fn adopt(path: PathBuf) -> TempDir {
     TempDir(path)
 }
 
-/// Makes a folder for a class.
-pub fn create_for_class() -> io::Result<ClassTempDir> {
-    create("procession", 16).map(ClassTempDir::new)
+/// Makes the folder of the fixture `TempDir`.
+pub fn for_test() -> io::Result<TempDir> {
+    create("procession", 16)
+}
+
+/// Makes the folder of the fixture `ClassTempDir`.
+pub fn for_class() -> io::Result<ClassTempDir> {
+    for_test().map(ClassTempDir::new)
 }
 
 impl TempDir {

@@ -121,7 +121,7 @@ impl Frame<'_> {
     }
 
     fn is_harness(&self) -> bool {
-        // In a checkout, the other crates of the harness lie around this one.
+        // The other crates of the harness lie around this one in a checkout, or beside it if vendored.
         let own = Path::new(env!("CARGO_MANIFEST_DIR"));
         let checkout = own
             .ancestors()
@@ -130,8 +130,11 @@ impl Frame<'_> {
         let is_in_checkout = |root: &Path| {
             self.lies_below(&root.join("src")) || self.lies_below(&root.join("crates"))
         };
+        let is_beside =
+            |name: &&str| self.lies_below(&own.with_file_name(name.replace('_', "-")).join("src"));
         self.lies_below(&own.join("src"))
             || checkout.is_some_and(is_in_checkout)
+            || HARNESS.iter().any(is_beside)
             || self.is_of_any(&HARNESS)
     }
 

@@ -64,6 +64,8 @@ pub enum Action<'a> {
         slot: usize,
         /// It is for one attempt that wants a process in which none of the user's code has run.
         is_single: bool,
+        /// It is for a retry or a repetition of a test that has run on another worker.
+        is_again: bool,
     },
     /// Send this command to this worker.
     Send(usize, Command),

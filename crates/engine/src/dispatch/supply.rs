@@ -51,11 +51,7 @@ impl<'a> Dispatcher<'a> {
         let is_stopped = self.results.is_stopped();
         for at in 0..self.slots.len() {
             let slot = &mut self.slots[at];
-            if let Some((id, Some(worker))) = slot.worker.map(|id| (id, &mut self.workers[id])) {
-                if worker.is_idle() && worker.is_single {
-                    worker.watch.quit_at = Some(self.now);
-                    self.actions.push(Action::Send(id, Command::Quit));
-                }
+            if let Some(worker) = slot.worker.and_then(|id| self.workers[id].as_mut()) {
                 if !worker.is_idle() {
                     continue;
                 } else if std::mem::take(&mut worker.has_diverged) {
@@ -210,6 +206,8 @@ impl<'a> Dispatcher<'a> {
         if is_single {
             slot.parked = slot.worker.take();
         }
+        let is_repetition = plan.tasks[plan.roots[first].positions.start].run > Some(0);
+        let is_again = is_repetition || self.results.failed_tries(first) > 0;
         // The fixtures of a parked worker still hold what they named after its number.
         let number = at + slot.parked.map_or(0, |_| self.settings.slots);
         let id = *slot.worker.get_or_insert_with(|| {
@@ -218,6 +216,7 @@ impl<'a> Dispatcher<'a> {
                 worker,
                 slot: number,
                 is_single,
+                is_again,
             }));
             free.expect("there is room for two workers in each slot")
         });

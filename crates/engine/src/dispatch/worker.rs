@@ -147,7 +147,7 @@ impl Worker {
                 self.release_class_folder(results);
                 let root = self.root.take()?;
                 if !take(&mut self.is_repeating) && results.end_try(root) {
-                    if !self.is_single && self.watch.quit_at.is_none() {
+                    if self.watch.quit_at.is_none() {
                         results.keep_worker(root);
                     }
                     return Some([root].into());

@@ -1,9 +1,8 @@
 //! Runs a test under many orders of its operations.
 
-use crate::ops::seam::{self, Answer};
-
 use super::guard::verdict_of;
 use crate::base::worker;
+use crate::ops::seam::{self, Answer};
 use crate::ops::{Order, Orders};
 use crate::protocol::{Notice, Uplink};
 use crate::suite::Suite;

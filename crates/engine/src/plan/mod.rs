@@ -6,7 +6,6 @@
 
 mod arrangement;
 mod borrows;
-
 mod claims;
 #[cfg(test)]
 pub(crate) mod edge_properties;
@@ -190,10 +189,8 @@ impl Plan {
     }
 
     fn refuse_duplicates(&self) -> Result<(), Refusal> {
-        let (ids, mut seen): (Vec<&str>, _) = (
-            self.ids.iter().map(String::as_str).collect(),
-            HashMap::new(),
-        );
+        let ids: Vec<&str> = self.ids.iter().map(String::as_str).collect();
+        let mut seen = HashMap::new();
         for at in repeats::suspects(&ids) {
             let (id, task) = (ids[at], &self.tasks[at]);
             if let Some(first) = seen.insert(id, task.test) {

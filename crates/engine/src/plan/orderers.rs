@@ -2,10 +2,9 @@
 
 use std::panic::catch_unwind;
 
-use crate::ops::seam;
-
 use super::{HistoryEffect, Request, past};
 use crate::choice::{DefaultOrderer, Ordering};
+use crate::ops::seam;
 use crate::order::{self, AnyOrderer, Item, Kind, OrderAnnotation, Orderer, Scope, Source};
 use crate::suite::{Suite, Test, source_order};
 

@@ -5,7 +5,6 @@ use std::ops::Range;
 use super::gates::GateWait;
 use super::{Claims, Joining, Task};
 use crate::api::Flavor;
-
 use crate::suite::defs::{FixtureScope, Isolation, Options};
 use crate::suite::{Suite, Test};
 

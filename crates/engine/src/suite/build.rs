@@ -1,7 +1,6 @@
 //! Builds a suite from registrations, which may come in any order.
 
 use super::UnseededMap;
-
 use super::defs::{ClassDef, Def, FreeDef, Options, Registration, Site};
 use super::edges::Edges;
 use super::leak::leak;

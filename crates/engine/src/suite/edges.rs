@@ -4,7 +4,6 @@
 //! ends of an edge are *declarations*: the index of the first class that comes from one `impl` block.
 
 use super::UnseededMap;
-
 use super::defs::EdgeDef;
 use super::{Suite, Test, place};
 use crate::base::{Refusal, refuse};

@@ -1,11 +1,10 @@
 //! Tells apart moved tests that have one name and one module, as tests inside functions can.
 
 use super::UnseededMap;
-use crate::base::sort;
-
 use super::defs::{Def, FreeDef, Site};
 use super::leak::leak;
 use crate::base::repeats;
+use crate::base::sort;
 
 /// Appends `#2`, `#3` and so on to the names of all but one test of each id. The least indented
 /// test keeps its name, since it may stand outside any function, where libtest runs it too.

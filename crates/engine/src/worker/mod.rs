@@ -8,7 +8,7 @@ use std::thread::JoinHandle;
 
 use crate::base::frames::{Framer, Pipe};
 use crate::base::wire::receive;
-use crate::base::worker;
+use crate::base::{Refusal, worker};
 use crate::clues;
 use crate::execute::{self, Executor};
 use crate::os::{self, Inheritance, exit};
@@ -17,8 +17,12 @@ use crate::suite::{CaseLists, Suite};
 use crate::{service, threads};
 
 /// Serves the supervisor that has started this process, and returns the exit code.
-pub fn serve_as_process(channels: io::Result<os::Channels>, suite: &'static Suite) -> u8 {
+pub fn serve_as_process(
+    channels: io::Result<os::Channels>,
+    suite: Result<&'static Suite, Refusal>,
+) -> u8 {
     let served = channels.and_then(|it| {
+        let suite = suite.map_err(|refusal| io::Error::other(refusal.to_string()))?;
         let (commands, pipe) = (Box::new(it.commands), Box::new(it.messages));
         serve(commands, pipe, Some(it.family), suite)
     });

@@ -2,11 +2,10 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use crate::ops::seam;
-
 use crate::base::{Refusal, refuse, worker};
 use crate::execute::end_if_forked;
 use crate::history::{History, Store};
+use crate::ops::seam;
 use crate::plan::{Arrangement, Request, Requirements};
 use crate::protocol::{Notice, PlanRequest, Planned, Uplink};
 use crate::suite::{self, CaseLists, Suite};

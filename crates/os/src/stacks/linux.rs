@@ -12,8 +12,9 @@ use std::time::{Duration, Instant};
 
 use libc::{c_int, c_void, pid_t};
 
-use super::{AfterStacks, NoStack, ThreadStack};
 use procession_base::sort;
+
+use super::{AfterStacks, NoStack, ThreadStack};
 
 /// Few programs use this signal, debuggers let it pass, and by default it does nothing.
 const SIGNAL: c_int = libc::SIGURG;

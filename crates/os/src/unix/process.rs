@@ -21,7 +21,7 @@ const LAST_MOMENT: Duration = Duration::from_millis(500);
 /// A copy of this binary. Until it has been waited for, its id cannot go to another process, so
 /// signalling it is safe.
 pub struct Process {
-    id: u32,
+    pub(super) id: u32,
     family: Family,
     /// Commands go down this socket. Nothing comes back on it but its end.
     control: UnixStream,

@@ -41,6 +41,8 @@ struct FakeWorker {
     is_hung: bool,
     is_stopping: bool,
     is_quitting: bool,
+    /// It is there for one attempt, after which it quits unasked.
+    is_alone: bool,
 }
 
 pub(super) struct World<'a> {
@@ -198,6 +200,7 @@ impl<'a> World<'a> {
         match self.chance.below(5) {
             0 => match worker.commands.pop_front() {
                 Some(Command::Run(attempts)) => {
+                    worker.is_alone = attempts.iter().any(|attempt| attempt.is_alone);
                     let firsts = attempts.iter().map(|attempt| attempt.first_position);
                     worker
                         .roots
@@ -268,6 +271,10 @@ impl<'a> World<'a> {
         };
         if position == plan.roots[root].positions.end || (worker.is_stopping && !is_entered) {
             (worker.at, self.is_cut_off[root]) = (None, false);
+            worker.is_quitting |= worker.is_alone;
+            worker
+                .notices
+                .extend(worker.is_alone.then_some(Notice::Spent));
             return worker.notices.push_back(Notice::Ended);
         }
         let subject = Subject::Test(position);

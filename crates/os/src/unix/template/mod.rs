@@ -1,8 +1,8 @@
 //! The *template*: a process that has loaded this binary and does nothing but fork workers.
 //!
 //! A fork costs about a fifth of what loading the binary again does. The template has one thread, and
-//! has run none of the user's code but its static constructors. Whenever a fork could differ from a
-//! new process, there is no template, and each worker loads the binary.
+//! has run none of the user's code but its static constructors. If those have left something
+//! that forks would lack or share, there is no template, and each worker loads the binary.
 
 mod fitness;
 mod mail;
@@ -17,7 +17,7 @@ use std::process::Stdio;
 use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
 
-use super::family::{Family, MARK};
+use super::family::{Family, MARK, has_ended, kill};
 use super::process::{Process, own_command, reap};
 use super::signals;
 use crate::{Inheritance, Streams, WORKER};
@@ -33,7 +33,6 @@ const PATIENCE: Duration = Duration::from_secs(5);
 const FEW: usize = 8;
 
 /// Starts workers, as forks where that is possible. Any thread may use it.
-#[derive(Default)]
 pub struct Spawner(Mutex<Option<Template>>);
 
 /// The supervisor's end of a template.
@@ -78,6 +77,11 @@ impl Spawner {
             _ => None,
         };
         Self(Mutex::new(template))
+    }
+
+    /// Returns one that has each worker load the binary.
+    pub fn without_forks() -> Self {
+        Self(Mutex::new(None))
     }
 
     /// Starts a worker with the changes that the setups have made, and with these further variables.
@@ -150,10 +154,11 @@ impl Template {
             None => self.order(streams, variables)?,
         };
         let (process, draw) = pending.accept()?;
-        if self.last_draw.replace(draw) == Some(draw) {
-            return Err(io::Error::other(
-                "a static constructor has drawn the seeds of `HashMap`, which all forks would share",
-            ));
+        // A static constructor has drawn the seeds of `HashMap`, which all forks would share.
+        let shares_seeds = self.last_draw.replace(draw) == Some(draw);
+        // A worker that was kept ready may have been killed meanwhile, and no test is to blame for that.
+        if shares_seeds || has_ended(libc::P_PID, process.id) != Some(false) {
+            return Err(io::ErrorKind::Unsupported.into());
         }
         self.asked += 1;
         if is_usual && self.asked >= FEW {
@@ -164,10 +169,8 @@ impl Template {
 
     fn order(&self, streams: Streams, variables: &Inheritance) -> io::Result<PendingFork> {
         let ((control, their_control), (output, their_output)) = (UnixStream::pair()?, io::pipe()?);
-        let (mut inheritance, mark) = (
-            self.inheritance.with_variables(variables),
-            Family::new_mark(),
-        );
+        let mark = Family::new_mark();
+        let mut inheritance = self.inheritance.with_variables(variables);
         inheritance.set(MARK, &mark);
         let order = ForkOrder {
             is_captured: streams == Streams::Captured,
@@ -204,7 +207,7 @@ impl Drop for Template {
     fn drop(&mut self) {
         // Dropping its process kills the worker that nobody has asked for.
         drop(self.ahead.take().map(PendingFork::accept));
-        super::family::kill(self.id.cast_signed());
+        kill(self.id.cast_signed());
         let _ = reap(self.id);
     }
 }
