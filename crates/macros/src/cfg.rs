@@ -7,7 +7,7 @@
 use proc_macro2::{TokenStream, TokenTree};
 use quote::quote;
 
-use crate::parse::{Attribute, ImplBlock, RawItem, Role};
+use crate::parse::{Attribute, ImplBlock, Marker, RawItem};
 
 /// The two copies, if a condition is left that bears on a test or a hook. `attribute` is
 /// ours, as it was written.
@@ -31,7 +31,7 @@ pub(crate) fn fork(attribute: &TokenStream, block: &ImplBlock) -> Option<TokenSt
 }
 
 fn concerns_us(attribute: &Attribute) -> bool {
-    Role::of(attribute).is_some()
+    Marker::of(attribute).is_some()
         || condition(attribute).is_some_and(|(_, inner)| inner.iter().any(concerns_us))
 }
 

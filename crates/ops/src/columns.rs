@@ -9,13 +9,13 @@ use crate::counted;
 use procession_base::phrase::one_line;
 
 /// An actor and its step.
-pub(crate) type Entry = (String, String);
+pub(crate) type TraceEvent = (String, String);
 
 /// The most events that a failure shows.
 const WINDOW: usize = 60;
 
 /// The events around the `marked` one, or else the latest.
-pub(crate) fn draw(events: &[Entry], marked: Option<usize>) -> String {
+pub(crate) fn draw(events: &[TraceEvent], marked: Option<usize>) -> String {
     let latest_start = events.len().saturating_sub(WINDOW);
     let start = marked.map_or(latest_start, |at| {
         at.saturating_sub(WINDOW / 2).min(latest_start)
@@ -23,7 +23,11 @@ pub(crate) fn draw(events: &[Entry], marked: Option<usize>) -> String {
     draw_rows(events, start..start + WINDOW, marked)
 }
 
-pub(crate) fn draw_rows(events: &[Entry], rows: Range<usize>, marked: Option<usize>) -> String {
+pub(crate) fn draw_rows(
+    events: &[TraceEvent],
+    rows: Range<usize>,
+    marked: Option<usize>,
+) -> String {
     if events.is_empty() {
         return "(no events)".into();
     }
@@ -73,7 +77,7 @@ pub(crate) fn draw_rows(events: &[Entry], rows: Range<usize>, marked: Option<usi
 }
 
 /// In order of appearance.
-pub(crate) fn actors(events: &[Entry]) -> Vec<&str> {
+pub(crate) fn actors(events: &[TraceEvent]) -> Vec<&str> {
     distinct(&mut events.iter().map(|event| &*event.0))
 }
 

@@ -37,7 +37,7 @@ pub struct Orders {
     /// The seed that orders have been drawn from, once any have.
     pub(crate) seed_used: Option<u64>,
     pub(crate) yielded: usize,
-    state: Option<Cursor>,
+    state: Option<Generator>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -50,8 +50,9 @@ pub(crate) enum OrderSource {
     Covering(usize),
 }
 
+/// What yields the orders of an [`OrderSource`], once iteration has begun.
 #[derive(Clone)]
-enum Cursor {
+enum Generator {
     Lexicographic(Lexicographic),
     Random(Box<RandomOrders>),
     Distributed(Distributed),
@@ -267,24 +268,26 @@ impl Orders {
         );
     }
 
-    fn start(&mut self) -> Cursor {
+    fn start(&mut self) -> Generator {
         let constraints = &self.constraints;
         match &self.source {
-            OrderSource::Exactly(order) => Cursor::Listed(vec![order.clone()].into_iter()),
-            OrderSource::Covering(t) => Cursor::Listed(covering::rows(constraints, *t).into_iter()),
-            OrderSource::Distributed => Cursor::Distributed(Distributed::new(
+            OrderSource::Exactly(order) => Generator::Listed(vec![order.clone()].into_iter()),
+            OrderSource::Covering(t) => {
+                Generator::Listed(covering::rows(constraints, *t).into_iter())
+            }
+            OrderSource::Distributed => Generator::Distributed(Distributed::new(
                 constraints,
                 self.cap.unwrap_or(usize::MAX),
             )),
             OrderSource::Random if self.is_random() => self.start_drawing(&[]),
-            _ => Cursor::Lexicographic(Lexicographic::new(constraints)),
+            _ => Generator::Lexicographic(Lexicographic::new(constraints)),
         }
     }
 
-    fn start_drawing(&mut self, except: &[Order]) -> Cursor {
+    fn start_drawing(&mut self, except: &[Order]) -> Generator {
         let seed = self.seed.unwrap_or_else(crate::seam::seed);
         self.seed_used = Some(seed);
-        Cursor::Random(Box::new(RandomOrders::new(&self.constraints, seed, except)))
+        Generator::Random(Box::new(RandomOrders::new(&self.constraints, seed, except)))
     }
 }
 
@@ -302,10 +305,10 @@ impl Iterator for Orders {
             _ => {}
         }
         let order = match self.state.as_mut()? {
-            Cursor::Lexicographic(orders) => orders.next(),
-            Cursor::Random(orders) => orders.next(),
-            Cursor::Distributed(orders) => orders.next(),
-            Cursor::Listed(orders) => orders.next(),
+            Generator::Lexicographic(orders) => orders.next(),
+            Generator::Random(orders) => orders.next(),
+            Generator::Distributed(orders) => orders.next(),
+            Generator::Listed(orders) => orders.next(),
         };
         match order {
             Some(_) => self.yielded += 1,

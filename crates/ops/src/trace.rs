@@ -5,7 +5,7 @@ use std::fmt::{self, Display, Write};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
-use crate::columns::{self, Entry};
+use crate::columns::{self, TraceEvent};
 use crate::counted;
 use procession_base::suggest;
 
@@ -58,11 +58,11 @@ impl Default for TraceLog {
 }
 
 impl TraceLog {
-    fn entries(&self) -> Vec<Entry> {
-        let entry = |&[start, step, end]: &[usize; 3]| {
+    fn to_events(&self) -> Vec<TraceEvent> {
+        let event = |&[start, step, end]: &[usize; 3]| {
             (self.text[start..step].into(), self.text[step..end].into())
         };
-        self.events.iter().map(entry).collect()
+        self.events.iter().map(event).collect()
     }
 }
 
@@ -96,7 +96,7 @@ impl Trace {
 
     /// The events so far, as actor and step.
     pub fn events(&self) -> Vec<(String, String)> {
-        self.lock().entries()
+        self.lock().to_events()
     }
 
     /// How many events there are.
@@ -123,7 +123,7 @@ impl Trace {
         log = waited.unwrap_or_else(PoisonError::into_inner).0;
         log.waiters -= 1;
         if too_few(&mut log) {
-            let (seen, columns) = (log.events.len(), columns::draw(&log.entries(), None));
+            let (seen, columns) = (log.events.len(), columns::draw(&log.to_events(), None));
             drop(log);
             let n = counted(n, "event");
             panic!("only {seen} of {n} happened within {timeout:?}\n\n{columns}");
@@ -187,7 +187,7 @@ impl Trace {
     }
 
     #[track_caller]
-    fn assert(&self, holds: &dyn Fn(&[Entry]) -> Result<(), Fault>) {
+    fn assert(&self, holds: &dyn Fn(&[TraceEvent]) -> Result<(), Fault>) {
         let events = self.events();
         assert!(
             !events.is_empty(),
@@ -217,7 +217,7 @@ impl fmt::Debug for Trace {
 }
 
 /// The indices of an actor's events, of which there is at least one.
-fn events_of(events: &[Entry], actor: &str) -> Result<Vec<usize>, Fault> {
+fn events_of(events: &[TraceEvent], actor: &str) -> Result<Vec<usize>, Fault> {
     let indices = (0..events.len()).filter(|&at| events[at].0 == actor);
     let own: Vec<_> = indices.collect();
     if own.is_empty() {
@@ -227,7 +227,7 @@ fn events_of(events: &[Entry], actor: &str) -> Result<Vec<usize>, Fault> {
     Ok(own)
 }
 
-fn did_steps(events: &[Entry], actor: &str, steps: &[String]) -> Result<(), Fault> {
+fn did_steps(events: &[TraceEvent], actor: &str, steps: &[String]) -> Result<(), Fault> {
     let own = events_of(events, actor)?;
     let pairs = own.iter().zip(steps);
     let right = pairs.take_while(|&(&at, due)| events[at].1 == *due).count();
@@ -241,8 +241,12 @@ fn did_steps(events: &[Entry], actor: &str, steps: &[String]) -> Result<(), Faul
     Err((fault, Some(at)))
 }
 
-fn came_before(events: &[Entry], first: &Entry, second: &Entry) -> Result<(), Fault> {
-    let span = |(actor, step): &Entry| {
+fn came_before(
+    events: &[TraceEvent],
+    first: &TraceEvent,
+    second: &TraceEvent,
+) -> Result<(), Fault> {
+    let span = |(actor, step): &TraceEvent| {
         let own = events_of(events, actor)?;
         let mut times = own.iter().filter(|&&at| events[at].1 == *step);
         if let Some(&earliest) = times.next() {
@@ -267,7 +271,7 @@ fn came_before(events: &[Entry], first: &Entry, second: &Entry) -> Result<(), Fa
     Err((fault, Some(second_starts)))
 }
 
-fn ran_to_completion(events: &[Entry]) -> Result<(), Fault> {
+fn ran_to_completion(events: &[TraceEvent]) -> Result<(), Fault> {
     let mut latest = HashMap::new();
     for (at, (actor, step)) in events.iter().enumerate() {
         if let Some(previous) = latest.insert(actor, at)
@@ -284,7 +288,7 @@ fn ran_to_completion(events: &[Entry]) -> Result<(), Fault> {
     Ok(())
 }
 
-fn took_turns(events: &[Entry]) -> Result<(), Fault> {
+fn took_turns(events: &[TraceEvent]) -> Result<(), Fault> {
     let mut done = HashMap::new();
     // The event with which each stage began.
     let mut openers = Vec::new();

@@ -8,7 +8,7 @@ use syn::spanned::Spanned;
 use super::{
     Calls, at, built_in_test, harness_guard, needs, register, register_tests, shim, table,
 };
-use crate::parse::{ParsedClass, ParsedFunction, Role, plain};
+use crate::parse::{Marker, ParsedClass, ParsedFunction, plain};
 use crate::validate::unshareable;
 
 /// The user's block, less our attributes. The allowed lints object to signatures that the user
@@ -125,7 +125,10 @@ fn fixture(
     is_valid: bool,
 ) -> TokenStream {
     let (ty, is_auto) = (&class.block.item.self_ty, class.options.auto);
-    let mut shares = class.hooks.iter().filter(|hook| hook.role == Role::Share);
+    let mut shares = class
+        .hooks
+        .iter()
+        .filter(|hook| hook.marker == Marker::Share);
     let share = shares.next().and_then(|method| share(ty, method));
     let parse = share.as_ref().map(|_| quote!(parse: ::core::option::Option::Some(::procession::private::parse_share::<Self>),));
     let to_send = (scope == "Worker").then(|| {
@@ -191,12 +194,12 @@ fn shared_type(method: &ParsedFunction) -> Option<TokenStream> {
     })
 }
 
-/// How long the fixtures must last that a function with this role asks for.
-fn scope(class: &ParsedClass, role: Role) -> TokenStream {
-    match (&class.options.scope, role) {
+/// How long the fixtures must last that a function with this marker asks for.
+fn scope(class: &ParsedClass, marker: Marker) -> TokenStream {
+    match (&class.options.scope, marker) {
         (Some(scope), _) => scope.to_token_stream(),
-        (None, Role::New) if !class.options.per_method => quote!(Class),
-        (None, Role::BeforeAll | Role::AfterAll) => quote!(Class),
+        (None, Marker::New) if !class.options.per_method => quote!(Class),
+        (None, Marker::BeforeAll | Marker::AfterAll) => quote!(Class),
         (None, _) => quote!(Test),
     }
 }
@@ -214,9 +217,9 @@ fn def(
     fields.extend(table::edges(options));
     fields.extend(table::needs_field(&needs::of_uses(
         &options.uses,
-        &scope(class, Role::Test),
+        &scope(class, Marker::Test),
     )));
-    let constructor = class.hooks.iter().find(|hook| hook.role == Role::New);
+    let constructor = class.hooks.iter().find(|hook| hook.marker == Marker::New);
     fields.extend(constructor.and_then(|constructor| table::cases(options, constructor)));
     if class
         .hooks
@@ -253,11 +256,11 @@ fn def(
     });
     let mut hooks = Vec::new();
     for function in &class.hooks {
-        let needs = needs::of_parameters(function, &owner, &scope(class, function.role));
-        hooks.push(hook(function.role, &plain(function.name()), &needs));
+        let needs = needs::of_parameters(function, &owner, &scope(class, function.marker));
+        hooks.push(hook(function.marker, &plain(function.name()), &needs));
     }
     if constructor.is_none() {
-        hooks.push(hook(Role::New, "default", &[]));
+        hooks.push(hook(Marker::New, "default", &[]));
     }
     let call = if options.scope.is_some() {
         let (call, body) = (shim::call(), calls.body(class, name));
@@ -283,16 +286,16 @@ fn def(
     }
 }
 
-fn hook(role: Role, name: &str, needs: &[TokenStream]) -> TokenStream {
-    let kind = match role {
-        Role::Test => unreachable!("a test is no hook"),
-        Role::New => quote!(New),
-        Role::BeforeAll => quote!(BeforeAll),
-        Role::BeforeEach => quote!(BeforeEach),
-        Role::AfterEach => quote!(AfterEach),
-        Role::AfterAll => quote!(AfterAll),
-        Role::Share => quote!(Share),
-        Role::Reset => quote!(Reset),
+fn hook(marker: Marker, name: &str, needs: &[TokenStream]) -> TokenStream {
+    let kind = match marker {
+        Marker::Test => unreachable!("a test is no hook"),
+        Marker::New => quote!(New),
+        Marker::BeforeAll => quote!(BeforeAll),
+        Marker::BeforeEach => quote!(BeforeEach),
+        Marker::AfterEach => quote!(AfterEach),
+        Marker::AfterAll => quote!(AfterAll),
+        Marker::Share => quote!(Share),
+        Marker::Reset => quote!(Reset),
     };
     quote! {
         ::procession::private::HookDef {

@@ -4,7 +4,7 @@ use proc_macro2::{Ident, Span, TokenStream};
 use quote::{quote, quote_spanned};
 
 use super::at;
-use crate::parse::{Parameter, ParsedFunction, Receiver, Role};
+use crate::parse::{Marker, Parameter, ParsedFunction, Receiver};
 
 /// The name under which a shim knows its `&Call`.
 pub(super) fn call() -> Ident {
@@ -15,12 +15,12 @@ pub(super) fn call() -> Ident {
 pub(super) fn invoke(function: &ParsedFunction, path: &TokenStream) -> TokenStream {
     let (call, value) = (call(), value(function, path));
     // The tuple is there for its span: a wrong type is then blamed on the return type.
-    let finished = match (function.role, function.returns()) {
-        (Role::New, Some(ty)) => quote_spanned!(at(ty)=> #call.constructed::<Self, _>((#value,))),
-        (Role::Share, _) if function.shares().is_some_and(|(_, is_lent)| is_lent) => {
+    let finished = match (function.marker, function.returns()) {
+        (Marker::New, Some(ty)) => quote_spanned!(at(ty)=> #call.constructed::<Self, _>((#value,))),
+        (Marker::Share, _) if function.shares().is_some_and(|(_, is_lent)| is_lent) => {
             quote!(#call.shares::<Self>(&::procession::private::ToOwned::to_owned(&*#value)))
         }
-        (Role::Share, _) => quote!(#call.shares::<Self>(&#value)),
+        (Marker::Share, _) => quote!(#call.shares::<Self>(&#value)),
         (_, Some(ty)) => quote_spanned!(at(ty)=> #call.returned((#value,))),
         (_, None) => value,
     };

@@ -5,7 +5,7 @@ use quote::{ToTokens, quote};
 use syn::{ItemImpl, Type};
 
 use super::function::ignore_reason;
-use super::{Attribute, ParsedFunction, ParsedOptions, RawItem, Role, serial, ungroup};
+use super::{Attribute, Marker, ParsedFunction, ParsedOptions, RawItem, serial, ungroup};
 use crate::errors::Errors;
 
 /// An `impl` block cut into its members, with nothing taken out yet.
@@ -89,7 +89,7 @@ impl ParsedClass {
             .iter_mut()
             .enumerate()
             .filter_map(|(place, member)| ParsedFunction::in_class(place, member, errors))
-            .partition(|function| function.role == Role::Test);
+            .partition(|function| function.marker == Marker::Test);
         for member in &block.members {
             serial::add_from_attributes(&member.attributes, &mut options);
         }

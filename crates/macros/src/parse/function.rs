@@ -7,9 +7,9 @@ use syn::{FnArg, ReceiverKind, ReturnType, Signature, Type};
 use super::{Attribute, ParsedOptions, RawItem, is_inert, is_sign, serial, ungroup};
 use crate::errors::Errors;
 
-/// What a marker attribute makes of a function.
+/// The attribute that says what a function is for, such as `#[test]` or `#[before_all]`.
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Role {
+pub(crate) enum Marker {
     Test,
     New,
     BeforeAll,
@@ -20,7 +20,7 @@ pub(crate) enum Role {
     Reset,
 }
 
-impl Role {
+impl Marker {
     pub(crate) fn of(attribute: &Attribute) -> Option<Self> {
         Some(match attribute.path.as_str() {
             "test" | "procession::test" => Self::Test,
@@ -62,7 +62,7 @@ pub(crate) enum Parameter {
 }
 
 pub(crate) struct ParsedFunction {
-    pub(crate) role: Role,
+    pub(crate) marker: Marker,
     pub(crate) options: ParsedOptions,
     pub(crate) signature: Signature,
     pub(crate) receiver: Option<Receiver>,
@@ -82,18 +82,17 @@ impl ParsedFunction {
         member: &mut RawItem,
         errors: &mut Errors,
     ) -> Option<Self> {
-        let marker = take_markers(member, errors);
-        let Some((role, attribute)) = marker else {
+        let Some((marker, attribute)) = take_markers(member, errors) else {
             for stray in member.attributes.extract_if(.., |a| is_for_tests(a)) {
                 errors.add(stray, "this function is not a test: add `#[test]`");
             }
             return None;
         };
-        let uses_serde = role == Role::Share && !attribute.rest.is_empty();
-        let options = match (role, attribute.list()) {
-            (Role::Test, Some(list)) => ParsedOptions::of_test(list, errors),
+        let uses_serde = marker == Marker::Share && !attribute.rest.is_empty();
+        let options = match (marker, attribute.list()) {
+            (Marker::Test, Some(list)) => ParsedOptions::of_test(list, errors),
             _ if attribute.rest.is_empty() => ParsedOptions::default(),
-            (Role::Share, list) => {
+            (Marker::Share, list) => {
                 if list.is_none_or(|list| list.to_string() != "serde") {
                     errors.add(&attribute, "write `#[share]` or `#[share(serde)]`");
                 }
@@ -104,7 +103,7 @@ impl ParsedFunction {
                 ParsedOptions::default()
             }
         };
-        let mut function = Self::parse(role, options, member, errors)?;
+        let mut function = Self::parse(marker, options, member, errors)?;
         (function.member, function.uses_serde) = (place, uses_serde);
         Some(function)
     }
@@ -116,9 +115,9 @@ impl ParsedFunction {
         errors: &mut Errors,
     ) -> Option<Self> {
         if dialect == Dialect::Procession
-            && let Some((_, marker)) = take_markers(member, errors)
+            && let Some((_, attribute)) = take_markers(member, errors)
         {
-            errors.add(marker, "this function is a test already: remove this");
+            errors.add(attribute, "this function is a test already: remove this");
         }
         let mut options = ParsedOptions::of_free_test(options, errors);
         options.is_from_libtest = dialect == Dialect::Libtest;
@@ -127,7 +126,7 @@ impl ParsedFunction {
             serial::add_from_body(&body.to_string(), &mut options);
         }
         let written = member.attributes.clone();
-        let test = Self::parse(Role::Test, options, member, errors)?;
+        let test = Self::parse(Marker::Test, options, member, errors)?;
         if test.is_wrapped && dialect == Dialect::Libtest {
             // Under libtest, the macros below see `#[should_panic]` too.
             member.attributes = written;
@@ -136,13 +135,13 @@ impl ParsedFunction {
     }
 
     fn parse(
-        role: Role,
+        marker: Marker,
         mut options: ParsedOptions,
         member: &mut RawItem,
         errors: &mut Errors,
     ) -> Option<Self> {
         for attribute in member.attributes.extract_if(.., |a| is_for_tests(a)) {
-            if role != Role::Test {
+            if marker != Marker::Test {
                 errors.add(attribute, "only a test can have this attribute: remove it");
             } else if attribute.path == "ignore" {
                 options.ignore = ignore_reason(&attribute, errors);
@@ -163,7 +162,7 @@ impl ParsedFunction {
             member.strip_from_parameters("case");
         }
         Some(Self {
-            role,
+            marker,
             options,
             signature,
             receiver,
@@ -222,11 +221,11 @@ pub(crate) fn returned_type(signature: &Signature) -> Option<&Type> {
 }
 
 /// Removes every marker, and gives the first.
-fn take_markers(member: &mut RawItem, errors: &mut Errors) -> Option<(Role, Attribute)> {
+fn take_markers(member: &mut RawItem, errors: &mut Errors) -> Option<(Marker, Attribute)> {
     let mut first = None;
-    let is_marker = |a: &mut Attribute| Role::of(a).is_some() || a.path.ends_with("::test");
+    let is_marker = |a: &mut Attribute| Marker::of(a).is_some() || a.path.ends_with("::test");
     for attribute in member.attributes.extract_if(.., is_marker) {
-        match Role::of(&attribute) {
+        match Marker::of(&attribute) {
             None => {
                 let message = format!(
                     "`#[{}]` tests never run under this harness: write `#[test]`, which takes an `async fn` too",
@@ -237,7 +236,7 @@ fn take_markers(member: &mut RawItem, errors: &mut Errors) -> Option<(Role, Attr
             Some(_) if first.is_some() => {
                 errors.add(attribute, "a function has one role: remove this marker");
             }
-            Some(role) => first = Some((role, attribute)),
+            Some(marker) => first = Some((marker, attribute)),
         }
     }
     first

@@ -7,7 +7,7 @@ pub(crate) mod serial;
 mod tokens;
 
 pub(crate) use class::{ImplBlock, ParsedClass};
-pub(crate) use function::{Dialect, Parameter, ParsedFunction, Receiver, Role, returned_type};
+pub(crate) use function::{Dialect, Marker, Parameter, ParsedFunction, Receiver, returned_type};
 pub(crate) use options::{ParsedOptions, test_named};
 pub(crate) use tokens::{Attribute, RawItem, is_inert, is_sign};
 

@@ -7,7 +7,7 @@ use quote::ToTokens;
 use syn::{GenericParam, Safety, Signature, Type};
 
 use crate::errors::Errors;
-use crate::parse::{Parameter, ParsedClass, ParsedFunction, ParsedOptions, Receiver, Role};
+use crate::parse::{Marker, Parameter, ParsedClass, ParsedFunction, ParsedOptions, Receiver};
 
 const NOT_SHARED: &str = "only a fixture with `scope = run` shares a value: remove `#[share]`";
 const NOT_RESET: &str =
@@ -16,24 +16,32 @@ const NOT_RESET: &str =
 pub(crate) fn class(class: &ParsedClass, errors: &mut Errors) {
     for function in class.tests.iter().chain(&class.hooks) {
         self::function(function, errors);
-        if function.role != Role::New || class.options.scope.is_some() {
+        if function.marker != Marker::New || class.options.scope.is_some() {
             cases(&function.options, Some(function), errors);
         }
     }
     match &class.options.scope {
         Some(scope) => fixture(class, scope == "Run", errors),
         None => {
-            let constructor = class.hooks.iter().find(|hook| hook.role == Role::New);
+            let constructor = class.hooks.iter().find(|hook| hook.marker == Marker::New);
             cases(&class.options, constructor, errors);
-            for share in class.hooks.iter().filter(|hook| hook.role == Role::Share) {
+            for share in class
+                .hooks
+                .iter()
+                .filter(|hook| hook.marker == Marker::Share)
+            {
                 errors.add(share.name(), NOT_SHARED);
             }
-            for reset in class.hooks.iter().filter(|hook| hook.role == Role::Reset) {
+            for reset in class
+                .hooks
+                .iter()
+                .filter(|hook| hook.marker == Marker::Reset)
+            {
                 errors.add(reset.name(), NOT_RESET);
             }
         }
     }
-    let constructors = || class.hooks.iter().filter(|hook| hook.role == Role::New);
+    let constructors = || class.hooks.iter().filter(|hook| hook.marker == Marker::New);
     if let Some(second) = constructors().nth(1) {
         errors.add(second.name(), "a class has one `#[new]`: remove one");
     }
@@ -48,7 +56,7 @@ pub(crate) fn class(class: &ParsedClass, errors: &mut Errors) {
     }
     for hook in &class.hooks {
         if class.options.per_method
-            && matches!(hook.role, Role::BeforeAll | Role::AfterAll)
+            && matches!(hook.marker, Marker::BeforeAll | Marker::AfterAll)
             && let Some(receiver) = hook.signature.receiver()
         {
             let message = "a `per_method` class has no instance outside a test: \
@@ -62,22 +70,22 @@ pub(crate) fn class(class: &ParsedClass, errors: &mut Errors) {
 fn fixture(class: &ParsedClass, is_for_run: bool, errors: &mut Errors) {
     let mut has_share = false;
     for function in class.tests.iter().chain(&class.hooks) {
-        let message = match function.role {
-            Role::Test => "a fixture has no tests: move this to a `#[procession::class]`",
-            Role::BeforeAll => "a fixture has no `before_all`: do this in its `#[new]`",
-            Role::BeforeEach | Role::AfterEach if is_for_run => {
+        let message = match function.marker {
+            Marker::Test => "a fixture has no tests: move this to a `#[procession::class]`",
+            Marker::BeforeAll => "a fixture has no `before_all`: do this in its `#[new]`",
+            Marker::BeforeEach | Marker::AfterEach if is_for_run => {
                 "a `run` fixture lives in a process of its own, away from the tests: \
                 move this hook to a `worker` fixture that asks for it"
             }
-            Role::Reset if !is_for_run => NOT_RESET,
-            Role::Share if !is_for_run => NOT_SHARED,
-            Role::Share if std::mem::replace(&mut has_share, true) => {
+            Marker::Reset if !is_for_run => NOT_RESET,
+            Marker::Share if !is_for_run => NOT_SHARED,
+            Marker::Share if std::mem::replace(&mut has_share, true) => {
                 "a fixture has one `#[share]`: return one type that holds both values"
             }
-            Role::Share if function.returns().is_none() => {
+            Marker::Share if function.returns().is_none() => {
                 "a `#[share]` method returns what tests see: add a type that is `Display + FromStr`"
             }
-            Role::Share => {
+            Marker::Share => {
                 if let Some(message) = function.shares().and_then(|(ty, _)| unshareable(ty)) {
                     errors.add(function.returns(), message);
                 }
@@ -174,7 +182,7 @@ fn function(function: &ParsedFunction, errors: &mut Errors) {
 
 /// `taker` is the function that must take the cases of these options.
 fn cases(options: &ParsedOptions, taker: Option<&ParsedFunction>, errors: &mut Errors) {
-    let is_for_class = taker.is_none_or(|taker| taker.role == Role::New);
+    let is_for_class = taker.is_none_or(|taker| taker.marker == Marker::New);
     if let (None, Some(name)) = (&options.cases, &options.case_name) {
         errors.add(name, "there are no cases to name: add `cases = […]`");
     }
@@ -184,7 +192,7 @@ fn cases(options: &ParsedOptions, taker: Option<&ParsedFunction>, errors: &mut E
             let message = "no constructor takes these cases: add one, as in `#[new] fn new(#[case] value: i32) -> Self`";
             errors.add(list, message);
         }
-        (None, Some(ty), _) if taker.is_some_and(|taker| taker.role != Role::Test) => {
+        (None, Some(ty), _) if taker.is_some_and(|taker| taker.marker != Marker::Test) => {
             let message = "this parameter has no cases: only a test with `cases`, or the constructor of a class with `cases`, takes one";
             errors.add(ty, message);
         }

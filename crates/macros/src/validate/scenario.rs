@@ -1,7 +1,7 @@
 //! The rules for options that relate tests to each other, or say what to expect of them.
 
 use crate::errors::{Errors, hint};
-use crate::parse::{ParsedClass, ParsedFunction, ParsedOptions, Role, plain, test_named};
+use crate::parse::{Marker, ParsedClass, ParsedFunction, ParsedOptions, plain, test_named};
 
 pub(super) fn class(class: &ParsedClass, errors: &mut Errors) {
     dependencies(&class.tests, errors);
@@ -110,7 +110,7 @@ fn parallel(class: &ParsedClass, name: &proc_macro2::Ident, errors: &mut Errors)
     for hook in class
         .hooks
         .iter()
-        .filter(|it| matches!(it.role, Role::BeforeAll | Role::AfterAll))
+        .filter(|it| matches!(it.marker, Marker::BeforeAll | Marker::AfterAll))
     {
         let message =
             format!("in a `parallel` class this would run once for each test: {IN_A_FIXTURE}");
