@@ -1,6 +1,6 @@
 //! JUnit XML, as Jenkins and GitLab read it: a suite for each class, and one for the free tests.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 use std::time::{Duration, SystemTime};
 
 use super::clues::{attached, whereabouts};
@@ -8,7 +8,7 @@ use super::text::{add_fixture_output, end_line, remark, story};
 use super::xml::{Xml, without_styles};
 use crate::reports::{Formatter, Run};
 use crate::sink::Sink;
-use crate::{Event, Subject, Summary, TestResult, Try, timestamp};
+use crate::{CountedAs, Event, Subject, Summary, TestResult, Try, timestamp};
 
 pub(super) struct Junit {
     /// What the binary is called.
@@ -16,8 +16,8 @@ pub(super) struct Junit {
     pub(super) start: SystemTime,
     /// The results of each class, in the order in which the classes got their first.
     suites: Vec<(Option<usize>, Vec<TestResult>)>,
-    /// Where each class is among those.
-    places: HashMap<Option<usize>, usize>,
+    /// The index in `suites` of the free tests, and then that of each of the catalogue's groups.
+    places: Vec<Option<usize>>,
 }
 
 impl Formatter for Junit {
@@ -40,9 +40,9 @@ impl Formatter for Junit {
             ));
         }
         let added = unfinished.len();
-        unfinished
-            .into_iter()
-            .for_each(|result| self.add(result, run));
+        for result in unfinished {
+            self.add(result, run);
+        }
         let mut document = Document {
             xml: &mut Xml::begin(out),
             name: &self.name,
@@ -51,7 +51,7 @@ impl Formatter for Junit {
         };
         document.suites(&self.suites, summary);
         out.text().push('\n');
-        if let Some(&place) = self.places.get(&None) {
+        if let Some(place) = self.places[0] {
             let results = &mut self.suites[place].1;
             results.truncate(results.len() - added);
         }
@@ -64,7 +64,7 @@ impl Junit {
             name,
             start: SystemTime::now(),
             suites: Vec::new(),
-            places: HashMap::new(),
+            places: vec![None],
         }
     }
 
@@ -74,7 +74,9 @@ impl Junit {
             Subject::Class { class, .. } => Some(class),
             Subject::Setup | Subject::Teardown | Subject::Process | Subject::Dropped => None,
         };
-        let place = *self.places.entry(class).or_insert(self.suites.len());
+        self.places.resize(1 + run.catalogue.groups.len(), None);
+        let place = &mut self.places[class.map_or(0, |class| 1 + class)];
+        let place = *place.get_or_insert(self.suites.len());
         if place == self.suites.len() {
             self.suites.push((class, Vec::new()));
         }
@@ -86,18 +88,11 @@ impl Junit {
 pub(super) fn write_unfinished(name: &str, out: &mut dyn Sink) {
     let why = "the test binary was refused or killed, or is still running";
     let timestamp = timestamp::text(SystemTime::now());
-    let totals = [
-        ("name", name),
-        ("tests", "1"),
-        ("failures", "1"),
-        ("errors", "0"),
-        ("skipped", "0"),
-        ("time", "0.000"),
-        ("timestamp", &timestamp),
-    ];
+    let mut totals = Summary::default();
+    totals.count(CountedAs::Failed);
     let mut xml = Xml::begin(out);
-    xml.open("testsuites", &totals);
-    xml.open("testsuite", &totals);
+    open_with_totals(&mut xml, "testsuites", name, &totals, &timestamp);
+    open_with_totals(&mut xml, "testsuite", name, &totals, &timestamp);
     let case = [
         ("name", "[process]"),
         ("classname", name),
@@ -118,19 +113,8 @@ pub(super) fn write_several<'a>(
     out: &mut dyn Sink,
 ) {
     let mut xml = Xml::begin(out);
-    let totals = [
-        ("name", "cargo procession"),
-        (
-            "tests",
-            &(summary.passed + summary.failed + summary.ignored).to_string(),
-        ),
-        ("failures", &summary.failed.to_string()),
-        ("errors", "0"),
-        ("skipped", &summary.ignored.to_string()),
-        ("time", &seconds(summary.duration)),
-        ("timestamp", &timestamp::text(start)),
-    ];
-    xml.open("testsuites", &totals);
+    let (name, timestamp) = ("cargo procession", timestamp::text(start));
+    open_with_totals(&mut xml, "testsuites", name, summary, &timestamp);
     for (junit, run) in binaries {
         let mut document = Document {
             xml: &mut xml,
@@ -146,6 +130,27 @@ pub(super) fn write_several<'a>(
     out.text().push('\n');
 }
 
+/// Opens a `testsuites` or a `testsuite` element, with the counts and the time of `totals`.
+pub(super) fn open_with_totals(
+    xml: &mut Xml<'_>,
+    element: &str,
+    name: &str,
+    totals: &Summary,
+    timestamp: &str,
+) {
+    let tests = totals.passed + totals.failed + totals.ignored;
+    let attributes = [
+        ("name", name),
+        ("tests", &tests.to_string()),
+        ("failures", &totals.failed.to_string()),
+        ("errors", "0"),
+        ("skipped", &totals.ignored.to_string()),
+        ("time", &seconds(totals.duration)),
+        ("timestamp", timestamp),
+    ];
+    xml.open(element, &attributes);
+}
+
 struct Document<'a, 'b> {
     xml: &'a mut Xml<'b>,
     name: &'a str,
@@ -155,8 +160,12 @@ struct Document<'a, 'b> {
 
 impl Document<'_, '_> {
     fn suites(&mut self, suites: &[(Option<usize>, Vec<TestResult>)], summary: &Summary) {
-        let all = suites.iter().flat_map(|(_, results)| results);
-        self.open_totals("testsuites", self.name, all, summary.duration);
+        let mut totals = Summary::default();
+        for (_, results) in suites {
+            totals.count_results(results);
+        }
+        totals.duration = summary.duration;
+        open_with_totals(self.xml, "testsuites", self.name, &totals, &self.timestamp);
         for (class, results) in suites.iter().filter(|(_, results)| !results.is_empty()) {
             self.suite(*class, results);
         }
@@ -170,8 +179,10 @@ impl Document<'_, '_> {
             let names = path.map(|outer| &*catalogue.groups[outer].display_name);
             names.collect::<Vec<_>>().join(" / ")
         });
-        let time = results.iter().map(TestResult::total_duration).sum();
-        self.open_totals("testsuite", &name, results.iter(), time);
+        let mut totals = Summary::default();
+        totals.count_results(results);
+        totals.duration = results.iter().map(TestResult::total_duration).sum();
+        open_with_totals(self.xml, "testsuite", &name, &totals, &self.timestamp);
         if let Some(seed) = &self.run.seed {
             let property = [("name", "order-seed"), ("value", &seed.value.to_string())];
             self.xml.open("properties", &[]);
@@ -264,31 +275,6 @@ impl Document<'_, '_> {
         }
         self.output(&(output + &attachments));
         self.xml.close("testcase");
-    }
-
-    fn open_totals<'a>(
-        &mut self,
-        element: &str,
-        name: &str,
-        results: impl Iterator<Item = &'a TestResult>,
-        time: Duration,
-    ) {
-        let (mut tests, mut failures, mut skipped) = (0, 0, 0);
-        for result in results.filter(|result| result.counts()) {
-            tests += 1;
-            failures += usize::from(result.is_failed());
-            skipped += usize::from(result.is_skipped());
-        }
-        let attributes = [
-            ("name", name),
-            ("tests", &tests.to_string()),
-            ("failures", &failures.to_string()),
-            ("errors", "0"),
-            ("skipped", &skipped.to_string()),
-            ("time", &seconds(time)),
-            ("timestamp", &self.timestamp),
-        ];
-        self.xml.open(element, &attributes);
     }
 
     fn output(&mut self, text: &str) {

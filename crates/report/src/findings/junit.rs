@@ -4,9 +4,10 @@ use std::collections::HashSet;
 use std::time::SystemTime;
 
 use super::{SearchSummary, text};
+use crate::junit::open_with_totals;
 use crate::sink::Sink;
 use crate::xml::Xml;
-use crate::{Catalogue, Place, timestamp};
+use crate::{Catalogue, CountedAs, Place, Summary, timestamp};
 
 #[derive(Default)]
 pub(super) struct SearchJunit<'a> {
@@ -98,30 +99,18 @@ impl<'a> SearchJunit<'a> {
         start: SystemTime,
         out: &mut dyn Sink,
     ) {
-        let count = |wanted: fn(&CheckStatus) -> bool| {
-            let cases = self.cases.iter().filter(|case| wanted(&case.status));
-            cases.count().to_string()
-        };
-        let seconds = start.elapsed().unwrap_or_default().as_secs_f64();
-        let mut totals = [
-            ("name", binary),
-            ("tests", &count(|_| true)),
-            (
-                "failures",
-                &count(|it| matches!(it, CheckStatus::Failed { .. })),
-            ),
-            ("errors", "0"),
-            (
-                "skipped",
-                &count(|it| matches!(it, CheckStatus::NotChecked)),
-            ),
-            ("time", &format!("{seconds:.3}")),
-            ("timestamp", &timestamp::text(start)),
-        ];
-        let mut xml = Xml::begin(out);
-        xml.open("testsuites", &totals);
-        totals[0].1 = title;
-        xml.open("testsuite", &totals);
+        let mut totals = Summary::default();
+        for case in &self.cases {
+            totals.count(match case.status {
+                CheckStatus::Passed => CountedAs::Passed,
+                CheckStatus::NotChecked => CountedAs::Skipped(None),
+                CheckStatus::Failed { .. } => CountedAs::Failed,
+            });
+        }
+        totals.duration = start.elapsed().unwrap_or_default();
+        let (mut xml, timestamp) = (Xml::begin(out), timestamp::text(start));
+        open_with_totals(&mut xml, "testsuites", binary, &totals, &timestamp);
+        open_with_totals(&mut xml, "testsuite", title, &totals, &timestamp);
         if !self.properties.is_empty() {
             xml.open("properties", &[]);
             for (name, value) in &self.properties {
