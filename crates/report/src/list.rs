@@ -4,12 +4,13 @@ use procession_base::phrase::counted;
 use procession_os::exit;
 
 use crate::json_object::Object;
-use crate::reports::say_notes;
 use crate::{Catalogue, EntryKind, Format, Out, Seed};
 
 /// Says on standard error what a run would say before its first test.
 pub fn preamble(notes: &[String], seed: Option<&Seed>) {
-    say_notes(notes);
+    for note in notes {
+        exit::say(format_args!("note: {note}"));
+    }
     seed.iter().for_each(|seed| exit::say(seed.line()));
 }
 
@@ -46,9 +47,10 @@ fn discovery(catalogue: &Catalogue, out: &mut String) {
     let mut ignored = 0;
     Object::new("suite", out).text("event", "discovery");
     for test in &catalogue.tests {
-        let (place, ignore) = match &test.kind {
-            EntryKind::Test { ignore, .. } => (&test.place, ignore.as_deref()),
-            _ => (&test.place, None),
+        let place = &test.place;
+        let ignore = match &test.kind {
+            EntryKind::Test { ignore, .. } => ignore.as_deref(),
+            _ => None,
         };
         ignored += usize::from(ignore.is_some());
         Object::new("test", out)

@@ -9,7 +9,7 @@ use crate::junit::{self, Junit};
 use crate::record::RecordWriter;
 use crate::sink::Sink;
 use crate::{
-    Catalogue, Event, JunitShare, Out, Seed, Summary, WholeFile, json, libtest, text, tree,
+    Catalogue, Event, JunitShare, Out, Seed, Summary, WholeFile, json, libtest, list, text, tree,
 };
 
 /// What standard output carries.
@@ -215,10 +215,7 @@ impl<'a> Reports<'a> {
     /// Says on standard error what a format for machines has no place for.
     fn say_aside(&self, event: &Event) {
         match event {
-            Event::Started { notes, seed, .. } => {
-                say_notes(notes);
-                seed.iter().for_each(|seed| exit::say(seed.line()));
-            }
+            Event::Started { notes, seed, .. } => list::preamble(notes, seed.as_ref()),
             Event::SeedRead(seed) => exit::say(seed.line()),
             Event::Interrupted => exit::say(text::interrupted()),
             Event::Slow {
@@ -230,12 +227,5 @@ impl<'a> Reports<'a> {
             }
             _ => {}
         }
-    }
-}
-
-/// Says the notes on standard error, for when standard output has no place for them.
-pub(crate) fn say_notes(notes: &[String]) {
-    for note in notes {
-        exit::say(format_args!("note: {note}"));
     }
 }

@@ -66,8 +66,10 @@ pub(super) fn remark(result: &TestResult) -> Option<String> {
         (true, 1) => "flaky: passed after 1 failed try".to_owned(),
         (true, tries) => format!("flaky: passed after {tries} failed tries"),
     };
-    let own = result.remark.iter();
-    Some(own.fold(flaky, |flaky, own| format!("{flaky}; {own}")))
+    Some(match &result.remark {
+        Some(own) => format!("{flaky}; {own}"),
+        None => flaky,
+    })
 }
 
 pub(super) fn interrupted() -> String {

@@ -6,6 +6,7 @@ mod record;
 mod summary;
 mod text;
 
+use std::io;
 use std::time::SystemTime;
 
 use procession_os::exit;
@@ -80,10 +81,7 @@ impl<'a> FindingReports<'a> {
         for event in record::events(summary, self.catalogue) {
             record.add(&event, self.catalogue);
         }
-        (record
-            .flush()
-            .inspect_err(|error| exit::say(format_args!("error: {error}"))))
-        .is_ok()
+        succeeded(record.flush())
     }
 
     /// Returns whether the file was saved, if one is wanted.
@@ -97,7 +95,11 @@ impl<'a> FindingReports<'a> {
         };
         let mut file = WholeFile::shared(path, self.files.junit_share.clone());
         junit.write(names, self.start, &mut file);
-        let saved = file.save();
-        (saved.inspect_err(|error| exit::say(format_args!("error: {error}")))).is_ok()
+        succeeded(file.save())
     }
+}
+
+/// Returns whether a file was written, and says on standard error why it was not.
+fn succeeded(written: io::Result<()>) -> bool {
+    (written.inspect_err(|error| exit::say(format_args!("error: {error}")))).is_ok()
 }

@@ -1,6 +1,6 @@
 //! A search as a record, in which each test with a finding has failed.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 
 use procession_os as os;
 
@@ -17,24 +17,28 @@ pub(super) fn events(summary: &SearchSummary, catalogue: &Catalogue) -> Vec<Even
         forecast: None,
     }];
     let never_ran: HashSet<&String> = summary.never_ran.iter().collect();
-    let by_position: HashMap<_, _> = summary
-        .findings
-        .iter()
-        .map(|it| (it.position, it))
-        .collect();
+    let mut finding_at = vec![None; catalogue.tests.len()];
+    for finding in &summary.findings {
+        if let Some(position) = finding.position {
+            finding_at[position] = Some(finding);
+        }
+    }
     for (at, test) in catalogue.tests.iter().enumerate() {
         let is_checked =
             summary.positions.binary_search(&at).is_ok() && !never_ran.contains(&test.id);
         let mut result = TestResult::failed(Subject::Test(at), "");
-        match by_position.get(&Some(at)) {
+        match finding_at[at] {
             Some(finding) => result = failure(Subject::Test(at), finding),
             None if is_checked => result.last.status = Status::Passed,
             None => result.last.status = Status::Skipped("no trial gave it a verdict".to_owned()),
         }
         events.push(Event::Result(result));
     }
-    let of_teardowns = summary.findings.iter().filter(|it| it.position.is_none());
-    events.extend(of_teardowns.map(|it| Event::Result(failure(Subject::Teardown, it))));
+    for finding in &summary.findings {
+        if finding.position.is_none() {
+            events.push(Event::Result(failure(Subject::Teardown, finding)));
+        }
+    }
     if summary.is_interrupted {
         let why = summary
             .obstacle
@@ -59,6 +63,7 @@ fn failure(subject: Subject, finding: &SearchFinding) -> TestResult {
     result.last.status =
         Status::Failed(vec![problem(&finding.headline), problem(&finding.message)]);
     let (label, key, text) = ("finding".into(), "finding".into(), finding.kind.to_owned());
-    result.advice = [&[Advice { label, key, text }], &*finding.advice].concat();
+    result.advice.push(Advice { label, key, text });
+    result.advice.extend_from_slice(&finding.advice);
     result
 }

@@ -56,9 +56,9 @@ pub(super) fn remarks(summary: &SearchSummary) -> Vec<String> {
     ];
     let mut remarks = Vec::new();
     for (heading, list) in lists {
-        remarks.extend(
-            (!list.is_empty()).then(|| format!("{heading}: {}", SearchFinding::some_of(list))),
-        );
+        if !list.is_empty() {
+            remarks.push(format!("{heading}: {}", SearchFinding::some_of(list)));
+        }
     }
     remarks
 }

@@ -7,7 +7,6 @@ mod lines;
 mod shards;
 mod writer;
 
-use std::collections::HashSet;
 use std::io::{BufRead, BufReader, Read};
 use std::path::{Path, PathBuf};
 use std::{fs, io};
@@ -40,14 +39,12 @@ pub fn files_in(folder: &Path) -> io::Result<Vec<PathBuf>> {
 /// Removes the records that a run of `shard` replaces, of those whose file names start with `prefix`.
 /// The records of the other shards of the same division stay.
 pub fn remove_replaced(folder: &Path, prefix: &str, shard: Option<Shard>) -> io::Result<()> {
-    let has_prefix = |path: &PathBuf| {
-        path.file_name()
-            .unwrap_or_default()
-            .to_string_lossy()
-            .starts_with(prefix)
-    };
     let mut headers = Vec::new();
-    for path in files_in(folder)?.into_iter().filter(has_prefix) {
+    for path in files_in(folder)? {
+        let name = path.file_name().unwrap_or_default();
+        if !name.to_string_lossy().starts_with(prefix) {
+            continue;
+        }
         let mut header = Vec::new();
         BufReader::new(fs::File::open(&path)?.take(1 << 16)).read_until(b'\n', &mut header)?;
         headers.push((path, String::from_utf8_lossy(&header).into_owned()));
@@ -58,15 +55,21 @@ pub fn remove_replaced(folder: &Path, prefix: &str, shard: Option<Shard>) -> io:
             .zip(shard_in(header))
             .is_some_and(|(a, b)| a.of == b.of && a.number != b.number)
     };
-    // The records of other harnesses and of fixtures name no shard, and belong to their run's.
-    let siblings = headers.iter().filter(|(_, header)| is_sibling(header));
-    let kept_runs: HashSet<&str> = siblings
-        .filter_map(|(_, header)| value_in(header, "run"))
-        .collect();
+    // The records of other harnesses and of fixtures name no shard. They stay if their run was that
+    // of a sibling, and each shard is one run.
+    let mut kept_runs = Vec::new();
+    for (_, header) in &headers {
+        if is_sibling(header)
+            && let Some(run) = value_in(header, "run")
+            && !kept_runs.contains(&run)
+        {
+            kept_runs.push(run);
+        }
+    }
     for (path, header) in &headers {
         let is_kept = is_sibling(header)
             || (shard_in(header).is_none()
-                && value_in(header, "run").is_some_and(|run| kept_runs.contains(run)));
+                && value_in(header, "run").is_some_and(|run| kept_runs.contains(&run)));
         // A file that is no record is somebody else's. An empty one was cut off at once.
         if !is_kept && (header.is_empty() || value_in(header, "type") == Some("record")) {
             let _ = fs::remove_dir_all(folder.join(attachments_of(path)));

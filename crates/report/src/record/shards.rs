@@ -1,7 +1,7 @@
 //! Which shard a unit belongs to. Every binary on every machine must come to the same answer.
 
 use std::cmp::Reverse;
-use std::collections::{BinaryHeap, HashMap};
+use std::collections::HashMap;
 use std::fmt::{self, Display};
 use std::fs::File;
 use std::io::{BufRead, BufReader};
@@ -54,23 +54,29 @@ pub struct Dealer {
 }
 
 impl Dealer {
-    /// With the folder of an earlier run's records, it deals out all the units of all its binaries: the
-    /// longest first, each to the shard that has least so far.
+    /// `times` is the folder of an earlier run's records. The units that those records have timed are
+    /// dealt out longest first, each to the shard that has the least work so far.
     pub fn new(shards: usize, times: Option<&Path>) -> Result<Self, Refusal> {
-        let mut units: Vec<(u64, u64)> = times
-            .map(read_times)
-            .transpose()?
-            .into_iter()
-            .flatten()
-            .collect();
+        let mut units = match times {
+            Some(folder) => read_times(folder)?,
+            None => Vec::new(),
+        };
         sort::by_key(&mut units, |&(key, micros)| (Reverse(micros), key));
-        let numbers = 1..=shards.min(units.len());
-        let mut loads: BinaryHeap<_> = numbers.map(|number| Reverse((0_u64, number))).collect();
+        // Each shard's microseconds so far and its number, in ascending order.
+        let mut loads = Vec::new();
+        for number in 1..=shards.min(units.len()) {
+            loads.push((0_u64, number));
+        }
         let mut by_time = HashMap::new();
-        for (key, micros) in units {
-            let Reverse((load, number)) = loads.pop().expect("there is a shard if there is a unit");
+        for &(key, micros) in &units {
+            // If several records have timed a unit, its longest time counts.
+            if by_time.contains_key(&key) {
+                continue;
+            }
+            let (load, number) = loads.remove(0);
             // Units that took no time must be spread too.
-            loads.push(Reverse((load.saturating_add(micros.max(1)), number)));
+            let grown = (load.saturating_add(micros.max(1)), number);
+            loads.insert(loads.partition_point(|&other| other < grown), grown);
             by_time.insert(key, number);
         }
         Ok(Self { shards, by_time })
@@ -95,15 +101,15 @@ impl Dealer {
     }
 }
 
-/// Returns the microseconds of each unit that the records in this folder have timed.
-fn read_times(folder: &Path) -> Result<HashMap<u64, u64>, Refusal> {
+/// Returns the key and the microseconds from each `unit` line of the records in this folder.
+fn read_times(folder: &Path) -> Result<Vec<(u64, u64)>, Refusal> {
     let files = files_in(folder).or_else(|error| {
         refuse!(
             "cannot read the shards' times in {}: {error}",
             folder.display()
         )
     })?;
-    let mut times = HashMap::new();
+    let mut times = Vec::new();
     for path in files {
         let file = File::open(&path)
             .or_else(|error| refuse!("cannot read {}: {error}", path.display()))?;
@@ -124,8 +130,7 @@ fn read_times(folder: &Path) -> Result<HashMap<u64, u64>, Refusal> {
                     let seconds = value_in(&line, "seconds").and_then(|it| it.parse::<f64>().ok());
                     // The last line of a record that was cut off may lack either.
                     if let Some((key, seconds)) = key.zip(seconds) {
-                        let known = times.entry(key).or_insert(0);
-                        *known = ((seconds * 1e6) as u64).max(*known);
+                        times.push((key, (seconds * 1e6) as u64));
                     }
                 }
                 _ => {}
@@ -156,6 +161,22 @@ mod tests {
         for text in ["0/3", "4/3", "1/0", "2", "a/b", "-1/3", ""] {
             assert!(text.parse::<Shard>().is_err(), "{text}");
         }
+    }
+
+    #[test]
+    fn the_longest_unit_goes_first_to_the_shard_with_the_least_work() {
+        let folder = std::env::temp_dir().join(format!("dealer-{}", std::process::id()));
+        let mut record = String::from("{ \"type\": \"record\", \"version\": 1 }\n");
+        for (key, seconds) in [(1, 1), (2, 5), (3, 4), (4, 4), (1, 9), (5, 0), (6, 0)] {
+            record +=
+                &format!("{{ \"type\": \"unit\", \"key\": \"{key}\", \"seconds\": {seconds} }}\n");
+        }
+        std::fs::create_dir_all(&folder).unwrap();
+        std::fs::write(folder.join("a.jsonl"), record).unwrap();
+        let dealer = Dealer::new(2, Some(&folder)).unwrap();
+        std::fs::remove_dir_all(folder).unwrap();
+        let shards = [1, 2, 3, 4, 5, 6].map(|key| dealer.shard_of(key));
+        assert_eq!(shards, [1, 2, 2, 1, 2, 2]);
     }
 
     #[test]

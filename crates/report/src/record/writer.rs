@@ -1,12 +1,12 @@
 //! Writes a record as the run goes, so that a run that is killed leaves one without its last line.
 
 use std::borrow::Cow;
-use std::collections::BTreeMap;
 use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant, SystemTime};
 
+use procession_base::sort;
 use procession_os::exit;
 
 use super::{Shard, VERSION, attachments_of, lines, unit_key};
@@ -43,8 +43,10 @@ pub struct RecordWriter {
     has_group: Vec<bool>,
     /// The time so far of each of the catalogue's units.
     unit_times: Vec<Duration>,
-    /// What the last line of its kind has said was running, and when.
-    running: (Vec<String>, Option<Instant>),
+    /// The ids in the last `running` line.
+    running: Vec<String>,
+    /// When that line was added.
+    running_at: Option<Instant>,
 }
 
 impl RecordWriter {
@@ -66,7 +68,8 @@ impl RecordWriter {
             delay: Duration::ZERO,
             has_group: Vec::new(),
             unit_times: Vec::new(),
-            running: (Vec::new(), None),
+            running: Vec::new(),
+            running_at: None,
         };
         Object::new("record", &mut writer.text)
             .plain("version", VERSION)
@@ -115,16 +118,13 @@ impl RecordWriter {
             Event::Waiting {
                 finished,
                 running: Some(ids),
-            } if *ids != self.running.0
-                && self
-                    .running
-                    .1
-                    .is_none_or(|at| at.elapsed() > RUNNING_INTERVAL) =>
+            } if *ids != self.running
+                && (self.running_at).is_none_or(|at| at.elapsed() > RUNNING_INTERVAL) =>
             {
                 Object::new("running", &mut self.text)
                     .plain("finished", finished)
                     .texts("ids", ids);
-                self.running = (ids.clone(), Some(Instant::now()));
+                (self.running, self.running_at) = (ids.clone(), Some(Instant::now()));
             }
             Event::Slow {
                 id,
@@ -190,11 +190,11 @@ impl RecordWriter {
         }
         let mut result = Cow::Borrowed(result);
         if self.copies_attachments && result.tries().any(|it| !it.attachments.is_empty()) {
-            let attachments = result
-                .to_mut()
-                .tries_mut()
-                .flat_map(|it| &mut it.attachments);
-            attachments.for_each(|attachment| self.copy(attachment));
+            for tried in result.to_mut().tries_mut() {
+                for attachment in &mut tried.attachments {
+                    self.copy(attachment);
+                }
+            }
         }
         lines::result(&result, &mut self.text);
         self.spill();
@@ -223,11 +223,14 @@ impl RecordWriter {
 
     /// All units that edges connect have one name, and get one line.
     fn add_unit_times(&mut self, catalogue: &Catalogue) {
-        let mut times: BTreeMap<&str, Duration> = BTreeMap::new();
-        for (unit, &time) in catalogue.units.iter().zip(&self.unit_times) {
-            *times.entry(&unit.name).or_default() += time;
-        }
-        for (name, time) in times {
+        let name_of = |unit: usize| &*catalogue.units[unit].name;
+        let units = self.unit_times.len().min(catalogue.units.len());
+        let by_name = sort::indices(units, &mut |a, b| name_of(a).cmp(name_of(b)));
+        for namesakes in by_name.chunk_by(|&a, &b| name_of(a) == name_of(b)) {
+            let (name, mut time) = (name_of(namesakes[0]), Duration::ZERO);
+            for &unit in namesakes {
+                time += self.unit_times[unit];
+            }
             Object::new("unit", &mut self.text)
                 .text("key", &format!("{:016x}", unit_key(&self.name, name)))
                 .seconds("seconds", time)
