@@ -34,46 +34,43 @@ pub(crate) fn draw_rows(
     let (start, end) = (rows.start, rows.end.min(events.len()));
     let shown = &events[start..end];
     let actors = actors(shown);
-    let heads: Vec<_> = actors.iter().map(|actor| one_line(actor)).collect();
-    let mut widths: Vec<_> = heads.iter().map(|head| head.width()).collect();
-    let mut cells = Vec::new();
+    let mut widths = vec![0; actors.len()];
     for (actor, step) in shown {
         let column = actors.iter().take_while(|&other| other != actor).count();
-        let step = one_line(step);
-        widths[column] = widths[column].max(step.width());
-        cells.push((column, step));
+        let width = one_line(actor).width().max(one_line(step).width());
+        widths[column] = widths[column].max(width);
     }
 
     let digits = end.to_string().len();
-    let line = |mark: &str, number: &str, cell: &dyn Fn(usize) -> String| {
+    // Without an event, this draws the heads of the columns.
+    let line = |mark: &str, number: &str, event: Option<&TraceEvent>| {
         let mut line = format!("{mark} {number:>digits$}");
-        for (column, width) in widths.iter().enumerate() {
-            let text = cell(column);
-            line += &format!(" | {text}{}", " ".repeat(width - text.width()));
+        for (column, &head) in actors.iter().enumerate() {
+            let cell = one_line(match event {
+                None => head,
+                Some((actor, step)) if actor == head => step,
+                Some(_) => "",
+            });
+            line += &format!(" | {cell}{}", " ".repeat(widths[column] - cell.width()));
         }
         line
     };
-    let mut lines = vec![line(" ", "#", &|column| heads[column].to_string())];
+    let mut drawing = line(" ", "#", None).trim_end().to_owned();
     if start > 0 {
-        lines.push(format!("  ({})", counted(start, "earlier event")));
+        drawing += &format!("\n  ({})", counted(start, "earlier event"));
     }
-    for (at, (own, step)) in (start..).zip(&cells) {
-        let cell = |column| if column == *own { step } else { "" }.to_owned();
+    for (at, event) in (start..).zip(shown) {
         let number = (at + 1).to_string();
-        lines.push(if marked == Some(at) {
-            line(">", &number, &cell) + "  <-- here"
+        drawing += &if marked == Some(at) {
+            format!("\n{}  <-- here", line(">", &number, Some(event)))
         } else {
-            line(" ", &number, &cell)
-        });
+            format!("\n{}", line(" ", &number, Some(event)).trim_end())
+        };
     }
     if end < events.len() {
-        lines.push(format!(
-            "  ({})",
-            counted(events.len() - end, "later event")
-        ));
+        drawing += &format!("\n  ({})", counted(events.len() - end, "later event"));
     }
-    let lines: Vec<_> = lines.iter().map(|line| line.trim_end()).collect();
-    lines.join("\n")
+    drawing
 }
 
 /// In order of appearance.

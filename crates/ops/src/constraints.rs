@@ -1,7 +1,5 @@
 //! Which operations must run before which.
 
-use std::collections::VecDeque;
-
 use crate::Order;
 
 /// A graph without cycles over the operations `0..len`. An order that obeys it is *valid*.
@@ -44,8 +42,9 @@ impl Constraints {
     /// A shortest chain of constraints that puts `from` before `to`, with both ends.
     pub(crate) fn path(&self, from: usize, to: usize) -> Option<Vec<usize>> {
         let mut reached_from = vec![None; self.len()];
-        let mut queue = VecDeque::from([from]);
-        while let Some(op) = queue.pop_front() {
+        let (mut queue, mut visited) = (vec![from], 0);
+        while let Some(&op) = queue.get(visited) {
+            visited += 1;
             if op == to {
                 let back = std::iter::successors(Some(to), |&op| reached_from[op]);
                 let mut path: Vec<_> = back.collect();
@@ -55,7 +54,7 @@ impl Constraints {
             for &next in &self.later[op] {
                 if reached_from[next].is_none() {
                     reached_from[next] = Some(op);
-                    queue.push_back(next);
+                    queue.push(next);
                 }
             }
         }
@@ -65,16 +64,25 @@ impl Constraints {
     /// A constraint that `order` breaks.
     pub(crate) fn broken_by(&self, order: &Order) -> Option<(usize, usize)> {
         let position = order.positions();
-        self.pairs().find(|&(a, b)| position[a] > position[b])
+        (self.pairs().into_iter()).find(|&(a, b)| position[a] > position[b])
     }
 
-    pub(crate) fn pairs(&self) -> impl Iterator<Item = (usize, usize)> {
-        (0..self.len()).flat_map(|op| self.later[op].iter().map(move |&next| (op, next)))
+    /// Returns each constraint, as the earlier operation and the later one.
+    pub(crate) fn pairs(&self) -> Vec<(usize, usize)> {
+        let mut pairs = Vec::new();
+        for op in 0..self.len() {
+            for &next in &self.later[op] {
+                pairs.push((op, next));
+            }
+        }
+        pairs
     }
 
     pub(crate) fn reversed(&self) -> Self {
         let mut reversed = Self::none(self.len());
-        self.pairs().for_each(|(a, b)| reversed.add(b, a));
+        for (a, b) in self.pairs() {
+            reversed.add(b, a);
+        }
         reversed
     }
 
@@ -113,7 +121,9 @@ impl Prefix {
     pub(crate) fn empty(constraints: &Constraints) -> Self {
         let len = constraints.len();
         let mut waits_for = vec![0; len].into_boxed_slice();
-        constraints.pairs().for_each(|(_, op)| waits_for[op] += 1);
+        for (_, op) in constraints.pairs() {
+            waits_for[op] += 1;
+        }
         Self {
             placed: Vec::with_capacity(len),
             ready: (0..len).filter(|&op| waits_for[op] == 0).collect(),

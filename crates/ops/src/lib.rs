@@ -40,7 +40,6 @@ mod reach;
 #[doc(hidden)]
 pub mod seam;
 mod shape;
-
 mod shrink;
 mod total;
 mod trace;

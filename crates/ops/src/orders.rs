@@ -326,7 +326,7 @@ impl fmt::Debug for Orders {
             .field("operations", &self.constraints.len())
             .field("source", &self.source)
             .field("cap", &self.cap)
-            .field("before", &self.constraints.pairs().collect::<Vec<_>>())
+            .field("before", &self.constraints.pairs())
             .field("seed", &self.seed)
             .finish_non_exhaustive()
     }

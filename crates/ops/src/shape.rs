@@ -87,15 +87,15 @@ impl Shape {
         for _ in 0..self.len {
             let mut starts = Vec::new();
             rest.share_out(&count, &mut starts);
-            sort::by_key(&mut starts, |&(op, _)| op);
-            for (op, share) in starts {
-                if rank.is_below(&share) {
-                    order.push(op);
-                    rest.remove(op);
-                    count = share;
+            for index in sort::indices(starts.len(), &mut |a, b| starts[a].0.cmp(&starts[b].0)) {
+                let (op, share) = &starts[index];
+                if rank.is_below(share) {
+                    order.push(*op);
+                    rest.remove(*op);
+                    count = share.clone();
                     break;
                 }
-                rank.subtract(&share);
+                rank.subtract(share);
             }
         }
         Order(order)

@@ -259,12 +259,13 @@ impl Shrinker<'_> {
         let (natural, position) = (self.natural.positions(), self.best.positions());
         // If some must be left out, the pairs that depart from the natural order say most.
         sort::by_key(&mut rule, |&(a, b)| natural[a] < natural[b]);
-        let hidden = rule.split_off(rule.len().min(MAX_PAIRS_SHOWN)).len();
+        let hidden = rule.len().saturating_sub(MAX_PAIRS_SHOWN);
+        rule.truncate(MAX_PAIRS_SHOWN);
         sort::by_key(&mut rule, |&(a, b)| (position[a], position[b]));
-        let mut clauses: Vec<_> = rule
-            .iter()
-            .map(|(a, b)| format!("{a} runs before {b}"))
-            .collect();
+        let mut clauses = Vec::new();
+        for (a, b) in rule {
+            clauses.push(format!("{a} runs before {b}"));
+        }
         if hidden > 0 {
             let more = counted(hidden, "more pair");
             clauses.push(format!("the order shown holds for {more}"));

@@ -61,16 +61,11 @@ pub(super) fn confirm(
     allowance: usize,
 ) -> Result<(), EarlyEnd> {
     for time in 2..=times {
-        for index in 0..trials.len() {
+        let is_reversed = time.count_ones() % 2 == 1;
+        for turn in 0..trials.len() {
             if time <= CONFIRMATIONS_AT_LEAST || probe.spent < allowance {
-                let is_reversed = time.count_ones() % 2 == 1;
-                probe.repeat(
-                    &trials[if is_reversed {
-                        trials.len() - 1 - index
-                    } else {
-                        index
-                    }],
-                )?;
+                let from_end = trials.len() - 1 - turn;
+                probe.repeat(&trials[if is_reversed { from_end } else { turn }])?;
             }
         }
     }

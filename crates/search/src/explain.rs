@@ -50,7 +50,7 @@ fn diagnose(probe: &mut VictimProbe) -> Result<(Diagnosis, Vec<usize>), EarlyEnd
     probe.recall(PassOrFail::Pass)?;
     let failing = shrink(probe, &failing, PassOrFail::Fail)?;
     if !failing.culprits.is_empty() {
-        let polluters = name(probe, &failing, PassOrFail::Fail)?;
+        let polluters = name_culprits(probe, &failing, PassOrFail::Fail)?;
         return Ok((Diagnosis::FailsAfter(polluters), failing.order));
     }
 
@@ -65,7 +65,7 @@ fn diagnose(probe: &mut VictimProbe) -> Result<(Diagnosis, Vec<usize>), EarlyEnd
     };
     let passing = shrink(probe, &passing, PassOrFail::Pass)?;
     if !passing.culprits.is_empty() {
-        let setters = name(probe, &passing, PassOrFail::Pass)?;
+        let setters = name_culprits(probe, &passing, PassOrFail::Pass)?;
         return Ok((Diagnosis::Needs(setters), failing.order));
     }
 
@@ -75,7 +75,7 @@ fn diagnose(probe: &mut VictimProbe) -> Result<(Diagnosis, Vec<usize>), EarlyEnd
     Ok((Diagnosis::Rearranged { passing }, failing.order))
 }
 
-fn name(
+fn name_culprits(
     probe: &mut VictimProbe,
     shrunk: &Shrunk,
     answer: PassOrFail,
@@ -98,13 +98,11 @@ fn chance_or_lasting(probe: &mut VictimProbe) -> Result<Diagnosis, EarlyEnd> {
         };
         let passed_at_first = now == PassOrFail::Fail;
         let is_crashing = passed_at_first && past.crashes > 0;
-        if past.streak
-            >= if is_crashing {
-                STREAK_OF_CRASHES
-            } else {
-                STREAK
-            }
-        {
+        let enough = match is_crashing {
+            true => STREAK_OF_CRASHES,
+            false => STREAK,
+        };
+        if past.streak >= enough {
             return Ok(Diagnosis::OutlivesProcess { passed_at_first });
         }
         let shortest = past.shortest(now).expect("it has had its last answer");

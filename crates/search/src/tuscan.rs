@@ -30,11 +30,12 @@ impl Square {
         if let [later @ .., _] = turns.as_mut_slice() {
             later.shuffle(rng);
         }
-        let starts = turns.iter().flat_map(|&seat| [seat + size / 2, seat]);
-        Self {
-            seats,
-            starts: starts.collect(),
+        let mut starts = Vec::new();
+        for &seat in &turns {
+            starts.push(seat + size / 2);
+            starts.push(seat);
         }
+        Self { seats, starts }
     }
 
     pub(super) fn rows_left(&self) -> usize {
