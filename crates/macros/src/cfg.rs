@@ -7,7 +7,7 @@
 use proc_macro2::{TokenStream, TokenTree};
 use quote::quote;
 
-use crate::parse::{Attribute, ImplBlock, Marker, RawItem};
+use crate::parse::{Attribute, ImplBlock, Marker, RawItem, is_sign};
 
 /// The two copies, if a condition is left that bears on a test or a hook. `attribute` is
 /// ours, as it was written.
@@ -42,7 +42,7 @@ fn condition(attribute: &Attribute) -> Option<(TokenStream, Vec<Attribute>)> {
     }
     let tokens: Vec<TokenTree> = attribute.list()?.into_iter().collect();
     let mut parts = tokens
-        .split(|token| matches!(token, TokenTree::Punct(p) if p.as_char() == ','))
+        .split(|token| is_sign(token, ','))
         .filter(|part| !part.is_empty())
         .map(|part| part.iter().cloned().collect::<TokenStream>());
     let predicate = parts.next()?;

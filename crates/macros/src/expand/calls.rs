@@ -4,7 +4,7 @@ use proc_macro2::{Ident, Literal, TokenStream};
 use quote::{ToTokens, quote, quote_spanned};
 
 use super::{alike, at, shim};
-use crate::parse::{Marker, ParsedClass, ParsedFunction};
+use crate::parse::{ParsedClass, ParsedFunction};
 
 /// How each test is reached: through a pointer where that can be, which needs no shim of its own.
 ///
@@ -60,7 +60,7 @@ impl Calls {
                 arms.extend(arm(index, function));
             }
         }
-        if class.hooks.iter().all(|hook| hook.marker != Marker::New) {
+        if class.constructor().is_none() {
             let index = Literal::usize_unsuffixed(class.tests.len() + class.hooks.len());
             let made = quote_spanned!(at(name)=> #call.constructed_by_default::<Self>());
             arms.extend(quote!(#index => return #made,));

@@ -8,7 +8,7 @@ use syn::spanned::Spanned;
 use super::{
     Calls, at, built_in_test, harness_guard, needs, register, register_tests, shim, table,
 };
-use crate::parse::{Marker, ParsedClass, ParsedFunction, plain};
+use crate::parse::{Marker, ParsedClass, ParsedFunction, unraw};
 use crate::validate::unshareable;
 
 /// The user's block, less our attributes. The allowed lints object to signatures that the user
@@ -219,7 +219,7 @@ fn def(
         &options.uses,
         &scope(class, Marker::Test),
     )));
-    let constructor = class.hooks.iter().find(|hook| hook.marker == Marker::New);
+    let constructor = class.constructor();
     fields.extend(constructor.and_then(|constructor| table::cases(options, constructor)));
     if class
         .hooks
@@ -232,7 +232,7 @@ fn def(
     if of_tests.any(|it| it.cases.is_some() || it.repeat.is_some()) {
         fields.extend(quote!(has_lists: true,));
     }
-    let def = table::def_as(&plain(name), written, &fields);
+    let def = table::def_as(&unraw(name), written, &fields);
     let site = table::site();
     let (mut lists, mut list_of) = (TokenStream::new(), vec![None; class.tests.len()]);
     for group in &calls.groups {
@@ -257,7 +257,7 @@ fn def(
     let mut hooks = Vec::new();
     for function in &class.hooks {
         let needs = needs::of_parameters(function, &owner, &scope(class, function.marker));
-        hooks.push(hook(function.marker, &plain(function.name()), &needs));
+        hooks.push(hook(function.marker, &unraw(function.name()), &needs));
     }
     if constructor.is_none() {
         hooks.push(hook(Marker::New, "default", &[]));
@@ -307,7 +307,7 @@ fn hook(marker: Marker, name: &str, needs: &[TokenStream]) -> TokenStream {
 }
 
 fn module_name(class: &Ident) -> Ident {
-    Ident::new(&format!("{}__", plain(class)), class.span())
+    Ident::new(&format!("{}__", unraw(class)), class.span())
 }
 
 /// The class's code is compiled here, for the reason that [`Calls`] gives.

@@ -4,7 +4,7 @@ use proc_macro2::{Ident, Literal, Span, TokenStream};
 use quote::{quote, quote_spanned};
 
 use super::at;
-use crate::parse::{ParsedFunction, ParsedOptions, plain, test_named};
+use crate::parse::{ParsedFunction, ParsedOptions, test_named, unraw};
 
 /// Generates a test's `Def`. `siblings` are the tests that `depends_on` may name, and `needs` is
 /// the field of that name.
@@ -27,7 +27,7 @@ pub(super) fn test(
             let index_of = |target| {
                 siblings
                     .iter()
-                    .position(|it| plain(it.name()) == test_named(target))
+                    .position(|it| unraw(it.name()) == test_named(target))
             };
             let indices = targets.iter().filter_map(index_of);
             fields.extend((!targets.is_empty()).then(|| quote!(#field: &[#(#indices),*],)));
@@ -93,7 +93,7 @@ pub(super) fn site() -> TokenStream {
 }
 
 pub(super) fn def(name: &Ident, fields: &TokenStream) -> TokenStream {
-    def_as(&plain(name), name.span(), fields)
+    def_as(&unraw(name), name.span(), fields)
 }
 
 pub(super) fn def_as(name: &str, written: Span, fields: &TokenStream) -> TokenStream {

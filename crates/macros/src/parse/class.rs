@@ -4,7 +4,7 @@ use proc_macro2::{Delimiter, Group, Ident, Span, TokenStream, TokenTree};
 use quote::{ToTokens, quote};
 use syn::{ItemImpl, Type};
 
-use super::function::ignore_reason;
+use super::function::{ignore_reason, is_for_tests};
 use super::{Attribute, Marker, ParsedFunction, ParsedOptions, RawItem, serial, ungroup};
 use crate::errors::Errors;
 
@@ -76,8 +76,7 @@ impl ParsedClass {
     ) -> Self {
         // Options that could not be read may have held the types.
         let may_lack_types = !errors.is_empty() && !block.item.generics.params.is_empty();
-        let is_ours = |a: &mut Attribute| a.path == "ignore" || a.path == "should_panic";
-        for attribute in block.attributes.extract_if(.., is_ours) {
+        for attribute in block.attributes.extract_if(.., |a| is_for_tests(a)) {
             if attribute.path == "ignore" {
                 options.ignore = ignore_reason(&attribute, errors);
             } else {
@@ -104,6 +103,11 @@ impl ParsedClass {
             tests,
             hooks,
         }
+    }
+
+    /// Returns the `#[new]` function, unless the instance comes from `Default`.
+    pub(crate) fn constructor(&self) -> Option<&ParsedFunction> {
+        self.hooks.iter().find(|hook| hook.marker == Marker::New)
     }
 }
 

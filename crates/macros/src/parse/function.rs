@@ -242,7 +242,7 @@ fn take_markers(member: &mut RawItem, errors: &mut Errors) -> Option<(Marker, At
     first
 }
 
-fn is_for_tests(attribute: &Attribute) -> bool {
+pub(super) fn is_for_tests(attribute: &Attribute) -> bool {
     attribute.path == "ignore" || attribute.path == "should_panic"
 }
 

@@ -14,7 +14,7 @@ pub(crate) use tokens::{Attribute, RawItem, is_inert, is_sign};
 use syn::ext::IdentExt;
 
 /// An identifier as ids spell it: `r#type` is `type`.
-pub(crate) fn plain(name: &syn::Ident) -> String {
+pub(crate) fn unraw(name: &syn::Ident) -> String {
     name.unraw().to_string()
 }
 

@@ -260,7 +260,7 @@ impl ParsedOptions {
 /// Returns the name of the test that one of `depends_on` or `after` stands for inside a class.
 pub(crate) fn test_named(target: &syn::TypePath) -> String {
     match target.path.get_ident() {
-        Some(name) => super::plain(name),
+        Some(name) => super::unraw(name),
         None => target.to_token_stream().to_string().replace(' ', ""),
     }
 }

@@ -162,7 +162,7 @@ impl RawItem {
             }
             let mut kept: Vec<TokenTree> = Vec::new();
             for token in list.stream() {
-                let is_mark = matches!(kept.last(), Some(TokenTree::Punct(p)) if p.as_char() == '#')
+                let is_mark = kept.last().is_some_and(|last| is_sign(last, '#'))
                     && matches!(&token, TokenTree::Group(g) if g.stream().to_string() == name);
                 if is_mark {
                     kept.pop();

@@ -23,8 +23,7 @@ pub(crate) fn class(class: &ParsedClass, errors: &mut Errors) {
     match &class.options.scope {
         Some(scope) => fixture(class, scope == "Run", errors),
         None => {
-            let constructor = class.hooks.iter().find(|hook| hook.marker == Marker::New);
-            cases(&class.options, constructor, errors);
+            cases(&class.options, class.constructor(), errors);
             for share in class
                 .hooks
                 .iter()

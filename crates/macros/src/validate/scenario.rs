@@ -1,7 +1,7 @@
 //! The rules for options that relate tests to each other, or say what to expect of them.
 
 use crate::errors::{Errors, hint};
-use crate::parse::{Marker, ParsedClass, ParsedFunction, ParsedOptions, plain, test_named};
+use crate::parse::{Marker, ParsedClass, ParsedFunction, ParsedOptions, test_named, unraw};
 
 pub(super) fn class(class: &ParsedClass, errors: &mut Errors) {
     dependencies(&class.tests, errors);
@@ -26,7 +26,7 @@ pub(super) fn free_test(test: &ParsedFunction, errors: &mut Errors) {
     expectation(&test.options, errors);
     // Types are not named so, and rustc's own message would not say what to do.
     let is_function = |target: &&syn::TypePath| {
-        let name = target.path.segments.last().map(|it| plain(&it.ident));
+        let name = target.path.segments.last().map(|it| unraw(&it.ident));
         name.is_some_and(|name| name.starts_with(char::is_lowercase))
     };
     if let Some(target) = targets(&test.options).find(is_function) {
@@ -46,7 +46,7 @@ fn dependencies(tests: &[ParsedFunction], errors: &mut Errors) {
     {
         return;
     }
-    let names: Vec<String> = tests.iter().map(|test| plain(test.name())).collect();
+    let names: Vec<String> = tests.iter().map(|test| unraw(test.name())).collect();
     let names: Vec<&str> = names.iter().map(String::as_str).collect();
     for target in tests.iter().flat_map(|test| targets(&test.options)) {
         let name = test_named(target);
