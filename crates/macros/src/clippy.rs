@@ -1,6 +1,6 @@
 //! Tells clippy that an item is test code, for its settings such as `allow-unwrap-in-tests`.
 //!
-//! It knows such code by the built-in `#[test]`, which ours replaces, or by `#[cfg(test)]`.
+//! Clippy knows such code by the built-in `#[test]`, which ours replaces, or by `#[cfg(test)]`.
 
 use proc_macro::TokenStream;
 

@@ -39,7 +39,8 @@ pub(crate) fn beside(
 }
 
 /// A second line for an error about `wrong`: the nearest spelling, then all that are valid. The
-/// measure and the threshold are those of `procession-ops`, which a macro cannot wait for.
+/// measure and the threshold are those of `procession_base::suggest`. They are repeated here so
+/// that the macros need not wait for that crate to build.
 pub(crate) fn hint(wrong: &str, known: &[&str]) -> String {
     let likeness = |name: &str| strsim::jaro(&wrong.to_lowercase(), &name.to_lowercase());
     let alike = known.iter().filter(|name| likeness(name) > 0.7);

@@ -1,4 +1,5 @@
-//! Several attributes that each make a test, on one function, make one test.
+//! A function may have several test attributes, such as ours and `#[tokio::test]`. It is still
+//! registered only once.
 
 use proc_macro2::TokenStream;
 use quote::{ToTokens, quote};
@@ -19,7 +20,8 @@ pub(crate) fn drop_built_in(member: &mut RawItem) {
     member.attributes.retain(|it| !is_from_prelude(it));
 }
 
-/// What to emit if another expansion registers this function, earlier or later.
+/// Returns what to emit if another expansion registers this function, earlier or later. Returns
+/// `None` if this expansion is to register it.
 pub(crate) fn leave(options: &TokenStream, member: &RawItem) -> Option<TokenStream> {
     let signature = member.signature().ok()?;
     // `procession_compat::main!` only asks whether these reach this macro.
@@ -45,7 +47,7 @@ pub(crate) fn leave(options: &TokenStream, member: &RawItem) -> Option<TokenStre
     if options.is_empty() && member.attributes.iter().any(has_options) {
         return Some(member.to_token_stream());
     }
-    // A wrapper below has yet to make it a function that can be called.
+    // An attribute below ours has yet to turn this `async fn` into a plain function.
     let is_wrapper = |it: &Attribute| it.name() == "test" && !it.path.contains("prelude");
     if signature.asyncness.is_some() && member.attributes.iter().any(is_wrapper) {
         let (attributes, tokens) = (&member.attributes, &member.tokens);

@@ -199,7 +199,7 @@ impl Batch {
         let refusal = match state.phase {
             Phase::Holding { .. } => "one is open already; flush or cancel it first",
             Phase::Releasing(_) => "this is an operation of the last one, which has not ended",
-            // All of no operations have arrived.
+            // An automatic batch of no operations is over as soon as it begins.
             Phase::Passing if auto && order.is_empty() => return,
             Phase::Passing => {
                 state.held.reserve(order.len());

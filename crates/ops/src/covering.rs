@@ -257,7 +257,8 @@ fn position(row: &[usize], op: usize) -> usize {
     at
 }
 
-/// The nearest place to which `places[mover]` can move so that `places`, which do not ascend, do.
+/// `places` do not ascend. Returns the nearest place to which `places[mover]` can move so that they
+/// do, or `None` if that one move is not enough.
 fn destination(places: &[usize], mover: usize) -> Option<usize> {
     let (mut index, mut least) = (0, 0);
     while index < places.len() {

@@ -19,7 +19,7 @@ const REMEMBERED: usize = 100_000;
 pub enum Answer {
     /// It passed.
     Passed,
-    /// With what the test said.
+    /// It failed with this message.
     Failed(String),
     /// The test skipped itself or the run was interrupted: nothing more may be run.
     Stop,

@@ -18,8 +18,8 @@ pub(crate) struct RandomOrders {
     dice: Dice,
     sampler: Sampler,
     seen: HashSet<Order>,
-    /// Stays twice as far along as `seen` is long. While it can, most orders are unseen, and that
-    /// is known without a count.
+    /// Skips two valid orders for each order in `seen`. Until it runs out, at least half of all
+    /// orders are unseen, so nothing has to count them.
     scout: Lexicographic,
     left: Option<Vec<Order>>,
 }

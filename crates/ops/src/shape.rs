@@ -101,7 +101,8 @@ impl Shape {
         Order(order)
     }
 
-    /// Of `count` orders that go on with an operation of this shape, how many go on with which.
+    /// `count` orders continue with some operation of this shape. For each operation that may come
+    /// next, this adds to `starts` how many of those orders continue with it.
     fn share_out(&self, count: &Big, starts: &mut Vec<(usize, Big)>) {
         match &self.parts {
             Parts::One(op) => starts.push((*op, count.clone())),

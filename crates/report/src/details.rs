@@ -18,7 +18,7 @@ pub(super) struct Details {
 }
 
 impl Details {
-    /// Deals with all of an event but a result's own line.
+    /// Writes what the formats for people share. The caller writes each result's own line.
     pub(super) fn write(&mut self, event: &Event, run: &Run<'_>, sink: &mut dyn Sink) {
         let out = sink.text();
         match event {

@@ -14,7 +14,7 @@ pub(super) struct Junit {
     /// What the binary is called.
     name: String,
     pub(super) start: SystemTime,
-    /// The results of each class, in the order in which the classes got their first.
+    /// The results of each class. The classes are in the order of their first results.
     suites: Vec<(Option<usize>, Vec<TestResult>)>,
     /// The index in `suites` of the free tests, and then that of each of the catalogue's groups.
     places: Vec<Option<usize>>,
@@ -27,7 +27,8 @@ impl Formatter for Junit {
             Event::TestsEnded(summary) | Event::Finished(summary) => summary,
             _ => return,
         };
-        // Without these, what did get a result could read as a green run.
+        // Without these failures, the report of an unfinished run could look green. They are removed
+        // again below, since a final report may follow.
         let mut unfinished = Vec::new();
         if let Event::TestsEnded(_) = event {
             let why = "the teardown of the fixtures had not ended when this report was written";

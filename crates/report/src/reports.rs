@@ -151,7 +151,7 @@ impl<'a> Reports<'a> {
             Event::SeedRead(seed) => self.run.seed = Some(seed.clone()),
             _ => {}
         }
-        // Files come first, so that the last line on the console can own up to a lost one.
+        // Files come first, so that the last line on the console can say FAILED if one is not saved.
         self.write_files(&event);
         if let Event::Finished(Summary { lost_report, .. }) = &mut event {
             *lost_report |= !self.is_sound;
@@ -163,7 +163,7 @@ impl<'a> Reports<'a> {
         if self.run.options.format.is_for_machines() {
             self.say_aside(&event);
             if let Event::TestsEnded(_) = event {
-                // A stream cannot take back what it has said.
+                // A file can be replaced by the final report later, but standard output cannot.
                 return;
             }
         }
@@ -199,7 +199,7 @@ impl<'a> Reports<'a> {
             }
             formatter.write(event, &self.run, file);
             match event {
-                // If this cannot be saved, the last one says so.
+                // If the file cannot be saved, the save at the end of the run reports the error.
                 Event::TestsEnded(_) => drop(file.save()),
                 Event::Finished(_) => {
                     if let Err(error) = file.save() {

@@ -34,7 +34,7 @@ pub struct Try {
     pub status: Status,
     /// When it began, counted from the start of the run.
     pub start: Duration,
-    /// How long it took. Its end is its start and this.
+    /// How long it took. It ended at `start + duration`.
     pub duration: Duration,
     /// The slot in which it ran, unless it was never given to a worker that tests.
     pub slot: Option<usize>,
@@ -52,7 +52,7 @@ pub struct Try {
     pub attachments: Vec<Attachment>,
 }
 
-/// Why a test is skipped that is not to make the run red.
+/// Why a failure is reported as a skip, which leaves the run green.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Expected {
     /// It has failed, as it must.
@@ -139,7 +139,7 @@ pub trait Ids {
 }
 
 impl Subject {
-    /// Returns its id. What is no test has its name in brackets, which no test's id has.
+    /// Returns the subject's id. Any subject but a test has a name in brackets, such as `[setup]`.
     pub fn id(self, ids: &dyn Ids) -> String {
         match self {
             Self::Test(position) => ids.test_id(position).to_owned(),

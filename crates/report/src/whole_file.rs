@@ -32,7 +32,7 @@ impl WholeFile {
     /// Given a share, it removes nothing, and saving replaces only this binary's part of the file.
     pub(crate) fn shared(path: PathBuf, share: Option<JunitShare>) -> Self {
         if share.is_some() && path.is_symlink() && !path.exists() {
-            // A link that leads nowhere could only be added to.
+            // Create the link's target. A dangling link could only be appended to, never replaced.
             let _ = File::create(&path);
         }
         // A link is followed, so that it is still there afterwards.

@@ -1,6 +1,6 @@
 //! Writes XML that every reader takes, whatever the tests printed.
 //!
-//! It is a few lines here, and two seconds of every cold build as a crate.
+//! A crate for this would add two seconds to every cold build.
 
 use std::borrow::Cow;
 use std::fmt::Write;

@@ -58,7 +58,8 @@ struct Chain<'a> {
 }
 
 impl Chain<'_> {
-    /// A test to go on from. Those near the last come first, as a class that is left is lost.
+    /// Returns a test to go on from. Tests in the classes of the last test come first, because an
+    /// order cannot return to a class that it has left.
     fn next_start(&mut self, turn: usize) -> Option<usize> {
         let outline = self.outline;
         let path = self
@@ -82,7 +83,7 @@ impl Chain<'_> {
         None
     }
 
-    /// Runs `first`, unless it is the last test already, and then a follower, which it gives.
+    /// Adds `first`, unless it is the last test already, and then a follower. Returns the follower.
     fn add_pair(&mut self, first: usize) -> Option<usize> {
         let (len, wanted) = (self.order.len(), self.missed[first].len());
         for index in (wanted.saturating_sub(LOOKAHEAD)..wanted).rev() {

@@ -68,10 +68,10 @@ struct Driver<'a, 'b> {
 impl Driver<'_, '_> {
     fn run(&mut self) -> Result<(), Interrupted> {
         while self.rounds.advance(&mut self.recorder)? {
-            // These sit out the later rounds, unless explaining them shows that they can pass.
+            // Tests that only crash sit out the later rounds, unless explaining shows that they can pass.
             self.explain_all(TestEvidence::only_crashes)?;
         }
-        // Those that never passed wait, since the trials of the others may yet see them pass.
+        // Tests that never passed come last, since they may yet pass in another victim's trials.
         self.explain_all(|past| past.pass.is_some())?;
         self.explain_all(|_| true)
     }

@@ -66,10 +66,11 @@ impl TestEvidence {
 /// How the rounds bear on a claim that an answer needs certain tests to run first.
 #[derive(PartialEq, Eq)]
 pub(super) enum Support {
-    /// It also came without them: there is a second cause, or it is chance.
+    /// The answer also came without those tests: there is a second cause, or it is chance.
     Contradicted,
+    /// No round contradicts the claim, but chance could explain the rounds too.
     Weak,
-    /// A test that had this answer as often, but by chance, would have had it without them too.
+    /// Chance is ruled out: it would also have given the answer in some round without those tests.
     Strong,
 }
 

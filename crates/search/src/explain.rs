@@ -89,7 +89,8 @@ fn name_culprits(
     Ok(culprits)
 }
 
-/// Why one order gave both answers.
+/// Decides why the victim both passed and failed in one order: by chance, or because of state
+/// that outlives a process.
 fn chance_or_lasting(probe: &mut VictimProbe) -> Result<Diagnosis, EarlyEnd> {
     loop {
         let past = probe.past();

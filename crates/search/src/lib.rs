@@ -3,9 +3,14 @@
 //! Only `procession`'s own crates use this crate. It promises nothing: any release may change any
 //! part of it.
 //!
-//! Tests are numbers, `0..n` in the order at hand. *Rounds* run the suite in many orders to make
-//! failures show; then each test that failed is the *victim* of shorter trials that look for the
-//! cause.
+//! Tests are the numbers `0..n`, in the *order at hand*: the order that a plain run would have. A
+//! *trial* runs some tests in a fresh process. *Rounds* are trials of the suite in many orders, to
+//! make failures show. Each test that failed is then the *victim* of shorter trials that look for
+//! the cause.
+//!
+//! A *polluter* makes a later test fail, a *cleaner* undoes what a polluter did, and a later test
+//! needs a *setter* in order to pass. A test's *answer* is whether it passed or failed. A *pair* is
+//! two tests of which the second may run straight after the first.
 //!
 //! The caller describes its suite as a [`Group`], implements [`Trials`] to run orders, and calls
 //! [`check`] or [`bisect`].

@@ -90,7 +90,7 @@ pub enum Diagnosis {
 }
 
 impl Diagnosis {
-    /// Whether a victim of state outside the process may get it, if nothing resets that state.
+    /// Returns whether the cause may be state outside the process that nothing resets.
     pub fn may_lie_outside(&self) -> bool {
         matches!(
             self,

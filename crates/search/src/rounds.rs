@@ -1,4 +1,4 @@
-//! Runs the rounds in batches, and takes their results one at a time, as if they had run so.
+//! Runs the rounds in batches, and takes in their results as if the rounds had run one by one.
 
 use std::collections::VecDeque;
 
@@ -112,7 +112,7 @@ impl<'a> Rounds<'a> {
             if crashes > RESTARTS {
                 order = root.only(&order, &order[reached..]);
             }
-            // What a test does for the first time may be another trial's doing, so it runs again.
+            // A test's new answer may be due to an overlapping trial, so the round then runs again alone.
             let observed = match round.overlapped.take() {
                 Some((trial, observed))
                     if trial.order == order && !recorder.evidence.is_news(&order, &observed) =>

@@ -5,7 +5,8 @@ use super::evidence::PassOrFail;
 use super::probe::{EarlyEnd, VictimProbe};
 use super::{Culprit, LeftOut, RoutineInfo, Trial};
 
-/// What it is about `test` that makes `order` give `answer`, which it does not without the test.
+/// `order` gives `answer` only if `test` is in it. Returns whether the test's body is to blame, or
+/// which routine around it.
 pub(super) fn blame(
     probe: &mut VictimProbe,
     order: &[usize],

@@ -88,7 +88,8 @@ impl Reducer<'_, '_, '_> {
         Ok(sequence[self.fewest(&others, &sequence)? - 1])
     }
 
-    /// How many of `tests` it takes besides `kept`, given that none are too few and all enough.
+    /// Returns how many of the first `tests` must run beside `kept` to give the answer. The caller
+    /// knows that `kept` alone is not enough, and that `kept` with all of `tests` is.
     fn fewest(&mut self, kept: &[usize], tests: &[usize]) -> Result<usize, EarlyEnd> {
         let (mut too_few, mut enough) = (0, tests.len());
         while enough - too_few > 1 {

@@ -185,7 +185,8 @@ fn share(fixture: &Type, method: &ParsedFunction) -> Option<TokenStream> {
     })
 }
 
-/// What `Shared` derefs to. After an error in the method's type it is `String`, which adds no more.
+/// Returns the type that `Shared` derefs to. If the method's own type was refused, `String` stands
+/// in for it, so that no second error follows.
 fn shared_type(method: &ParsedFunction) -> Option<TokenStream> {
     Some(match method.shares()? {
         (ty, _) if unshareable(ty).is_some() => quote!(::procession::private::Owned<str>),

@@ -1,4 +1,5 @@
-//! What a function asks for, as constants. They are where the compiler checks that it may.
+//! The fixtures and classes that a function asks for, as constants. When the compiler evaluates
+//! those constants, it checks that the function may have what it asks for.
 
 use proc_macro2::{Span, TokenStream};
 use quote::{quote, quote_spanned};

@@ -8,7 +8,7 @@ use syn::{Expr, Token};
 
 use crate::errors::{Errors, hint};
 
-/// Each option, as it is written.
+/// The options of both classes and tests. Each entry of these lists is an example of its option.
 const SHARED: &[&str] = &[
     "name = \"…\"",
     "order = 1",
@@ -25,7 +25,7 @@ const SHARED: &[&str] = &[
     "requires = cfg!(unix)",
     "requires_env = \"DATABASE_URL\"",
 ];
-/// What holds for a whole top-level class, so that a test has it only outside any class.
+/// The options that apply to a whole top-level class. A free test may have them too.
 const WHOLE: &[&str] = &[
     "lock = \"db\"",
     "read_lock = \"db\"",
@@ -299,7 +299,7 @@ fn types(input: ParseStream<'_>, usage: &str) -> syn::Result<Vec<syn::Type>> {
     }
 }
 
-/// The word in the case of a variant's name.
+/// Checks that `value` is a known word, and spells it as a variant: `per_class` as `PerClass`.
 fn one_of(what: &str, known: &[&str], value: &TokenStream) -> syn::Result<Ident> {
     let word = value.to_string();
     if !known.contains(&&*word) {

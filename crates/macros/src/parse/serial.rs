@@ -1,11 +1,11 @@
-//! `serial_test`'s attributes, as locks. Its own mutexes end at the edge of a worker.
+//! `serial_test`'s attributes, as locks. That crate's own mutexes work only within one process.
 
 use proc_macro2::TokenTree;
 use quote::quote;
 
 use super::{Attribute, ParsedOptions, is_sign};
 
-/// The functions that its attributes expand to, and whether each only reads.
+/// The functions that those attributes expand to, and whether each stands for a read lock.
 const CALLS: [(&str, bool); 4] = [
     ("local_serial_core", false),
     ("local_async_serial_core", false),
@@ -35,6 +35,7 @@ pub(crate) fn add_from_attributes(attributes: &[Attribute], options: &mut Parsed
     }
 }
 
+/// Returns whether the body may call one of [`CALLS`], whose names all end in the same way.
 pub(crate) fn may_be_in(body: &str) -> bool {
     body.contains("l_core")
 }

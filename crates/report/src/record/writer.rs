@@ -23,7 +23,7 @@ pub struct RecordHeader {
     pub name: String,
     /// What tells the run from others, if the binary is one of several in it.
     pub run: Option<String>,
-    /// The part of the run that it is of.
+    /// The shard that the binary runs, under `--shard`.
     pub shard: Option<Shard>,
 }
 
@@ -31,7 +31,7 @@ pub struct RecordHeader {
 pub struct RecordWriter {
     path: PathBuf,
     name: String,
-    /// It keeps the first error, after which nothing is written.
+    /// The first error replaces the file, and nothing is written after that.
     file: io::Result<File>,
     text: String,
     copies_attachments: bool,
