@@ -82,6 +82,8 @@ fn workers_load_the_binary_if_a_static_constructor_leaves_what_forks_would_lack_
         ("CONSTRUCTOR", "thread"),
         ("CONSTRUCTOR", "seeds"),
         ("CONSTRUCTOR", "file"),
+        ("CONSTRUCTOR", "exit-handler"),
+        ("CONSTRUCTOR", "no-children"),
         ("CONSTRUCTOR", "c-file"),
         ("LLVM_PROFILE_FILE", "%p.profraw"),
     ] {
@@ -89,6 +91,14 @@ fn workers_load_the_binary_if_a_static_constructor_leaves_what_forks_would_lack_
         assert!(loads(&output) > 6, "{value}");
         assert!(has_seeds_of_its_own_everywhere(&output), "{value}");
     }
+}
+
+#[test]
+fn a_destructor_undoes_only_what_its_own_process_has_done() {
+    fixture!("destructed", "--isolate process --test-threads 1")
+        .run()
+        .exits(0)
+        .says("3 passed");
 }
 
 #[test]

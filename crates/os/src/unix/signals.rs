@@ -182,9 +182,13 @@ fn action(signal: c_int) -> libc::sigaction {
     }
 }
 
+pub(super) fn ignores_children() -> bool {
+    action(libc::SIGCHLD).sa_sigaction == libc::SIG_IGN
+}
+
 /// A process that was started with SIGCHLD ignored could not learn how its children ended.
 pub(super) fn keep_statuses_of_children() {
-    if action(libc::SIGCHLD).sa_sigaction == libc::SIG_IGN {
+    if ignores_children() {
         // SAFETY: `signal` touches no memory.
         unsafe { libc::signal(libc::SIGCHLD, libc::SIG_DFL) };
     }

@@ -1,10 +1,12 @@
 //! Whether copies of this process would be as good as new processes.
 
+use std::ffi::{c_int, c_void};
 use std::fs;
 use std::os::unix::fs::MetadataExt;
 use std::os::unix::process::parent_id;
 
 use crate::unix::family::has_ended;
+use crate::unix::signals::ignores_children;
 use crate::unix::watchers::{is_traced, runner};
 
 pub(super) fn can_be_copied() -> bool {
@@ -12,6 +14,11 @@ pub(super) fn can_be_copied() -> bool {
     has_one_thread()
         && has_ended(libc::P_ALL, 0).is_none()
         && !has_opened_files()
+// Each fork would undo what a static constructor has done once, for all of them.
+&& !has_destructors()
+&& !has_exit_handlers()
+// The supervisor has to change that, and its forks would inherit the change.
+&& !ignores_children()
         // Coverage puts the process's id into this name at start-up, so all forks would write one file.
         && std::env::var_os("LLVM_PROFILE_FILE").is_none()
         && !is_traced()
@@ -31,10 +38,48 @@ fn has_opened_files() -> bool {
     };
     let names = entries.filter_map(|entry| entry.ok()?.file_name().to_str()?.parse().ok());
     // The listing has a descriptor of its own, which is closed by the time that they are looked at.
-    let numbers: Vec<libc::c_int> = names.filter(|&it| it > libc::STDERR_FILENO).collect();
+    let numbers: Vec<c_int> = names.filter(|&it| it > libc::STDERR_FILENO).collect();
     numbers.into_iter().any(|number| {
         let own = fs::read_link(format!("/proc/self/fd/{number}")).ok();
         let of_parent = fs::read_link(format!("/proc/{}/fd/{number}", parent_id())).ok();
         own.is_some() && own != of_parent
     })
+}
+
+/// Returns whether the binary lists a function to be called at its exit, beside the C runtime's own.
+fn has_destructors() -> bool {
+    unsafe extern "C" {
+        static __fini_array_start: [usize; 0];
+        static __fini_array_end: [usize; 0];
+    }
+    let bytes = (&raw const __fini_array_end).addr() - (&raw const __fini_array_start).addr();
+    bytes > size_of::<usize>()
+}
+
+/// Returns whether a static constructor has called `atexit`, as the `ctor` crate's `#[dtor]` does.
+///
+/// glibc does not tell. But it has room for 32 handlers before it allocates more, and takes one of
+/// those itself. So 31 more make the heap grow only if somebody else has registered any.
+fn has_exit_handlers() -> bool {
+    unsafe extern "C" {
+        fn __cxa_atexit(
+            handler: extern "C" fn(*mut c_void),
+            data: *mut c_void,
+            owner: *const u8,
+        ) -> c_int;
+        fn __cxa_finalize(owner: *const u8);
+    }
+    extern "C" fn do_nothing(_: *mut c_void) {}
+    static OWNER: u8 = 0;
+
+    // SAFETY: The handler does nothing, and the last call removes just the handlers of this owner.
+    unsafe {
+        let in_use = libc::mallinfo().uordblks;
+        for _ in 0..31 {
+            __cxa_atexit(do_nothing, std::ptr::null_mut(), &OWNER);
+        }
+        let has_grown = libc::mallinfo().uordblks != in_use;
+        __cxa_finalize(&OWNER);
+        has_grown
+    }
 }

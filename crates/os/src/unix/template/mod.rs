@@ -111,7 +111,6 @@ impl Spawner {
 impl Template {
     /// Forks this process. It returns `None` in each worker that the new template forks.
     fn fork() -> io::Result<Option<Self>> {
-        signals::keep_statuses_of_children();
         let (socket, theirs) = UnixStream::pair()?;
         // SAFETY: This process has one thread, so its copy may go on to do anything.
         match unsafe { libc::fork() } {
