@@ -10,10 +10,6 @@ use crate::os::{self, Exit, Streams};
 use crate::protocol::{Command, Notice, Provision};
 use crate::verdict::NotRun;
 
-/// How long the notices of quick tests may gather before they are read. Waking up for each of them
-/// made a run of a moved suite a third slower.
-const REST: Duration = Duration::from_micros(500);
-
 /// The worker that has planned, if it is free, and whether it has run any of the user's code.
 pub(super) type Spare<'a> = (&'a mut Option<Link>, bool);
 
@@ -26,8 +22,6 @@ struct Pool<'a> {
     keeper: Option<&'a mut Keeper>,
     /// The keeper has ended, and taken the `run` fixtures with it.
     are_fixtures_lost: bool,
-    /// The workers are getting through their tests, and none is waiting for the supervisor.
-    may_rest: bool,
 }
 
 /// Runs the session's plan to its end, and reads the keeper meanwhile.
@@ -46,7 +40,6 @@ pub(super) fn run<'a>(
         spare,
         keeper,
         are_fixtures_lost: false,
-        may_rest: false,
     };
     let (mut heard_until, mut redrawn) = (session.now(), Duration::ZERO);
     loop {
@@ -133,10 +126,7 @@ impl Pool<'_> {
     fn wait(&mut self, patience: Duration) {
         let mut links: Vec<&mut Link> = self.links.iter_mut().flatten().collect();
         links.iter_mut().for_each(|link| link.proceed());
-        // What fixtures print goes to the tests that are running, so then their notices cannot wait.
-        if self.may_rest && self.keeper.as_ref().is_none_or(|it| it.is_empty()) {
-            std::thread::sleep(REST.min(patience));
-        }
+
         links.extend(self.keeper.as_mut().and_then(|keeper| keeper.link()));
         Link::wait(&mut links, patience);
     }
@@ -145,7 +135,7 @@ impl Pool<'_> {
     fn listen(&mut self, since: Duration, session: &mut Session<'_>) {
         let listen = |link: &mut Option<Link>| link.as_mut()?.listen(since);
         let stalls: Vec<_> = self.links.iter_mut().map(listen).collect();
-        self.may_rest = self.options.streams == Streams::Captured && self.are_all_busy();
+
         // The keeper is read last and passed on first. So what a server printed before a test ended
         // is there when that end is dealt with.
         let keepers_stall = self.listen_to_keeper(session);
@@ -165,22 +155,6 @@ impl Pool<'_> {
                 link.send(&withdrawal(&self.starter.provisions));
             }
         }
-    }
-
-    /// Returns whether some worker has just finished a test, and each that has spoken has begun a call.
-    fn are_all_busy(&self) -> bool {
-        let mut has_finished = false;
-        for link in self.links.iter().flatten() {
-            match link.heard.back() {
-                None => {}
-                Some(Heard::Notice(Notice::Entered(_))) => {
-                    has_finished |= (link.heard.iter())
-                        .any(|it| matches!(it, Heard::Notice(Notice::Finished(_))));
-                }
-                Some(_) => return false,
-            }
-        }
-        has_finished
     }
 
     fn listen_to_keeper(&mut self, session: &mut Session<'_>) -> Option<Duration> {
