@@ -2,8 +2,8 @@
 
 /// Returns the indices of all texts that occur more than once, and of a few others, in ascending order.
 ///
-/// In a debug build, a hash map of 10,000 ids took three quarters of the time of a run of one moved
-/// test. A map of only these takes none to speak of.
+/// Only these need go into a hash map. In a debug build, a map of all 10,000 names of a moved suite
+/// doubles the time of a run of one of its tests.
 pub fn suspects(texts: &[&str]) -> Vec<usize> {
     let mut counts = vec![0_u8; 16 * texts.len()];
     let sums: Vec<usize> = texts.iter().map(|it| checksum(it) % counts.len()).collect();

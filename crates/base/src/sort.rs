@@ -1,7 +1,7 @@
 //! The stable sort of `std`, compiled once for all the crates of the harness.
 //!
-//! Each call of `slice::sort_by` compiles a sort of its own. The harness had 35 of those, which were
-//! a tenth of all the code that its crates generate in each user's cold build.
+//! Each call of `slice::sort_by` compiles a sort of its own. The harness sorts in some 35 places, and
+//! so many sorts would be about a tenth of all the code that it generates in each user's cold build.
 
 use std::cmp::Ordering;
 

@@ -35,18 +35,6 @@ pub fn receive<T: Wire>(channel: &mut dyn Read) -> Option<T> {
     T::get(&mut &*bytes)
 }
 
-/// Does what `Wire::get(bytes)?` does. In a debug build each `?` is a call of a generic function, and
-/// those took a tenth of the supervisor's time for a quick test.
-#[macro_export]
-macro_rules! wire_get {
-    ($bytes:ident) => {
-        match $crate::wire::Wire::get($bytes) {
-            Some(value) => value,
-            None => return None,
-        }
-    };
-}
-
 impl Wire for u8 {
     fn put(&self, out: &mut Vec<u8>) {
         out.push(*self);
@@ -76,7 +64,7 @@ impl Wire for u64 {
         let (mut value, mut shift) = (0, 0);
         while let ([byte, rest @ ..], ..Self::BITS) = (*bytes, shift) {
             *bytes = rest;
-            value |= ((*byte & 0x7f) as Self) << shift;
+            value |= Self::from(*byte & 0x7f) << shift;
             if *byte < 0x80 {
                 return Some(value);
             }
@@ -94,8 +82,7 @@ macro_rules! as_u64 {
             }
 
             fn get(bytes: &mut &[u8]) -> Option<Self> {
-                let value: u64 = wire_get!(bytes);
-                Some(value as Self)
+                Some(u64::get(bytes)? as Self)
             }
         }
     )*};
@@ -108,8 +95,7 @@ impl Wire for bool {
     }
 
     fn get(bytes: &mut &[u8]) -> Option<Self> {
-        let byte: u8 = wire_get!(bytes);
-        Some(byte != 0)
+        Some(u8::get(bytes)? != 0)
     }
 }
 
@@ -175,7 +161,7 @@ impl<A: Wire, B: Wire> Wire for (A, B) {
     }
 
     fn get(bytes: &mut &[u8]) -> Option<Self> {
-        Some((wire_get!(bytes), wire_get!(bytes)))
+        Some((A::get(bytes)?, B::get(bytes)?))
     }
 }
 
@@ -191,10 +177,9 @@ impl<T: Wire> Wire for Option<T> {
     }
 
     fn get(bytes: &mut &[u8]) -> Option<Self> {
-        match u8::get(bytes) {
-            None => None,
-            Some(0) => Some(None),
-            Some(_) => Some(Some(wire_get!(bytes))),
+        match u8::get(bytes)? {
+            0 => Some(None),
+            _ => T::get(bytes).map(Some),
         }
     }
 }
@@ -228,7 +213,7 @@ impl<T: Wire> Wire for Vec<T> {
         let count = usize::get(bytes).filter(|&count| count <= bytes.len())?;
         let mut values = Vec::with_capacity(count);
         for _ in 0..count {
-            values.push(wire_get!(bytes));
+            values.push(T::get(bytes)?);
         }
         Some(values)
     }
@@ -240,7 +225,7 @@ impl<T: Wire> Wire for Box<T> {
     }
 
     fn get(bytes: &mut &[u8]) -> Option<Self> {
-        Some(Box::new(wire_get!(bytes)))
+        T::get(bytes).map(Box::new)
     }
 }
 
@@ -254,7 +239,7 @@ macro_rules! wire_structs {
             }
 
             fn get(bytes: &mut &[u8]) -> Option<Self> {
-                Some(Self { $($field: $crate::wire_get!(bytes)),* })
+                Some(Self { $($field: $crate::wire::Wire::get(bytes)?),* })
             }
         }
     )*};
@@ -276,10 +261,10 @@ macro_rules! wire_enums {
             }
 
             fn get(bytes: &mut &[u8]) -> Option<Self> {
-                match <u8 as $crate::wire::Wire>::get(bytes) {
-                    $(Some($tag) => {
-                        $(let $value = $crate::wire_get!(bytes);)?
-                        $($(let $field = $crate::wire_get!(bytes);)*)?
+                match <u8 as $crate::wire::Wire>::get(bytes)? {
+                    $($tag => {
+                        $(let $value = $crate::wire::Wire::get(bytes)?;)?
+                        $($(let $field = $crate::wire::Wire::get(bytes)?;)*)?
                         Some(Self::$variant $(($value))? $({ $($field),* })?)
                     })*
                     _ => None,

@@ -6,7 +6,7 @@ use super::{
 };
 use crate::api::Flavor;
 use crate::base::wire::Wire;
-use crate::base::{wire_enums, wire_get, wire_structs};
+use crate::base::{wire_enums, wire_structs};
 use crate::choice::{DefaultOrderer, Ignored, Ordering, Selection, TagFilter};
 use crate::order;
 use crate::plan::{Arrangement, HistoryEffect, Joining, ListShape, OrderFile, SiblingOrder, Task};
@@ -85,11 +85,11 @@ impl Wire for TaskResult {
     }
 
     fn get(bytes: &mut &[u8]) -> Option<Self> {
-        let mut result = Self::new(wire_get!(bytes), wire_get!(bytes));
-        result.duration = wire_get!(bytes);
-        result.remark = wire_get!(bytes);
-        result.failing_order = wire_get!(bytes);
-        result.is_collateral = wire_get!(bytes);
+        let mut result = Self::new(Wire::get(bytes)?, Wire::get(bytes)?);
+        result.duration = Wire::get(bytes)?;
+        result.remark = Wire::get(bytes)?;
+        result.failing_order = Wire::get(bytes)?;
+        result.is_collateral = Wire::get(bytes)?;
         Some(result)
     }
 }
@@ -105,7 +105,7 @@ impl Wire for DefaultOrderer {
         let name = Option::<String>::get(bytes)?;
         Some(Self {
             named: name.map(|name| order::find(&name)).transpose().ok()?,
-            is_explicit: wire_get!(bytes),
+            is_explicit: Wire::get(bytes)?,
         })
     }
 }
