@@ -32,6 +32,16 @@ const CRATES: &[Published] = &[
     Published { name: "app_dirs2", version: "2.5.5", style: "test-case", unneeded: &[], filters: &[] },
     Published { name: "similar", version: "2.7.0", style: "insta", unneeded: &["console"], filters: &[] },
     Published { name: "base64", version: "0.22.1", style: "rstest, rstest_reuse", unneeded: &["criterion", "clap"], filters: &["malleability", "rfc_", "pad_mode", "alphabet"] },
+    Published { name: "indicatif", version: "0.17.8", style: "has an order fault", unneeded: &[], filters: &[] },
+    Published { name: "fern", version: "0.4.1", style: "has an order fault", unneeded: &[], filters: &[] },
+];
+
+/// The crates whose tests are known to depend on each other, each with what the search must find. Such a
+/// fault may also make a verdict differ, since libtest runs all tests in one process.
+#[rustfmt::skip]
+const ORDER_FAULTS: [(&str, &str); 2] = [
+    ("indicatif", "style::tests::wide_element_style needs style::tests::test_expand_template_flags"),
+    ("fern", "test2_line_seps fails after test1_basic_usage"),
 ];
 
 /// So that one slow crate does not hold up the table.
@@ -93,8 +103,12 @@ pub fn main(wanted: &[OsString]) -> ExitCode {
                 println!(
                     "| {name} {version} | {style} | {tests} | {differences} | {times} | {findings} |"
                 );
-                agrees &= differences == 0;
-                [it.differences, it.findings].concat()
+                let fault = ORDER_FAULTS.iter().find(|fault| fault.0 == *name);
+                let missed = fault
+                    .filter(|fault| !it.findings.iter().any(|report| report.contains(fault.1)));
+                agrees &= missed.is_none() && (differences == 0 || fault.is_some());
+                let missed = Vec::from_iter(missed.map(|fault| format!("not found: {}", fault.1)));
+                [it.differences, it.findings, missed].concat()
             }
             Err(error) => {
                 agrees = false;
