@@ -126,7 +126,6 @@ impl Pool<'_> {
     fn wait(&mut self, patience: Duration) {
         let mut links: Vec<&mut Link> = self.links.iter_mut().flatten().collect();
         links.iter_mut().for_each(|link| link.proceed());
-
         links.extend(self.keeper.as_mut().and_then(|keeper| keeper.link()));
         Link::wait(&mut links, patience);
     }
@@ -135,7 +134,6 @@ impl Pool<'_> {
     fn listen(&mut self, since: Duration, session: &mut Session<'_>) {
         let listen = |link: &mut Option<Link>| link.as_mut()?.listen(since);
         let stalls: Vec<_> = self.links.iter_mut().map(listen).collect();
-
         // The keeper is read last and passed on first. So what a server printed before a test ended
         // is there when that end is dealt with.
         let keepers_stall = self.listen_to_keeper(session);

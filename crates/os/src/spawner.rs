@@ -5,7 +5,6 @@ use std::io;
 use crate::{Inheritance, Process, Streams};
 
 /// Starts workers. Here each of them loads the binary.
-
 #[non_exhaustive]
 pub struct Spawner {}
 
