@@ -139,6 +139,7 @@ impl Running {
         File::create(self.path(name)).unwrap();
     }
 
+    #[cfg(target_os = "linux")]
     pub fn id(&self) -> u32 {
         self.child.id()
     }
