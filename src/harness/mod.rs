@@ -72,8 +72,8 @@ fn lead(binary: Binary, suite: Result<&'static Suite, Refusal>, spawner: Spawner
         spawner,
         Box::new(|supervisor| {
             let code = match settings.holder() {
-                Some(request) => hold(request, suite, &settings, supervisor, (out, record)),
-                None => conduct(suite, &settings, supervisor, (out, record)),
+                Some(request) => hold(request, &settings, supervisor, (out, record)),
+                None => conduct(&settings, supervisor, (out, record)),
             };
             code.unwrap_or_else(|why| refused(binary, hub, Some(why)))
         }),
@@ -104,26 +104,28 @@ fn refused_settings(binary: Binary, why: Option<Refusal>) -> u8 {
 /// Holds fixtures for the other binaries of a run. Its record is that of a run without tests.
 fn hold(
     request: (&Hub, usize),
-    suite: &'static Suite,
     settings: &Settings,
     supervisor: &mut Supervisor<'_>,
     (out, record): (Out, Option<RecordWriter>),
 ) -> Result<u8, Refusal> {
-    let plan = Plan::new(suite, Arrangement::default(), Defaults::default())?;
+    let plan = Plan::new(
+        supervisor.suite,
+        Arrangement::default(),
+        Defaults::default(),
+    )?;
     let catalogue = Catalogue {
         denies_empty: false,
         ..publish::catalogue(&plan, settings)
     };
     let mut publisher = Publisher::new((&plan, &catalogue), settings, None, 1, out);
     publisher.set_record(record);
-    let mut summary = supervisor.hold(suite, request, &mut publisher)?;
+    let mut summary = supervisor.hold(request, &mut publisher)?;
     summary.lost_report = !publisher.is_sound();
     Ok(summary.exit_code())
 }
 
 /// Plans, and then does what was asked for with the plan.
 fn conduct(
-    suite: &'static Suite,
     settings: &Settings,
     supervisor: &mut Supervisor<'_>,
     (out, record): (Out, Option<RecordWriter>),
@@ -148,8 +150,8 @@ fn conduct(
         History::new((request.history.as_ref()).map(|(folder, name)| Store::new(folder, name)));
     // A run without filters will need the sources, and can read them while the worker plans.
     supervisor.ask_for_plan(request);
-    let sources =
-        (settings.selection.filters.is_empty()).then(|| review::read(&settings.launch, suite));
+    let sources = (settings.selection.filters.is_empty())
+        .then(|| review::read(&settings.launch, supervisor.suite));
     let Some((suite, mut arrangement)) = supervisor.wait_for_plan()? else {
         return Ok(exit::code(false, os::interrupts().map(|(first, _)| first)));
     };

@@ -21,10 +21,10 @@ impl Supervisor<'_> {
     /// that when its run is over, and so does the system if the tool dies.
     pub(crate) fn hold(
         &mut self,
-        suite: &'static Suite,
         (hub, number): (&Hub, usize),
         observer: &mut dyn Observer,
     ) -> Result<Summary, Refusal> {
+        let suite = self.suite;
         let refusal =
             |error: io::Error| Refusal::new(format!("cannot hold fixtures for the run: {error}"));
         let Some(request) = hub.request(number) else {

@@ -49,7 +49,7 @@ const TICK: Duration = Duration::from_millis(50);
 pub(crate) struct Supervisor<'a> {
     settings: &'a Settings,
     /// The suite as far as it is known before planning.
-    suite: &'static Suite,
+    pub(crate) suite: &'static Suite,
     placement: Placement,
     starter: Starter<'a>,
     /// The worker that plans, until it has another job or is dismissed.

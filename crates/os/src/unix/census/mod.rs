@@ -7,7 +7,7 @@ mod macos;
 use macos as system;
 
 #[cfg(not(target_os = "macos"))]
-mod procfs;
+pub(super) mod procfs;
 #[cfg(not(target_os = "macos"))]
 use procfs as system;
 

@@ -1,5 +1,6 @@
 //! Linux's `/proc`.
 
+use std::fmt::Display;
 use std::fs::{self, File};
 use std::io;
 use std::os::unix::fs::MetadataExt;
@@ -10,12 +11,9 @@ use super::{Listed, Origin, Tracer};
 
 pub(crate) fn processes() -> Vec<Listed> {
     let read = |entry: io::Result<fs::DirEntry>| {
-        let entry = entry.ok()?;
-        let id = entry.file_name().to_str()?.parse().ok()?;
-        let stat = fs::read(entry.path().join("stat")).ok()?;
-        // The fields follow the command's name, which may hold anything.
-        let stat = String::from_utf8_lossy(&stat);
-        let mut fields = stat.rsplit_once(')')?.1.split_whitespace();
+        let id = entry.ok()?.file_name().to_str()?.parse().ok()?;
+        let (_, fields) = stat(&id)?;
+        let mut fields = fields.split_whitespace();
         let (parent, session) = (fields.nth(1)?.parse().ok()?, fields.nth(1)?.parse().ok()?);
         Some(Listed {
             id,
@@ -26,13 +24,21 @@ pub(crate) fn processes() -> Vec<Listed> {
     fs::read_dir("/proc").map_or_else(|_| Vec::new(), |entries| entries.filter_map(read).collect())
 }
 
-pub(super) fn origin(process: u32) -> Option<Origin> {
+/// Returns the name of a process's program, and the fields that follow that name in its `stat` file.
+/// `process` is an id, or `self`.
+pub(crate) fn stat(process: &dyn Display) -> Option<(String, String)> {
     let stat = fs::read(format!("/proc/{process}/stat")).ok()?;
     let stat = String::from_utf8_lossy(&stat);
+    // The name may hold anything, even a parenthesis.
     let (program, fields) = stat.split_once('(')?.1.rsplit_once(')')?;
+    Some((program.to_owned(), fields.to_owned()))
+}
+
+pub(super) fn origin(process: u32) -> Option<Origin> {
+    let (program, fields) = stat(&process)?;
     let mut fields = fields.split_whitespace();
     Some(Origin {
-        program: program.to_owned(),
+        program,
         parent: fields.nth(1)?.parse().ok()?,
         start: fields.nth(17)?.parse().ok()?,
     })

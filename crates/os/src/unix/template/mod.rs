@@ -1,6 +1,6 @@
 //! The *template*: a process that has loaded this binary and does nothing but fork workers.
 //!
-//! A fork costs about a fifth of what loading the binary again does. The template has one thread, and
+//! A fork costs less than loading the binary again does. The template has one thread, and
 //! has run none of the user's code but its static constructors. If those have left something
 //! that forks would lack or share, there is no template, and each worker loads the binary.
 
@@ -120,7 +120,11 @@ impl Template {
                 server::serve(theirs);
                 Ok(None)
             }
-            id => Ok(Some(Self::new(id.cast_unsigned(), socket))),
+            id => Ok(Some(Self::new(
+                id.cast_unsigned(),
+                socket,
+                Inheritance::default(),
+            ))),
         }
     }
 
@@ -130,16 +134,18 @@ impl Template {
         let mut command = own_command(inheritance)?;
         command.env(WORKER, TEMPLATE).stdin(OwnedFd::from(theirs));
         command.stdout(Stdio::null()).stderr(Stdio::null());
-        let mut template = Self::new(command.spawn()?.id(), socket);
-        template.inheritance = inheritance.clone();
-        Ok(template)
+        Ok(Self::new(
+            command.spawn()?.id(),
+            socket,
+            inheritance.clone(),
+        ))
     }
 
-    fn new(id: u32, socket: UnixStream) -> Self {
+    fn new(id: u32, socket: UnixStream, inheritance: Inheritance) -> Self {
         Self {
             id,
             socket,
-            inheritance: Inheritance::default(),
+            inheritance,
             last_draw: None,
             asked: 0,
             ahead: None,

@@ -10,6 +10,8 @@ use std::sync::OnceLock;
 
 use libc::{c_ulong, c_void};
 
+use crate::unix::census::procfs;
+
 /// What the system knows about the template, and must be told again about each fork.
 pub(super) struct Original {
     /// Where glibc keeps the id of the main thread.
@@ -100,9 +102,8 @@ impl Original {
 impl MemoryMap {
     /// The end of the heap and the place of the environment are left for the caller to fill in.
     fn of_this_process() -> Option<Self> {
-        let stat = std::fs::read("/proc/self/stat").ok()?;
-        let stat = String::from_utf8_lossy(&stat);
-        let fields: Vec<&str> = stat.rsplit_once(") ")?.1.split(' ').collect();
+        let (_, fields) = procfs::stat(&"self")?;
+        let fields: Vec<&str> = fields.split_whitespace().collect();
         // `man 5 proc` counts from 1, and the first two fields end with the program's name.
         let field = |number: usize| fields.get(number - 3)?.parse().ok();
         Some(Self {
