@@ -31,7 +31,8 @@ fn path(setting: &Setting, launch: &Launch) -> Option<String> {
 /// Finds the text of a setting in a command line that may not parse, or else in its variable.
 fn given(setting: &Setting) -> Option<String> {
     let words = std::env::args_os().map(|word| word.to_string_lossy().into_owned());
-    let (mut words, mut value) = (words.skip(1), None);
+    // What follows `--` is a filter, even if it looks like a flag.
+    let (mut words, mut value) = (words.skip(1).take_while(|word| word != "--"), None);
     while let Some(word) = words.next() {
         match word
             .strip_prefix("--")

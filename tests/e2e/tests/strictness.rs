@@ -111,3 +111,10 @@ fn a_refused_run_removes_the_last_runs_report() {
             .exists()
     );
 }
+
+#[test]
+fn a_refused_run_keeps_a_file_that_only_a_filter_names() {
+    let command = fixture!("doubtful", "--order nonsense -- --junit notes.xml");
+    let output = command.file("notes.xml", "<mine/>").run().exits(2);
+    assert!(output.path("notes.xml").exists());
+}
