@@ -130,17 +130,7 @@ fn conduct(
     supervisor: &mut Supervisor<'_>,
     (out, record): (Out, Option<RecordWriter>),
 ) -> Result<u8, Refusal> {
-    if settings.running.repeat.is_some() && !settings.mode.is_listing() {
-        if settings.mode != Mode::Run {
-            refuse!(
-                "--repeat cannot be combined with an order search\n  --order-rounds says how long a search goes on"
-            );
-        } else if supervisor.is_in_process() {
-            refuse!(
-                "--repeat starts new workers for each round, but this run must stay in one process"
-            );
-        }
-    }
+    refuse_unfit_repeat(settings, supervisor)?;
     let request = request(settings)?;
     let is_trial = request
         .order_file
@@ -156,15 +146,7 @@ fn conduct(
         return Ok(exit::code(false, os::interrupts().map(|(first, _)| first)));
     };
     arrangement.uses_seed |= supervisor.seed_was_read();
-    let mut plan = match &settings.sharding {
-        Some(Sharding { shard, times }) => {
-            let dealer = Dealer::new(shard.of, times.as_deref())?;
-            let shard_of =
-                |unit: &str| dealer.shard_of(unit_key(settings.launch.qualified_name(), unit));
-            plan::shard::plan(suite, arrangement, settings.defaults(), *shard, &shard_of)?
-        }
-        None => Plan::new(suite, arrangement, settings.defaults())?,
-    };
+    let mut plan = cut_plan(suite, arrangement, settings)?;
     // In a run of `cargo procession`, other binaries may have tests.
     let is_empty = plan.tasks.len() + plan.in_other_shards == 0 && settings.hub().is_none();
     let dropped = review::apply(&mut plan, settings, sources);
@@ -184,30 +166,76 @@ fn conduct(
             plan.filtered_out
         ),
         Mode::Check | Mode::Bisect => search::run(&plan, settings, supervisor, (out, record)),
-        Mode::Run => {
-            let slots = supervisor.most_at_once();
-            // Each worker starts at once, so up to one unit for each needs no order.
-            let has_queue = slots > 1 && plan.units.len() > slots;
-            // These two show which failures are new.
-            let shows_news = settings.reporting.options.format == Format::Tree || record.is_some();
-            if history.store.is_some() && (has_queue || shows_news) {
-                past::recall(&mut plan, &history);
-            }
-            let catalogue = publish::catalogue(&plan, settings);
-            let mut publisher = Publisher::new(
-                (&plan, &catalogue),
-                settings,
-                history.store.as_ref(),
-                slots,
-                out,
+        Mode::Run => Ok(run(
+            plan,
+            &history,
+            is_trial,
+            settings,
+            supervisor,
+            (out, record),
+        )),
+    }
+}
+
+/// Runs the plan, and returns the exit code. `is_trial` says that the plan is the replay of a trial.
+fn run(
+    mut plan: Plan,
+    history: &History,
+    is_trial: bool,
+    settings: &Settings,
+    supervisor: &mut Supervisor<'_>,
+    (out, record): (Out, Option<RecordWriter>),
+) -> u8 {
+    let slots = supervisor.most_at_once();
+    // Each worker starts at once, so up to one unit for each needs no order.
+    let has_queue = slots > 1 && plan.units.len() > slots;
+    // These two show which failures are new.
+    let shows_news = settings.reporting.options.format == Format::Tree || record.is_some();
+    if history.store.is_some() && (has_queue || shows_news) {
+        past::recall(&mut plan, history);
+    }
+    let catalogue = publish::catalogue(&plan, settings);
+    let mut publisher = Publisher::new(
+        (&plan, &catalogue),
+        settings,
+        history.store.as_ref(),
+        slots,
+        out,
+    );
+    publisher.set_trial(is_trial);
+    publisher.set_record(record);
+    let mut summary = supervisor.run(&plan, is_trial, &mut publisher);
+    summary.lost_report = !publisher.is_sound();
+    summary.exit_code()
+}
+
+fn refuse_unfit_repeat(settings: &Settings, supervisor: &Supervisor<'_>) -> Result<(), Refusal> {
+    if settings.running.repeat.is_some() && !settings.mode.is_listing() {
+        if settings.mode != Mode::Run {
+            refuse!(
+                "--repeat cannot be combined with an order search\n  --order-rounds says how long a search goes on"
             );
-            publisher.set_trial(is_trial);
-            publisher.set_record(record);
-            let mut summary = supervisor.run(&plan, is_trial, &mut publisher);
-            summary.lost_report = !publisher.is_sound();
-            Ok(summary.exit_code())
+        } else if supervisor.is_in_process() {
+            refuse!(
+                "--repeat starts new workers for each round, but this run must stay in one process"
+            );
         }
     }
+    Ok(())
+}
+
+/// Makes the plan of all the arranged tests, or of those in this run's shard.
+fn cut_plan(
+    suite: &'static Suite,
+    arrangement: Arrangement,
+    settings: &Settings,
+) -> Result<Plan, Refusal> {
+    let Some(Sharding { shard, times }) = &settings.sharding else {
+        return Plan::new(suite, arrangement, settings.defaults());
+    };
+    let dealer = Dealer::new(shard.of, times.as_deref())?;
+    let shard_of = |unit: &str| dealer.shard_of(unit_key(settings.launch.qualified_name(), unit));
+    plan::shard::plan(suite, arrangement, settings.defaults(), *shard, &shard_of)
 }
 
 fn request(settings: &Settings) -> Result<PlanRequest, Refusal> {

@@ -14,6 +14,7 @@ mod locks;
 mod placement;
 mod planner;
 mod pool;
+mod provisions;
 mod repeat;
 mod reset;
 mod session;
@@ -56,8 +57,10 @@ pub(crate) struct Supervisor<'a> {
     first: Option<Link>,
     /// The user's code has run on that worker.
     is_first_used: bool,
-    /// What that worker was asked and which cases of classes it found, if `--repeat` may ask again.
-    planned: Option<(PlanRequest, Vec<ClassCases>)>,
+    /// What that worker was asked to plan, if `--repeat` may ask for the same again.
+    request: Option<PlanRequest>,
+    /// The cases of classes that it found. The plan of a later round must have the same.
+    class_cases: Vec<ClassCases>,
     /// Failures that were found before the run, and that it is to report.
     faults: Vec<TaskResult>,
 }
@@ -85,7 +88,8 @@ pub(crate) fn supervise(
             starter,
             first: Some(first),
             is_first_used: false,
-            planned: None,
+            request: None,
+            class_cases: Vec::new(),
             faults: Vec::new(),
         };
         let code = conduct(&mut supervisor);

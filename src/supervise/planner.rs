@@ -12,7 +12,7 @@ use crate::verdict::{Code, End, Subject};
 impl Supervisor<'_> {
     /// Has the first worker begin to plan.
     pub(crate) fn ask_for_plan(&mut self, request: PlanRequest) {
-        self.planned = (self.settings.running.repeat).map(|_| (request.clone(), Vec::new()));
+        self.request = self.settings.running.repeat.map(|_| request.clone());
         let first = self.first.as_mut().expect("a run is planned once");
         first.send(&Command::Plan(Box::new(request)));
     }
@@ -26,10 +26,8 @@ impl Supervisor<'_> {
         let Some(planned) = self.hear(first).transpose()? else {
             return Ok(None);
         };
-        if let Some((_, class_cases)) = &mut self.planned {
-            class_cases.clone_from(&planned.class_cases);
-        }
-        let mut lists = planned.class_cases.iter();
+        self.class_cases = planned.class_cases;
+        let mut lists = self.class_cases.iter();
         let suite = self
             .suite
             .with_cases(&mut |_, _| Ok(lists.next().cloned().unwrap_or_default()))?;
@@ -38,7 +36,7 @@ impl Supervisor<'_> {
 
     /// Has a new worker arrange the same suite with another seed, if that can be done.
     pub(super) fn plan_again(&mut self, seed: u64) -> Option<Arrangement> {
-        let mut request = self.planned.as_ref()?.0.clone();
+        let mut request = self.request.clone()?;
         (request.ordering.seed, request.is_for_later_round) = (seed, true);
         // Like the first worker that planned, this one gets nothing from the setups and fixtures, and
         // so it cannot go on to run tests.
@@ -52,7 +50,7 @@ impl Supervisor<'_> {
         let planned = answer?
             .inspect_err(|why| exit::say(format_args!("warning: with the seed {seed}, {why}")))
             .ok()?;
-        (planned.class_cases == self.planned.as_ref()?.1).then_some(planned.arrangement)
+        (planned.class_cases == self.class_cases).then_some(planned.arrangement)
     }
 
     /// Waits for this worker's plan, and keeps the worker as the first unless it ends.

@@ -8,7 +8,7 @@ use std::io::Write as _;
 use std::path::Path;
 
 use procession_os::exit;
-use procession_report::{BinaryResults, TestResult, shortened};
+use procession_report::{BinaryResults, TestResult, shortened, whereabouts};
 
 use crate::merge::Merged;
 use crate::wording::{ShownVerdict, excerpt, headline, readable};
@@ -81,11 +81,8 @@ fn section(binary: &BinaryResults, result: &TestResult) -> String {
     text += &block(&tried.status.message());
     let advice = (result.advice.iter()).map(|it| format!("{}: {}\n", it.label, it.text));
     text += &block(&advice.collect::<String>());
-    let checkpoints =
-        (tried.checkpoints.iter()).map(|it| format!("{:5.1}s  {}\n", it.at.as_secs_f64(), it.text));
-    let whereabouts = checkpoints.collect::<String>() + &tried.stacks;
     for (title, content) in [
-        ("Where it was", block(&whereabouts)),
+        ("Where it was", block(&whereabouts(tried))),
         ("Output", block(&tried.output.read())),
     ] {
         if !content.is_empty() {

@@ -34,7 +34,7 @@ pub(super) fn went_wrong(tried: &Try) -> bool {
 }
 
 /// Returns the checkpoints and then the stacks, in whole lines.
-pub(super) fn whereabouts(tried: &Try) -> String {
+pub fn whereabouts(tried: &Try) -> String {
     let mut lines = String::new();
     for Checkpoint { at, text } in &tried.checkpoints {
         let _ = writeln!(lines, "{:5.1}s  {text}", at.as_secs_f64());

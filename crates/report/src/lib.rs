@@ -32,7 +32,7 @@ mod whole_file;
 mod xml;
 
 pub use catalogue::{Catalogue, Entry, EntryKind, Name, Place, UnitSpan};
-pub use clues::{Attachment, Checkpoint};
+pub use clues::{Attachment, Checkpoint, whereabouts};
 pub use event::{CountedAs, Event, Seed, Summary, Wait, WaitCause};
 pub use findings::{Coverage, FindingReports, SearchFinding, SearchSummary, Shortfall};
 pub use merged::{BinaryResults, print_merged, write_merged_junit};

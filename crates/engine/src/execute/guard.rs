@@ -6,7 +6,7 @@ use std::sync::{Mutex, PoisonError};
 
 use super::flush::flush;
 use crate::api::{Abandoned, Runtime};
-use crate::base::unwind::{self, panic_text};
+use crate::base::unwind::{self, describe_panic, panic_text};
 use crate::base::worker;
 use crate::os;
 use crate::os::exit;
@@ -81,7 +81,7 @@ pub fn skip(reason: String) -> ! {
 
 fn note_stray(info: &PanicHookInfo<'_>) {
     let place = info.location().map(ToString::to_string);
-    let text = panicked(place, panic_text(info.payload()));
+    let text = describe_panic(place, panic_text(info.payload()));
     let mut stray = STRAY.lock().unwrap_or_else(PoisonError::into_inner);
     stray.get_or_insert(text);
 }
@@ -125,21 +125,15 @@ pub fn end_if_forked(has_failed: bool) {
 impl Unwound {
     pub(super) fn into_verdict(self, code: Code) -> Verdict {
         match self {
-            Self::Panic { message, place } => raised(code, panicked(place, message.as_deref())),
+            Self::Panic { message, place } => {
+                raised(code, describe_panic(place, message.as_deref()))
+            }
             Self::Skip(reason) => Verdict::Skipped(Skip::Asked(reason)),
             Self::Abandoned(Abandoned::Misuse(text)) => raised(code, text),
             Self::Abandoned(Abandoned::TimedOut(timeout)) => {
                 Failure::ended(code, End::TimedOut(timeout)).into()
             }
         }
-    }
-}
-
-fn panicked(place: Option<String>, message: Option<&str>) -> String {
-    let message = message.unwrap_or("Box<dyn Any>");
-    match place {
-        Some(place) => format!("panicked at {place}:\n{message}"),
-        None => format!("panicked: {message}"),
     }
 }
 

@@ -132,8 +132,7 @@ impl SuiteBuilder<'_, '_> {
         let mut cases: &[CaseRef] = &[];
         if table.def.options.cases.is_some() {
             if self.cases[index].is_none() {
-                let class = self.class(index, parent, None);
-                let runs_on_request = class.ignore.is_some() || class.tags.contains(&super::MANUAL);
+                let runs_on_request = self.class(index, parent, None).runs_on_request();
                 self.cases[index] = Some(leak((self.list_cases)(table, runs_on_request)?));
             }
             cases = self.cases[index].map_or(cases, |cases| cases);

@@ -7,6 +7,7 @@ use std::panic::{catch_unwind, set_hook, take_hook};
 use super::defs::{CaseList, CasesDef};
 use super::{Suite, Test};
 use crate::base::Refusal;
+use crate::base::unwind::panic_text;
 
 /// The limit that makes an endless iterator an error, before it takes all the memory.
 pub(crate) const MOST_CASES: usize = 1_000_000;
@@ -224,11 +225,8 @@ fn evaluate(make: CasesDef, is_quiet: bool) -> Result<EvaluatedCases, String> {
     set_hook(Box::new(|_| {}));
     let list = evaluate();
     set_hook(hook);
-    list.map_err(|payload| {
-        let text = payload.downcast_ref::<String>().map(String::as_str);
-        match text.or(payload.downcast_ref::<&str>().copied()) {
-            Some(message) => format!("{PANICKED}: {message}"),
-            None => PANICKED.to_owned(),
-        }
+    list.map_err(|payload| match panic_text(&*payload) {
+        Some(message) => format!("{PANICKED}: {message}"),
+        None => PANICKED.to_owned(),
     })
 }

@@ -2,7 +2,7 @@
 
 use super::cases::{IS_EMPTY, list};
 use super::defs::ClassDef;
-use super::{CaseRef, MANUAL, Suite, Test, place};
+use super::{CaseRef, Suite, Test, place};
 use crate::base::Refusal;
 
 /// The cases of a class. There are none if its list is empty, or if the list of an ignored or
@@ -34,8 +34,7 @@ pub(crate) fn evaluate(table: &ClassDef, runs_on_request: bool) -> Result<ClassC
 /// fails in its constructor instead.
 pub(crate) fn refuse_empty(suite: &Suite, test: Test) -> Result<(), Refusal> {
     for class in suite.path(test).iter().map(|&class| &suite.classes[class]) {
-        let runs_on_request = class.ignore.is_some() || class.tags.contains(&MANUAL);
-        if class.options().cases.is_some() && class.case.is_none() && !runs_on_request {
+        if class.options().cases.is_some() && class.case.is_none() && !class.runs_on_request() {
             let table = class.table;
             return Err(Refusal::new(format!("{} {IS_EMPTY}", table.def.name))
                 .at(place(&table.site, &table.def)));

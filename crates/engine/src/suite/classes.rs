@@ -82,7 +82,7 @@ impl Suite {
             ClassRef {
                 index,
                 table: class.table_index,
-                parent: class.path.iter().rev().nth(1).copied(),
+                parent: class.parent(),
                 case: class.case.cloned(),
             }
         };

@@ -112,6 +112,11 @@ impl Class {
         self.path.iter().rev().nth(1).copied()
     }
 
+    /// Returns whether its tests run only when they are asked for, since it is ignored or `manual`.
+    fn runs_on_request(&self) -> bool {
+        self.ignore.is_some() || self.tags.contains(&MANUAL)
+    }
+
     /// Returns the class's own tags together with those of the classes around it.
     pub fn all_tags(&'static self) -> Tags {
         Tags {

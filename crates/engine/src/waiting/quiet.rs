@@ -4,7 +4,7 @@ use std::cell::Cell;
 use std::panic::{self, AssertUnwindSafe, PanicHookInfo};
 use std::sync::Once;
 
-use crate::base::unwind::{Skip, panic_text};
+use crate::base::unwind::{Skip, describe_panic, panic_text};
 use crate::base::worker;
 
 thread_local! {
@@ -35,11 +35,7 @@ pub(super) fn catch<T>(code: impl FnOnce() -> T) -> Result<T, String> {
         if payload.is::<Skip>() {
             panic::resume_unwind(payload);
         }
-        let message = panic_text(&*payload).unwrap_or("Box<dyn Any>");
-        match place {
-            Some(place) => format!("panicked at {place}:\n{message}"),
-            None => format!("panicked: {message}"),
-        }
+        describe_panic(place, panic_text(&*payload))
     })
 }
 

@@ -1,9 +1,9 @@
 //! A search's findings and summary, as JSON events.
 
-use super::SearchSummary;
+use super::{SearchSummary, SearchVerdict};
 use crate::json_object::Object;
 
-pub(super) fn write(summary: &SearchSummary, verdict: &str, out: &mut String) {
+pub(super) fn write(summary: &SearchSummary, verdict: SearchVerdict, out: &mut String) {
     for finding in &summary.findings {
         let mut event = Object::new("order", out);
         event
@@ -18,6 +18,11 @@ pub(super) fn write(summary: &SearchSummary, verdict: &str, out: &mut String) {
         }
     }
     let coverage = &summary.coverage;
+    let verdict = match verdict {
+        SearchVerdict::Passed => "ok",
+        SearchVerdict::Failed => "failed",
+        SearchVerdict::Interrupted => "interrupted",
+    };
     Object::new("order", out)
         .text("event", verdict)
         .plain("findings", summary.findings.len())

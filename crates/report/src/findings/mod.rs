@@ -16,6 +16,14 @@ use crate::{Catalogue, Format, Out, ReportFiles, ReportOptions, WholeFile};
 use junit::SearchJunit;
 pub use summary::{Coverage, SearchFinding, SearchSummary, Shortfall};
 
+/// How a search has ended.
+#[derive(Clone, Copy)]
+enum SearchVerdict {
+    Passed,
+    Failed,
+    Interrupted,
+}
+
 /// The reports of one search.
 pub struct FindingReports<'a> {
     catalogue: &'a Catalogue,
@@ -53,9 +61,9 @@ impl<'a> FindingReports<'a> {
         let is_saved = self.write_junit(&SearchJunit::of_search(summary, self.catalogue))
             & self.write_record(summary);
         let verdict = match summary.findings.len() {
-            _ if summary.is_interrupted => "interrupted",
-            0 if is_saved => "ok",
-            _ => "failed",
+            _ if summary.is_interrupted => SearchVerdict::Interrupted,
+            0 if is_saved => SearchVerdict::Passed,
+            _ => SearchVerdict::Failed,
         };
         let out = &mut self.out.text;
         match self.options.format {

@@ -5,12 +5,12 @@ use std::time::Duration;
 
 use procession_base::phrase::counted;
 
-use super::{SearchFinding, SearchSummary, Shortfall};
+use super::{SearchFinding, SearchSummary, SearchVerdict, Shortfall};
 use crate::text::Style;
 
 pub(super) fn write(
     summary: &SearchSummary,
-    (title, verdict): (&str, &str),
+    (title, verdict): (&str, SearchVerdict),
     color: bool,
     out: &mut String,
 ) {
@@ -30,9 +30,9 @@ pub(super) fn write(
     }
     let _ = write!(out, "\n{title}: ");
     match verdict {
-        "ok" => Style::Green.paint("ok", color, out),
-        "failed" => Style::Red.paint("FAILED", color, out),
-        other => Style::Red.paint(other, color, out),
+        SearchVerdict::Passed => Style::Green.paint("ok", color, out),
+        SearchVerdict::Failed => Style::Red.paint("FAILED", color, out),
+        SearchVerdict::Interrupted => Style::Red.paint("interrupted", color, out),
     }
     let _ = writeln!(out, ". {}\n", counts(summary));
 }
