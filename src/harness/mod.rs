@@ -146,7 +146,7 @@ fn conduct(
         return Ok(exit::code(false, os::interrupts().map(|(first, _)| first)));
     };
     arrangement.uses_seed |= supervisor.seed_was_read();
-    let mut plan = cut_plan(suite, arrangement, settings)?;
+    let mut plan = make_plan(suite, arrangement, settings)?;
     // In a run of `cargo procession`, other binaries may have tests.
     let is_empty = plan.tasks.len() + plan.in_other_shards == 0 && settings.hub().is_none();
     let dropped = review::apply(&mut plan, settings, sources);
@@ -225,7 +225,7 @@ fn refuse_unfit_repeat(settings: &Settings, supervisor: &Supervisor<'_>) -> Resu
 }
 
 /// Makes the plan of all the arranged tests, or of those in this run's shard.
-fn cut_plan(
+fn make_plan(
     suite: &'static Suite,
     arrangement: Arrangement,
     settings: &Settings,

@@ -140,8 +140,8 @@ impl Keeper {
     }
 }
 
-/// Leaves with the supervisor all that the workers must be told. `inheritance` is what the keeper's
-/// own setups and fixtures have changed, and `lent_changes` is what the borrowed fixtures have.
+/// Leaves with the supervisor all that the workers must be told. `inheritance` has the changes that
+/// the keeper's own setups and fixtures have made, and `lent_changes` has those of borrowed fixtures.
 fn hand_over(
     supervisor: &mut Supervisor<'_>,
     mut provisions: Vec<Provision>,

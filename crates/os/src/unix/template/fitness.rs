@@ -25,8 +25,8 @@ pub(super) fn can_be_copied() -> bool {
         && runner().is_none()
 }
 
-/// `thread_count` cannot serve here: it keeps this folder open, and every fork would then read the
-/// count of the supervisor.
+/// Returns whether this process has only one thread. `thread_count` cannot serve here: it keeps
+/// `/proc/self/task` open, and every fork would then read the count of the supervisor.
 fn has_one_thread() -> bool {
     // This folder has two links, and one more for each thread.
     fs::metadata("/proc/self/task").is_ok_and(|threads| threads.nlink() == 3)
