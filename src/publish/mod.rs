@@ -12,6 +12,8 @@ pub(crate) mod record;
 mod recorder;
 mod replay;
 
+use std::mem::take;
+
 pub(crate) use catalogue::catalogue;
 pub(crate) use findings::SearchPublisher;
 pub(crate) use list::list;
@@ -116,23 +118,25 @@ impl<'a> Publisher<'a> {
             Subject::Test(at) => self.plan.memories.get(at).is_some_and(|it| it.has_passed()),
             _ => false,
         };
+        let is_newly_failed = has_failed_itself && has_passed_before();
         let mut earlier = Vec::new();
-        for tried in &result.earlier {
-            earlier.push(self.one_try(tried));
+        for tried in &mut result.earlier {
+            earlier.push(self.take_try(tried));
         }
         TestResult {
             subject: result.subject,
-            last: self.one_try(&result),
+            last: self.take_try(&mut result),
             earlier,
             advice,
             is_collateral: result.is_collateral,
             expected: dispatch::expected(self.plan.suite, &result),
-            is_newly_failed: has_failed_itself && has_passed_before(),
+            is_newly_failed,
             remark: result.remark,
         }
     }
 
-    fn one_try(&self, result: &TaskResult) -> Try {
+    /// Words one try. It moves the clues out of the result.
+    fn take_try(&self, result: &mut TaskResult) -> Try {
         Try {
             number: result.try_number,
             status: result.verdict.worded(self.plan.suite),
@@ -141,9 +145,9 @@ impl<'a> Publisher<'a> {
             slot: result.slot,
             output: result.output.clone(),
             fixture_output: result.fixture_output.clone(),
-            checkpoints: result.evidence.checkpoints.clone(),
-            stacks: result.evidence.stacks.clone(),
-            attachments: result.evidence.attachments.clone(),
+            checkpoints: take(&mut result.evidence.checkpoints),
+            stacks: take(&mut result.evidence.stacks),
+            attachments: take(&mut result.evidence.attachments),
             excused: match &result.verdict {
                 Verdict::Skipped(Skip::Expected { failures, .. }) => failures
                     .iter()

@@ -223,8 +223,10 @@ impl Pipe for Outflow {
         32 << 10
     }
 
-    fn write(&self, bytes: &[u8]) -> io::Result<()> {
-        self.0.send(bytes.to_vec()).map_err(io::Error::other)?;
+    fn write(&self, header: &[u8], content: &[u8]) -> io::Result<()> {
+        self.0
+            .send([header, content].concat())
+            .map_err(io::Error::other)?;
         wake_supervisor();
         Ok(())
     }

@@ -118,6 +118,11 @@ impl Keeper {
         Ok(Attended::new(link))
     }
 
+    /// Returns whether it neither holds nor borrows anything.
+    pub(super) fn is_empty(&self) -> bool {
+        self.worker.is_none() && self.loans.as_ref().is_none_or(Loans::is_empty)
+    }
+
     pub(crate) fn is_lost(&self) -> bool {
         self.loss.is_some()
     }

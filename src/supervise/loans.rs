@@ -110,6 +110,10 @@ impl Loans {
         }
     }
 
+    pub(super) fn is_empty(&self) -> bool {
+        self.fixtures.is_empty()
+    }
+
     pub(super) fn has(&self, fixture: usize) -> bool {
         self.fixtures
             .iter()

@@ -1,5 +1,6 @@
 //! The workers that run tests, all served by one loop that carries out what the dispatcher decides.
 
+use std::ops::RangeInclusive;
 use std::time::Duration;
 
 use super::link::{Heard, Link};
@@ -9,6 +10,12 @@ use crate::dispatch::{Action, Input};
 use crate::os::{self, Exit, Streams};
 use crate::protocol::{Command, Notice, Provision};
 use crate::verdict::NotRun;
+
+/// Even a test that does nothing keeps its worker busy for about this long.
+const SHORTEST_TEST: Duration = Duration::from_micros(10);
+/// The notices of this many such tests may gather before they are read, and a rest for fewer than
+/// the lower bound is not worth its system call.
+const GATHERED: RangeInclusive<usize> = 8..=100;
 
 /// The worker that has planned, if it is free, and whether it has run any of the user's code.
 pub(super) type Spare<'a> = (&'a mut Option<Link>, bool);
@@ -22,6 +29,8 @@ struct Pool<'a> {
     keeper: Option<&'a mut Keeper>,
     /// The keeper has ended, and taken the `run` fixtures with it.
     are_fixtures_lost: bool,
+    /// A worker has printed since the last wait, and may be about to fill its pipe.
+    has_heard_output: bool,
 }
 
 /// Runs the session's plan to its end, and reads the keeper meanwhile.
@@ -40,6 +49,7 @@ pub(super) fn run<'a>(
         spare,
         keeper,
         are_fixtures_lost: false,
+        has_heard_output: false,
     };
     let (mut heard_until, mut redrawn) = (session.now(), Duration::ZERO);
     loop {
@@ -59,6 +69,7 @@ pub(super) fn run<'a>(
         if session.dispatcher.is_done() {
             return;
         }
+        pool.let_notices_gather(session);
         pool.wait(session.patience());
         // This is taken before reading: a call that ended by this time has its notice in the pipe.
         let before = std::mem::replace(&mut heard_until, session.now());
@@ -121,6 +132,21 @@ impl Pool<'_> {
             link.send(&withdrawal(&self.starter.provisions));
         }
         Ok(link)
+    }
+
+    /// Sleeps for up to a millisecond while no worker can run out of tests. Waking up for each notice
+    /// takes more processor time than a quick test does.
+    fn let_notices_gather(&mut self, session: &Session<'_>) {
+        // What the keeper prints goes to the tests that are known to be running at that time.
+        let is_urgent = std::mem::take(&mut self.has_heard_output)
+            || self.options.streams == Streams::Inherited
+            || self.keeper.as_ref().is_some_and(|it| !it.is_empty());
+        if !is_urgent
+            && let count = session.dispatcher.tests_in_hand(*GATHERED.end())
+            && GATHERED.contains(&count)
+        {
+            std::thread::sleep(SHORTEST_TEST * count as u32);
+        }
     }
 
     fn wait(&mut self, patience: Duration) {
@@ -189,15 +215,18 @@ impl Pool<'_> {
 
     /// Tells the dispatcher all that has been read from this worker.
     fn pass_on(&mut self, worker: usize, session: &mut Session<'_>) {
-        self.prepare_for_failure(worker, session);
+        if self.keeper.as_ref().is_some_and(|it| !it.is_empty()) {
+            self.prepare_for_failure(worker, session);
+        }
         let now = session.now();
         while let Some(link) = &mut self.links[worker]
             && let Some(heard) = link.heard.pop_front()
         {
             match heard {
-                Heard::Output(bytes) => session
-                    .dispatcher
-                    .handle(Input::Output(worker, &bytes), now),
+                Heard::Output(bytes) => {
+                    self.has_heard_output = true;
+                    (session.dispatcher).handle(Input::Output(worker, &bytes), now);
+                }
                 Heard::Notice(notice) => {
                     if let (Notice::Entered(activity), true) = (&notice, link.is_thread()) {
                         // A crash ends this process too, and can leave only a line.

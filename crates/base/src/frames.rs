@@ -25,14 +25,15 @@ pub trait Pipe: Send + Sync {
     /// Returns how many bytes a write may have and still never be mixed with another.
     fn largest_write(&self) -> usize;
 
-    /// Writes all the bytes, and waits while the pipe is full.
-    fn write(&self, bytes: &[u8]) -> io::Result<()>;
+    /// Writes both parts of a frame at once, and waits while the pipe is full.
+    fn write(&self, header: &[u8], content: &[u8]) -> io::Result<()>;
 }
 
 /// The worker's end of the pipe.
 pub struct Framer {
     pipe: Box<dyn Pipe>,
-    marker: [u8; MARKER],
+    /// The header of a frame, of which only the marker is filled in.
+    header: [u8; HEADER],
     /// Messages are numbered, so that the frames of two threads can be told apart.
     sent: AtomicU32,
 }
@@ -40,9 +41,11 @@ pub struct Framer {
 impl Framer {
     /// `secret` is what the supervisor has given its [`Splitter`].
     pub fn new(pipe: Box<dyn Pipe>, secret: u64) -> Self {
+        let mut header = [0; HEADER];
+        header[..MARKER].copy_from_slice(&marker(secret));
         Self {
             pipe,
-            marker: marker(secret),
+            header,
             sent: AtomicU32::new(0),
         }
     }
@@ -54,13 +57,12 @@ impl Framer {
         loop {
             let content;
             (content, message) = message.split_at(room.min(message.len()));
-            let ([a, b, c, d], [low, high]) =
-                (number.to_le_bytes(), (content.len() as u16).to_le_bytes());
-            let mut frame = Vec::with_capacity(HEADER + content.len());
-            frame.extend_from_slice(&self.marker);
-            frame.extend_from_slice(&[a, b, c, d, message.is_empty().into(), low, high]);
-            frame.extend_from_slice(content);
-            self.pipe.write(&frame)?;
+            let mut header = self.header;
+            let [.., a, b, c, d, is_last, low, high] = &mut header;
+            [*a, *b, *c, *d] = number.to_le_bytes();
+            *is_last = message.is_empty().into();
+            [*low, *high] = (content.len() as u16).to_le_bytes();
+            self.pipe.write(&header, content)?;
             if message.is_empty() {
                 return Ok(());
             }
@@ -99,11 +101,11 @@ impl Splitter {
     pub fn feed(&mut self, bytes: &[u8], take: &mut dyn FnMut(Piece<'_>)) {
         let mut joined = std::mem::take(&mut self.held);
         joined.extend_from_slice(bytes);
-        let mut rest = &*joined;
+        let mut frame = &*joined;
         loop {
-            let (output, frame) = rest.split_at(self.next_frame(rest));
-            if !output.is_empty() {
-                take(Piece::Output(output));
+            if let start @ 1.. = self.next_frame(frame) {
+                take(Piece::Output(&frame[..start]));
+                frame = &frame[start..];
             }
             let Some((&[.., a, b, c, d, is_last, low, high], body)) =
                 frame.split_first_chunk::<HEADER>()
@@ -120,7 +122,7 @@ impl Splitter {
                 is_last != 0,
                 take,
             );
-            rest = after;
+            frame = after;
         }
     }
 
@@ -173,9 +175,10 @@ mod tests {
             LARGEST
         }
 
-        fn write(&self, bytes: &[u8]) -> io::Result<()> {
-            assert!(bytes.len() <= LARGEST);
-            self.send(bytes.to_vec()).map_err(io::Error::other)
+        fn write(&self, header: &[u8], content: &[u8]) -> io::Result<()> {
+            assert!(header.len() + content.len() <= LARGEST);
+            self.send([header, content].concat())
+                .map_err(io::Error::other)
         }
     }
 

@@ -22,7 +22,7 @@ impl Pipe for Outlet {
         match self.0 {}
     }
 
-    fn write(&self, _bytes: &[u8]) -> io::Result<()> {
+    fn write(&self, _header: &[u8], _content: &[u8]) -> io::Result<()> {
         match self.0 {}
     }
 }

@@ -18,14 +18,18 @@ impl Formatter for Pretty {
             && result.counts()
         {
             out.push_str("test ");
-            out.push_str(&result.subject.id(run.catalogue));
-            if let Subject::Test(position) = result.subject
-                && let EntryKind::Test {
+            if let Subject::Test(position) = result.subject {
+                let test = &run.catalogue.tests[position];
+                out.push_str(&test.id);
+                if let EntryKind::Test {
                     expects_panic: true,
                     ..
-                } = run.catalogue.tests[position].kind
-            {
-                out.push_str(" - should panic");
+                } = test.kind
+                {
+                    out.push_str(" - should panic");
+                }
+            } else {
+                out.push_str(&result.subject.id(run.catalogue));
             }
             let reporting = &run.options;
             out.push_str(" ... ");

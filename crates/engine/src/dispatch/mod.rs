@@ -194,6 +194,26 @@ impl<'a> Dispatcher<'a> {
             .min()
     }
 
+    /// Returns how many tests each busy worker will at least finish before it needs more. It counts
+    /// no further than `most`.
+    pub fn tests_in_hand(&self, most: usize) -> usize {
+        let mut fewest = most;
+        for worker in self.workers.iter().flatten().filter(|it| !it.is_idle()) {
+            let (Some(root), false) = (worker.root, worker.is_recalled) else {
+                return 0;
+            };
+            let mut count = self.results.unreported(root);
+            for &root in &worker.sent {
+                if count >= fewest {
+                    break;
+                }
+                count += self.results.unreported(root);
+            }
+            fewest = fewest.min(count);
+        }
+        fewest
+    }
+
     /// How many tests have had a first try.
     pub fn finished(&self) -> usize {
         self.results.finished

@@ -130,6 +130,11 @@ impl<'a> Results<'a> {
         tries.ended.saturating_sub(tries.is_closed.into())
     }
 
+    /// Returns how many tests of this root have no result in its current try.
+    pub(super) fn unreported(&self, root: usize) -> usize {
+        (self.plan.roots[root].positions.len()).saturating_sub(self.roots[root].reported)
+    }
+
     /// Gives a failure what the `run` fixtures printed meanwhile, if its test uses any.
     pub(super) fn add_fixture_output(&mut self, result: &mut TaskResult, output: &mut Capture) {
         let uses_any = |at: usize| uses_run_fixtures(self.plan.suite, self.plan.tasks[at].test);
@@ -156,7 +161,9 @@ impl<'a> Results<'a> {
     /// Gives a result what its worker printed and sent for it, and had run up to it.
     pub(super) fn enrich(&mut self, result: &mut TaskResult, watch: &mut Watch, ran: &[usize]) {
         let output = &mut watch.output;
-        result.evidence = watch.trail.take();
+        if !watch.trail.is_empty() {
+            result.evidence = watch.trail.take();
+        }
         let (has_failed, own) = (result.verdict.is_failed(), ran.last().copied());
         if output.is_empty() {
         } else if has_failed
@@ -230,7 +237,7 @@ impl<'a> Results<'a> {
         }
         let has_failed = result.verdict.is_failed();
         tries.has_failed |= has_failed;
-        tries.tally.add(&result);
+        tries.tally.add(result.subject, &result.verdict);
         if root == self.head {
             self.pass_on(result);
         } else {
@@ -255,7 +262,7 @@ impl<'a> Results<'a> {
 
     fn end(&mut self, root: usize, may_retry: bool) -> bool {
         let entry = &self.plan.roots[root];
-        if self.roots[root].reported < entry.positions.end - entry.positions.start {
+        if self.unreported(root) > 0 {
             let verdict = match self.stopped {
                 Some(why) => Verdict::Skipped(Skip::Stopped(why)),
                 None => NotRun::NoResult.into(),
@@ -283,7 +290,7 @@ impl<'a> Results<'a> {
                 {
                     result.verdict = Failure::Flaky.into();
                 }
-                tries.tally.add(result);
+                tries.tally.add(result.subject, &result.verdict);
             }
             let has_failed = results.iter().any(|result| result.verdict.is_failed());
             (tries.results, tries.has_failed) = (results, has_failed);

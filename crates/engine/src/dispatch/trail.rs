@@ -34,6 +34,10 @@ impl Trail {
         self.last.push_back(checkpoint);
     }
 
+    pub(super) fn is_empty(&self) -> bool {
+        self.first.is_empty() && self.stacks.is_empty() && self.attachments.is_empty()
+    }
+
     /// Returns the text of the latest checkpoint.
     pub fn latest(&self) -> Option<String> {
         let checkpoint = self.last.back().or(self.first.last());

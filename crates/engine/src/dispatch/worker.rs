@@ -118,7 +118,7 @@ impl Worker {
                 }
             }
             Notice::Finished(result) => {
-                let mut result = *result;
+                let mut result = TaskResult::from(result);
                 if let Some(mut orders) = self.orders.take() {
                     orders.kept.append(take(&mut self.watch.output));
                     self.watch.output = orders.kept;

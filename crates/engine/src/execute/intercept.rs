@@ -32,7 +32,7 @@ impl ClassInterceptors {
 /// All interceptors around one test.
 pub(super) struct Interceptors<'a> {
     /// Those of the open classes, outermost first.
-    pub(super) of_classes: Vec<&'a ClassInterceptors>,
+    pub(super) of_classes: &'a [ClassInterceptors],
     pub(super) of_test: &'static [MakeInterceptor],
 }
 
@@ -60,7 +60,7 @@ impl Interceptors<'_> {
         let mut verdict = Verdict::Passed;
         let making = verdict_of(Code::Interceptor, &mut || {
             let mut chain = Vec::new();
-            for class in &self.of_classes {
+            for class in self.of_classes {
                 chain.extend(class.made.get_or_init(|| make(class.makers)));
             }
             let own = make(self.of_test);

@@ -6,7 +6,7 @@ use crate::ops::seam::{self, Answer};
 use crate::ops::{Order, Orders};
 use crate::protocol::{Notice, Uplink};
 use crate::suite::Suite;
-use crate::verdict::{Code, Failure, Skip, TaskResult, Verdict};
+use crate::verdict::{Code, Failure, Skip, Verdict, WorkerResult};
 
 /// Calls `run_once` for each of the orders that `make` gives, shrinks the first order that fails,
 /// and fills in `result`.
@@ -14,7 +14,7 @@ pub(super) fn explore(
     suite: &'static Suite,
     uplink: &Uplink,
     make: fn() -> Orders,
-    result: &mut TaskResult,
+    result: &mut WorkerResult,
     run_once: &mut dyn FnMut(&Order) -> Verdict,
 ) {
     let (mut cut_short, mut failures, mut explored) = (None, Vec::new(), None);

@@ -12,7 +12,7 @@ use crate::order;
 use crate::plan::{Arrangement, HistoryEffect, Joining, ListShape, OrderFile, SiblingOrder, Task};
 use crate::suite::defs::Isolation;
 use crate::suite::{CaseRef, ClassRef, Test};
-use crate::verdict::{Code, End, Failure, NotRun, ServiceEnd, Skip, Stop, TaskResult, Verdict};
+use crate::verdict::{Code, End, Failure, NotRun, ServiceEnd, Skip, Stop, Verdict, WorkerResult};
 
 wire_structs! {
     Hello: secret seed params slot calls shares_streams omission start_folder clue_folders;
@@ -36,6 +36,7 @@ wire_structs! {
     Task: test case run ignored is_unmet;
     Test: class index;
     CaseRef: index of digest text name;
+    WorkerResult: subject verdict duration remark failing_order is_collateral;
     ServiceEnd: name status;
     Activity: subject code timeout may_yield;
 }
@@ -71,27 +72,6 @@ wire_enums! {
     Code: 0 Test, 1 Hook { class index }, 2 Drop { class }, 3 Interceptor, 4 Cases, 5 Stray,
         6 StoppingRuntime, 7 Harness, 8 Idle, 9 Holding, 10 EndingThread;
     End: 0 Exit(exit), 1 TimedOut(timeout), 2 Interrupted, 3 Lingered, 4 FixturesLost;
-}
-
-/// Only the fields that a worker fills in cross over.
-impl Wire for TaskResult {
-    fn put(&self, out: &mut Vec<u8>) {
-        self.subject.put(out);
-        self.verdict.put(out);
-        self.duration.put(out);
-        self.remark.put(out);
-        self.failing_order.put(out);
-        self.is_collateral.put(out);
-    }
-
-    fn get(bytes: &mut &[u8]) -> Option<Self> {
-        let mut result = Self::new(Wire::get(bytes)?, Wire::get(bytes)?);
-        result.duration = Wire::get(bytes)?;
-        result.remark = Wire::get(bytes)?;
-        result.failing_order = Wire::get(bytes)?;
-        result.is_collateral = Wire::get(bytes)?;
-        Some(result)
-    }
 }
 
 /// An orderer crosses over as its name.

@@ -23,7 +23,7 @@ use crate::os::Inheritance;
 use crate::plan::{Arrangement, OrderFile, Task};
 use crate::suite::defs::Isolation;
 use crate::suite::{ClassCases, ClassRef};
-use crate::verdict::{Code, ServiceEnd, Subject, TaskResult, Verdict};
+use crate::verdict::{Code, ServiceEnd, Subject, Verdict, WorkerResult};
 
 /// Whoever sends SIGTERM soon sends SIGKILL, and then no report is written. So from that signal on,
 /// each call of the user's code has only this long.
@@ -189,7 +189,7 @@ pub enum Notice {
         failed: bool,
     },
     /// Tests finish in plan order.
-    Finished(Box<TaskResult>),
+    Finished(WorkerResult),
     /// The attempt has ended.
     Ended,
     /// So many of the last attempts will not begin.

@@ -7,7 +7,7 @@ use crate::base::testing::{Chance, fuzz_rounds};
 use crate::base::wire::{Wire, pack, receive};
 use crate::plan::Task;
 use crate::suite::{CaseRef, Test};
-use crate::verdict::{Code, Failure, Stage, Subject, TaskResult, Verdict};
+use crate::verdict::{Code, Failure, Stage, Subject, Verdict, WorkerResult};
 
 fn notice(chance: &mut Chance) -> Notice {
     let number = chance.pick(&[0, 127, 128, usize::MAX]);
@@ -24,10 +24,10 @@ fn notice(chance: &mut Chance) -> Notice {
         .repeat(chance.pick(&[1, 1, 1, 2000]));
     match chance.below(7) {
         5 => Notice::Entered(Activity::untimed(subject, Code::Test)),
-        6 => Notice::Finished(Box::new(TaskResult {
+        6 => Notice::Finished(WorkerResult {
             duration: Duration::from_nanos(number as u64),
-            ..TaskResult::new(subject, Verdict::Passed)
-        })),
+            ..WorkerResult::new(subject, Verdict::Passed)
+        }),
         0 => Notice::Recalled(number),
         1 => Notice::Entered(Activity {
             subject,
@@ -39,7 +39,7 @@ fn notice(chance: &mut Chance) -> Notice {
             timeout: Some(Duration::from_nanos(number as u64)),
         }),
         2 => Notice::Trying(text),
-        3 => Notice::Finished(Box::new(TaskResult::new(
+        3 => Notice::Finished(WorkerResult::new(
             subject,
             Verdict::from(
                 Failure::Raised {
@@ -48,7 +48,7 @@ fn notice(chance: &mut Chance) -> Notice {
                 }
                 .blocking(Some(text)),
             ),
-        ))),
+        )),
         _ => Notice::Ended,
     }
 }

@@ -88,7 +88,7 @@ impl Uplink {
         if let Some(job) = self.inbox().take() {
             return Some(job);
         }
-        self.flush();
+        self.send(&mut self.unsent());
         let is_idle =
             |it: &mut Inbox| it.jobs.is_empty() && it.attempts.is_empty() && !it.is_closed;
         self.wait_while(is_idle).take()
@@ -101,10 +101,12 @@ impl Uplink {
         while self.is_doomed.load(Ordering::Relaxed) {
             std::thread::park();
         }
-        notice.put(&mut self.unsent.lock().unwrap_or_else(PoisonError::into_inner));
+        let mut unsent = self.unsent();
+        notice.put(&mut unsent);
         if let Notice::Entered(_) | Notice::Within(_) | Notice::Evaluating(_) = notice {
-            self.flush();
+            self.send(&mut unsent);
         }
+        drop(unsent);
         if self.shares_streams && matches!(notice, Notice::Entered(_)) {
             (self.wait_while(|it| !it.may_proceed && !it.is_orphaned)).may_proceed = false;
         }
@@ -123,7 +125,7 @@ impl Uplink {
     /// Sends the worker's last notice.
     pub(crate) fn close(&self) {
         self.notify(Notice::Quitting);
-        self.flush();
+        self.send(&mut self.unsent());
         if self.inbox().is_orphaned {
             self.die();
         }
@@ -194,9 +196,8 @@ impl Uplink {
         }
     }
 
-    fn flush(&self) {
-        let mut unsent = self.unsent.lock().unwrap_or_else(PoisonError::into_inner);
-        if !unsent.is_empty() && self.framer.send(&unsent).is_err() && !self.inbox().is_keeper {
+    fn send(&self, unsent: &mut Vec<u8>) {
+        if !unsent.is_empty() && self.framer.send(unsent).is_err() && !self.inbox().is_keeper {
             self.die();
         }
         unsent.clear();
@@ -209,6 +210,10 @@ impl Uplink {
             family.kill();
             os::exit_now(exit::FAILED);
         }
+    }
+
+    fn unsent(&self) -> MutexGuard<'_, Vec<u8>> {
+        self.unsent.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     fn inbox(&self) -> MutexGuard<'_, Inbox> {

@@ -7,8 +7,31 @@ use crate::report::{Advice, Attachment, Checkpoint, Text};
 use crate::suite::Suite;
 use crate::suite::defs::FixtureScope;
 
-/// What became of a test, or of something that ran beside the tests. The worker fills in the first
-/// six fields, and the dispatcher the rest.
+/// The part of a [`TaskResult`] that a worker knows and sends. The fields are explained there.
+#[allow(missing_docs, reason = "each field is that of `TaskResult`")]
+pub struct WorkerResult {
+    pub subject: Subject,
+    pub verdict: Verdict,
+    pub duration: Duration,
+    pub remark: Option<String>,
+    pub failing_order: Option<String>,
+    pub is_collateral: bool,
+}
+
+impl WorkerResult {
+    pub(crate) fn new(subject: Subject, verdict: Verdict) -> Self {
+        Self {
+            subject,
+            verdict,
+            duration: Duration::ZERO,
+            remark: None,
+            failing_order: None,
+            is_collateral: false,
+        }
+    }
+}
+
+/// What became of a test, or of something that ran beside the tests.
 #[derive(Clone, Debug, PartialEq)]
 pub struct TaskResult {
     /// The test or the stage that it is about.
@@ -68,16 +91,15 @@ impl Clues {
     }
 }
 
-impl TaskResult {
-    /// Makes a result that has nothing but a verdict.
-    pub fn new(subject: Subject, verdict: Verdict) -> Self {
+impl From<WorkerResult> for TaskResult {
+    fn from(sent: WorkerResult) -> Self {
         Self {
-            subject,
-            verdict,
-            duration: Duration::ZERO,
-            remark: None,
-            failing_order: None,
-            is_collateral: false,
+            subject: sent.subject,
+            verdict: sent.verdict,
+            duration: sent.duration,
+            remark: sent.remark,
+            failing_order: sent.failing_order,
+            is_collateral: sent.is_collateral,
             try_number: 1,
             start: Duration::ZERO,
             slot: None,
@@ -90,6 +112,13 @@ impl TaskResult {
             earlier: Vec::new(),
             advice: None,
         }
+    }
+}
+
+impl TaskResult {
+    /// Makes a result that has nothing but a verdict.
+    pub fn new(subject: Subject, verdict: Verdict) -> Self {
+        WorkerResult::new(subject, verdict).into()
     }
 
     /// Returns the `worker` or `run` fixtures whose ends this result is about. There are none if a
@@ -135,9 +164,9 @@ pub struct Tally {
 }
 
 impl Tally {
-    pub(crate) fn add(&mut self, result: &TaskResult) {
-        match result.verdict {
-            Verdict::Passed => self.has_pass |= matches!(result.subject, Subject::Test(_)),
+    pub(crate) fn add(&mut self, subject: Subject, verdict: &Verdict) {
+        match verdict {
+            Verdict::Passed => self.has_pass |= matches!(subject, Subject::Test(_)),
             Verdict::Failed(_) | Verdict::Skipped(Skip::Expected { .. }) => self.has_failure = true,
             Verdict::Skipped(_) => {}
         }

@@ -1,7 +1,7 @@
 //! File descriptors: a worker's two channels, and what its standard streams lead to.
 
 use std::fs::File;
-use std::io::{self, Write};
+use std::io::{self, ErrorKind, IoSlice, Write};
 use std::os::fd::{AsFd, AsRawFd, BorrowedFd, FromRawFd, RawFd};
 use std::time::Duration;
 
@@ -10,37 +10,26 @@ use procession_base::frames::Pipe;
 use super::{Family, catch_interrupts};
 use crate::{CAPTURED, Channels};
 
-/// A file that waits when it is full, even if someone who shares it has made it non-blocking.
+/// The worker's end of the pipe for its frames.
 pub struct Outlet(File);
-
-impl Write for &Outlet {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        loop {
-            match (&self.0).write(bytes) {
-                Err(error) if error.kind() == io::ErrorKind::WouldBlock => {
-                    poll(&[self.0.as_fd()], libc::POLLOUT, Duration::from_secs(1));
-                    if cfg!(target_os = "macos") {
-                        // There `poll` does not support a terminal, and returns at once.
-                        std::thread::sleep(Duration::from_millis(1));
-                    }
-                }
-                result => return result,
-            }
-        }
-    }
-
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
-    }
-}
 
 impl Pipe for Outlet {
     fn largest_write(&self) -> usize {
         libc::PIPE_BUF
     }
 
-    fn write(&self, bytes: &[u8]) -> io::Result<()> {
-        { self }.write_all(bytes)
+    /// A pipe takes a write of up to that size whole, or not at all.
+    fn write(&self, header: &[u8], content: &[u8]) -> io::Result<()> {
+        let parts = [IoSlice::new(header), IoSlice::new(content)];
+        while let Err(error) = (&self.0).write_vectored(&parts) {
+            match error.kind() {
+                ErrorKind::Interrupted => {}
+                // A test shares this pipe as its standard output, and may have made it non-blocking.
+                ErrorKind::WouldBlock => _ = is_writable(self.0.as_fd(), Duration::from_secs(1)),
+                _ => return Err(error),
+            }
+        }
+        Ok(())
     }
 }
 

@@ -30,8 +30,8 @@ impl Pipe for Outlet {
         4096
     }
 
-    fn write(&self, bytes: &[u8]) -> io::Result<()> {
-        (&self.0).write_all(bytes)
+    fn write(&self, header: &[u8], content: &[u8]) -> io::Result<()> {
+        (&self.0).write_all(&[header, content].concat())
     }
 }
 

@@ -31,7 +31,11 @@ impl<'a> SourceCursor<'a> {
             [b'"', ..] => self.string(),
             [b'\'', b'\\', ..] => until(rest, 3, b"'"),
             [b'\'', _, b'\'', ..] => 3,
-            _ => 1,
+            [byte, ..] => {
+                self.line += u32::from(*byte == b'\n');
+                return self.at += 1;
+            }
+            [] => 0,
         };
         let end = self.text.len().min(start + length);
         for &byte in &self.text[start..end] {
@@ -45,14 +49,16 @@ impl<'a> SourceCursor<'a> {
     pub(super) fn next_of_interest(&mut self) -> Option<u8> {
         let mut rest = self.rest();
         while let [byte, later @ ..] = rest {
-            match rest {
-                [b'#' | b'/' | b'"' | b'\'', ..] | [b'u', b's', b'e', ..] => return Some(*byte),
-                [b'\n', ..] => self.line += 1,
+            match byte {
+                b'#' | b'/' | b'"' | b'\'' => break,
+                b'u' if matches!(later, [b's', b'e', ..]) => break,
+                b'\n' => self.line += 1,
                 _ => {}
             }
-            (rest, self.at) = (later, self.at + 1);
+            rest = later;
         }
-        None
+        self.at = self.text.len() - rest.len();
+        rest.first().copied()
     }
 
     /// The length of the string that starts here.
@@ -117,15 +123,15 @@ impl<'a> SourceCursor<'a> {
     /// Reads a name or a path. Returns an empty text if none starts here.
     pub(super) fn word(&mut self) -> &'a str {
         self.skip_blanks();
-        let start = self.at;
-        while let [
-            b'a'..=b'z' | b'A'..=b'Z' | b'0'..=b'9' | b'_' | b':' | 128..,
-            ..,
-        ]
-        | [b'#', b'a'..=b'z', ..] = self.rest()
-        {
-            self.at += 1;
+        let (start, mut rest) = (self.at, self.rest());
+        while let [byte, later @ ..] = rest {
+            match (byte, later) {
+                (b'a'..=b'z' | b'A'..=b'Z' | b'0'..=b'9' | b'_' | b':' | 128.., _)
+                | (b'#', [b'a'..=b'z', ..]) => rest = later,
+                _ => break,
+            }
         }
+        self.at = self.text.len() - rest.len();
         str::from_utf8(&self.text[start..self.at]).unwrap_or_default()
     }
 }

@@ -12,7 +12,7 @@ use crate::plan::{Claims, Plan};
 use crate::protocol::{Activity, Command, Notice};
 use crate::report::Summary;
 use crate::suite::defs::Isolation;
-use crate::verdict::{Code, Failure, NotRun, Skip, Subject, TaskResult, Verdict};
+use crate::verdict::{Code, Failure, NotRun, Skip, Subject, TaskResult, Verdict, WorkerResult};
 
 const TIMEOUT: Duration = Duration::from_secs(5);
 
@@ -301,9 +301,7 @@ impl<'a> World<'a> {
         worker.at = Some((root, position + 1, false));
         worker
             .notices
-            .push_back(Notice::Finished(Box::new(TaskResult::new(
-                subject, verdict,
-            ))));
+            .push_back(Notice::Finished(WorkerResult::new(subject, verdict)));
     }
 
     /// Where order, edges and locks are checked.

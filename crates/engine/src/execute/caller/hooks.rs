@@ -98,10 +98,11 @@ impl Caller<'_> {
         subject: Subject,
         context: &Context,
     ) -> Verdict {
-        let hooks = self.suite.classes[class].table.hooks.iter().enumerate();
-        for (index, _) in hooks.filter(|(_, hook)| hook.kind == kind) {
-            let verdict = self.hook(class, index, subject, context);
-            if !verdict.is_passed() {
+        for (index, hook) in self.suite.classes[class].table.hooks.iter().enumerate() {
+            if hook.kind == kind
+                && let verdict = self.hook(class, index, subject, context)
+                && !verdict.is_passed()
+            {
                 return verdict;
             }
         }
@@ -117,11 +118,14 @@ impl Caller<'_> {
         context: &mut Context,
         verdict: &mut Verdict,
     ) {
-        let hooks = self.suite.classes[class].table.hooks.iter().enumerate();
-        for (index, _) in hooks.rev().filter(|(_, hook)| hook.kind == kind) {
-            context.outcome = (kind == Hook::AfterEach).then(|| outcome(verdict, self.suite));
-            verdict.absorb(self.hook(class, index, subject, context));
-            context.outcome = None;
+        let mut hooks = self.suite.classes[class].table.hooks;
+        while let [earlier @ .., hook] = hooks {
+            if hook.kind == kind {
+                context.outcome = (kind == Hook::AfterEach).then(|| outcome(verdict, self.suite));
+                verdict.absorb(self.hook(class, earlier.len(), subject, context));
+                context.outcome = None;
+            }
+            hooks = earlier;
         }
     }
 

@@ -18,7 +18,7 @@ use crate::ops::Order;
 use crate::os::exit;
 use crate::protocol::{Activity, Attempt, Notice, Uplink};
 use crate::suite::{Suite, Test};
-use crate::verdict::{Code, End, Failure, Subject, Tally, TaskResult, Verdict, expectation};
+use crate::verdict::{Code, End, Failure, Subject, Tally, Verdict, WorkerResult, expectation};
 
 /// Calls the user's code during one attempt, and holds the values that this code can ask for.
 pub(super) struct Caller<'a> {
@@ -73,7 +73,7 @@ impl<'a> Caller<'a> {
     }
 
     /// Sends a result to the supervisor.
-    pub(super) fn report(&mut self, result: TaskResult) {
+    pub(super) fn report(&mut self, result: WorkerResult) {
         if self.attempt.fails_fast {
             // The dispatcher will judge it in the same way, but too late to stop the next test.
             let verdict = match (result.subject, result.verdict.clone()) {
@@ -86,16 +86,16 @@ impl<'a> Caller<'a> {
             };
             self.state.has_failed_fast |= verdict.is_failed();
         }
-        self.tally.add(&result);
-        self.uplink.notify(Notice::Finished(Box::new(result)));
+        self.tally.add(result.subject, &result.verdict);
+        self.uplink.notify(Notice::Finished(result));
     }
 
     /// Reports a stage of a class or a fixture that began at `start`. A skip counts as a pass here.
     pub(super) fn report_stage(&mut self, subject: Subject, verdict: Verdict, start: Instant) {
         let verdict = Some(verdict).filter(Verdict::is_failed);
-        self.report(TaskResult {
+        self.report(WorkerResult {
             duration: start.elapsed(),
-            ..TaskResult::new(subject, verdict.unwrap_or(Verdict::Passed))
+            ..WorkerResult::new(subject, verdict.unwrap_or(Verdict::Passed))
         });
     }
 

@@ -14,13 +14,15 @@ use super::intercept::ClassInterceptors;
 use crate::api::Context;
 use crate::suite::Suite;
 use crate::suite::defs::{FixtureScope, Hook};
-use crate::verdict::{Skip, Stage, Subject, Tally, TaskResult, Verdict};
+use crate::verdict::{Skip, Stage, Subject, Tally, Verdict, WorkerResult};
 
 pub(super) struct Lifecycle<'a> {
     suite: &'static Suite,
     caller: Caller<'a>,
     /// The classes around the current test, outermost first.
     open_classes: Vec<OpenClass>,
+    /// The interceptors of each of those classes.
+    interceptors: Vec<ClassInterceptors>,
     /// A nested class has run since the open classes were built, and may have changed them.
     is_changed: bool,
 }
@@ -34,7 +36,6 @@ struct OpenClass {
     outer_instances: usize,
     /// Its constructor has passed, so its `after_all` hooks are due.
     is_constructed: bool,
-    interceptors: ClassInterceptors,
     progress: ClassProgress,
     /// If it could not be built anew for a branch, this is the verdict of what needs it.
     lost: Option<Verdict>,
@@ -59,6 +60,7 @@ impl<'a> Lifecycle<'a> {
             suite: caller.suite,
             caller,
             open_classes: Vec::new(),
+            interceptors: Vec::new(),
             is_changed: false,
         }
     }
@@ -157,10 +159,11 @@ impl<'a> Lifecycle<'a> {
             position: self.caller.attempt.first_position + first,
             outer_instances: self.caller.instance_count(),
             is_constructed: false,
-            interceptors: ClassInterceptors::new(self.suite.classes[class].options().intercept),
             progress,
             lost: None,
         });
+        let makers = self.suite.classes[class].options().intercept;
+        self.interceptors.push(ClassInterceptors::new(makers));
     }
 
     /// Builds the fixtures and the instance of the innermost class, and calls its `before_all`.
@@ -216,7 +219,7 @@ impl<'a> Lifecycle<'a> {
         let (start, mut verdict) = (Instant::now(), Verdict::Passed);
         self.caller
             .drop_instances(open.outer_instances, dropping, &mut verdict);
-        let mut interceptors = open.interceptors.into_made();
+        let mut interceptors = self.interceptors.pop()?.into_made();
         if interceptors.is_some() {
             verdict.absorb(
                 self.caller
@@ -249,15 +252,15 @@ impl<'a> Lifecycle<'a> {
             let task = &self.caller.attempt.tasks[at];
             let subject = Subject::Test(self.caller.attempt.first_position + at);
             if let Some(reason) = &task.ignored {
-                self.caller.report(TaskResult::new(
+                self.caller.report(WorkerResult::new(
                     subject,
                     Verdict::Skipped(Skip::Asked(reason.clone())),
                 ));
                 continue;
             }
-            self.caller.report(TaskResult {
+            self.caller.report(WorkerResult {
                 is_collateral,
-                ..TaskResult::new(subject, verdict.clone())
+                ..WorkerResult::new(subject, verdict.clone())
             });
             if let (false, [cause, ..]) = (is_collateral, verdict.failures()) {
                 verdict = cause.clone().blocking(Some(task.id(self.suite))).into();

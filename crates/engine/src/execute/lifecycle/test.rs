@@ -10,7 +10,7 @@ use crate::ops::Order;
 use crate::plan::Task;
 use crate::suite::Test;
 use crate::suite::defs::{Def, FixtureScope, Hook};
-use crate::verdict::{Code, Skip, Subject, TaskResult, Verdict};
+use crate::verdict::{Code, Skip, Subject, Verdict, WorkerResult};
 
 impl Lifecycle<'_> {
     /// Runs a task of the innermost open class, or a free test, unless something bars it.
@@ -19,7 +19,7 @@ impl Lifecycle<'_> {
         let barred = self.barred(task, self.suite.def(task.test));
         let is_called = barred.is_none();
         let result = match barred {
-            Some(verdict) => TaskResult::new(
+            Some(verdict) => WorkerResult::new(
                 Subject::Test(self.caller.attempt.first_position + at),
                 verdict,
             ),
@@ -44,10 +44,10 @@ impl Lifecycle<'_> {
     }
 
     /// Calls the task at this index of the attempt, under each of its orders if it has any.
-    pub(super) fn call_task(&mut self, at: usize) -> TaskResult {
+    pub(super) fn call_task(&mut self, at: usize) -> WorkerResult {
         let task = &self.caller.attempt.tasks[at];
         let (def, start) = (self.suite.def(task.test), Instant::now());
-        let mut result = TaskResult::new(
+        let mut result = WorkerResult::new(
             Subject::Test(self.caller.attempt.first_position + at),
             Verdict::Passed,
         );
@@ -135,8 +135,11 @@ impl Lifecycle<'_> {
         if verdict.is_passed() {
             // The hooks of its fixtures lie outside those of its classes.
             let classes = self.suite.path(task.test);
-            let around = || used.iter().chain(classes).copied();
-            for class in around() {
+            let around = match used.is_empty() {
+                true => classes,
+                false => &[&used, classes].concat(),
+            };
+            for &class in around {
                 if verdict.is_passed() {
                     verdict = self
                         .caller
@@ -147,11 +150,7 @@ impl Lifecycle<'_> {
                 let entered = self.caller.enter_test(task.test, subject);
                 let mut case = case;
                 let interceptors = Interceptors {
-                    of_classes: self
-                        .open_classes
-                        .iter()
-                        .map(|it| &it.interceptors)
-                        .collect(),
+                    of_classes: &self.interceptors,
                     of_test: self.suite.def(task.test).options.intercept,
                 };
                 verdict = interceptors.around(&self.caller, context, &entered, &mut || {
@@ -160,7 +159,7 @@ impl Lifecycle<'_> {
                 });
                 verdict = self.caller.leave(entered, verdict);
             }
-            for class in around().rev() {
+            for &class in around.iter().rev() {
                 self.caller
                     .tear_down(class, Hook::AfterEach, subject, context, &mut verdict);
             }
