@@ -12,8 +12,8 @@ use crate::report::WaitCause;
 use crate::suite::defs::Isolation;
 use crate::verdict::Verdict;
 
-/// A slot's batches double while they take less than this.
-const QUICK_BATCH: Duration = Duration::from_millis(20);
+/// A slot's next batch has as many units as would have taken this long in its last, up to twice as many.
+const BATCH_TIME: Duration = Duration::from_millis(20);
 /// The rest of a batch that takes this long is recalled, since the slot's hold on the locks keeps
 /// an exclusive unit of another process waiting.
 const SLOW_BATCH: Duration = Duration::from_millis(200);
@@ -136,14 +136,11 @@ impl<'a> Dispatcher<'a> {
 
     fn assign(&mut self, at: usize) {
         let (plan, (size, when)) = (self.results.plan, self.slots[at].last_taken);
-        let doubled = if self.now < when + QUICK_BATCH {
-            size * 2
-        } else {
-            1
-        };
+        let pace = BATCH_TIME.div_duration_f64((self.now - when).max(BATCH_TIME / 2));
+        let fitting = (size as f64 * pace) as usize;
         // Towards the end batches shrink, so that the workers finish together.
         let share = self.queue.ready_count().div_ceil(2 * self.slots.len());
-        let most = doubled.min(share).clamp(1, LARGEST_BATCH);
+        let most = fitting.min(share).clamp(1, LARGEST_BATCH);
         let running: Vec<&Claims> = self.slots.iter().filter_map(|slot| slot.claims).collect();
         let roots = loop {
             for gate in std::mem::take(&mut self.results.gates.opened) {

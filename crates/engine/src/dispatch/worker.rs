@@ -86,7 +86,9 @@ impl Worker {
                 self.is_repeating = results.is_closed(self.root?);
                 // This is what earlier units left running has printed since.
                 self.watch.output.clear();
-                self.watch.trail = Trail::default();
+                if !self.watch.trail.is_empty() {
+                    self.watch.trail = Trail::default();
+                }
             }
             Notice::Entered(activity) => {
                 self.watch.enter(activity, now);
