@@ -114,7 +114,10 @@ impl<'a> SearchLayout<'a> {
                     );
                     own.push((test.index, members.len()));
                     (
-                        in_sequence(start..end),
+                        of_function(
+                            start..end,
+                            options.cases.is_some() && suite.is_parallel(test),
+                        ),
                         rank_of(of_tests, options.order, members.len()),
                     )
                 }
@@ -144,15 +147,15 @@ fn rank_of(ranking: SiblingOrder, order: Option<i32>, place: usize) -> i64 {
     }
 }
 
-/// A test's cases and repetitions, which stay together and in order.
-fn in_sequence(tests: Range<usize>) -> Content {
+/// A test's cases and repetitions. They stay together, and in order unless they `are_free`.
+fn of_function(tests: Range<usize>, are_free: bool) -> Content {
     if tests.len() == 1 {
         return Content::Test(tests.start);
     }
     let member = |test| GroupMember {
         content: Content::Test(test),
         ranking: 0,
-        rank: test as i64,
+        rank: if are_free { 0 } else { test as i64 },
         after: Vec::new(),
     };
     Content::Group(Group {

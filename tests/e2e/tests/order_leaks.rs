@@ -339,3 +339,15 @@ fn junit_is_green_only_if_the_search_was() {
         .says("cannot write the report")
         .says("order bisect: FAILED");
 }
+
+#[test]
+fn only_parallel_cases_are_tried_in_other_orders() {
+    let search = |test: &str| fixture!("case_leaks", "--order-check").arg(test).run();
+    search("in_sequence").exits(0).says("(0 of 0)");
+    for test in ["free", "Parallel::member"] {
+        let finding = format!("{test}::case_1 fails after {test}::case_3");
+        let output = search(test).exits(101).says(&finding);
+        let replayed = output.replay_after(&finding).run().exits(101);
+        replayed.says("1 passed; 1 failed");
+    }
+}

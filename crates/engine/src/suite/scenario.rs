@@ -38,7 +38,7 @@ impl Suite {
     }
 
     /// Returns whether each case and repetition of the test is a unit of its own.
-    pub(crate) fn is_parallel(&self, test: Test) -> bool {
+    pub fn is_parallel(&self, test: Test) -> bool {
         match test.class {
             Some(_) => self.root_class(test).is_none(),
             None => self.def(test).options.parallel,
