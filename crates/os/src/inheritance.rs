@@ -14,7 +14,7 @@ use crate::unix::ResourceLimits;
 pub struct Inheritance {
     /// A variable without a value has been removed.
     variables: Vec<(OsString, Option<OsString>)>,
-    directory: Option<PathBuf>,
+    pub(crate) directory: Option<PathBuf>,
     limits: Option<ResourceLimits>,
 }
 

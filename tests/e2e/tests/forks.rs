@@ -85,12 +85,47 @@ fn workers_load_the_binary_if_a_static_constructor_leaves_what_forks_would_lack_
         ("CONSTRUCTOR", "exit-handler"),
         ("CONSTRUCTOR", "no-children"),
         ("CONSTRUCTOR", "c-file"),
+        ("CONSTRUCTOR", "child"),
+        ("CONSTRUCTOR", "shared-memory"),
         ("LLVM_PROFILE_FILE", "%p.profraw"),
     ] {
         let output = isolated("draws::").env(name, value).run().exits(0);
         assert!(loads(&output) > 6, "{value}");
         assert!(has_seeds_of_its_own_everywhere(&output), "{value}");
     }
+}
+
+/// With that threshold, glibc's count of the heap stands still, as it does under another allocator.
+#[test]
+fn workers_load_the_binary_if_exit_handlers_cannot_be_counted() {
+    let command = isolated("draws::").env("CONSTRUCTOR", "exit-handler");
+    let output = command.env("MALLOC_MMAP_THRESHOLD_", "0").run().exits(0);
+    assert!(loads(&output) > 6);
+}
+
+#[test]
+fn a_test_sees_the_variable_that_a_static_constructor_makes_from_that_of_a_setup() {
+    let command = isolated("derived::").env("CONSTRUCTOR", "variable");
+    assert_eq!(command.env("SETS", "1").run().exits(0).calls(), ["set"; 2]);
+}
+
+#[test]
+fn a_fork_enters_the_folder_of_a_setup_even_if_that_was_made_anew() {
+    let command = fixture!(
+        "forked",
+        "replaces_the_folder --isolate process --test-threads 1"
+    );
+    let output = command.env("ENTERS", "1").run().exits(0).says("12 passed");
+    assert_eq!(loads(&output), 2);
+}
+
+#[test]
+fn no_test_is_blamed_if_the_worker_that_is_kept_ready_is_killed() {
+    let command = fixture!(
+        "forked",
+        "kills_the_next_worker --isolate process --test-threads 1"
+    );
+    assert_eq!(loads(&command.run().exits(0).says("12 passed")), 3);
 }
 
 #[test]

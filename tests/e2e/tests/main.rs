@@ -21,7 +21,11 @@ mod expectations;
 #[cfg(unix)]
 mod first_errors;
 mod fixtures;
-#[cfg(all(target_os = "linux", target_env = "gnu"))]
+#[cfg(all(
+    target_os = "linux",
+    target_env = "gnu",
+    any(target_arch = "x86_64", target_arch = "aarch64")
+))]
 mod forks;
 mod hangs;
 mod history;

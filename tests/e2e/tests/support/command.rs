@@ -139,7 +139,10 @@ impl Running {
         File::create(self.path(name)).unwrap();
     }
 
-    #[cfg(target_os = "linux")]
+    #[allow(
+        dead_code,
+        reason = "only the tests of forks use it, and not every system has those"
+    )]
     pub fn id(&self) -> u32 {
         self.child.id()
     }

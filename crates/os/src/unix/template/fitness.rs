@@ -5,6 +5,8 @@ use std::fs;
 use std::os::unix::fs::MetadataExt;
 use std::os::unix::process::parent_id;
 
+use crate::Inheritance;
+use crate::unix::census;
 use crate::unix::family::has_ended;
 use crate::unix::signals::ignores_children;
 use crate::unix::watchers::{is_traced, runner};
@@ -14,15 +16,22 @@ pub(super) fn can_be_copied() -> bool {
     has_one_thread()
         && has_ended(libc::P_ALL, 0).is_none()
         && !has_opened_files()
-// Each fork would undo what a static constructor has done once, for all of them.
-&& !has_destructors()
-&& !has_exit_handlers()
-// The supervisor has to change that, and its forks would inherit the change.
-&& !ignores_children()
+        && !has_shared_memory()
+        // The exit of each fork would undo what a static constructor has done once, for all of them.
+        && !has_destructors()
+        && !may_have_exit_handlers()
+        // The supervisor has to stop ignoring SIGCHLD, and its forks would inherit that change.
+        && !ignores_children()
         // Coverage puts the process's id into this name at start-up, so all forks would write one file.
         && std::env::var_os("LLVM_PROFILE_FILE").is_none()
         && !is_traced()
         && runner().is_none()
+}
+
+/// Returns whether a static constructor has changed a variable since this process was started.
+pub(super) fn has_changed_variables() -> bool {
+    let now = super::environment(&Inheritance::default());
+    now.as_encoded_bytes() != census::environment(std::process::id())
 }
 
 /// Returns whether this process has only one thread. `thread_count` cannot serve here: it keeps
@@ -33,7 +42,8 @@ fn has_one_thread() -> bool {
 }
 
 /// Returns whether a static constructor has left a file or a socket open, which all forks would share.
-/// A descriptor counts as inherited, and so as harmless, if the parent has it too.
+/// A descriptor counts as inherited, and so as harmless, if the parent has it too and an `exec` would
+/// leave it open.
 fn has_opened_files() -> bool {
     let Ok(entries) = fs::read_dir("/proc/self/fd") else {
         return true;
@@ -44,7 +54,21 @@ fn has_opened_files() -> bool {
     numbers.into_iter().any(|number| {
         let own = fs::read_link(format!("/proc/self/fd/{number}")).ok();
         let of_parent = fs::read_link(format!("/proc/{}/fd/{number}", parent_id())).ok();
-        own.is_some() && own != of_parent
+        // SAFETY: This request touches no memory.
+        let flags = unsafe { libc::fcntl(number, libc::F_GETFD) };
+        own.is_some() && (own != of_parent || flags & libc::FD_CLOEXEC != 0)
+    })
+}
+
+/// Returns whether a static constructor has mapped memory in which each fork would see what the others write.
+fn has_shared_memory() -> bool {
+    // The permissions of such a mapping are `rw-s` or `rwxs`.
+    let is_shared = |line: &str| {
+        let permissions = line.split_once(' ').map(|(_, rest)| rest.as_bytes());
+        matches!(permissions, Some([_, b'w', _, b's', ..]))
+    };
+    fs::read("/proc/self/maps").map_or(true, |maps| {
+        String::from_utf8_lossy(&maps).lines().any(is_shared)
     })
 }
 
@@ -58,11 +82,12 @@ fn has_destructors() -> bool {
     bytes > size_of::<usize>()
 }
 
-/// Returns whether a static constructor has called `atexit`, as the `ctor` crate's `#[dtor]` does.
+/// Returns whether a static constructor may have called `atexit`, as the `ctor` crate's `#[dtor]` does.
 ///
 /// glibc does not tell. But it has room for 32 handlers before it allocates more, and takes one of
-/// those itself. So 31 more make the heap grow only if somebody else has registered any.
-fn has_exit_handlers() -> bool {
+/// those itself. So if nobody else has registered any, the heap grows with the 32nd that is added here.
+/// If it never grows, another allocator has replaced glibc's, and nothing can be known.
+fn may_have_exit_handlers() -> bool {
     unsafe extern "C" {
         fn __cxa_atexit(
             handler: extern "C" fn(*mut c_void),
@@ -77,11 +102,14 @@ fn has_exit_handlers() -> bool {
     // SAFETY: The handler does nothing, and the last call removes just the handlers of this owner.
     unsafe {
         let in_use = libc::mallinfo().uordblks;
-        for _ in 0..31 {
-            __cxa_atexit(do_nothing, std::ptr::null_mut(), &OWNER);
-        }
-        let has_grown = libc::mallinfo().uordblks != in_use;
+        let grows_with = |handlers| {
+            for _ in 0..handlers {
+                __cxa_atexit(do_nothing, std::ptr::null_mut(), &OWNER);
+            }
+            libc::mallinfo().uordblks != in_use
+        };
+        let may_have_any = grows_with(31) || !grows_with(1);
         __cxa_finalize(&OWNER);
-        has_grown
+        may_have_any
     }
 }

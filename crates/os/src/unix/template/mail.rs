@@ -1,21 +1,25 @@
-//! The order for one worker, with the descriptors that travel beside it.
+//! The request for one worker, with the descriptors that travel beside it.
 
+use std::ffi::OsString;
 use std::io::{self, Write};
 use std::os::fd::{AsRawFd, BorrowedFd, FromRawFd, OwnedFd, RawFd};
 use std::os::unix::net::UnixStream;
+use std::path::PathBuf;
 
 use procession_base::wire;
 
 /// A worker's two channels, and the supervisor's three standard streams.
 const COUNT: usize = 5;
 
-pub(super) struct ForkOrder {
+pub(super) struct ForkRequest {
     pub(super) is_captured: bool,
     /// All of the worker's variables, each as `NAME=value` and a zero byte.
-    pub(super) environment: std::ffi::OsString,
+    pub(super) environment: OsString,
+    /// The folder that a setup has changed to. It may have been removed and made anew since.
+    pub(super) directory: Option<PathBuf>,
 }
 
-procession_base::wire_structs!(ForkOrder: is_captured environment;);
+procession_base::wire_structs!(ForkRequest: is_captured environment directory;);
 
 /// A control message that carries descriptors, as the system lays it out.
 #[repr(C)]
@@ -55,7 +59,7 @@ impl Rights {
 
 pub(super) fn send(
     mut socket: &UnixStream,
-    order: &ForkOrder,
+    request: &ForkRequest,
     channels: [BorrowedFd<'_>; 2],
 ) -> io::Result<()> {
     let [control, output] = channels.map(|it| it.as_raw_fd());
@@ -65,11 +69,11 @@ pub(super) fn send(
     if !Rights::new([control, output, 0, 1, 2]).transfer(&call) {
         return Err(io::Error::last_os_error());
     }
-    socket.write_all(&wire::pack(order))
+    socket.write_all(&wire::pack(request))
 }
 
-/// Waits for the next order. Returns `None` once the supervisor is gone, or if the order is not whole.
-pub(super) fn receive(mut socket: &UnixStream) -> Option<(ForkOrder, [OwnedFd; COUNT])> {
+/// Waits for the next request. Returns `None` once the supervisor is gone, or if the request is not whole.
+pub(super) fn receive(mut socket: &UnixStream) -> Option<(ForkRequest, [OwnedFd; COUNT])> {
     let (number, mut rights) = (socket.as_raw_fd(), Rights::new([-1; COUNT]));
     // SAFETY: The message points to memory that outlives the call, and says how much there is.
     let call = |message: &mut _| unsafe { libc::recvmsg(number, message, libc::MSG_CMSG_CLOEXEC) };

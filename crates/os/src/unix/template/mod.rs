@@ -21,7 +21,7 @@ use super::family::{Family, MARK, has_ended, kill};
 use super::process::{Process, own_command, reap};
 use super::signals;
 use crate::{Inheritance, Streams, WORKER};
-use mail::ForkOrder;
+use mail::ForkRequest;
 
 /// The value of [`WORKER`] for a template that has loaded the binary itself.
 const TEMPLATE: &str = "template";
@@ -67,7 +67,8 @@ impl Spawner {
         let template = match std::env::var_os(WORKER) {
             None if fitness::can_be_copied() => Template::fork().ok().flatten(),
             Some(role) if role == TEMPLATE => {
-                let is_fit = fitness::can_be_copied();
+                // Forks get their variables from the supervisor, which would not know of such a change.
+                let is_fit = fitness::can_be_copied() && !fitness::has_changed_variables();
                 match io::stdin().as_fd().try_clone_to_owned() {
                     Ok(socket) if is_fit => server::serve(socket.into()),
                     _ => signals::exit_now(0),
@@ -153,10 +154,13 @@ impl Template {
     }
 
     fn start(&mut self, streams: Streams, variables: &Inheritance) -> io::Result<Process> {
-        let is_usual = streams == Streams::Captured && *variables == Inheritance::default();
+        // A worker that is kept ready enters its folder too early, if a test then replaces that folder.
+        let is_usual = streams == Streams::Captured
+            && *variables == Inheritance::default()
+            && self.inheritance.directory.is_none();
         let pending = match self.ahead.take_if(|_| is_usual) {
             Some(pending) => pending,
-            None => self.order(streams, variables)?,
+            None => self.request(streams, variables)?,
         };
         let (process, draw) = pending.accept()?;
         // A static constructor has drawn the seeds of `HashMap`, which all forks would share.
@@ -167,23 +171,24 @@ impl Template {
         }
         self.asked += 1;
         if is_usual && self.asked >= FEW {
-            self.ahead = self.order(streams, variables).ok();
+            self.ahead = self.request(streams, variables).ok();
         }
         Ok(process)
     }
 
-    fn order(&self, streams: Streams, variables: &Inheritance) -> io::Result<PendingFork> {
+    fn request(&self, streams: Streams, variables: &Inheritance) -> io::Result<PendingFork> {
         let ((control, their_control), (output, their_output)) = (UnixStream::pair()?, io::pipe()?);
         let mark = Family::new_mark();
         let mut inheritance = self.inheritance.with_variables(variables);
         inheritance.set(MARK, &mark);
-        let order = ForkOrder {
+        let request = ForkRequest {
             is_captured: streams == Streams::Captured,
             environment: environment(&inheritance),
+            directory: inheritance.directory,
         };
         mail::send(
             &self.socket,
-            &order,
+            &request,
             [their_control.as_fd(), their_output.as_fd()],
         )?;
         Ok(PendingFork {

@@ -40,6 +40,10 @@ impl Original {
     /// Returns `None` if the kernel does not tell, as one without checkpoint and restore does not.
     pub(super) fn of_this_process() -> Option<Self> {
         let (mut thread_id, mut list, mut size) = (null_mut::<libc::pid_t>(), null_mut(), 0);
+        // On x32, the kernel would write addresses of 64 bits into these pointers of 32.
+        if cfg!(not(target_pointer_width = "64")) {
+            return None;
+        }
         // SAFETY: The calls fill in the variables that they are given. The address is one that the C
         // library has given to the kernel, and stays valid for as long as this thread runs.
         let is_known = unsafe {
