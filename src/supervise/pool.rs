@@ -13,8 +13,8 @@ use crate::verdict::NotRun;
 
 /// Even a test that does nothing keeps its worker busy for about this long.
 const SHORTEST_TEST: Duration = Duration::from_micros(10);
-/// The notices of this many such tests may gather before they are read, and a rest for fewer than
-/// the lower bound is not worth its system call.
+/// The supervisor sleeps for the time of at most 100 such tests. For fewer than 8, a sleep is not worth
+/// its system call.
 const GATHERED: RangeInclusive<usize> = 8..=100;
 
 /// The worker that has planned, if it is free, and whether it has run any of the user's code.
@@ -137,9 +137,11 @@ impl Pool<'_> {
     /// Sleeps for up to a millisecond while no worker can run out of tests. Waking up for each notice
     /// takes more processor time than a quick test does.
     fn let_notices_gather(&mut self, session: &Session<'_>) {
-        // What the keeper prints goes to the tests that are known to be running at that time.
+        // Under `--fail-fast` a failure must stop the other workers at once. And what the keeper prints
+        // goes to the tests that are known to be running at that time.
         let is_urgent = std::mem::take(&mut self.has_heard_output)
             || self.options.streams == Streams::Inherited
+            || self.starter.settings.running.fail_fast
             || self.keeper.as_ref().is_some_and(|it| !it.is_empty());
         if !is_urgent
             && let count = session.dispatcher.tests_in_hand(*GATHERED.end())

@@ -3,7 +3,7 @@
 use std::any::Any;
 
 /// What `skip!` unwinds with: the reason.
-pub struct Skip(pub String);
+pub struct SkipPayload(pub String);
 
 /// A panic's message, unless its payload is no string.
 pub fn panic_text(payload: &(dyn Any + Send)) -> Option<&str> {

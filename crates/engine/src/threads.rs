@@ -15,13 +15,10 @@ static OWN: AtomicUsize = AtomicUsize::new(1);
 
 /// A main thread's stack on Linux, or more if `RUST_MIN_STACK` says so.
 fn stack_size() -> usize {
-    static SIZE: OnceLock<usize> = OnceLock::new();
-    *SIZE.get_or_init(|| {
-        let asked = std::env::var("RUST_MIN_STACK")
-            .ok()
-            .and_then(|it| it.parse().ok());
-        asked.unwrap_or(0).max(8 << 20)
-    })
+    let asked = std::env::var("RUST_MIN_STACK")
+        .ok()
+        .and_then(|it| it.parse().ok());
+    asked.unwrap_or(0).max(8 << 20)
 }
 
 fn builder(name: String) -> Builder {

@@ -10,7 +10,7 @@ use crate::seam;
 use crate::{Answer, Exploration, FailingOrder, Order, Orders, explore};
 use procession_base::params::VARIABLE_PREFIX;
 use procession_base::phrase::{shell_command, shell_set, shell_unset};
-use procession_base::unwind::{Skip, panic_text};
+use procession_base::unwind::{SkipPayload, panic_text};
 
 impl Orders {
     /// Calls `test` with each order, until it panics or returns an error.
@@ -50,7 +50,7 @@ impl Orders {
             let message = match result {
                 Ok(Ok(())) => return Answer::Passed,
                 Ok(Err(error)) => error,
-                Err(payload) if payload.is::<Skip>() => {
+                Err(payload) if payload.is::<SkipPayload>() => {
                     skip = Some(payload);
                     return Answer::Stop;
                 }

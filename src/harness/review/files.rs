@@ -31,7 +31,7 @@ fn from_compiler() -> Option<Vec<String>> {
 }
 
 /// Returns the files that hold a test. They stand in for the makefile if the binary has been moved.
-fn with_tests(suite: &Suite) -> Vec<String> {
+pub(super) fn with_tests(suite: &Suite) -> Vec<String> {
     let of_classes = suite.tables.iter().map(|table| table.site.file);
     let of_free_tests = suite.free.iter().map(|test| test.site.file);
     let mut files: Vec<&str> = of_classes.chain(of_free_tests).collect();

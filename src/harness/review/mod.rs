@@ -30,7 +30,9 @@ pub(super) fn read(launch: &Launch, suite: &Suite) -> Sources {
         quoted.extend(found.quoted_files.iter().map(|it| files::beside(name, it)));
     }
     sources.retain(|(name, _)| {
-        !quoted.contains(&files::normalised(name.as_ref())) || files::is_module(name, &files)
+        !quoted.contains(&files::normalised(name.as_ref()))
+            || files::is_module(name, &files)
+            || files::with_tests(suite).contains(name)
     });
     Sources(sources)
 }

@@ -12,7 +12,7 @@ use crate::report::WaitCause;
 use crate::suite::defs::Isolation;
 use crate::verdict::Verdict;
 
-/// A slot's next batch has as many units as would have taken this long in its last, up to twice as many.
+/// A batch should take about this long. So the next one is sized by the pace of the last, and at most doubles.
 const BATCH_TIME: Duration = Duration::from_millis(20);
 /// The rest of a batch that takes this long is recalled, since the slot's hold on the locks keeps
 /// an exclusive unit of another process waiting.

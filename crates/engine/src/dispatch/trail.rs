@@ -57,9 +57,7 @@ impl Trail {
             let text = format!("[{} left out]", counted(count, "checkpoint"));
             trail.first.push(Checkpoint { at, text });
         }
-        while let Some(checkpoint) = trail.last.pop_front() {
-            trail.first.push(checkpoint);
-        }
+        trail.first.extend(trail.last);
         Clues {
             checkpoints: trail.first,
             stacks: trail.stacks,

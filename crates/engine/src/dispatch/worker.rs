@@ -86,9 +86,7 @@ impl Worker {
                 self.is_repeating = results.is_closed(self.root?);
                 // This is what earlier units left running has printed since.
                 self.watch.output.clear();
-                if !self.watch.trail.is_empty() {
-                    self.watch.trail = Trail::default();
-                }
+                self.watch.trail = Trail::default();
             }
             Notice::Entered(activity) => {
                 self.watch.enter(activity, now);

@@ -6,7 +6,7 @@ use std::sync::{Mutex, PoisonError};
 
 use super::flush::flush;
 use crate::api::{Abandoned, Runtime};
-use crate::base::unwind::{self, describe_panic, panic_text};
+use crate::base::unwind::{SkipPayload, describe_panic, panic_text};
 use crate::base::worker;
 use crate::os;
 use crate::os::exit;
@@ -76,7 +76,7 @@ pub fn skip(reason: String) -> ! {
     announce_if_aborting(Verdict::Skipped(Skip::Asked(
         reason.chars().take(100).collect(),
     )));
-    panic::resume_unwind(Box::new(unwind::Skip(reason)))
+    panic::resume_unwind(Box::new(SkipPayload(reason)))
 }
 
 fn note_stray(info: &PanicHookInfo<'_>) {
@@ -99,7 +99,7 @@ pub(super) fn guarded(code: &mut dyn FnMut()) -> Result<(), Unwound> {
     let place = PANICKED_AT.take();
     let Err(payload) = result else { return Ok(()) };
     Err(match (payload.downcast_ref(), payload.downcast_ref()) {
-        (Some(unwind::Skip(reason)), _) => Unwound::Skip(reason.clone()),
+        (Some(SkipPayload(reason)), _) => Unwound::Skip(reason.clone()),
         (_, Some(why)) => Unwound::Abandoned(Abandoned::clone(why)),
         _ => Unwound::Panic {
             message: panic_text(&*payload).map(str::to_owned),

@@ -80,11 +80,8 @@ impl Keys {
 /// Continues the hash `state` with `text`, eight bytes at a time.
 pub(super) fn hash(state: u64, text: &str) -> u64 {
     let (mut state, mut rest) = (state, text.as_bytes());
-    while let &[a, b, c, d, e, f, g, h, ref later @ ..] = rest {
-        (state, rest) = (
-            mix(state, u64::from_le_bytes([a, b, c, d, e, f, g, h])),
-            later,
-        );
+    while let Some((word, later)) = rest.split_first_chunk() {
+        (state, rest) = (mix(state, u64::from_le_bytes(*word)), later);
     }
     // The leading 1 tells tails of different lengths apart.
     let mut tail = 1;

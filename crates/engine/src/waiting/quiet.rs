@@ -4,7 +4,7 @@ use std::cell::Cell;
 use std::panic::{self, AssertUnwindSafe, PanicHookInfo};
 use std::sync::Once;
 
-use crate::base::unwind::{Skip, describe_panic, panic_text};
+use crate::base::unwind::{SkipPayload, describe_panic, panic_text};
 use crate::base::worker;
 
 thread_local! {
@@ -32,7 +32,7 @@ pub(super) fn catch<T>(code: impl FnOnce() -> T) -> Result<T, String> {
     IS_TRYING.set(was_trying);
     let place = PANICKED_AT.try_with(Cell::take).ok().flatten();
     result.map_err(|payload| {
-        if payload.is::<Skip>() {
+        if payload.is::<SkipPayload>() {
             panic::resume_unwind(payload);
         }
         describe_panic(place, panic_text(&*payload))

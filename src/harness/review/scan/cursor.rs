@@ -33,7 +33,8 @@ impl<'a> SourceCursor<'a> {
             [b'\'', _, b'\'', ..] => 3,
             [byte, ..] => {
                 self.line += u32::from(*byte == b'\n');
-                return self.at += 1;
+                self.at += 1;
+                return;
             }
             [] => 0,
         };

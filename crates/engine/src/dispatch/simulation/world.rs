@@ -180,6 +180,7 @@ impl<'a> World<'a> {
             )));
         }
         self.tell(Input::Tick);
+        self.check_tests_in_hand();
         for slot in 0..self.locks.len() {
             // Another process may hold them for a while.
             if let (Some((claims, false)), 1..) = (self.locks[slot], self.chance.below(4)) {
@@ -190,6 +191,21 @@ impl<'a> World<'a> {
                     self.tell(Input::Locked(slot, Ok(())));
                 }
             }
+        }
+    }
+
+    /// The supervisor sleeps on this count, so no busy worker may have fewer results still to deliver.
+    fn check_tests_in_hand(&self) {
+        let counted = self.dispatcher.tests_in_hand(usize::MAX);
+        for worker in self.workers.iter().flatten().filter(|it| !it.is_stopping) {
+            let Some((root, position, _)) = worker.at else {
+                continue;
+            };
+            let is_result = |notice: &&Notice| matches!(notice, Notice::Finished(_));
+            let unheard = worker.notices.iter().filter(is_result).count();
+            let unbegun = (worker.roots.iter()).map(|&it| self.plan.roots[it].positions.len());
+            let left = self.plan.roots[root].positions.end - position + unbegun.sum::<usize>();
+            assert!(counted <= unheard + left, "a worker may run out of tests");
         }
     }
 

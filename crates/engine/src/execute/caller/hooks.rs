@@ -118,14 +118,13 @@ impl Caller<'_> {
         context: &mut Context,
         verdict: &mut Verdict,
     ) {
-        let mut hooks = self.suite.classes[class].table.hooks;
-        while let [earlier @ .., hook] = hooks {
+        let hooks = self.suite.classes[class].table.hooks;
+        for (index, hook) in hooks.iter().enumerate().rev() {
             if hook.kind == kind {
                 context.outcome = (kind == Hook::AfterEach).then(|| outcome(verdict, self.suite));
-                verdict.absorb(self.hook(class, earlier.len(), subject, context));
+                verdict.absorb(self.hook(class, index, subject, context));
                 context.outcome = None;
             }
-            hooks = earlier;
         }
     }
 
