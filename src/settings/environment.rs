@@ -48,7 +48,7 @@ pub(super) fn text(name: &str) -> Result<Option<String>, Refusal> {
 
 /// Reads a switch as libtest does, for which any value but `0` turns it on.
 pub(super) fn is_on(name: &str) -> bool {
-    env::var_os(name).is_some_and(|value| value != "0")
+    crate::base::flags::is_on_for_libtest(env::var_os(name))
 }
 
 /// Words the warning for a variable that is no setting. It is no error, since the variable may be

@@ -218,7 +218,7 @@ fn key_and_value(text: &str) -> Result<(String, String), &'static str> {
 mod tests {
     use std::collections::BTreeSet;
 
-    use crate::base::hub::SWITCHES;
+    use crate::base::flags::SWITCHES;
 
     #[test]
     fn the_tool_knows_exactly_the_flags_that_take_no_value() {

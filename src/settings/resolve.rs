@@ -13,6 +13,7 @@ use super::{
     Searching, Selection, SettingValues, Settings, environment, file, values,
 };
 use super::{Membership, Sharding};
+use crate::base::flags::NOCAPTURE_VARIABLE;
 use crate::base::hub::HubSettings;
 use crate::base::{Refusal, refuse, seed};
 use crate::launch::{Launch, Surroundings};
@@ -153,7 +154,7 @@ fn ordering(
 }
 
 fn running(flags: &Flags, merged: &SettingValues, launch: &Launch) -> Running {
-    let is_uncaptured = flags.libtest.nocapture || environment::is_on("RUST_TEST_NOCAPTURE");
+    let is_uncaptured = flags.libtest.nocapture || environment::is_on(NOCAPTURE_VARIABLE);
 
     Running {
         workers: merged.test_threads,

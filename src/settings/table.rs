@@ -49,7 +49,7 @@ pub(super) struct Setting {
 
 impl Setting {
     pub(super) fn variable(&self) -> String {
-        format!("PROCESSION_{}", self.flag.to_uppercase().replace('-', "_"))
+        crate::base::flags::variable_of(self.flag)
     }
 }
 

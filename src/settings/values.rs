@@ -8,10 +8,9 @@ use crate::base::{Refusal, duration, refuse, suggest};
 use crate::suite::defs::Isolation;
 
 pub(super) fn switch(text: &str) -> Result<bool, Refusal> {
-    match &*text.trim().to_lowercase() {
-        "1" | "true" | "yes" | "on" => Ok(true),
-        "0" | "false" | "no" | "off" => Ok(false),
-        _ => refuse!("{text:?} is neither on nor off: write 1 or 0, true or false"),
+    match crate::base::flags::switch(text) {
+        Some(is_on) => Ok(is_on),
+        None => refuse!("{text:?} is neither on nor off: write 1 or 0, true or false"),
     }
 }
 

@@ -19,33 +19,6 @@ pub const RECORD_VARIABLE: &str = "__PROCESSION_RECORD_FILE";
 /// The variable that gives a holder the number of its request.
 pub const HOLDER_VARIABLE: &str = "__PROCESSION_HOLDER";
 
-/// The flags of a test binary that take no value. The tool must tell a flag's value from a filter.
-pub const SWITCHES: &[&str] = &[
-    "bench",
-    "ensure-time",
-    "exact",
-    "exclude-should-panic",
-    "fail-fast",
-    "force-run-in-process",
-    "help",
-    "ignored",
-    "include-ignored",
-    "last-failed",
-    "list",
-    "no-capture",
-    "no-deps",
-    "no-fork",
-    "no-history",
-    "nocapture",
-    "order-bisect",
-    "order-check",
-    "quiet",
-    "report-time",
-    "show-output",
-    "shuffle",
-    "test",
-];
-
 /// What holds for every binary of a run.
 #[derive(Clone)]
 pub struct HubSettings {

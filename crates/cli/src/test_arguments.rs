@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use anyhow::{Result, anyhow};
 use procession_base::Refusal;
-use procession_base::hub::SWITCHES;
+use procession_base::flags::{self, SWITCHES};
 use procession_report::record::Shard;
 
 /// The flags that libtest shares with procession, and that choose tests or say what is shown of them.
@@ -57,8 +57,7 @@ impl TestArguments {
 
     /// Returns whether a switch is on, by its flag or by its variable.
     pub(crate) fn is_on(&self, flag: &str) -> bool {
-        self.has(flag)
-            || variable(flag).is_some_and(|value| !["0", "false", "no", "off"].contains(&&*value))
+        self.has(flag) || variable(flag).and_then(|value| flags::switch(&value)) == Some(true)
     }
 
     /// Returns the value of a setting, from its flag or else from its variable.
@@ -131,10 +130,7 @@ impl TestArguments {
 }
 
 fn variable(flag: &str) -> Option<String> {
-    let value = env::var(format!(
-        "PROCESSION_{}",
-        flag.to_uppercase().replace('-', "_")
-    ));
+    let value = env::var(flags::variable_of(flag));
     value.ok().filter(|value| !value.is_empty())
 }
 

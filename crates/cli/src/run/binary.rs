@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use std::process::Command;
 
 use cargo_metadata::{Artifact, TargetKind};
+use procession_base::flags::{NOCAPTURE_VARIABLE, is_on_for_libtest};
 use procession_base::hub::{HOLDER_VARIABLE, HUB_VARIABLE, RECORD_VARIABLE};
 use procession_base::phrase::shell_command;
 
@@ -93,6 +94,11 @@ impl TestBinary {
         let runs_only_failed =
             self.harness == Harness::Procession && arguments.is_on("last-failed");
         !runs_only_failed && !arguments.may_leave_out_tests()
+    }
+
+    /// Returns whether its variables turn capture off. cargo's configuration can do that unknown to the tool.
+    pub(super) fn is_uncaptured(&self) -> bool {
+        is_on_for_libtest(self.variables.get(OsStr::new(NOCAPTURE_VARIABLE)))
     }
 
     /// Returns the command that runs its tests. `threads` is for a harness that does not ask for slots.

@@ -20,7 +20,7 @@ use binary::TestBinary;
 use cargo_arguments::CargoArguments;
 use harness::Harness;
 use past_runs::PastRuns;
-use procession_base::hub::Hub;
+
 use procession_base::phrase::shell_command;
 use procession_os::exit;
 use procession_report::record::{Dealer, unit_key};
@@ -84,6 +84,8 @@ fn run_binaries<'a>(
     session: &mut ToolSession,
 ) -> Result<Vec<EndedBinary<'a>>> {
     if !settings.arguments.is_on("last-failed") {
+        // cargo's configuration may still give the binaries that setting, and then none might run a test.
+        session.include_green_binaries()?;
         return schedule::run_all(binaries, settings, past_runs, session);
     }
     let (green, rest): (Vec<&TestBinary>, Vec<&TestBinary>) = binaries
@@ -105,8 +107,7 @@ fn run_binaries<'a>(
     exit::say(
         "note: --last-failed: nothing failed last time and no test is new, so everything runs",
     );
-    session.hub.settings.leaves_out_green = false;
-    session.hub = Hub::create(session.hub.folder.clone(), session.hub.settings.clone())?;
+    session.include_green_binaries()?;
     for record in ended.iter().filter_map(|it| it.record.as_ref()) {
         std::fs::remove_file(&record.path)?;
     }

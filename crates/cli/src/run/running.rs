@@ -55,7 +55,8 @@ impl<'a> RunningBinary<'a> {
         settings: &RunSettings,
         session: &mut ToolSession,
     ) -> Result<Self> {
-        let (arguments, shows_output) = (&settings.arguments, settings.shows_output);
+        let arguments = &settings.arguments;
+        let shows_output = settings.shows_output || binary.is_uncaptured();
         let (file, hub) = (record_file_name(&session.hub, &binary.name), &session.hub);
         let (path, log) = (
             hub.settings.records.join(&file),

@@ -4,6 +4,7 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use anyhow::{Context, Result, anyhow, bail};
+use procession_base::flags::{NOCAPTURE_VARIABLE, is_on_for_libtest};
 use procession_report::ReportOptions;
 use procession_report::record::{Dealer, Shard};
 
@@ -61,7 +62,9 @@ impl RunSettings {
         let slots = jobs
             .or(threads.transpose()?)
             .or_else(|| std::thread::available_parallelism().ok());
-        let shows_output = arguments.has("nocapture") || arguments.has("no-capture");
+        let shows_output = arguments.has("nocapture")
+            || arguments.has("no-capture")
+            || is_on_for_libtest(std::env::var_os(NOCAPTURE_VARIABLE));
 
         let mut look = default_look();
         look.show_output = arguments.has("show-output");

@@ -80,6 +80,13 @@ impl ToolSession {
         })
     }
 
+    /// From now on, a binary in which nothing has failed runs all its tests under `--last-failed`.
+    pub(crate) fn include_green_binaries(&mut self) -> io::Result<()> {
+        self.hub.settings.leaves_out_green = false;
+        self.hub = Hub::create(self.hub.folder.clone(), self.hub.settings.clone())?;
+        Ok(())
+    }
+
     /// Starts the holders that binaries have asked for, and notices those that have ended.
     pub(crate) fn serve(&mut self) -> Result<()> {
         self.holders

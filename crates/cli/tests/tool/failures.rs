@@ -166,6 +166,29 @@ fn last_failed_leaves_out_green_binaries_unless_all_are_green() {
 }
 
 #[test]
+fn a_variable_that_turns_last_failed_off_leaves_no_binary_out() {
+    let (trial, words) = (Trial::in_lab().alone(), "run --lib --test first");
+    trial.run_with(words, "first-fails").exits(101);
+    for value in ["False", "OFF", " 0 "] {
+        let mut command = trial.command(words, "");
+        command.env("PROCESSION_LAST_FAILED", value);
+        (trial.finish(trial.start(&mut command)))
+            .exits(0)
+            .says("in 2 binaries");
+    }
+}
+
+#[test]
+fn last_failed_from_cargos_configuration_runs_everything_if_all_is_green() {
+    let trial = Trial::in_lab().alone();
+    trial.run("run --test first").exits(0);
+    trial
+        .run("run --test first --config env.PROCESSION_LAST_FAILED='1'")
+        .exits(0)
+        .says("the whole run has 2 tests in 1 binary");
+}
+
+#[test]
 fn last_failed_under_exec_leaves_out_green_binaries() {
     let (trial, command) = (
         Trial::in_lab().alone(),

@@ -128,3 +128,18 @@ fn output_is_shown_only_with_nocapture() {
         .exits(0)
         .says("first is printing");
 }
+
+#[test]
+fn output_is_shown_if_the_variable_turns_capture_off() {
+    let trial = Trial::in_lab();
+    let mut command = trial.command("run --test first", "");
+    command.env("RUST_TEST_NOCAPTURE", "1");
+    (trial.finish(trial.start(&mut command)))
+        .exits(0)
+        .says("first is printing");
+    // Here cargo sets it, so the tool does not have it among its own variables.
+    trial
+        .run("run --test first --config env.RUST_TEST_NOCAPTURE='1'")
+        .exits(0)
+        .says("first is printing");
+}
