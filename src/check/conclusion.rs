@@ -47,7 +47,7 @@ impl Conclusion<'_> {
     pub(crate) fn exit_code(&self) -> u8 {
         let interrupt = crate::os::interrupts().filter(|_| self.report.is_interrupted);
         let is_green = self.finding_count() == 0 && !self.report.is_interrupted;
-        exit::code(is_green, interrupt.map(|(first, _)| first))
+        exit::code(is_green, interrupt.map(|it| it.first))
     }
 }
 

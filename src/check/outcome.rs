@@ -29,8 +29,10 @@ struct Reader<'a> {
 
 /// `positions` has the position of each test of the search, and `codes` the code of each routine.
 pub(super) fn of(
-    (trial, is_explaining): (&Trial, bool),
-    (positions, codes): (&[usize], &[Code]),
+    trial: &Trial,
+    is_explaining: bool,
+    positions: &[usize],
+    codes: &[Code],
     runner: &TrialRunner<'_>,
     job: usize,
     keeper: Option<&mut Keeper>,
@@ -55,7 +57,7 @@ pub(super) fn of(
             codes: omission.routines.iter().map(|&id| codes[id]).collect(),
         })
     });
-    runner.run(&plan, (omission, is_explaining), job, keeper, &mut reader)?;
+    runner.run(&plan, omission, is_explaining, job, keeper, &mut reader)?;
     if let Some((id, message)) = reader.untried {
         refuse!("the search cannot go on, since {id} was {message}");
     }

@@ -67,9 +67,18 @@ impl<'a> OnWorkers<'a> {
         if crate::os::interrupts().is_some() {
             return None;
         }
-        let (meanings, runner) = ((self.positions, &**self.seen.codes.get_mut()), self.runner);
+        let (positions, codes, runner) =
+            (self.positions, &**self.seen.codes.get_mut(), self.runner);
         let run = &|job: usize, keeper: Option<&mut Keeper>| {
-            outcome::of((&batch[job], is_explaining), meanings, runner, job, keeper)
+            outcome::of(
+                &batch[job],
+                is_explaining,
+                positions,
+                codes,
+                runner,
+                job,
+                keeper,
+            )
         };
         let outcomes = thread::scope(|scope| {
             let mut threads = Vec::new();

@@ -72,8 +72,8 @@ fn lead(binary: Binary, suite: Result<&'static Suite, Refusal>, spawner: Spawner
         spawner,
         Box::new(|supervisor| {
             let code = match settings.holder() {
-                Some(request) => hold(request, &settings, supervisor, (out, record)),
-                None => conduct(&settings, supervisor, (out, record)),
+                Some(request) => hold(request, &settings, supervisor, out, record),
+                None => conduct(&settings, supervisor, out, record),
             };
             code.unwrap_or_else(|why| refused(binary, hub, Some(why)))
         }),
@@ -85,8 +85,8 @@ fn refused(binary: Binary, hub: Option<&Hub>, why: Option<Refusal>) -> u8 {
     why.inspect(|why| exit::say(format_args!("error: {why}")));
     // The report of an earlier run must not pass for this one's.
     let launch = Launch::detect(binary);
-    if let Some((path, is_folder)) = settings::salvage::junit(&launch) {
-        publish::remove_old_at(&launch, hub, &path, is_folder);
+    if let Some(target) = settings::salvage::junit(&launch) {
+        publish::remove_old_at(&launch, hub, &target);
     }
     exit::REFUSED
 }
@@ -106,7 +106,8 @@ fn hold(
     request: (&Hub, usize),
     settings: &Settings,
     supervisor: &mut Supervisor<'_>,
-    (out, record): (Out, Option<RecordWriter>),
+    out: Out,
+    record: Option<RecordWriter>,
 ) -> Result<u8, Refusal> {
     let plan = Plan::new(
         supervisor.suite,
@@ -117,7 +118,7 @@ fn hold(
         denies_empty: false,
         ..publish::catalogue(&plan, settings)
     };
-    let mut publisher = Publisher::new((&plan, &catalogue), settings, None, 1, out);
+    let mut publisher = Publisher::new(&plan, &catalogue, settings, None, 1, out);
     publisher.set_record(record);
     let mut summary = supervisor.hold(request, &mut publisher)?;
     summary.lost_report = !publisher.is_sound();
@@ -128,7 +129,8 @@ fn hold(
 fn conduct(
     settings: &Settings,
     supervisor: &mut Supervisor<'_>,
-    (out, record): (Out, Option<RecordWriter>),
+    out: Out,
+    record: Option<RecordWriter>,
 ) -> Result<u8, Refusal> {
     refuse_unfit_repeat(settings, supervisor)?;
     let request = request(settings)?;
@@ -143,7 +145,7 @@ fn conduct(
     let sources = (settings.selection.filters.is_empty())
         .then(|| review::read(&settings.launch, supervisor.suite));
     let Some((suite, mut arrangement)) = supervisor.wait_for_plan()? else {
-        return Ok(exit::code(false, os::interrupts().map(|(first, _)| first)));
+        return Ok(exit::code(false, os::interrupts().map(|it| it.first)));
     };
     arrangement.uses_seed |= supervisor.seed_was_read();
     let mut plan = make_plan(suite, arrangement, settings)?;
@@ -165,14 +167,9 @@ fn conduct(
             "no test is selected ({} filtered out), and `empty` is denied",
             plan.filtered_out
         ),
-        Mode::Check | Mode::Bisect => search::run(&plan, settings, supervisor, (out, record)),
+        Mode::Check | Mode::Bisect => search::run(&plan, settings, supervisor, out, record),
         Mode::Run => Ok(run(
-            plan,
-            &history,
-            is_trial,
-            settings,
-            supervisor,
-            (out, record),
+            plan, &history, is_trial, settings, supervisor, out, record,
         )),
     }
 }
@@ -184,7 +181,8 @@ fn run(
     is_trial: bool,
     settings: &Settings,
     supervisor: &mut Supervisor<'_>,
-    (out, record): (Out, Option<RecordWriter>),
+    out: Out,
+    record: Option<RecordWriter>,
 ) -> u8 {
     let slots = supervisor.most_at_once();
     // Each worker starts at once, so up to one unit for each needs no order.
@@ -196,7 +194,8 @@ fn run(
     }
     let catalogue = publish::catalogue(&plan, settings);
     let mut publisher = Publisher::new(
-        (&plan, &catalogue),
+        &plan,
+        &catalogue,
         settings,
         history.store.as_ref(),
         slots,

@@ -14,7 +14,8 @@ pub(super) fn run(
     plan: &Plan,
     settings: &Settings,
     supervisor: &mut Supervisor<'_>,
-    outputs: (Out, Option<RecordWriter>),
+    out: Out,
+    record: Option<RecordWriter>,
 ) -> Result<u8, Refusal> {
     if let Some(runner) = &settings.surroundings.runner {
         refuse!(
@@ -22,7 +23,7 @@ pub(super) fn run(
         );
     }
     let catalogue = publish::catalogue(plan, settings);
-    let findings = SearchPublisher::new((plan, &catalogue), settings, outputs);
+    let findings = SearchPublisher::new(plan, &catalogue, settings, out, record);
     let mut line = ProgressLine::new(settings.reporting.options.is_live);
     let show = &mut |progress: Progress, victim: Option<&str>| {
         line.show(SearchProgress {

@@ -22,9 +22,11 @@ pub(crate) struct SearchPublisher<'a> {
 
 impl<'a> SearchPublisher<'a> {
     pub(crate) fn new(
-        (plan, catalogue): (&'a Plan, &'a Catalogue),
+        plan: &'a Plan,
+        catalogue: &'a Catalogue,
         settings: &'a Settings,
-        (out, record): (Out, Option<RecordWriter>),
+        out: Out,
+        record: Option<RecordWriter>,
     ) -> Self {
         let replay = Replay::new(plan, settings);
         report::list::preamble(&plan.notes, replay.seed().as_ref());
@@ -36,7 +38,7 @@ impl<'a> SearchPublisher<'a> {
             settings.reporting.options,
             paths::report_files(plan, settings),
         );
-        let reports = FindingReports::new(catalogue, title, options, (files, record), out);
+        let reports = FindingReports::new(catalogue, title, options, files, record, out);
         Self {
             settings,
             has_reset_hook: has_reset_hook(plan),

@@ -5,20 +5,20 @@ mod advice;
 mod catalogue;
 mod findings;
 mod forecast;
+mod history_update;
 mod list;
 mod order_files;
 mod paths;
 pub(crate) mod record;
-mod recorder;
 mod replay;
 
 use std::mem::take;
 
 pub(crate) use catalogue::catalogue;
 pub(crate) use findings::SearchPublisher;
+use history_update::HistoryUpdate;
 pub(crate) use list::list;
 pub(crate) use paths::{remove_old, remove_old_at};
-use recorder::Recorder;
 use replay::Replay;
 
 use crate::dispatch::{self, Observer, Update};
@@ -36,13 +36,14 @@ pub(crate) struct Publisher<'a> {
     /// How many tests may run at once.
     slots: usize,
     replay: Replay<'a>,
-    recorder: Option<Recorder<'a>>,
+    history: Option<HistoryUpdate<'a>>,
     reports: Reports<'a>,
 }
 
 impl<'a> Publisher<'a> {
     pub(crate) fn new(
-        (plan, catalogue): (&'a Plan, &'a Catalogue),
+        plan: &'a Plan,
+        catalogue: &'a Catalogue,
         settings: &'a Settings,
         history: Option<&'a Store>,
         slots: usize,
@@ -54,7 +55,7 @@ impl<'a> Publisher<'a> {
             settings,
             slots,
             replay: Replay::new(plan, settings),
-            recorder: history.and_then(|store| Recorder::new(plan, store)),
+            history: history.and_then(|store| HistoryUpdate::new(plan, store)),
             reports: Reports::new(catalogue, settings.reporting.options, files, out),
         }
     }
@@ -89,18 +90,7 @@ impl<'a> Publisher<'a> {
                 Event::SeedRead(self.replay.seed()?)
             }
             Update::Result(result) => Event::Result(self.result(result)),
-            Update::Waiting { finished, running } => Event::Waiting { finished, running },
-            Update::Slow {
-                id,
-                is_waiting,
-                checkpoint,
-            } => Event::Slow {
-                id,
-                is_waiting,
-                checkpoint,
-            },
-            Update::Waited(wait) => Event::Waited(wait),
-            Update::Interrupted => Event::Interrupted,
+            Update::Event(event) => event,
             Update::TestsEnded(_) if !has_teardown(self.plan) => return None,
             Update::TestsEnded(summary) => Event::TestsEnded(summary),
             Update::Finished(summary) => Event::Finished(Summary {
@@ -145,9 +135,9 @@ impl<'a> Publisher<'a> {
             slot: result.slot,
             output: result.output.clone(),
             fixture_output: result.fixture_output.clone(),
-            checkpoints: take(&mut result.evidence.checkpoints),
-            stacks: take(&mut result.evidence.stacks),
-            attachments: take(&mut result.evidence.attachments),
+            checkpoints: take(&mut result.clues.checkpoints),
+            stacks: take(&mut result.clues.stacks),
+            attachments: take(&mut result.clues.attachments),
             excused: match &result.verdict {
                 Verdict::Skipped(Skip::Expected { failures, .. }) => failures
                     .iter()
@@ -162,7 +152,7 @@ impl<'a> Publisher<'a> {
     /// its own way to do that, and would show this one once for each unit.
     fn rerun(&self, summary: &Summary) -> Option<String> {
         let is_red = summary.failed > 0 || summary.interrupt.is_some();
-        let is_recorded = self.recorder.as_ref().is_some_and(Recorder::is_working);
+        let is_recorded = self.history.as_ref().is_some_and(HistoryUpdate::is_working);
         (is_red && is_recorded && !self.settings.selection.names_units)
             .then(|| self.replay.last_failed())
     }
@@ -170,8 +160,8 @@ impl<'a> Publisher<'a> {
 
 impl Observer for Publisher<'_> {
     fn observe(&mut self, update: Update) {
-        if let Some(recorder) = &mut self.recorder {
-            recorder.observe(&update);
+        if let Some(history) = &mut self.history {
+            history.observe(&update);
         }
         if let Some(event) = self.event(update) {
             self.reports.report(event);

@@ -1,7 +1,7 @@
 //! Where report files go, and the removal of an earlier run's.
 
 use std::env;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::OnceLock;
 
 use crate::base::hub::Hub;
@@ -11,7 +11,7 @@ use crate::launch::Launch;
 use crate::os;
 use crate::plan::{IGNORED_SUFFIX, Plan};
 use crate::report::{Format, JunitShare, ReportFiles, WholeFile};
-use crate::settings::Settings;
+use crate::settings::{JunitPath, Settings};
 use crate::suite::{Suite, Test};
 
 /// A file's name holds 255 bytes, and that of a draft is longer than the report's.
@@ -20,11 +20,9 @@ const LONGEST_NAME: usize = 240;
 /// Returns where the reports that are files go.
 pub(super) fn report_files(plan: &Plan, settings: &Settings) -> ReportFiles {
     let mut files = of_binary(settings);
-    if let (Some(target), Some(unit)) = (&settings.reporting.junit, plan.units.first())
-        && target.is_per_unit
-    {
+    if let (Some(target), Some(unit)) = (per_unit(settings), plan.units.first()) {
         let unit = plan.unit_name(unit);
-        let [plain, keyed] = of_selected_unit(settings, (&target.path, target.is_folder), &unit);
+        let [plain, keyed] = of_selected_unit(settings, target, &unit);
         files.junit = Some(if has_twin(plan.suite, &unit) {
             keyed
         } else {
@@ -34,14 +32,19 @@ pub(super) fn report_files(plan: &Plan, settings: &Settings) -> ReportFiles {
     files
 }
 
+/// Returns what `--junit` names, if nextest makes each unit a process, which then has a file of its own.
+fn per_unit(settings: &Settings) -> Option<&JunitPath> {
+    let target = settings.reporting.junit.as_ref();
+    target.filter(|_| settings.launch.nextest_run.is_some())
+}
+
 fn of_binary(settings: &Settings) -> ReportFiles {
     let (launch, reporting) = (&settings.launch, &settings.reporting);
     let mut files = match &reporting.junit {
         Some(target) => junit_of_binary(
             launch,
             settings.membership.as_ref().map(|it| &it.hub),
-            &target.path,
-            target.is_folder,
+            target,
         ),
         None => ReportFiles::default(),
     };
@@ -59,12 +62,8 @@ fn of_binary(settings: &Settings) -> ReportFiles {
     files
 }
 
-fn junit_of_binary(
-    launch: &Launch,
-    hub: Option<&Hub>,
-    path: &Path,
-    is_folder: bool,
-) -> ReportFiles {
+fn junit_of_binary(launch: &Launch, hub: Option<&Hub>, target: &JunitPath) -> ReportFiles {
+    let JunitPath { path, is_folder } = target;
     let name = launch.qualified_name();
     ReportFiles {
         junit: Some(match is_folder {
@@ -103,29 +102,25 @@ pub(super) fn cargo_command(launch: &Launch) -> Option<String> {
     COMMAND.get_or_init(|| os::ancestor(&is_cargo)).clone()
 }
 
-fn of_selected_unit(
-    settings: &Settings,
-    (path, is_folder): (&Path, bool),
-    unit: &str,
-) -> [PathBuf; 2] {
+fn of_selected_unit(settings: &Settings, target: &JunitPath, unit: &str) -> [PathBuf; 2] {
     let suffix = match settings.selection.ignored {
         Ignored::Only => IGNORED_SUFFIX,
         _ => "",
     };
     let unit = format!("{unit}{suffix}");
-    spellings(of_unit(&settings.launch, path, is_folder, &unit))
+    spellings(of_unit(&settings.launch, target, &unit))
 }
 
-fn of_unit(launch: &Launch, path: &Path, is_folder: bool, unit: &str) -> PathBuf {
+fn of_unit(launch: &Launch, target: &JunitPath, unit: &str) -> PathBuf {
     let name = format!(
         "{}.{}.xml",
         launch.qualified_name(),
         unit.replace("::", ".")
     );
-    if is_folder {
-        path.join(name)
+    if target.is_folder {
+        target.path.join(name)
     } else {
-        path.with_extension(name)
+        target.path.with_extension(name)
     }
 }
 
@@ -155,33 +150,29 @@ fn has_twin(suite: &'static Suite, unit: &str) -> bool {
 /// Removes an earlier run's files, which would pass for this run's if it were refused or killed.
 pub(crate) fn remove_old(settings: &Settings) {
     of_binary(settings).clear();
-    if let (Some(target), Some(name)) = (
-        &settings.reporting.junit,
-        settings.selection.filters.first(),
-    ) && target.is_per_unit
-    {
+    if let (Some(target), Some(name)) = (per_unit(settings), settings.selection.filters.first()) {
         let unit = name.strip_suffix(IGNORED_SUFFIX).unwrap_or(name);
-        let files = of_selected_unit(settings, (&target.path, target.is_folder), unit);
+        let files = of_selected_unit(settings, target, unit);
         files.into_iter().for_each(remove);
     }
 }
 
 /// The same for a refused run, given what `--junit` names. If nextest's listing is refused, no unit
 /// will start, so then the files of them all go.
-pub(crate) fn remove_old_at(launch: &Launch, hub: Option<&Hub>, path: &Path, is_folder: bool) {
-    junit_of_binary(launch, hub, path, is_folder).clear();
+pub(crate) fn remove_old_at(launch: &Launch, hub: Option<&Hub>, target: &JunitPath) {
+    junit_of_binary(launch, hub, target).clear();
     if launch.nextest_run.is_none() {
         return;
     }
     if let Ok(unit) = env::var("NEXTEST_TEST_NAME") {
         // The other units' files may be of this run.
         for unit in [unit.clone(), unit + IGNORED_SUFFIX] {
-            let files = spellings(of_unit(launch, path, is_folder, &unit));
+            let files = spellings(of_unit(launch, target, &unit));
             files.into_iter().for_each(remove);
         }
         return;
     }
-    let pattern = of_unit(launch, path, is_folder, "");
+    let pattern = of_unit(launch, target, "");
     let whole = pattern.to_string_lossy();
     let start = whole.strip_suffix(".xml").unwrap_or(&whole);
     let entries = pattern.parent().and_then(|folder| folder.read_dir().ok());

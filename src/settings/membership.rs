@@ -2,7 +2,8 @@
 
 use std::env;
 
-use crate::base::hub::{HOLDER_VARIABLE, HUB_VARIABLE, Hub, Lease, RECORD_VARIABLE};
+use crate::base::file_lock::Lease;
+use crate::base::hub::{HOLDER_VARIABLE, HUB_VARIABLE, Hub, RECORD_VARIABLE};
 use crate::base::{Refusal, refuse};
 use crate::os;
 

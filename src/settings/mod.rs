@@ -150,11 +150,11 @@ pub(crate) struct Reporting {
     pub(crate) record: Option<PathBuf>,
 }
 
+/// What `--junit` names.
+#[derive(Clone)]
 pub(crate) struct JunitPath {
     pub(crate) path: PathBuf,
     pub(crate) is_folder: bool,
-    /// Each unit is a process, and so has a file.
-    pub(crate) is_per_unit: bool,
 }
 
 /// The isolation of a run that asks for none, and of every search.

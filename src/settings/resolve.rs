@@ -9,8 +9,8 @@ use super::flags::Flags;
 use super::layer::Layer;
 use super::least_isolation;
 use super::{
-    DefaultOrderer, Format, Ignored, JunitPath, Mode, Ordering, ReportOptions, Reporting, Running,
-    Searching, Selection, SettingValues, Settings, environment, file, values,
+    DefaultOrderer, Format, Ignored, Mode, Ordering, ReportOptions, Reporting, Running, Searching,
+    Selection, SettingValues, Settings, environment, file, values,
 };
 use super::{Membership, Sharding};
 use crate::base::flags::NOCAPTURE_VARIABLE;
@@ -59,7 +59,7 @@ impl Settings {
             ordering: ordering(&merged, &given, &launch, hub),
             running: running(&flags, &merged, &launch),
             searching: searching(&merged),
-            reporting: reporting(&flags, &merged, under_nextest)?,
+            reporting: reporting(&flags, &merged)?,
             selection: Selection {
                 leaves_out_green: hub.is_some_and(|it| it.leaves_out_green),
                 ..selection(flags, &merged, under_nextest)
@@ -182,11 +182,7 @@ fn searching(merged: &SettingValues) -> Searching {
     }
 }
 
-fn reporting(
-    flags: &Flags,
-    merged: &SettingValues,
-    under_nextest: bool,
-) -> Result<Reporting, Refusal> {
+fn reporting(flags: &Flags, merged: &SettingValues) -> Result<Reporting, Refusal> {
     let is_terminal = std::io::stdout().is_terminal();
     let is_live = is_terminal && environment::text("TERM")?.as_deref() != Some("dumb");
     let by_default = if is_terminal {
@@ -196,11 +192,7 @@ fn reporting(
     };
     let logfile = flags.libtest.logfile.as_deref();
     Ok(Reporting {
-        junit: merged.junit.clone().map(|(path, is_folder)| JunitPath {
-            path,
-            is_folder,
-            is_per_unit: under_nextest,
-        }),
+        junit: merged.junit.clone(),
         logfile: logfile.map(values::path).transpose()?,
         record: merged.record.clone(),
         options: ReportOptions {

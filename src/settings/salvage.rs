@@ -3,13 +3,13 @@
 use std::path::PathBuf;
 
 use super::table::Setting;
-use super::{environment, file, values};
+use super::{JunitPath, environment, file, values};
 use crate::launch::Launch;
 use crate::report::record::Shard;
 
-/// Returns the report's path, and whether it is a folder. Every error on the way is passed over.
-pub(crate) fn junit(launch: &Launch) -> Option<(PathBuf, bool)> {
-    values::file_or_folder(&path(&Setting::junit(), launch)?).ok()
+/// Returns where the report would have gone. Every error on the way is passed over.
+pub(crate) fn junit(launch: &Launch) -> Option<JunitPath> {
+    values::junit_path(&path(&Setting::junit(), launch)?).ok()
 }
 
 /// Returns the record's folder, and the shard.

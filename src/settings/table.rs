@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use super::help::Heading;
-use super::{Deny, Format, Repeat, TagFilter, values};
+use super::{Deny, Format, JunitPath, Repeat, TagFilter, values};
 use crate::base::{Refusal, seed};
 use crate::report::record::Shard;
 use crate::suite::defs::Isolation;
@@ -235,7 +235,7 @@ settings! {
         listed_at: (Heading::Report, 1),
         help: "pretty, terse, tree, json or junit; by default tree on a terminal and pretty elsewhere",
     }
-    junit: (PathBuf, bool) = values::file_or_folder => {
+    junit: JunitPath = values::junit_path => {
         flag: "junit", syntax: Syntax::Path("PATH"), key: Some((RUN_TABLE, "junit")),
         listed_at: (Heading::Report, 2),
         help: "Also write JUnit XML to this file, or to a file per binary in this folder",

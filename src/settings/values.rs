@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use super::{Deny, Format, Repeat};
+use super::{Deny, Format, JunitPath, Repeat};
 use crate::base::{Refusal, duration, refuse, suggest};
 use crate::suite::defs::Isolation;
 
@@ -121,9 +121,8 @@ pub(super) fn path(text: &str) -> Result<PathBuf, Refusal> {
     std::path::absolute(text).or_else(|error| refuse!("{text:?} is no path: {error}"))
 }
 
-/// Returns the path, and whether it is a folder.
-pub(super) fn file_or_folder(text: &str) -> Result<(PathBuf, bool), Refusal> {
+pub(super) fn junit_path(text: &str) -> Result<JunitPath, Refusal> {
     let path = path(text)?;
     let is_folder = text.ends_with(std::path::is_separator) || path.is_dir();
-    Ok((path, is_folder))
+    Ok(JunitPath { path, is_folder })
 }

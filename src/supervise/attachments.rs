@@ -24,7 +24,10 @@ pub(super) fn folder(settings: &Settings) -> PathBuf {
 pub(super) fn clear(folder: &Path, plan: &Plan) {
     remove_earlier(folder, &|| {
         let (suite, mut owners) = (plan.suite, HashSet::new());
-        let mut classes: HashSet<usize> = plan::run_fixtures(plan).iter().map(|it| it.0).collect();
+        let mut classes: HashSet<usize> = plan::run_fixtures(plan)
+            .iter()
+            .map(|it| it.fixture)
+            .collect();
         for (task, id) in plan.tasks.iter().zip(&plan.ids).filter(|it| it.0.runs()) {
             owners.insert(id.clone());
             classes.extend(suite.path(task.test));

@@ -125,7 +125,7 @@ impl Attended {
 
     fn overdue(&mut self) -> Option<End> {
         let now = self.heard_until;
-        if let Some((first, is_repeated)) = os::interrupts() {
+        if let Some(os::Interrupts { first, is_repeated }) = os::interrupts() {
             if first.is_urgent() && self.heeds_terminate {
                 self.terminated.get_or_insert(self.start.elapsed());
             }

@@ -11,6 +11,7 @@ use crate::base::hub::Hub;
 use crate::base::{Refusal, refuse};
 use crate::dispatch::{Observer, Update};
 use crate::os;
+use crate::plan::RunFixture;
 use crate::protocol::Provision;
 use crate::report::Summary;
 use crate::suite::Suite;
@@ -34,7 +35,7 @@ impl Supervisor<'_> {
         let listen = || io::copy(&mut io::stdin(), &mut io::sink());
         let input = std::thread::Builder::new().spawn(listen).map_err(refusal)?;
 
-        let (mut own, mut needed) = (Vec::new(), Vec::<(usize, u32)>::new());
+        let (mut own, mut needed) = (Vec::new(), Vec::<RunFixture>::new());
         for &(key, retries) in &request.fixtures {
             let Some(fixture) = suite
                 .fixture_indices()
@@ -46,15 +47,18 @@ impl Supervisor<'_> {
             };
             own.push(fixture);
             for &asked in suite.classes[fixture].uses.iter().chain([&fixture]) {
-                if needed.iter().all(|&(known, _)| known != asked) {
-                    needed.push((asked, retries));
+                if needed.iter().all(|known| known.fixture != asked) {
+                    needed.push(RunFixture {
+                        fixture: asked,
+                        retries,
+                    });
                 }
             }
         }
         let start = Instant::now();
         observer.observe(Update::Started);
         let (mut keeper, set_up) =
-            Keeper::build_these(self, suite, (&needed, &own), &mut |_, _, _| {});
+            Keeper::build_these(self, suite, &needed, &own, &mut |_, _, _| {});
         for (&(key, _), fixture) in request.fixtures.iter().zip(own) {
             hub.set_answer(key, &self.answer(suite, fixture, &keeper))
                 .map_err(refusal)?;
@@ -121,10 +125,10 @@ impl Supervisor<'_> {
         let failures = keeper
             .failures
             .iter()
-            .filter(|(cause, _)| causes.contains(&cause));
+            .filter(|it| causes.contains(&&it.cause));
         HolderAnswer {
             setbacks: told.setbacks.iter().map(words).collect(),
-            output: failures.map(|(_, (output, _))| output.read()).collect(),
+            output: failures.map(|it| it.output.read()).collect(),
             is_built: told.is_built,
             shared: told.shared.clone(),
             changes: self.starter.inheritance.clone(),

@@ -9,9 +9,11 @@ use super::loans::Loans;
 use super::{Link, Supervisor, WorkerOptions, in_process};
 use crate::os::{self, Exit, Inheritance};
 use crate::protocol::{Built, Command, Notice, Provision};
-use crate::report::{Spool, Text};
+use crate::report::Spool;
 use crate::suite::Suite;
-use crate::verdict::{Clues, Code, End, Failure, NotRun, Subject, TaskResult, Verdict};
+use crate::verdict::{
+    Clues, Code, End, FailedBuild, Failure, NotRun, Subject, TaskResult, Verdict,
+};
 
 /// This is called at each tick of a wait, with the id of what is running, whether that has just
 /// taken a minute, and its last checkpoint.
@@ -26,8 +28,7 @@ pub(crate) struct Keeper {
     /// The fixtures that other processes hold for it, in a run of `cargo procession`.
     pub(super) loans: Option<Loans>,
     pub(super) spool: Spool,
-    /// Why each `run` fixture could not be built, with what it printed and left.
-    pub(super) failures: Vec<(Failure, (Text, Clues))>,
+    pub(super) failures: Vec<FailedBuild>,
     /// How the worker has ended, if it has while tests needed it.
     pub(super) loss: Option<TaskResult>,
 }
@@ -52,7 +53,8 @@ impl Keeper {
     pub(super) fn build_one(
         &mut self,
         supervisor: &mut Supervisor<'_>,
-        (fixture, lent): (usize, Vec<Provision>),
+        fixture: usize,
+        lent: Vec<Provision>,
         on_wait: OnWait<'_>,
     ) -> (Built, String, Clues) {
         let failed = |verdict| Built {
@@ -77,14 +79,14 @@ impl Keeper {
                 Sign::Notice(Notice::Built(built)) => {
                     worker.watch.leave(worker.now());
                     let output = worker.watch.output.take();
-                    let evidence = worker.watch.trail.take();
+                    let clues = worker.watch.trail.take();
                     self.worker = Some(worker);
-                    return (*built, output, evidence);
+                    return (*built, output, clues);
                 }
                 Sign::Ended(end) => {
                     let verdict = Failure::ended(code(&worker), end).into();
-                    let evidence = worker.watch.trail.take();
-                    return (failed(verdict), worker.watch.output.take(), evidence);
+                    let clues = worker.watch.trail.take();
+                    return (failed(verdict), worker.watch.output.take(), clues);
                 }
                 Sign::Quiet { is_slow } => on_wait(
                     code(&worker).id(self.suite),
@@ -188,7 +190,7 @@ impl Keeper {
             }
         };
         let (code, output) = (code(&worker), worker.watch.output.take());
-        let evidence = worker.watch.trail.take();
+        let clues = worker.watch.trail.take();
         drop(worker);
         if !has_quit || end != End::Exit(Exit::SUCCESS) {
             verdict.absorb(Failure::ended(code, end).into());
@@ -198,7 +200,7 @@ impl Keeper {
         Some(TaskResult {
             duration: start.elapsed(),
             output: self.spool.store(&output),
-            evidence,
+            clues,
             ..TaskResult::new(Subject::Teardown, verdict)
         })
     }

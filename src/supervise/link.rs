@@ -7,8 +7,8 @@ use std::time::{Duration, Instant};
 
 use super::TICK;
 use super::in_process::LocalWorker;
+use crate::base::file_lock::Lease;
 use crate::base::frames::{Piece, Splitter};
-use crate::base::hub::Lease;
 use crate::base::wire::{Wire, pack};
 use crate::base::worker::SEED_WAS_READ;
 use crate::clues::Clue;

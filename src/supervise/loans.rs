@@ -11,6 +11,7 @@ use crate::base::wire_structs;
 use crate::dispatch::Since;
 use crate::launch::STARTED_BY;
 use crate::os::{self, Inheritance, exit};
+use crate::plan::RunFixture;
 use crate::settings::Settings;
 use crate::suite::Suite;
 use crate::verdict::{Failure, ServiceEnd, Skip, Stop, Verdict};
@@ -50,7 +51,7 @@ impl HolderAnswer {
     pub(super) fn verdicts(&self) -> Vec<Verdict> {
         let verdict = |(is_skipped, why): &(bool, String)| match is_skipped {
             true => Verdict::Skipped(Skip::Asked(why.clone())),
-            false => Failure::Refused(why.clone()).into(),
+            false => Failure::Worded(why.clone()).into(),
         };
         match (self.is_built, &*self.setbacks) {
             (false, []) => vec![Verdict::Skipped(Skip::Stopped(Stop::Interrupted))],
@@ -63,14 +64,22 @@ impl HolderAnswer {
 pub(super) struct Loans {
     hub: Hub,
     suite: &'static Suite,
-    /// Each fixture that it borrows, and how often building that may be tried again.
-    fixtures: Vec<(usize, u32)>,
+    /// The fixtures that it borrows.
+    fixtures: Vec<RunFixture>,
     /// The holder of each fixture's key. It is empty until the first is needed.
     holders: Vec<(u64, usize)>,
-    /// The holders that have lent a fixture, each with that fixture and with its log.
-    lenders: Vec<(usize, usize, Option<File>)>,
+    lenders: Vec<Lender>,
     /// When it last waited for their output.
     caught_up: Option<Instant>,
+}
+
+/// A holder that has lent a fixture.
+struct Lender {
+    holder: usize,
+    /// The first fixture that it has lent.
+    fixture: usize,
+    /// What its fixtures print.
+    log: Option<File>,
 }
 
 impl Loans {
@@ -79,15 +88,15 @@ impl Loans {
     pub(super) fn new(
         hub: &Hub,
         suite: &'static Suite,
-        needed: &[(usize, u32)],
+        needed: &[RunFixture],
         own: &[usize],
     ) -> Self {
         let mut local: HashSet<usize> = own.iter().copied().collect();
         let mut fixtures = Vec::new();
         // Each fixture comes after those that it asks for.
-        for &(fixture, retries) in needed.iter().rev() {
+        for &RunFixture { fixture, retries } in needed.iter().rev() {
             if suite.sharing_key(fixture).is_some() && !local.contains(&fixture) {
-                fixtures.insert(0, (fixture, retries));
+                fixtures.insert(0, RunFixture { fixture, retries });
                 continue;
             }
             for borrowed in suite.instances_borrowed_by(fixture) {
@@ -115,9 +124,7 @@ impl Loans {
     }
 
     pub(super) fn has(&self, fixture: usize) -> bool {
-        self.fixtures
-            .iter()
-            .any(|&(borrowed, _)| borrowed == fixture)
+        self.fixtures.iter().any(|it| it.fixture == fixture)
     }
 
     /// Waits until a holder has built the fixture, or has failed to. If it is the first, this asks for
@@ -125,7 +132,8 @@ impl Loans {
     pub(super) fn borrow(
         &mut self,
         fixture: usize,
-        (settings, changes): (&Settings, &Inheritance),
+        settings: &Settings,
+        changes: &Inheritance,
         on_wait: OnWait<'_>,
     ) -> HolderAnswer {
         let id = &self.suite.classes[fixture].id;
@@ -171,10 +179,15 @@ impl Loans {
     /// has ended.
     pub(super) fn listen(&mut self) -> (Vec<u8>, Option<Failure>) {
         let (mut printed, mut loss) = (Vec::new(), None);
-        for (holder, fixture, log) in &mut self.lenders {
+        for Lender {
+            holder,
+            fixture,
+            log,
+        } in &mut self.lenders
+        {
             if let Some(how) = self.hub.ended(*holder) {
                 let id = &self.suite.classes[*fixture].id;
-                loss = Some(Failure::Refused(format!(
+                loss = Some(Failure::Worded(format!(
                     "the process that held {id} for the run {how}"
                 )));
             }
@@ -197,15 +210,19 @@ impl Loans {
         let ended = self
             .lenders
             .iter()
-            .filter_map(|lender| self.hub.ended_services::<Vec<ServiceEnd>>(lender.0));
+            .filter_map(|lender| self.hub.ended_services::<Vec<ServiceEnd>>(lender.holder));
         Some(ended.flatten().collect())
     }
 
     fn follow(&mut self, holder: usize, fixture: usize) {
-        if self.lenders.iter().all(|lender| lender.0 != holder) {
+        if self.lenders.iter().all(|lender| lender.holder != holder) {
             let log = File::open(self.hub.log_path(holder)).ok();
             let log = log.filter(|mut log| log.seek(SeekFrom::End(0)).is_ok());
-            self.lenders.push((holder, fixture, log));
+            self.lenders.push(Lender {
+                holder,
+                fixture,
+                log,
+            });
         }
     }
 
@@ -213,8 +230,7 @@ impl Loans {
         let executable = std::env::current_exe()?;
         let mut variables = changes.all_variables();
         variables.retain(|(name, _)| name != STARTED_BY);
-        let keyed =
-            |&(fixture, retries): &(usize, u32)| Some((self.suite.sharing_key(fixture)?, retries));
+        let keyed = |it: &RunFixture| Some((self.suite.sharing_key(it.fixture)?, it.retries));
         Ok(HoldRequest {
             fixtures: self.fixtures.iter().filter_map(keyed).collect(),
             name: settings.launch.qualified_name().to_owned(),

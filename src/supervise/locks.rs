@@ -10,7 +10,7 @@ use std::io::{self, ErrorKind};
 use std::path::Path;
 use std::time::Duration;
 
-use crate::base::{folders, seed};
+use crate::base::{file_lock, folders, seed};
 use crate::plan::{Claims, Plan};
 use crate::suite::defs::Isolation;
 use crate::verdict::NotRun;
@@ -137,16 +137,13 @@ fn open(folder: &Path, name: &str) -> io::Result<File> {
     })
 }
 
-/// NFS grants a lock only on a file that is open for writing. One that another user made may not
-/// be writable, and a local disk locks it all the same.
+/// A file that another user made may not be writable, and a local disk locks it all the same.
 fn open_in(folder: &Path, name: &str) -> io::Result<File> {
-    let (path, mut options) = (folder.join(name), File::options());
-    let options = options.read(true).write(true).create(true).truncate(false);
-    options
-        .open(&path)
+    let path = folder.join(name);
+    file_lock::open(&path)
         .or_else(|_| File::open(&path))
         .or_else(|_| {
             fs::create_dir_all(folder)?;
-            options.open(&path)
+            file_lock::open(&path)
         })
 }

@@ -141,7 +141,7 @@ impl Supervisor<'_> {
 
     /// Makes the run red for something that keeps no test from running.
     pub(crate) fn add_fault(&mut self, subject: Subject, text: String) {
-        (self.faults).push(TaskResult::new(subject, Failure::Refused(text).into()));
+        (self.faults).push(TaskResult::new(subject, Failure::Worded(text).into()));
     }
 
     /// Runs the plan. `is_trial` gives it the temporary folder and the reset of a search's trial.
@@ -173,7 +173,7 @@ impl Supervisor<'_> {
         }
         let mut session = Session::open(plan, dispatching, &self.starter, observer);
         for fault in self.faults.drain(..) {
-            session.tell(Input::Refused(fault));
+            session.tell(Input::Fault(fault));
         }
         let streams = self.placement.streams();
         let (mut keeper, mut set_up) = Keeper::build(self, plan, &mut |id, is_slow, checkpoint| {
@@ -188,7 +188,7 @@ impl Supervisor<'_> {
         let has_work = set_up.verdict.is_passed() && plan.runs_anything();
         session.set_up(&keeper, set_up);
         match running.repeat.filter(|_| has_work) {
-            Some(repeat) => self.repeat((repeat, dispatching), &mut session, &mut keeper, &options),
+            Some(repeat) => self.repeat(repeat, dispatching, &mut session, &mut keeper, &options),
             None => self.run_tests(&mut session, &mut keeper, options),
         }
 

@@ -9,10 +9,10 @@ use super::loans::{HolderAnswer, Loans};
 use super::{Keeper, Starter, Supervisor};
 use crate::base::hub::Hub;
 use crate::os::{self, Inheritance};
-use crate::plan::{self, Plan};
+use crate::plan::{self, Plan, RunFixture};
 use crate::protocol::Provision;
 use crate::suite::Suite;
-use crate::verdict::{Clues, Failure, Skip, Stop, Subject, TaskResult, Verdict};
+use crate::verdict::{Clues, FailedBuild, Failure, Skip, Stop, Subject, TaskResult, Verdict};
 
 impl Keeper {
     /// Builds what the plan needs, and leaves with the supervisor what the other workers must be
@@ -23,14 +23,13 @@ impl Keeper {
         on_wait: OnWait<'_>,
     ) -> (Self, TaskResult) {
         let needed = plan::run_fixtures(plan);
-        let (keeper, mut result) =
-            Self::build_these(supervisor, plan.suite, (&needed, &[]), on_wait);
+        let (keeper, mut result) = Self::build_these(supervisor, plan.suite, &needed, &[], on_wait);
         if let Some(name) = plan
             .unset_variables
             .iter()
             .find(|it| supervisor.starter.inheritance.sets(it))
         {
-            result.verdict.absorb(Failure::Refused(format!(
+            result.verdict.absorb(Failure::Worded(format!(
                 "a setup or a `run` fixture has set {name}, but tests with `requires_env = {name:?}` were already skipped\n  \
                  requirements are evaluated before the setups: set {name} outside the run, or drop the requirement"
             )).into());
@@ -41,11 +40,12 @@ impl Keeper {
         (keeper, result)
     }
 
-    /// Does the same for the `needed` fixtures, each with its retries. It borrows none that is in `own`.
+    /// Does the same for the `needed` fixtures. It borrows none that is in `own`.
     pub(super) fn build_these(
         supervisor: &mut Supervisor<'_>,
         suite: &'static Suite,
-        (needed, own): (&[(usize, u32)], &[usize]),
+        needed: &[RunFixture],
+        own: &[usize],
         on_wait: OnWait<'_>,
     ) -> (Self, TaskResult) {
         let start = Instant::now();
@@ -54,8 +54,8 @@ impl Keeper {
             |hub: &&Hub| !supervisor.is_in_process() && hub.settings.system == std::env::consts::OS;
         let hub = supervisor.settings.hub().filter(can_borrow);
         let mut keeper = Self::new(suite, hub.map(|hub| Loans::new(hub, suite, needed, own)));
-        let unbuilt = |&(fixture, _): &(usize, u32)| Provision {
-            fixture,
+        let unbuilt = |it: &RunFixture| Provision {
+            fixture: it.fixture,
             setbacks: Vec::new(),
             is_built: false,
             shared: None,
@@ -69,9 +69,9 @@ impl Keeper {
         while result.verdict.is_passed()
             && let Some(at) = next_to_build(suite, needed, &provisions, &keeper)
         {
-            let fixture = needed[at].0;
+            let fixture = needed[at].fixture;
             if let Some(loans) = keeper.loans.as_mut().filter(|it| it.has(fixture)) {
-                let answer = loans.borrow(fixture, (supervisor.settings, &inheritance), on_wait);
+                let answer = loans.borrow(fixture, supervisor.settings, &inheritance, on_wait);
                 lent_changes.add_variables(&answer.changes);
                 provisions[at] = keeper.accept(fixture, answer, &supervisor.starter);
                 continue;
@@ -81,11 +81,11 @@ impl Keeper {
                 .filter(|it| it.is_built && keeper.is_lent(it.fixture))
                 .cloned()
                 .collect();
-            let (built, output, evidence) = keeper.build_one(supervisor, (fixture, lent), on_wait);
+            let (built, output, clues) = keeper.build_one(supervisor, fixture, lent, on_wait);
             if built.verdict.is_passed() {
                 (provisions[at].is_built, provisions[at].shared) = (true, built.shared);
                 (inheritance, printed) = (built.changes, printed + &output);
-                result.evidence.append(evidence);
+                result.clues.append(clues);
                 continue;
             }
             let is_lost = keeper.worker.is_none();
@@ -94,13 +94,15 @@ impl Keeper {
                 os::interrupts().is_some() || (is_lost && supervisor.placement.is_in_process());
             if suite.fixture(fixture).is_setup || is_final {
                 (result.verdict, printed) = (built.verdict, output);
-                result.evidence.append(evidence);
+                result.clues.append(clues);
                 continue;
             }
             let cause = built.verdict.failures().first().cloned();
-            keeper
-                .failures
-                .extend(cause.map(|it| (it, (keeper.spool.store(&output), evidence))));
+            keeper.failures.extend(cause.map(|cause| FailedBuild {
+                cause,
+                output: keeper.spool.store(&output),
+                clues,
+            }));
             provisions[at].setbacks.push(built.verdict);
             if is_lost {
                 // What was built has gone with the process, so the next worker builds it again.
@@ -129,8 +131,11 @@ impl Keeper {
         let causes = setbacks
             .iter()
             .filter_map(|it| it.failures().first().cloned());
-        self.failures
-            .extend(causes.map(|cause| (cause, (output.clone(), Clues::default()))));
+        self.failures.extend(causes.map(|cause| FailedBuild {
+            cause,
+            output: output.clone(),
+            clues: Clues::default(),
+        }));
         Provision {
             fixture,
             setbacks,
@@ -171,7 +176,7 @@ fn hand_over(
 /// asks for.
 fn next_to_build(
     suite: &Suite,
-    needed: &[(usize, u32)],
+    needed: &[RunFixture],
     provisions: &[Provision],
     keeper: &Keeper,
 ) -> Option<usize> {
@@ -180,7 +185,7 @@ fn next_to_build(
             .iter()
             .any(|it| it.fixture == *asked && it.is_built)
     };
-    let is_due = |(&(fixture, retries), provision): (&(usize, u32), &Provision)| {
+    let is_due = |(&RunFixture { fixture, retries }, provision): (&RunFixture, &Provision)| {
         // A holder has made all the tries that there are to be.
         let retries = if keeper.is_lent(fixture) { 0 } else { retries };
         !provision.is_built

@@ -11,6 +11,7 @@ use crate::base::seed;
 use crate::dispatch::{DispatchSettings, Input, Observer, RoundResults, Update};
 use crate::os;
 use crate::plan::{Plan, Task};
+use crate::report::Event;
 use crate::settings::Repeat;
 use crate::verdict::{Failure, Subject, TaskResult, Verdict};
 
@@ -30,7 +31,7 @@ impl Observer for Collector<'_, '_> {
                 (result.earlier.iter_mut()).for_each(|earlier| earlier.start += self.start);
                 self.results.push(result);
             }
-            Update::Waiting { .. } | Update::Slow { .. } => self.whole.relay(update),
+            Update::Event(Event::Waiting { .. } | Event::Slow { .. }) => self.whole.relay(update),
             _ => {}
         }
     }
@@ -40,7 +41,8 @@ impl Supervisor<'_> {
     /// Runs the rounds, and gives `whole` one result for each test.
     pub(super) fn repeat(
         &mut self,
-        (repeat, dispatching): (Repeat, DispatchSettings),
+        repeat: Repeat,
+        dispatching: DispatchSettings,
         whole: &mut Session<'_>,
         keeper: &mut Keeper,
         options: &WorkerOptions,

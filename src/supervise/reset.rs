@@ -90,8 +90,8 @@ fn run_in_shell(
             return Ok(status);
         }
         let is_overdue = match crate::os::interrupts() {
-            Some((_, true)) => true,
-            Some((first, _)) if first.is_urgent() => {
+            Some(it) if it.is_repeated => true,
+            Some(it) if it.first.is_urgent() => {
                 terminated.get_or_insert_with(Instant::now).elapsed() > TERMINATE_GRACE
             }
             _ => false,

@@ -12,7 +12,7 @@ use super::{Keeper, Starter, TICK};
 use crate::dispatch::{Action, DispatchSettings, Dispatcher, Input, Observer, Update};
 use crate::os::{Streams, exit};
 use crate::plan::Plan;
-use crate::report::Summary;
+use crate::report::{Event, Summary};
 use crate::verdict::TaskResult;
 
 /// A lock is polled, because a blocked call could not heed Ctrl-C.
@@ -67,8 +67,8 @@ impl<'a> Session<'a> {
 
     /// Tells the dispatcher what the keeper has built, and how the setups have fared.
     pub(super) fn set_up(&mut self, keeper: &Keeper, result: TaskResult) {
-        for (cause, output) in keeper.failures.iter().cloned() {
-            self.tell(Input::FixtureFailed(cause, output));
+        for failed in &keeper.failures {
+            self.tell(Input::FixtureFailed(failed.clone()));
         }
         self.tell(Input::SetUp(result));
     }
@@ -150,10 +150,10 @@ impl<'a> Session<'a> {
     /// Shows all that is known, before a wait or before the user's code prints.
     pub(super) fn show(&mut self, redraws: bool) {
         self.publish();
-        self.observer.observe(Update::Waiting {
+        self.observer.observe(Update::Event(Event::Waiting {
             finished: self.dispatcher.finished(),
             running: redraws.then(|| self.dispatcher.running()),
-        });
+        }));
     }
 
     /// Keeps the reports going while the keeper runs the code with this id.
@@ -168,16 +168,16 @@ impl<'a> Session<'a> {
         self.publish();
         if is_slow {
             let (id, is_waiting) = (id.clone(), false);
-            self.observer.observe(Update::Slow {
+            self.observer.observe(Update::Event(Event::Slow {
                 id,
                 is_waiting,
                 checkpoint,
-            });
+            }));
         }
-        self.observer.observe(Update::Waiting {
+        self.observer.observe(Update::Event(Event::Waiting {
             finished: self.dispatcher.finished(),
             running: (streams == Streams::Captured).then(|| vec![id]),
-        });
+        }));
     }
 
     pub(super) fn close(mut self) -> Summary {
@@ -188,8 +188,8 @@ impl<'a> Session<'a> {
     }
 
     fn heed_interrupts(&mut self) {
-        if let Some((first, is_repeated)) = crate::os::interrupts() {
-            self.tell(Input::Interrupt { first, is_repeated });
+        if let Some(interrupts) = crate::os::interrupts() {
+            self.tell(Input::Interrupt(interrupts));
         }
     }
 

@@ -1,6 +1,7 @@
 //! The slots that all the binaries of `cargo procession run` share.
 
-use crate::base::hub::{Hub, Lease};
+use crate::base::file_lock::Lease;
+use crate::base::hub::Hub;
 
 /// The slots that this binary has at the moment.
 pub(super) struct SharedSlots {

@@ -96,7 +96,8 @@ impl<'a> TrialRunner<'a> {
     pub(crate) fn run(
         &self,
         plan: &Plan,
-        (omission, is_again): (Option<Omission>, bool),
+        omission: Option<Omission>,
+        is_again: bool,
         job: usize,
         mut keeper: Option<&mut Keeper>,
         observer: &mut dyn Observer,

@@ -7,8 +7,9 @@
 use std::ffi::OsString;
 use std::fs::{self, File, TryLockError};
 use std::io;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
+use crate::file_lock::{self, Lease};
 use crate::wire::{Wire, pack, receive};
 
 /// The variable that names the hub. Its number changes with the formats on this page, so a binary and
@@ -64,16 +65,6 @@ pub struct Hub {
     pub settings: HubSettings,
 }
 
-/// A slot or a number that no other process has. Dropping it gives that back.
-pub struct Lease(File);
-
-impl Drop for Lease {
-    /// Closing alone would leave the lock with a child that is just being started.
-    fn drop(&mut self) {
-        let _ = self.0.unlock();
-    }
-}
-
 impl Hub {
     /// Makes a hub of a folder that only this user can enter.
     pub fn create(folder: PathBuf, settings: HubSettings) -> io::Result<Self> {
@@ -91,7 +82,7 @@ impl Hub {
 
     /// Tells the tool that this process is part of the run, for as long as the lease lives.
     pub fn join(&self) -> io::Result<Lease> {
-        let file = open_for_lock(&self.folder.join("members"))?;
+        let file = file_lock::open(&self.folder.join("members"))?;
         file.lock_shared()?;
         Ok(Lease(file))
     }
@@ -140,7 +131,7 @@ impl Hub {
     /// Asks for a holder of those fixtures of the request that have none yet. Returns the key of every
     /// fixture that has a holder now, with that holder's number.
     pub fn ask(&self, mut request: HoldRequest) -> io::Result<Vec<(u64, usize)>> {
-        let _lease = lock(&self.lock_path())?;
+        let _lease = file_lock::lock(&self.lock_path())?;
         let (mut holders, mut next) = (Vec::new(), 0);
         while let Some(earlier) = self.request(next) {
             holders.extend(earlier.fixtures.iter().map(|&(key, _)| (key, next)));
@@ -195,7 +186,7 @@ impl Hub {
     }
 
     fn try_lease(&self, name: &str) -> io::Result<Option<Lease>> {
-        let file = open_for_lock(&self.folder.join(name))?;
+        let file = file_lock::open(&self.folder.join(name))?;
         match file.try_lock() {
             Ok(()) => Ok(Some(Lease(file))),
             Err(TryLockError::WouldBlock) => Ok(None),
@@ -213,21 +204,4 @@ impl Hub {
     fn get<T: Wire>(&self, name: &str) -> Option<T> {
         receive(&mut &*fs::read(self.folder.join(name)).ok()?)
     }
-}
-
-/// Waits for the lock on this file.
-pub fn lock(path: &Path) -> io::Result<Lease> {
-    let file = open_for_lock(path)?;
-    file.lock()?;
-    Ok(Lease(file))
-}
-
-fn open_for_lock(path: &Path) -> io::Result<File> {
-    let mut options = File::options();
-    options
-        .read(true)
-        .write(true)
-        .create(true)
-        .truncate(false)
-        .open(path)
 }

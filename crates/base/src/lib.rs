@@ -4,6 +4,7 @@
 //! Only `procession`'s own crates use this one. It promises nothing, and may change in any release.
 
 pub mod duration;
+pub mod file_lock;
 pub mod flags;
 pub mod folders;
 pub mod frames;

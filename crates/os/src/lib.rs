@@ -49,7 +49,7 @@ use std::process::Command;
 
 pub use inheritance::Inheritance;
 pub use stacks::{AfterStacks, HAS_THREAD_STACKS, NoStack, ThreadStack, thread_stacks};
-pub use status::{Exit, Interrupt};
+pub use status::{Exit, Interrupt, Interrupts};
 pub use wakers::trace_clones;
 
 /// Marks a worker, and says where its channels are. The worker removes it at once, so that a test

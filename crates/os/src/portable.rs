@@ -8,7 +8,7 @@ use std::time::Duration;
 
 use procession_base::frames::Pipe;
 
-use super::{Channels, Exit, Inheritance, Interrupt, Streams};
+use super::{Channels, Exit, Inheritance, Interrupts, Streams};
 
 /// Tests stay on the main thread, since there may be no other.
 pub fn main_stack() -> usize {
@@ -147,7 +147,7 @@ pub fn at_exit(_handler: extern "C" fn()) {}
 
 pub fn catch_interrupts() {}
 
-pub fn interrupts() -> Option<(Interrupt, bool)> {
+pub fn interrupts() -> Option<Interrupts> {
     None
 }
 

@@ -38,6 +38,22 @@ impl Interrupt {
     }
 }
 
+/// The interrupts that this process has had so far.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Interrupts {
+    /// The one that came first.
+    pub first: Interrupt,
+    /// Another has followed it.
+    pub is_repeated: bool,
+}
+
+impl Interrupts {
+    /// Returns whether the run may no longer take its time to wind down.
+    pub fn are_pressing(self) -> bool {
+        self.first.is_urgent() || self.is_repeated
+    }
+}
+
 procession_base::wire_enums! {
     Exit: 0 Exited(code), 1 Aborted, 2 Segfaulted, 3 Other(how), 4 Replaced;
 }

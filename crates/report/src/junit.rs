@@ -110,7 +110,8 @@ pub(super) fn write_unfinished(name: &str, out: &mut dyn Sink) {
 /// Writes one report of several binaries, which started at `start`.
 pub(super) fn write_several<'a>(
     binaries: impl Iterator<Item = (Junit, Run<'a>)>,
-    (start, summary): (SystemTime, &Summary),
+    start: SystemTime,
+    summary: &Summary,
     out: &mut dyn Sink,
 ) {
     let mut xml = Xml::begin(out);

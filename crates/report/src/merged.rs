@@ -85,6 +85,6 @@ pub fn write_merged_junit(
         .map(|it| it.start)
         .min()
         .unwrap_or_else(SystemTime::now);
-    junit::write_several(parts, (start, summary), &mut file);
+    junit::write_several(parts, start, summary, &mut file);
     file.save()
 }

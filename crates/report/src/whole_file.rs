@@ -87,7 +87,7 @@ impl WholeFile {
         let _lease = share
             .lock
             .as_deref()
-            .map(procession_base::hub::lock)
+            .map(procession_base::file_lock::lock)
             .transpose()?;
         let name = draft.with_extension("all");
         let merged = Open {

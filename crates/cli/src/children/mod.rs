@@ -79,14 +79,14 @@ impl ProcessGroup {
 
     /// Passes on the interrupts that the tool has had, and kills the group if it does not heed them.
     pub(crate) fn pass_on_interrupts(&mut self) {
-        let Some((first, is_repeated)) = os::interrupts() else {
+        let Some(interrupts) = os::interrupts() else {
             return;
         };
-        if self.told < 1 + usize::from(is_repeated) {
+        if self.told < 1 + usize::from(interrupts.is_repeated) {
             self.told += 1;
-            system::interrupt(&self.child, first);
+            system::interrupt(&self.child, interrupts.first);
         }
-        if (first.is_urgent() || is_repeated)
+        if interrupts.are_pressing()
             && self.hurried.get_or_insert_with(Instant::now).elapsed() > GRACE
         {
             system::kill(&mut self.child);

@@ -7,7 +7,8 @@ use std::process::{ExitStatus, Stdio};
 use std::time::Instant;
 
 use anyhow::Result;
-use procession_base::hub::{HUB_VARIABLE, Lease, RECORD_VARIABLE};
+use procession_base::file_lock::Lease;
+use procession_base::hub::{HUB_VARIABLE, RECORD_VARIABLE};
 
 use super::binary::TestBinary;
 use super::foreign::ForeignRecord;

@@ -8,7 +8,8 @@ use std::collections::VecDeque;
 use std::time::{Duration, Instant};
 
 use anyhow::Result;
-use procession_base::hub::{Hub, Lease};
+use procession_base::file_lock::Lease;
+use procession_base::hub::Hub;
 use procession_os as os;
 
 use super::binary::TestBinary;

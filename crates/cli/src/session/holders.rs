@@ -68,9 +68,7 @@ impl Holders {
             drop(holder.group.as_mut().and_then(ProcessGroup::take_input));
             while let Some(group) = &mut holder.group {
                 // The first Ctrl-C asks for just this teardown.
-                if os::interrupts()
-                    .is_some_and(|(first, is_repeated)| first.is_urgent() || is_repeated)
-                {
+                if os::interrupts().is_some_and(|it| it.are_pressing()) {
                     group.pass_on_interrupts();
                 }
                 std::thread::sleep(POLL);

@@ -103,7 +103,7 @@ impl OwnRecord {
             }
         }
         let end = Summary {
-            interrupt: os::interrupts().map(|(first, _)| first),
+            interrupt: os::interrupts().map(|it| it.first),
             duration: self.start.elapsed(),
             ..Summary::default()
         };

@@ -2,11 +2,11 @@
 
 use std::time::Duration;
 
-use crate::os::{Exit, Interrupt};
+use crate::os::{Exit, Interrupts};
 use crate::plan::{Claims, Plan};
 use crate::protocol::{Command, Notice};
-use crate::report::{Summary, Text, Wait};
-use crate::verdict::{Clues, Failure, NotRun, ServiceEnd, TaskResult};
+use crate::report::{Event, Summary};
+use crate::verdict::{FailedBuild, NotRun, ServiceEnd, TaskResult};
 
 /// Each number is that of a worker, unless it says otherwise. A worker's number is free for another
 /// once the dispatcher has heard that it has ended.
@@ -24,16 +24,11 @@ pub enum Input<'a> {
     /// The slot with this number has its locks, or cannot get them.
     Locked(usize, Result<(), NotRun>),
     /// The first asks to wind down, and one that is repeated to end at once.
-    Interrupt {
-        /// The signal that came first.
-        first: Interrupt,
-        /// Another has followed it.
-        is_repeated: bool,
-    },
-    /// A `run` fixture could not be built for this reason, and printed and left this.
-    FixtureFailed(Failure, (Text, Clues)),
+    Interrupt(Interrupts),
+    /// A `run` fixture could not be built.
+    FixtureFailed(FailedBuild),
     /// Something is wrong with the suite that keeps no test from running.
-    Refused(TaskResult),
+    Fault(TaskResult),
     /// How the setups fared. It comes before the first tick.
     SetUp(TaskResult),
     /// The setups and `run` fixtures have printed this.
@@ -80,7 +75,8 @@ pub enum Action<'a> {
     RemoveFolder(String),
 }
 
-/// What has happened in a run. Each is made into the event of the same name, which explains it.
+/// What has happened in a run. An observer adds what only it knows, such as the replay of a failure,
+/// to make the [`Event`] of the same name.
 #[allow(clippy::large_enum_variant, reason = "nearly every update is a result")]
 pub enum Update {
     /// The run has begun.
@@ -89,30 +85,12 @@ pub enum Update {
     SeedRead,
     /// A test or a stage has its final result.
     Result(TaskResult),
-    /// All that is known has been told, and the supervisor is about to wait.
-    Waiting {
-        /// How many tests have ended.
-        finished: usize,
-        /// What each slot is doing, if the live line is due to be drawn again.
-        running: Option<Vec<String>>,
-    },
-    /// Something has taken a minute so far.
-    Slow {
-        /// Its id.
-        id: String,
-        /// It has not begun, since it is waiting for a lock.
-        is_waiting: bool,
-        /// The last checkpoint that it has passed.
-        checkpoint: Option<String>,
-    },
-    /// A unit had to wait before it could start.
-    Waited(Wait),
-    /// The first interrupt has come.
-    Interrupted,
     /// Every test has its result, and only the teardown is left.
     TestsEnded(Summary),
     /// The run is over.
     Finished(Summary),
+    /// Anything else needs nothing added, and goes to the reports as it is.
+    Event(Event),
 }
 
 /// What follows a run: the reports, or a search that reads one of its trials.

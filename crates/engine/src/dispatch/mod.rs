@@ -31,9 +31,10 @@ pub use watch::{Since, Watch};
 use worker::Worker;
 
 use crate::clues::Clue;
+use crate::os::Interrupts;
 use crate::plan::Plan;
 use crate::protocol::{Command, Notice};
-use crate::report::{Summary, Wait, WaitCause};
+use crate::report::{Event, Summary, Wait, WaitCause};
 use crate::verdict::End;
 
 /// Even a lock that is free takes a moment.
@@ -142,7 +143,7 @@ impl<'a> Dispatcher<'a> {
                 (Some(_), Err(why)) => self.give_up(at, &why.into()),
                 _ => {}
             },
-            Input::Interrupt { first, is_repeated } => {
+            Input::Interrupt(Interrupts { first, is_repeated }) => {
                 self.results.interrupt(first);
                 if first.is_urgent() {
                     self.terminated.get_or_insert(now);
@@ -151,7 +152,7 @@ impl<'a> Dispatcher<'a> {
                     self.kill(id, End::Interrupted);
                 }
             }
-            Input::FixtureFailed(cause, output) => self.results.note_failed_fixture(cause, output),
+            Input::FixtureFailed(failed) => self.results.note_failed_build(failed),
             Input::SetUp(result) => self.results.set_up(result),
             Input::FixtureOutput(bytes) => {
                 self.recent_fixture_output.extend_from_slice(bytes);
@@ -161,7 +162,7 @@ impl<'a> Dispatcher<'a> {
             }
             Input::EndedServices(ended) => self.results.ended_services = ended,
             Input::FixturesLost(result) => self.fixtures_lost(result),
-            Input::TornDown(result) | Input::Refused(result) => self.results.add_afterwards(result),
+            Input::TornDown(result) | Input::Fault(result) => self.results.add_afterwards(result),
             Input::Repeated(results) => self.results.adopt(results, now),
             Input::Tick => {
                 self.recent_fixture_output.clear();
@@ -258,13 +259,13 @@ impl<'a> Dispatcher<'a> {
         let duration = self.now.saturating_sub(start);
         if duration >= SHORTEST_WAIT {
             let id = self.results.plan.root_id(root);
-            self.results.updates.push(Update::Waited(Wait {
+            self.results.updates.push(Update::Event(Event::Waited(Wait {
                 id,
                 cause,
                 start,
                 duration,
                 slot,
-            }));
+            })));
         }
     }
 
@@ -306,12 +307,12 @@ impl<'a> Dispatcher<'a> {
                     .worker
                     .and_then(|id| self.workers[id].as_ref());
                 let checkpoint = worker.and_then(|worker| worker.watch.trail.latest());
-                let slow = (self.occupation(at)).map(|(id, is_waiting)| Update::Slow {
+                let slow = (self.occupation(at)).map(|(id, is_waiting)| Event::Slow {
                     id,
                     is_waiting,
                     checkpoint,
                 });
-                self.results.updates.extend(slow);
+                self.results.updates.extend(slow.map(Update::Event));
             }
             if let Some((id, (_, end))) = overdue.filter(|(_, (at, _))| now >= *at) {
                 self.kill(id, end);

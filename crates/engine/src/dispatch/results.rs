@@ -11,11 +11,12 @@ use super::judge::{self, Judge};
 use super::{DispatchSettings, Update, Watch};
 use crate::os::Interrupt;
 use crate::plan::{Plan, uses_run_fixtures};
-use crate::report::{Expected, Spool, Summary, Text};
+use crate::report::{Event, Expected, Spool, Summary};
 use crate::suite::Suite;
 use crate::suite::defs::FixtureScope;
 use crate::verdict::{
-    Clues, Code, Failure, NotRun, ServiceEnd, Skip, Stop, Subject, Tally, TaskResult, Verdict,
+    Clues, Code, FailedBuild, Failure, NotRun, ServiceEnd, Skip, Stop, Subject, Tally, TaskResult,
+    Verdict,
 };
 
 /// Only so many failures learn what ran before them, which costs a list as long as the run each.
@@ -42,8 +43,8 @@ pub(super) struct Results<'a> {
     afterwards: Vec<TaskResult>,
     /// The failed constructors of fixtures, each with the result that shows it.
     causes: HashMap<Failure, Subject>,
-    /// What each `run` fixture that could not be built has printed and left, by the cause.
-    fixture_outputs: HashMap<Failure, (Text, Clues)>,
+    /// The `run` fixtures that could not be built, by the cause.
+    failed_builds: HashMap<Failure, FailedBuild>,
     spool: Spool,
     /// Every root has its results, so what comes now is passed on at once.
     have_tests_ended: bool,
@@ -84,7 +85,7 @@ impl<'a> Results<'a> {
             head: 0,
             afterwards: Vec::new(),
             causes: HashMap::new(),
-            fixture_outputs: HashMap::new(),
+            failed_builds: HashMap::new(),
             spool: Spool::default(),
             have_tests_ended: false,
             stopped: None,
@@ -104,7 +105,7 @@ impl<'a> Results<'a> {
     pub(super) fn interrupt(&mut self, interrupt: Interrupt) {
         if self.summary.interrupt.replace(interrupt).is_none() {
             self.stop(Stop::Interrupted);
-            self.updates.push(Update::Interrupted);
+            self.updates.push(Update::Event(Event::Interrupted));
         }
     }
 
@@ -120,8 +121,10 @@ impl<'a> Results<'a> {
         }
     }
 
-    pub(super) fn note_failed_fixture(&mut self, cause: Failure, output: (Text, Clues)) {
-        self.fixture_outputs.entry(cause).or_insert(output);
+    pub(super) fn note_failed_build(&mut self, failed: FailedBuild) {
+        self.failed_builds
+            .entry(failed.cause.clone())
+            .or_insert(failed);
     }
 
     /// Returns how many tries at this root have failed and led to another.
@@ -162,23 +165,18 @@ impl<'a> Results<'a> {
     pub(super) fn enrich(&mut self, result: &mut TaskResult, watch: &mut Watch, ran: &[usize]) {
         let output = &mut watch.output;
         if !watch.trail.is_empty() {
-            result.evidence = watch.trail.take();
+            result.clues = watch.trail.take();
         }
         let (has_failed, own) = (result.verdict.is_failed(), ran.last().copied());
-        if output.is_empty() {
-        } else if has_failed
-            || self.settings.keeps_all_output
-            || own.is_some_and(|own| self.failed_tries(own) > 0)
-        {
+        let is_retry = || own.is_some_and(|own| self.failed_tries(own) > 0);
+        if !output.is_empty() && (has_failed || self.settings.keeps_all_output || is_retry()) {
             result.output = self.spool.store(&output.take());
         } else {
             output.clear();
         }
-        if let Some((printed, evidence)) =
-            blocking_cause(result).and_then(|it| self.fixture_outputs.get(it))
-        {
-            result.output = self.spool.join(&result.output, printed);
-            result.evidence.append(evidence.clone());
+        if let Some(failed) = blocking_cause(result).and_then(|it| self.failed_builds.get(it)) {
+            result.output = self.spool.join(&result.output, &failed.output);
+            result.clues.append(failed.clues.clone());
         }
         if let (true, Some(own), ..MOST_CONTEXTS) =
             (has_failed && !result.is_collateral, own, self.contexts)
@@ -382,7 +380,7 @@ impl<'a> Results<'a> {
             fixture.is_some_and(|fixture| fixture.scope != FixtureScope::Test)
         };
         let is_of_fixture = matches!(*cause, Failure::Raised { code: Code::Hook { class, .. }, .. } if is_shared(class));
-        if !is_of_fixture && !self.fixture_outputs.contains_key(cause) {
+        if !is_of_fixture && !self.failed_builds.contains_key(cause) {
             return;
         }
         let first = *self.causes.entry(cause.clone()).or_insert(result.subject);
@@ -402,7 +400,7 @@ impl<'a> Results<'a> {
         judge::count(self.plan.suite, &result, &mut self.summary);
         if !result.counts()
             && result.output.is_empty()
-            && result.evidence == Clues::default()
+            && result.clues == Clues::default()
             && result.duration < Duration::from_millis(1)
         {
             return;

@@ -84,7 +84,7 @@ impl Worker {
                 self.root = self.sent.pop_front();
                 self.ran.push(self.root?);
                 self.is_repeating = results.is_closed(self.root?);
-                // This is what earlier units left running has printed since.
+                // Any output so far comes from threads or processes that earlier units left running.
                 self.watch.output.clear();
                 self.watch.trail = Trail::default();
             }

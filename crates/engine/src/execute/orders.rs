@@ -48,7 +48,7 @@ pub(super) fn explore(
     });
     let exploration = match explored {
         None => return,
-        Some(Err(why)) => return result.verdict = Failure::Refused(why.to_string()).into(),
+        Some(Err(why)) => return result.verdict = Failure::Worded(why.to_string()).into(),
         Some(Ok(exploration)) => exploration,
     };
     result.remark = Some(exploration.summary());

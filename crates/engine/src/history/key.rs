@@ -1,4 +1,4 @@
-//! The number under which a test's record is stored: a hash of its id.
+//! The number under which a test's memory is stored: a hash of its id.
 //!
 //! It is part of the file's format, so it must never change.
 

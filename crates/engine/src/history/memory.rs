@@ -24,7 +24,7 @@ pub enum Standing {
     Fine,
 }
 
-/// The record of one test, in the bits that the file stores.
+/// What is remembered of one test, in the bits that the file stores.
 ///
 /// From the lowest bit: 32 for microseconds, 2 for the [`LastVerdict`], 1 for being cut off since,
 /// and 13 for a digest of the case's value.
@@ -45,17 +45,17 @@ impl Memory {
     /// The test was to run, and has not ended.
     pub const CUT_OFF: Self = Self(CUT_OFF);
 
-    /// Returns this record with a new verdict.
+    /// Returns this memory with a new verdict.
     pub fn ended(self, verdict: LastVerdict) -> Self {
         Self(self.0 & !(VERDICT | CUT_OFF) | (verdict as u64) << 32)
     }
 
-    /// Returns this record, marked as that of a test that did not get to its end.
+    /// Returns this memory, marked as that of a test that did not get to its end.
     pub fn cut_off(self) -> Self {
         Self(self.0 | CUT_OFF)
     }
 
-    /// Returns this record with more time added.
+    /// Returns this memory with more time added.
     pub fn longer_by(self, micros: u128) -> Self {
         let sum = u32::try_from(u128::from(self.micros()) + micros).unwrap_or(u32::MAX);
         Self(self.0 & !MICROS | u64::from(sum))
@@ -75,7 +75,7 @@ impl Memory {
         Self(self.0 & !DIGEST | sum >> 51 << DIGEST_SHIFT)
     }
 
-    /// Returns [`Self::NONE`] if this is the record of another value than `text`. Cases are stored
+    /// Returns [`Self::NONE`] if this is the memory of another value than `text`. Cases are stored
     /// by their place in the list, where another value may stand by now.
     pub(crate) fn if_of_case(self, text: &str) -> Self {
         if self.has_ended() && self.of_case(text) != self {
@@ -84,7 +84,7 @@ impl Memory {
         self
     }
 
-    /// Combines this record with an older one. A test that was cut off keeps its last verdict and
+    /// Combines this memory with an older one. A test that was cut off keeps its last verdict and
     /// time.
     pub(super) fn after(self, older: Self) -> Self {
         match self.0 & VERDICT {
@@ -93,7 +93,7 @@ impl Memory {
         }
     }
 
-    /// Returns whether the record has a verdict.
+    /// Returns whether the memory has a verdict.
     pub fn has_ended(self) -> bool {
         self.0 & VERDICT != 0
     }
@@ -107,7 +107,7 @@ impl Memory {
         self.0 & MICROS
     }
 
-    /// Returns what the record means for `--last-failed` and `failed-first`.
+    /// Returns what the memory means for `--last-failed` and `failed-first`.
     pub fn standing(self) -> Standing {
         match (self.0 & VERDICT, self.0 & CUT_OFF) {
             (FAILED, _) => Standing::Failed,

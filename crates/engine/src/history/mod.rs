@@ -1,10 +1,10 @@
 //! What earlier runs of this binary left: each test's last verdict and time.
 //!
-//! It is a cache. Nothing here fails: what cannot be read is taken for a test without a record.
+//! It is a cache. Nothing here fails: what cannot be read is taken for a test that has never run.
 
+mod format;
 mod key;
 mod memory;
-mod records;
 mod store;
 #[cfg(test)]
 mod tests;
@@ -12,9 +12,9 @@ mod writer;
 
 use std::sync::OnceLock;
 
+pub(crate) use format::Memories;
 pub use key::Keys;
 pub use memory::{LastVerdict, Memory, Standing};
-pub(crate) use records::Records;
 pub use store::{Census, News, Store};
 pub use writer::Writer;
 
@@ -23,26 +23,26 @@ pub use writer::Writer;
 pub struct History {
     /// This is `None` if the run does without a history.
     pub store: Option<Store>,
-    records: OnceLock<Records>,
+    memories: OnceLock<Memories>,
 }
 
 impl History {
     /// Without a store, nothing is known of any test.
     pub fn new(store: Option<Store>) -> Self {
-        let records = OnceLock::new();
-        Self { store, records }
+        let memories = OnceLock::new();
+        Self { store, memories }
     }
 
-    pub(crate) fn records(&self) -> &Records {
-        (self.records).get_or_init(|| self.store.as_ref().map(Store::read).unwrap_or_default())
+    pub(crate) fn memories(&self) -> &Memories {
+        (self.memories).get_or_init(|| self.store.as_ref().map(Store::read).unwrap_or_default())
     }
 
-    /// Makes a history that holds these records, and has no file.
+    /// Makes a history that holds these memories, and has no file.
     #[cfg(test)]
-    pub(crate) fn of(records: Records) -> Self {
+    pub(crate) fn of(memories: Memories) -> Self {
         Self {
             store: Some(Store::new("".as_ref(), "")),
-            records: records.into(),
+            memories: memories.into(),
         }
     }
 }

@@ -5,8 +5,9 @@ use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime};
 
-use super::records::{FileLayout, HEADER, StoredEntry, Table, entry, is_damaged};
-use super::{Memory, Records};
+use super::format::{FileLayout, HEADER, StoredEntry, Table, entry, is_damaged};
+use super::{Memories, Memory};
+use crate::base::file_lock::{self, Lease};
 
 /// A process that was stopped while it held the lock must not hold up every other run.
 const PATIENCE: Duration = Duration::from_secs(3);
@@ -38,15 +39,6 @@ pub struct Census<'a> {
 
 type VisitKey<'a> = &'a mut dyn FnMut(u64);
 
-pub(super) struct HistoryLock(File);
-
-impl Drop for HistoryLock {
-    /// Closing alone would leave the lock with any child that a test has forked.
-    fn drop(&mut self) {
-        let _ = self.0.unlock();
-    }
-}
-
 impl Store {
     /// Names the history of the binary `name`, in the harness's folder. Nothing is opened yet.
     pub fn new(scratch_dir: &Path, name: &str) -> Self {
@@ -57,14 +49,14 @@ impl Store {
     }
 
     /// A history that cannot be added to may lack the last failures, so it counts as empty.
-    pub(super) fn read(&self) -> Records {
+    pub(super) fn read(&self) -> Memories {
         if self.open(true).is_err() {
-            return Records::default();
+            return Memories::default();
         }
         // Without the lock, an entry that is being appended may make the file look damaged.
         match self.lock() {
             Ok(_lock) => self.load().unwrap_or_default(),
-            Err(_) => Records::default(),
+            Err(_) => Memories::default(),
         }
     }
 
@@ -84,10 +76,10 @@ impl Store {
 
     /// Appends the news, whole or not at all. Given a census, it rewrites the file instead once
     /// the log would have half as many entries as there are tests, so that the cost of a rewrite
-    /// is spread over as many records as it moves.
+    /// is spread over as many memories as it moves.
     pub(super) fn add(
         &self,
-        _lock: &HistoryLock,
+        _lock: &Lease,
         news: &News<'_>,
         census: Option<&Census<'_>>,
     ) -> io::Result<()> {
@@ -125,7 +117,7 @@ impl Store {
         }
     }
 
-    /// Returns a table of the news, and of the records of the other tests that still exist.
+    /// Returns a table of the news, and of the memories of the other tests that still exist.
     fn merged(&self, news: &News<'_>, census: &Census<'_>) -> io::Result<Table> {
         let mut table = Table::for_at_most(census.total);
         if news.add_to(&mut table) < census.total {
@@ -151,8 +143,8 @@ impl Store {
         replaced.inspect_err(|_| drop(fs::remove_file(&draft)))
     }
 
-    pub(super) fn load(&self) -> io::Result<Records> {
-        self.entries().map(Records::of_entries)
+    pub(super) fn load(&self) -> io::Result<Memories> {
+        self.entries().map(Memories::of_entries)
     }
 
     /// Returns the file as it is, or nothing if it cannot be used.
@@ -175,12 +167,10 @@ impl Store {
         File::options().read(true).append(appends).open(&self.path)
     }
 
-    pub(super) fn lock(&self) -> io::Result<HistoryLock> {
-        let mut options = File::options();
-        let options = options.read(true).write(true).create(true).truncate(false);
-        let file = options.open(&self.lock).or_else(|_| {
+    pub(super) fn lock(&self) -> io::Result<Lease> {
+        let file = file_lock::open(&self.lock).or_else(|_| {
             fs::create_dir_all(self.lock.with_extension(""))?;
-            options.open(&self.lock)
+            file_lock::open(&self.lock)
         })?;
         let (mut pause, mut waited) = (Duration::from_micros(100), Duration::ZERO);
         // A file system that has no locks still gets a history.
@@ -191,7 +181,7 @@ impl Store {
             std::thread::sleep(pause);
             (waited, pause) = (waited + pause, (2 * pause).min(Duration::from_millis(4)));
         }
-        Ok(HistoryLock(file))
+        Ok(Lease(file))
     }
 }
 
@@ -203,7 +193,7 @@ impl News<'_> {
     }
 
     /// Adds the news to `table`. Returns how many of the tests have ended, and so need nothing of
-    /// an older record.
+    /// an older memory.
     fn add_to(&self, table: &mut Table) -> usize {
         for (key, memory) in self.iter() {
             table.add(key, memory);

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 
 use super::key::hash;
 use super::memory::LastVerdict;
-use super::{Census, Memory, News, Records, Standing, Store, Writer};
+use super::{Census, Memories, Memory, News, Standing, Store, Writer};
 use crate::base::testing::Chance;
 
 const TESTS: u64 = 40;
@@ -64,9 +64,9 @@ fn each_test_keeps_its_last_record_and_the_file_stays_small() {
     let (store, mut model) = (folder.store(), HashMap::new());
     for _ in 0..300 {
         any_run(chance, &store, &mut model);
-        let records = store.read();
+        let memories = store.read();
         for key in 0..TESTS {
-            assert_eq!(records.get(key), *model.get(&key).unwrap_or(&Memory::NONE));
+            assert_eq!(memories.get(key), *model.get(&key).unwrap_or(&Memory::NONE));
         }
         assert!(fs::metadata(folder.file()).unwrap().len() < 16 * 3 * TESTS);
     }
@@ -82,9 +82,9 @@ fn no_changed_byte_makes_a_failed_test_look_fine() {
             let mut bytes = fs::read(folder.file()).unwrap();
             let at = chance.below(bytes.len());
             bytes[at] ^= 1 + chance.below(255) as u8;
-            let records = Records::of_bytes(&bytes);
+            let memories = Memories::of_bytes(&bytes);
             for (&key, memory) in &model {
-                let is_fine = records.get(key).standing() == Standing::Fine;
+                let is_fine = memories.get(key).standing() == Standing::Fine;
                 assert!(!is_fine || memory.standing() == Standing::Fine, "{at}");
             }
         }
@@ -104,8 +104,8 @@ fn writers_at_the_same_time_lose_nothing() {
             scope.spawn(move || keys.for_each(|key| finish(&store, &[key], &[passed], 200)));
         }
     });
-    let records = folder.store().read();
-    assert!((0..200).all(|key| records.get(key) == passed));
+    let memories = folder.store().read();
+    assert!((0..200).all(|key| memories.get(key) == passed));
 }
 
 #[test]
@@ -162,9 +162,9 @@ fn a_pass_does_not_replace_what_went_wrong_in_a_run_that_began_later() {
     finish(&store, &keys[..3], &[failed, blamed, passed], 4);
     let passes = [passed; 4];
     add(&passes);
-    let records = store.read();
+    let memories = store.read();
     assert_eq!(
-        keys.map(|key| records.get(key)),
+        keys.map(|key| memories.get(key)),
         [failed, blamed, passed, passed]
     );
 }

@@ -4,11 +4,11 @@ use std::cell::LazyCell;
 use std::io;
 use std::time::SystemTime;
 
-use super::{Census, Memory, News, Records, Standing, Store};
+use super::{Census, Memories, Memory, News, Standing, Store};
 
-/// The records that were there when the run had first written. Only a run that overlaps another has
+/// The memories that were there when the run had first written. Only a run that overlaps another has
 /// to parse them.
-type Baseline = LazyCell<Records, Box<dyn FnOnce() -> Records>>;
+type Baseline = LazyCell<Memories, Box<dyn FnOnce() -> Memories>>;
 
 /// Adds the news of one run to a store.
 pub struct Writer<'a> {
@@ -46,7 +46,7 @@ impl<'a> Writer<'a> {
         self.stamp = self.store.stamp();
         if self.baseline.is_none() {
             let entries = self.store.entries()?;
-            self.baseline = Some(LazyCell::new(Box::new(|| Records::of_entries(entries))));
+            self.baseline = Some(LazyCell::new(Box::new(|| Memories::of_entries(entries))));
         }
         Ok(())
     }

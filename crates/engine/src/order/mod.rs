@@ -9,7 +9,7 @@ pub use builtin::{
     ClassName, DisplayName, FailedFirst, MethodName, OrderAnnotation, Random, RunDefault, Source,
 };
 pub use item::{Item, Scope};
-pub use named::{AnyOrderer, Kind, NamedOrderer, find};
+pub use named::{AnyOrderer, NamedOrderer, OrdererKind, find};
 
 /// Puts sibling tests, or sibling classes, in order.
 ///

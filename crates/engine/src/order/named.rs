@@ -12,12 +12,12 @@ use crate::base::{Refusal, refuse, sort, suggest};
 /// An orderer of any type.
 pub struct AnyOrderer {
     pub(crate) orderer: Box<dyn Orderer>,
-    pub(crate) kind: Kind,
+    pub(crate) kind: OrdererKind,
 }
 
 /// What the planner may assume about an orderer.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Kind {
+pub enum OrdererKind {
     /// It keeps the order of the source.
     Source,
     /// It sorts by `order = N`.
@@ -37,18 +37,18 @@ pub enum Kind {
 impl AnyOrderer {
     pub(crate) fn new(orderer: Box<dyn Orderer>, type_id: TypeId) -> Self {
         let kinds = [
-            (TypeId::of::<Source>(), Kind::Source),
-            (TypeId::of::<OrderAnnotation>(), Kind::Annotation),
-            (TypeId::of::<Random>(), Kind::Random),
-            (TypeId::of::<FailedFirst>(), Kind::FailedFirst),
-            (TypeId::of::<RunDefault>(), Kind::RunDefault),
-            (TypeId::of::<Seeded>(), Kind::Fixed),
-            (TypeId::of::<MethodName>(), Kind::Fixed),
-            (TypeId::of::<ClassName>(), Kind::Fixed),
-            (TypeId::of::<DisplayName>(), Kind::Fixed),
+            (TypeId::of::<Source>(), OrdererKind::Source),
+            (TypeId::of::<OrderAnnotation>(), OrdererKind::Annotation),
+            (TypeId::of::<Random>(), OrdererKind::Random),
+            (TypeId::of::<FailedFirst>(), OrdererKind::FailedFirst),
+            (TypeId::of::<RunDefault>(), OrdererKind::RunDefault),
+            (TypeId::of::<Seeded>(), OrdererKind::Fixed),
+            (TypeId::of::<MethodName>(), OrdererKind::Fixed),
+            (TypeId::of::<ClassName>(), OrdererKind::Fixed),
+            (TypeId::of::<DisplayName>(), OrdererKind::Fixed),
         ];
         let builtin = kinds.into_iter().find(|(id, _)| *id == type_id);
-        let kind = builtin.map_or(Kind::Custom, |(_, kind)| kind);
+        let kind = builtin.map_or(OrdererKind::Custom, |(_, kind)| kind);
         Self { orderer, kind }
     }
 

@@ -9,7 +9,7 @@ use crate::base::Refusal;
 use crate::base::params::Params;
 use crate::choice::{Ordering, Selection};
 use crate::history::History;
-use crate::order::Kind;
+use crate::order::OrdererKind;
 use crate::suite::{CaseLists, Suite, Test};
 
 /// What an arrangement is made from.
@@ -134,7 +134,7 @@ impl Arrangement {
     pub(crate) fn add_rankings(&mut self, suite: &Suite) {
         let ranking = |siblings: Siblings| match siblings.own_orderer(suite) {
             None => SiblingOrder::ByOrder,
-            Some((own, _)) if own.kind == Kind::Random => SiblingOrder::Free,
+            Some((own, _)) if own.kind == OrdererKind::Random => SiblingOrder::Free,
             Some(_) => SiblingOrder::AsPlanned,
         };
         let mut is_selected = vec![false; suite.classes.len()];

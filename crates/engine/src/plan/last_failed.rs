@@ -14,10 +14,10 @@ pub(super) fn narrow(
     past: &mut HistoryEffect,
 ) -> (Option<Vec<bool>>, String) {
     let (suite, selection) = (request.suite, request.selection);
-    let (records, mut keys) = (request.history.records(), Keys::new(suite));
+    let (memories, mut keys) = (request.history.memories(), Keys::new(suite));
     let (mut stays, mut counts) = (Vec::new(), [0; 4]);
     for task in tasks {
-        let standing = task.memory(records.get(task.key(&mut keys))).standing();
+        let standing = task.memory(memories.get(task.key(&mut keys))).standing();
         counts[standing as usize] += usize::from(task.runs());
         // nextest decides later whether ignored tests run.
         let is_due = standing != Standing::Fine && (task.runs() || selection.names_units);

@@ -10,10 +10,11 @@ mod claims;
 #[cfg(test)]
 pub(crate) mod edge_properties;
 mod editor;
-mod fixture_users;
+
+mod edges;
+mod fixtures;
 pub mod gates;
 mod last_failed;
-mod needs;
 mod order_file;
 mod orderers;
 pub mod past;
@@ -24,7 +25,6 @@ mod pattern;
 pub(crate) mod properties;
 mod requirements;
 mod roots;
-mod run_fixtures;
 mod select;
 pub mod shard;
 mod task;
@@ -38,12 +38,12 @@ use std::ops::Range;
 pub use arrangement::{Arrangement, ListShape, Request, SiblingOrder};
 pub use claims::Claims;
 pub use editor::{editor_path, is_by_editor};
+pub use fixtures::{RunFixture, has_reset_hook, run_fixtures, uses_run_fixtures};
 pub use order_file::{OrderFile, TRIAL_MARK};
 use orderers::Siblings;
 pub(crate) use past::HistoryEffect;
 pub(crate) use requirements::Requirements;
 pub use roots::{Defaults, Root};
-pub use run_fixtures::{has_reset_hook, run_fixtures, uses_run_fixtures};
 pub use task::Task;
 pub use units::{IGNORED_SUFFIX, Joining, Unit};
 

@@ -5,7 +5,7 @@ use std::panic::catch_unwind;
 use super::{HistoryEffect, Request, past};
 use crate::choice::{DefaultOrderer, Ordering};
 use crate::ops::seam;
-use crate::order::{self, AnyOrderer, Item, Kind, OrderAnnotation, Orderer, Scope, Source};
+use crate::order::{self, AnyOrderer, Item, OrderAnnotation, Orderer, OrdererKind, Scope, Source};
 use crate::suite::{Suite, Test, source_order};
 
 /// A list that one orderer arranges: what a class holds, or the binary's top level.
@@ -25,7 +25,7 @@ impl Siblings {
     /// any order that `order = N` allows may come of it.
     pub(crate) fn own_orderer(self, suite: &Suite) -> Option<(AnyOrderer, usize)> {
         self.named_orderer(suite)
-            .filter(|(named, _)| named.kind != Kind::FailedFirst)
+            .filter(|(named, _)| named.kind != OrdererKind::FailedFirst)
     }
 
     /// The orderer that takes the place of the run's default, and the class that names it. A
@@ -40,13 +40,13 @@ impl Siblings {
             };
             let named = make.map(|make| make());
             match named.as_ref().map(|named| named.kind) {
-                None | Some(Kind::FailedFirst | Kind::RunDefault)
+                None | Some(OrdererKind::FailedFirst | OrdererKind::RunDefault)
                     if options.stepwise && class == parent =>
                 {
                     return Some((AnyOrderer::of(OrderAnnotation), class));
                 }
                 None => {}
-                Some(Kind::RunDefault) => return None,
+                Some(OrdererKind::RunDefault) => return None,
                 Some(_) => return named.map(|named| (named, class)),
             }
         }
@@ -89,7 +89,7 @@ impl<'a> Arranger<'a> {
                 .map_or_else(|| AnyOrderer::of(Source), |named| (named.make)())
         };
         let (methods, classes) = (make(ordering.methods), make(ordering.classes));
-        let is_random = methods.kind == Kind::Random || classes.kind == Kind::Random;
+        let is_random = methods.kind == OrdererKind::Random || classes.kind == OrdererKind::Random;
         let scope = Scope {
             parent_id: None,
             params: request.params.clone(),
@@ -99,8 +99,8 @@ impl<'a> Arranger<'a> {
         };
         let past = HistoryEffect {
             starts_failed_first: (
-                methods.kind == Kind::FailedFirst,
-                classes.kind == Kind::FailedFirst,
+                methods.kind == OrdererKind::FailedFirst,
+                classes.kind == OrdererKind::FailedFirst,
             ),
             ..HistoryEffect::default()
         };
@@ -136,7 +136,7 @@ impl<'a> Arranger<'a> {
         {
             let own = siblings.named_orderer(self.suite);
             let kind = own.map_or(self.default_for(siblings).kind, |(own, _)| own.kind);
-            if matches!(kind, Kind::Random | Kind::Custom) {
+            if matches!(kind, OrdererKind::Random | OrdererKind::Custom) {
                 self.arrange(siblings, false);
             }
         }
@@ -163,17 +163,19 @@ impl<'a> Arranger<'a> {
             Siblings::Classes(_) => suite.classes[index].options().order.is_some(),
         });
         let named = siblings.named_orderer(suite);
-        if named.is_none() && !has_order && self.default_for(siblings).kind == Kind::Source {
+        if named.is_none() && !has_order && self.default_for(siblings).kind == OrdererKind::Source {
             return (members, true);
         }
-        let own = named.as_ref().filter(|it| it.0.kind != Kind::FailedFirst);
+        let own = named
+            .as_ref()
+            .filter(|it| it.0.kind != OrdererKind::FailedFirst);
         let mut items: Vec<Item> = (0..members.len())
             .map(|at| self.item(siblings, members[at], at))
             .collect();
         self.scope.parent_id = siblings.parent().map(|parent| &*suite.classes[parent].id);
         if let Some((own, named_by)) = own
             && has_order
-            && !matches!(own.kind, Kind::Annotation | Kind::Custom)
+            && !matches!(own.kind, OrdererKind::Annotation | OrdererKind::Custom)
         {
             self.warnings
                 .push(idle_orders(&items, siblings, &suite.classes[*named_by].id));
@@ -181,7 +183,7 @@ impl<'a> Arranger<'a> {
         let orderer = (named.as_ref()).map_or(self.default_for(siblings), |named| &named.0);
         self.request
             .has_custom_orderer
-            .update(|so_far| so_far || orderer.kind == Kind::Custom);
+            .update(|so_far| so_far || orderer.kind == OrdererKind::Custom);
         let sorted = |items: &mut [Item]| -> Vec<usize> {
             orderer.orderer.order(items, &self.scope);
             if has_order && own.is_none() {
@@ -206,7 +208,7 @@ impl<'a> Arranger<'a> {
         }
         (
             order,
-            own.is_none_or(|(own, _)| own.kind == Kind::Annotation),
+            own.is_none_or(|(own, _)| own.kind == OrdererKind::Annotation),
         )
     }
 

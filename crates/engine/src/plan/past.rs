@@ -53,9 +53,9 @@ impl Task {
 
 /// Looks the plan's tests up in the history.
 pub fn recall(plan: &mut Plan, history: &History) {
-    let (records, mut keys) = (history.records(), Keys::new(plan.suite));
+    let (memories, mut keys) = (history.memories(), Keys::new(plan.suite));
     let memory = |task: &Task| match task.runs() {
-        true => task.memory(records.get(task.key(&mut keys))),
+        true => task.memory(memories.get(task.key(&mut keys))),
         false => Memory::NONE,
     };
     plan.memories = plan.tasks.iter().map(memory).collect();
@@ -100,13 +100,13 @@ pub(super) fn standing(request: Request<'_>, siblings: Siblings, index: usize) -
 }
 
 fn of_test(request: Request<'_>, test: Test) -> Standing {
-    let (suite, records, mut worst) = (request.suite, request.history.records(), Standing::Fine);
+    let (suite, memories, mut worst) = (request.suite, request.history.memories(), Standing::Fine);
     let cases = request
         .cases
         .of(test)
         .map(|list| (list.values.len(), &*list.names));
     Keys::new(suite).each(test, cases, &mut |key| {
-        worst = worst.min(records.get(key).standing());
+        worst = worst.min(memories.get(key).standing());
     });
     // What runs only on request would stay new for ever.
     if worst == Standing::New && (suite.ignore(test).is_some() || suite.tags(test).has(MANUAL)) {

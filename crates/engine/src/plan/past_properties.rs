@@ -4,7 +4,7 @@ use super::properties::{entries, ordering, planned, with_request};
 use super::{Plan, Request, past};
 use crate::base::testing::Chance;
 use crate::choice::{DefaultOrderer, Ordering, Selection};
-use crate::history::{History, Keys, LastVerdict, Memory, Records, Standing};
+use crate::history::{History, Keys, LastVerdict, Memories, Memory, Standing};
 use crate::order::{self, rank};
 use crate::suite::Test;
 use crate::suite::defs::Registration;
@@ -39,7 +39,7 @@ fn plans(seed: u64, adapt: fn(&mut Ordering, &mut Selection)) -> (Plan, Plan) {
         let memories: Vec<_> = (plain.tasks.iter())
             .map(|task| (task.key(&mut keys), any_memory(chance)))
             .collect();
-        let history = &History::of(Records::of(&memories));
+        let history = &History::of(Memories::of(&memories));
         let mut plan = planned(Request { history, ..request });
         past::recall(&mut plan, history);
         (plain, plan)

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::orderers::Arranger;
 use super::{Claims, Root, Task};
-use crate::order::Kind;
+use crate::order::OrdererKind;
 use crate::suite::{Suite, Test};
 
 // What nextest calls the units that have no id. No id holds a hyphen, so none can collide.
@@ -84,12 +84,12 @@ impl Joining {
 }
 
 /// Returns `None` if this default orderer joins no roots, and else whether they share state.
-fn sharing(is_declared: bool, default: Kind, arranger: &Arranger<'_>) -> Option<bool> {
+fn sharing(is_declared: bool, default: OrdererKind, arranger: &Arranger<'_>) -> Option<bool> {
     match default {
         _ if is_declared => Some(true),
-        Kind::Source | Kind::FailedFirst | Kind::RunDefault => None,
-        Kind::Random if arranger.ordering.random_keeps_units => None,
-        Kind::Random => Some(false),
+        OrdererKind::Source | OrdererKind::FailedFirst | OrdererKind::RunDefault => None,
+        OrdererKind::Random if arranger.ordering.random_keeps_units => None,
+        OrdererKind::Random => Some(false),
         _ => Some(true),
     }
 }

@@ -7,7 +7,7 @@ use std::collections::HashMap;
 
 use super::orderers::{Arranger, Siblings};
 use super::select::Selector;
-use super::{Joining, Request, Task, needs};
+use super::{Joining, Request, Task, edges};
 use crate::base::Refusal;
 use crate::suite::{Edge, Test};
 
@@ -132,7 +132,7 @@ impl Planner<'_, '_> {
         let (suite, siblings) = (self.request.suite, Siblings::Classes(parent));
         let (order, ranks_bind) = self.arranger.arrange(siblings, true);
         let (mut selected, notes_before) = (Vec::new(), self.notes.len());
-        for class in needs::place(suite, siblings, order, ranks_bind)?
+        for class in edges::place(suite, siblings, order, ranks_bind)?
             .into_iter()
             .rev()
         {
@@ -184,7 +184,7 @@ impl Planner<'_, '_> {
         }
         let siblings = Siblings::Tests(Some(class));
         let (order, ranks_bind) = self.arranger.arrange(siblings, true);
-        let order = needs::place(suite, siblings, order, ranks_bind)?;
+        let order = edges::place(suite, siblings, order, ranks_bind)?;
         if entry.options().stepwise {
             self.request
                 .requirements

@@ -63,7 +63,7 @@ wire_enums! {
     Stop: 0 Interrupted, 1 FailFast, 2 ProcessEnded;
     Failure: 0 Raised { code text }, 1 Ended { code end order }, 2 DidNotPanic(test),
         3 WrongPanic { test message }, 4 NotInvoked, 5 Order { order explanation },
-        6 Refused(refusal), 7 NotRun(why), 8 Flaky, 9 Unreadable { fixture cause }, 10 FolderKept(path),
+        6 Worded(text), 7 NotRun(why), 8 Flaky, 9 Unreadable { fixture cause }, 10 FolderKept(path),
         11 Denied(skip), 12 UnexpectedPass(test), 13 NotAsExpected(test), 14 Repeated { id cause },
         15 ServiceEnded(end);
     NotRun: 0 After { cause see }, 1 LostState(id), 2 SetupFailed, 3 NoWorker(error),

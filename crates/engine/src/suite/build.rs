@@ -157,7 +157,8 @@ impl SuiteBuilder<'_, '_> {
         let parent = parent.map(|parent| &self.classes[parent]);
         Class::new(
             self.classes.len(),
-            (table, self.tables[table]),
+            table,
+            self.tables[table],
             parent,
             case,
             self.has_libtest_ids,
@@ -169,7 +170,8 @@ impl Class {
     /// Makes the class at `index` of its suite, without its nested classes and its fixtures.
     pub(super) fn new(
         index: usize,
-        (table_index, table): (usize, &'static ClassDef),
+        table_index: usize,
+        table: &'static ClassDef,
         parent: Option<&Self>,
         case: Option<&'static CaseRef>,
         has_libtest_ids: bool,

@@ -97,7 +97,8 @@ impl Suite {
         for sent in refs.iter().filter(is_lacking) {
             let mut class = Class::new(
                 sent.index,
-                (sent.table, self.tables[sent.table]),
+                sent.table,
+                self.tables[sent.table],
                 sent.parent.map(|parent| &self.classes[parent]),
                 sent.case.clone().map(leak),
                 self.has_libtest_ids,

@@ -7,6 +7,6 @@ mod result;
 mod words;
 
 pub use reasons::{Code, End, Failure, NotRun, ServiceEnd, Skip, Stop, Verdict};
-pub use result::{Clues, Tally, TaskResult, WorkerResult};
+pub use result::{Clues, FailedBuild, Tally, TaskResult, WorkerResult};
 
 pub use crate::report::{Stage, Subject};

@@ -105,8 +105,8 @@ pub enum Failure {
         /// What the failing orders have in common, in words.
         explanation: String,
     },
-    /// The harness has refused something, such as the test's `orders`, in these words.
-    Refused(String),
+    /// The harness has put it into words already, as it does if it refuses the test's `orders`.
+    Worded(String),
     /// It passed only on a retry, which is denied.
     Flaky,
     /// It was skipped, which is denied.

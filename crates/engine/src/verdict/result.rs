@@ -57,7 +57,7 @@ pub struct TaskResult {
     /// What the setups and `run` fixtures printed meanwhile, if it failed and uses any.
     pub fixture_output: Text,
     /// What it has left beside its output.
-    pub evidence: Clues,
+    pub clues: Clues,
     /// The failure ended the process.
     pub is_crash: bool,
     /// This try failed, and the next one ran in the same process.
@@ -91,6 +91,17 @@ impl Clues {
     }
 }
 
+/// A try at building a `run` fixture that has failed.
+#[derive(Clone)]
+pub struct FailedBuild {
+    /// What went wrong.
+    pub cause: Failure,
+    /// What the try printed.
+    pub output: Text,
+    /// What it has left beside its output.
+    pub clues: Clues,
+}
+
 impl From<WorkerResult> for TaskResult {
     fn from(sent: WorkerResult) -> Self {
         Self {
@@ -105,7 +116,7 @@ impl From<WorkerResult> for TaskResult {
             slot: None,
             output: Text::Empty,
             fixture_output: Text::Empty,
-            evidence: Clues::default(),
+            clues: Clues::default(),
             is_crash: false,
             kept_its_worker: false,
             context: Vec::new(),

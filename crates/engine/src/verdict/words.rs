@@ -116,7 +116,7 @@ impl Failure {
                     .to_owned()
             }
             Self::Order { order, explanation } => format!("order {order}: {explanation}"),
-            Self::Refused(refusal) => refusal.clone(),
+            Self::Worded(text) => text.clone(),
             Self::Unreadable { fixture, cause } => {
                 let way = match cause {
                     Some(cause) => &format!("TOML: {cause}"),

@@ -1,4 +1,4 @@
-//! Interrupts, fatal signals, and the end of this process.
+//! Caught, fatal signals, and the end of this process.
 
 use std::os::unix::process::parent_id;
 use std::sync::atomic::{AtomicI32, AtomicU64, AtomicUsize, Ordering::SeqCst};
@@ -7,12 +7,12 @@ use std::time::Instant;
 
 use libc::{c_int, c_void};
 
-use crate::Interrupt;
+use crate::{Interrupt, Interrupts};
 
-static INTERRUPTS: OnceLock<Interrupts> = OnceLock::new();
+static INTERRUPTS: OnceLock<Caught> = OnceLock::new();
 
 /// What the handler of interrupts knows and notes.
-struct Interrupts {
+struct Caught {
     caught_since: Instant,
     /// The process that catches them, and its parent at that time.
     process: u32,
@@ -22,7 +22,7 @@ struct Interrupts {
     first_at_millisecond: AtomicU64,
 }
 
-impl Interrupts {
+impl Caught {
     fn millisecond(&self) -> u64 {
         self.caught_since.elapsed().as_millis() as u64
     }
@@ -58,7 +58,7 @@ pub fn catch_interrupts() {
         seen.count.fetch_add(1, SeqCst);
     }
 
-    INTERRUPTS.get_or_init(|| Interrupts {
+    INTERRUPTS.get_or_init(|| Caught {
         caught_since: Instant::now(),
         process: std::process::id(),
         parent: parent_id(),
@@ -78,7 +78,7 @@ pub fn catch_interrupts() {
 ///
 /// Ctrl-C ends cargo at once, and the shell takes the terminal back, so no second one could reach
 /// a run whose test hangs. For a run that has lost its parent or its terminal, time stands in for it.
-pub fn interrupts() -> Option<(Interrupt, bool)> {
+pub fn interrupts() -> Option<Interrupts> {
     const ORPHAN_GRACE_MILLISECONDS: u64 = 20_000;
     let seen = INTERRUPTS.get().filter(|it| it.count.load(SeqCst) > 0)?;
     let first = match seen.first_signal.load(SeqCst) {
@@ -88,7 +88,10 @@ pub fn interrupts() -> Option<(Interrupt, bool)> {
     };
     let is_abandoned = seen.milliseconds_since_first() > ORPHAN_GRACE_MILLISECONDS
         && (first == Interrupt::Hangup || seen.parent != parent_id());
-    Some((first, seen.count.load(SeqCst) > 1 || is_abandoned))
+    Some(Interrupts {
+        first,
+        is_repeated: seen.count.load(SeqCst) > 1 || is_abandoned,
+    })
 }
 
 const FATAL: [c_int; 4] = [libc::SIGABRT, libc::SIGSEGV, libc::SIGBUS, libc::SIGILL];

@@ -81,7 +81,7 @@ impl Output {
         while !self.backlog.is_empty() {
             let must_wait = self.backlog.len() > allowed();
             if must_wait
-                && interrupts().is_some_and(|(first, is_repeated)| first.is_urgent() || is_repeated)
+                && interrupts().is_some_and(|it| it.are_pressing())
                 && self
                     .hurried_since
                     .get_or_insert_with(Instant::now)

@@ -8,7 +8,7 @@ use windows_sys::Win32::System::Console::{CTRL_BREAK_EVENT, CTRL_C_EVENT, SetCon
 use windows_sys::core::BOOL;
 
 use super::closing;
-use crate::Interrupt;
+use crate::{Interrupt, Interrupts};
 
 static FIRST: OnceLock<Interrupt> = OnceLock::new();
 static IS_REPEATED: AtomicBool = AtomicBool::new(false);
@@ -39,9 +39,12 @@ pub fn catch_interrupts() {
 }
 
 /// The first interrupt, and whether another has followed.
-pub fn interrupts() -> Option<(Interrupt, bool)> {
+pub fn interrupts() -> Option<Interrupts> {
     if closing::is_announced() {
         FIRST.get_or_init(|| Interrupt::Terminate);
     }
-    Some((*FIRST.get()?, IS_REPEATED.load(SeqCst)))
+    Some(Interrupts {
+        first: *FIRST.get()?,
+        is_repeated: IS_REPEATED.load(SeqCst),
+    })
 }

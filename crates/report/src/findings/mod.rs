@@ -42,7 +42,8 @@ impl<'a> FindingReports<'a> {
         catalogue: &'a Catalogue,
         title: &'static str,
         options: ReportOptions,
-        (files, record): (ReportFiles, Option<RecordWriter>),
+        files: ReportFiles,
+        record: Option<RecordWriter>,
         out: Out,
     ) -> Self {
         Self {
@@ -69,7 +70,7 @@ impl<'a> FindingReports<'a> {
         match self.options.format {
             Format::Json => json::write(summary, verdict, out),
             Format::Junit => {}
-            _ => text::write(summary, (self.title, verdict), self.options.color, out),
+            _ => text::write(summary, self.title, verdict, self.options.color, out),
         }
         self.out.flush() && is_saved
     }

@@ -47,7 +47,7 @@ pub(super) fn events(summary: &SearchSummary, catalogue: &Catalogue) -> Vec<Even
         events.push(Event::Result(TestResult::failed(Subject::Process, why)));
     }
     events.push(Event::Finished(Summary {
-        interrupt: os::interrupts().map(|(first, _)| first),
+        interrupt: os::interrupts().map(|it| it.first),
         duration: summary.duration,
         ..Summary::default()
     }));

@@ -10,7 +10,8 @@ use crate::text::Style;
 
 pub(super) fn write(
     summary: &SearchSummary,
-    (title, verdict): (&str, SearchVerdict),
+    title: &str,
+    verdict: SearchVerdict,
     color: bool,
     out: &mut String,
 ) {

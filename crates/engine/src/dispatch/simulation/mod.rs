@@ -15,6 +15,7 @@ use crate::plan::edge_properties::{any_plan_with_edges, awaited};
 use crate::plan::past_properties::add_any_past;
 use crate::plan::properties::{any_plan, five_planned};
 use crate::protocol::{Activity, Notice};
+use crate::report::Event;
 use crate::verdict::{Code, NotRun, Skip, Subject, Verdict};
 
 fn check(seed: u64, any_plan: fn(&mut Chance) -> Plan) -> bool {
@@ -133,12 +134,12 @@ fn a_wait_and_a_test_are_each_called_slow_once_after_a_minute() {
             .updates()
             .drain(..)
             .filter_map(|update| match update {
-                Update::Slow {
+                Update::Event(Event::Slow {
                     id,
                     is_waiting: true,
                     ..
-                } => Some(id + " (waiting for a lock)"),
-                Update::Slow { id, .. } => Some(id),
+                }) => Some(id + " (waiting for a lock)"),
+                Update::Event(Event::Slow { id, .. }) => Some(id),
                 _ => None,
             });
         slow.collect::<Vec<_>>().join(", ")

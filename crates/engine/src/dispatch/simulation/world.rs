@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use crate::base::testing::Chance;
 use crate::dispatch::{Action, DispatchSettings, Dispatcher, Input, Update};
-use crate::os::{Exit, Interrupt};
+use crate::os::{Exit, Interrupt, Interrupts};
 use crate::plan::edge_properties::awaited;
 use crate::plan::{Claims, Plan};
 use crate::protocol::{Activity, Command, Notice};
@@ -170,7 +170,7 @@ impl<'a> World<'a> {
             let first = self.chance.pick(&[Interrupt::CtrlC, Interrupt::Terminate]);
             let is_repeated = std::mem::replace(&mut self.is_interrupted, true);
             self.truth.is_doomed = true;
-            self.tell(Input::Interrupt { first, is_repeated });
+            self.tell(Input::Interrupt(Interrupts { first, is_repeated }));
         }
         if self.goes_wrong(40) {
             self.truth.is_doomed = true;

@@ -12,6 +12,7 @@ use crate::dispatch::Update;
 use crate::history::{Census, Keys, LastVerdict, Memory, News, Standing, Store, Writer};
 use crate::os::exit;
 use crate::plan::{Plan, Task};
+use crate::report::Event;
 use crate::suite::defs::{FixtureScope, Hook};
 use crate::suite::{Suite, Test};
 use crate::verdict::{Failure, Skip, Subject, TaskResult, Verdict};
@@ -19,7 +20,7 @@ use crate::verdict::{Failure, Skip, Subject, TaskResult, Verdict};
 /// How often a long run saves what it has so far.
 const INTERVAL: Duration = Duration::from_millis(500);
 
-pub(super) struct Recorder<'a> {
+pub(super) struct HistoryUpdate<'a> {
     plan: &'a Plan,
     writer: Writer<'a>,
     /// The key of the test at each position, and what it has come to by itself.
@@ -58,7 +59,7 @@ enum Aftermath {
     Run,
 }
 
-impl<'a> Recorder<'a> {
+impl<'a> HistoryUpdate<'a> {
     pub(super) fn new(plan: &'a Plan, store: &'a Store) -> Option<Self> {
         let mut keys = Keys::new(plan.suite);
         let at_first = |task: &Task| {
@@ -95,7 +96,9 @@ impl<'a> Recorder<'a> {
                 let (keys, memories) = (&self.keys, &self.memories);
                 self.error = self.writer.add(&News { keys, memories }, None).err();
             }
-            Update::Waiting { .. } if self.is_working() && self.saved_at.elapsed() > INTERVAL => {
+            Update::Event(Event::Waiting { .. })
+                if self.is_working() && self.saved_at.elapsed() > INTERVAL =>
+            {
                 self.save_what_is_final();
             }
             Update::Finished(summary) => {

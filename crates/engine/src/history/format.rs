@@ -123,7 +123,7 @@ impl Table {
 
 /// The content of a file.
 #[derive(Default)]
-pub(crate) struct Records {
+pub(crate) struct Memories {
     file: Table,
     /// What the entries of the log add up to, or `None` if it has none.
     recent: Option<Table>,
@@ -131,7 +131,7 @@ pub(crate) struct Records {
     has_gap: bool,
 }
 
-impl Records {
+impl Memories {
     pub(super) fn of_entries(entries: Box<[StoredEntry]>) -> Self {
         let bytes = entries.as_flattened();
         let FileLayout::Sound { table, .. } = FileLayout::of(bytes, bytes.len() as u64) else {
@@ -157,7 +157,7 @@ impl Records {
         Self::of_entries(bytes.as_chunks().0.into())
     }
 
-    /// Records that hold just these memories.
+    /// Makes the content of a file that has just these memories.
     #[cfg(test)]
     pub(crate) fn of(memories: &[(u64, Memory)]) -> Self {
         let mut table = Table::for_at_most(memories.len());
