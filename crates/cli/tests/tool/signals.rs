@@ -8,9 +8,11 @@ use crate::support::{Trial, is_installed};
 
 /// Starts a run, and waits until the mishap has made it hang.
 fn start_hanging(trial: &Trial, words: &str, mishap: &str) -> Child {
-    let tool = trial.start(&mut trial.command(words, mishap));
+    let mut tool = trial.start(&mut trial.command(words, mishap));
+    let is_hanging = || !trial.logged("hanging").is_empty();
     // The run may have to build everything first.
-    trial.until(900, || !trial.logged("hanging").is_empty());
+    trial.until(900, || is_hanging() || tool.try_wait().unwrap().is_some());
+    assert!(is_hanging(), "{}", trial.read("output"));
     tool
 }
 

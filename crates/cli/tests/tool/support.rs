@@ -24,8 +24,14 @@ static COPIES: LazyLock<PathBuf> = LazyLock::new(|| {
     for folder in [LAB, EXAMPLE, "examples/postgres/tests/fixtures"] {
         copy(&repository.join(folder), &copies.join(folder), repository);
     }
+    // The copies are built offline, with the versions in the repository's lock file. A build of this
+    // package alone has not fetched them all. If one is still missing, the tests' builds name it.
+    let mut fetch = Command::new("cargo");
+    let _ = fetch
+        .args(["fetch", "--locked"])
+        .current_dir(repository)
+        .output();
     for folder in [LAB, EXAMPLE] {
-        // The versions in the repository's lock file have been fetched already.
         fs::copy(
             repository.join("Cargo.lock"),
             copies.join(folder).join("Cargo.lock"),
@@ -179,7 +185,7 @@ impl Trial {
     /// Waits for a condition, and fails the test if it does not come true.
     #[cfg(unix)]
     #[track_caller]
-    pub fn until(&self, seconds: u64, is_true: impl Fn() -> bool) {
+    pub fn until(&self, seconds: u64, mut is_true: impl FnMut() -> bool) {
         let start = std::time::Instant::now();
         while !is_true() {
             assert!(
