@@ -63,9 +63,13 @@ fn lead(binary: Binary, suite: Result<&'static Suite, Refusal>, spawner: Spawner
         Ok(suite) => suite,
         Err(refusal) => return refused(binary, hub, Some(refusal)),
     };
+    // `cargo procession run` reads the record and discards standard output, so what uncaptured tests
+    // print must go elsewhere.
+    let is_discarded = (settings.membership.as_ref()).is_some_and(|it| it.record_file.is_some());
+    let is_for_machines =
+        settings.mode.is_listing() || settings.reporting.options.format.is_for_machines();
     // This comes before any worker, which may inherit the stream.
-    let out =
-        Out::new(settings.mode.is_listing() || settings.reporting.options.format.is_for_machines());
+    let out = Out::new(is_for_machines || is_discarded);
     supervise(
         &settings,
         suite,

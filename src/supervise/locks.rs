@@ -137,7 +137,8 @@ fn open(folder: &Path, name: &str) -> io::Result<File> {
     })
 }
 
-/// A file that another user made may not be writable, and a local disk locks it all the same.
+/// Opens a lock file for writing, or else for reading. A file that another user made may not be
+/// writable, and a local disk locks it all the same.
 fn open_in(folder: &Path, name: &str) -> io::Result<File> {
     let path = folder.join(name);
     file_lock::open(&path)

@@ -24,10 +24,13 @@ pub(crate) fn exec(options: &ExecOptions) -> Result<u8> {
         .splitn(2, |word| word == "--")
         .nth(1)
         .unwrap_or_default();
+    let arguments = TestArguments::split(for_tests);
+    // The binaries write their records where the tool says, so the tool must know where they are wanted.
+    let mut outputs = options.outputs.clone();
+    outputs.record = outputs.record.or(arguments.value("record").map(Into::into));
+    remove_old(&outputs);
     // The session needs the shard, so that it leaves the records of the other shards in the folder.
-    let shard = TestArguments::split(for_tests).shard()?;
-    remove_old(&options.outputs);
-    let mut session = ToolSession::open("exec", &options.outputs, None, shard)?;
+    let mut session = ToolSession::open("exec", &outputs, None, arguments.shard()?)?;
 
     let mut command = Command::new(&options.command[0]);
     command
@@ -66,5 +69,5 @@ pub(crate) fn exec(options: &ExecOptions) -> Result<u8> {
             .notes
             .push(format!("{name} has run no test of procession's"));
     }
-    Ok(conclude(merged, &options.outputs, default_look()))
+    Ok(conclude(merged, &outputs, default_look()))
 }

@@ -29,7 +29,7 @@ pub(crate) struct TestArguments {
 
 impl TestArguments {
     pub(crate) fn split(words: &[String]) -> Self {
-        let (mut arguments, mut words) = (Self::default(), words.iter().cloned());
+        let (mut arguments, mut words) = (Self::default(), words.iter().cloned().peekable());
         while let Some(word) = words.next() {
             match word
                 .strip_prefix("--")
@@ -42,7 +42,11 @@ impl TestArguments {
                 Some((flag, None)) if SWITCHES.contains(&flag) => {
                     arguments.flags.push((flag.to_owned(), None))
                 }
-                Some((flag, None)) => arguments.flags.push((flag.to_owned(), words.next())),
+                Some((flag, None)) => {
+                    // If the value is missing, the next flag must not be taken for it.
+                    let value = words.next_if(|next| !next.starts_with("--"));
+                    arguments.flags.push((flag.to_owned(), value));
+                }
                 None if word == "-Z" => arguments.flags.push((word, words.next())),
                 None if word.starts_with('-') => arguments.flags.push((word, None)),
                 None => arguments.filters.push(word),
@@ -64,6 +68,11 @@ impl TestArguments {
     pub(crate) fn value(&self, flag: &str) -> Option<String> {
         let given = self.flags.iter().rfind(|(known, _)| known == flag);
         given.map_or_else(|| variable(flag), |(_, value)| value.clone())
+    }
+
+    /// Returns whether this flag was given without the value that it takes.
+    pub(crate) fn lacks_value(&self, flag: &str) -> bool {
+        (self.flags.iter()).any(|(known, value)| known == flag && value.is_none())
     }
 
     /// Removes a flag, and returns its last value.

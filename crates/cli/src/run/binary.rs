@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use std::process::Command;
 
 use cargo_metadata::{Artifact, TargetKind};
-use procession_base::flags::{NOCAPTURE_VARIABLE, is_on_for_libtest};
+use procession_base::flags::{NOCAPTURE_VARIABLE, is_on_for_libtest, variable_of};
 use procession_base::hub::{HOLDER_VARIABLE, HUB_VARIABLE, RECORD_VARIABLE};
 use procession_base::phrase::shell_command;
 
@@ -89,11 +89,14 @@ impl TestBinary {
         }
     }
 
-    /// Returns whether it is sure to run all its tests. Only procession knows `--last-failed`.
+    /// Returns whether it is sure to run all its tests.
     pub(super) fn runs_all_tests(&self, arguments: &TestArguments) -> bool {
         let runs_only_failed =
             self.harness == Harness::Procession && arguments.is_on("last-failed");
-        !runs_only_failed && !arguments.may_leave_out_tests()
+        let knows_our_flags = matches!(self.harness, Harness::Procession | Harness::OtherRelease);
+        let is_given = |flag| arguments.value(flag).is_some();
+        let is_narrowed = knows_our_flags && (is_given("tags") || is_given("order-file"));
+        !runs_only_failed && !is_narrowed && !arguments.may_leave_out_tests()
     }
 
     /// Returns whether its variables turn capture off. cargo's configuration can do that unknown to the tool.
@@ -128,8 +131,10 @@ impl TestBinary {
             Harness::Procession => command.args(arguments.for_procession()),
             Harness::OtherRelease => {
                 let mut own = arguments.clone();
+                // It has been dealt to this shard as a whole.
                 for flag in ["shard", "shard-times"] {
                     own.take(flag);
+                    command.env_remove(variable_of(flag));
                 }
                 own.set("format", "pretty".to_owned());
                 if let Some(count) = threads {

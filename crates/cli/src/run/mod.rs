@@ -37,7 +37,7 @@ use crate::test_arguments::TestArguments;
 /// Returns the exit code.
 pub(crate) fn run(options: &RunOptions) -> Result<u8> {
     let mut arguments = TestArguments::split(&options.for_tests);
-    let outputs = take_outputs(&options.outputs, &mut arguments);
+    let outputs = take_outputs(&options.outputs, &mut arguments)?;
     remove_old(&outputs);
     let settings = RunSettings::new(arguments, options.jobs, &outputs)?;
     let shard = settings.shard;
@@ -84,13 +84,17 @@ fn run_binaries<'a>(
     session: &mut ToolSession,
 ) -> Result<Vec<EndedBinary<'a>>> {
     if !settings.arguments.is_on("last-failed") {
-        // cargo's configuration may still give the binaries that setting, and then none might run a test.
+        // cargo's configuration may still set `PROCESSION_LAST_FAILED` for the binaries. A workspace that
+        // was all green would then run no test.
         session.include_green_binaries()?;
         return schedule::run_all(binaries, settings, past_runs, session);
     }
-    let (green, rest): (Vec<&TestBinary>, Vec<&TestBinary>) = binaries
-        .iter()
-        .partition(|binary| binary.harness != Harness::Procession && past_runs.of(binary).is_green);
+    // A binary is green after a plain run, which says nothing of its ignored tests.
+    let runs_ignored =
+        settings.arguments.has("ignored") || settings.arguments.has("include-ignored");
+    let (green, rest): (Vec<&TestBinary>, Vec<&TestBinary>) = binaries.iter().partition(|binary| {
+        binary.harness != Harness::Procession && past_runs.of(binary).is_green && !runs_ignored
+    });
     let ended = schedule::run_all(&rest, settings, past_runs, session)?;
     let is_idle = |it: &EndedBinary| {
         let has_no_test = |record: &Record| record.catalogue.tests.is_empty();

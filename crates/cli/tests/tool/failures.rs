@@ -189,6 +189,35 @@ fn last_failed_from_cargos_configuration_runs_everything_if_all_is_green() {
 }
 
 #[test]
+fn last_failed_leaves_out_no_binary_whose_green_run_was_of_other_tests() {
+    let trial = Trial::in_lab().alone();
+    let words = "run --lib --test first --test other_release --features app/other";
+    trial.run_with(words, "first-fails other-fails").exits(101);
+    trial.run(&format!("{words} -- --tags none")).exits(0);
+    trial
+        .run_with(&format!("{words} -- --last-failed"), "first-fails")
+        .says("binary app.other_release ... ok")
+        .says("they were green last time: kit.kit");
+    trial
+        .run(&format!("{words} -- --last-failed --include-ignored"))
+        .exits(0)
+        .says("binary kit.kit ... ok");
+}
+
+#[test]
+fn a_flag_without_its_value_is_refused() {
+    let trial = Trial::in_lab();
+    trial
+        .run("run --test first -- --skip --include-ignored")
+        .exits(2)
+        .says("a value is required for '--skip");
+    trial
+        .run("run --test first -- --junit")
+        .exits(2)
+        .says("--junit needs a path");
+}
+
+#[test]
 fn last_failed_under_exec_leaves_out_green_binaries() {
     let (trial, command) = (
         Trial::in_lab().alone(),

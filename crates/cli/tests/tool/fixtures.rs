@@ -130,6 +130,14 @@ fn output_is_shown_only_with_nocapture() {
 }
 
 #[test]
+fn output_is_shown_if_the_tests_run_in_process() {
+    Trial::in_lab()
+        .run_with("run --test first -- --force-run-in-process", "first-fails")
+        .exits(101)
+        .says("first is printing");
+}
+
+#[test]
 fn output_is_shown_if_the_variable_turns_capture_off() {
     let trial = Trial::in_lab();
     let mut command = trial.command("run --test first", "");

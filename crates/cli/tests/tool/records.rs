@@ -116,3 +116,12 @@ fn attachments_travel_with_their_record() {
     assert!(path.contains("gathered"), "{path}");
     assert_eq!(fs::read_to_string(path).unwrap(), "tea and milk");
 }
+
+#[test]
+fn exec_keeps_the_records_that_its_command_asks_for() {
+    let trial = Trial::in_lab();
+    trial
+        .run("exec -- cargo test --test first -- --record @asked")
+        .exits(0);
+    trial.run("report @asked").exits(0).says("2 passed");
+}

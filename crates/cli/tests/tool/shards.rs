@@ -91,3 +91,12 @@ fn shards_that_are_missing_or_disagree_make_the_report_red() {
             .says(why);
     }
 }
+
+#[test]
+fn a_binary_of_another_release_runs_whole_in_its_shard() {
+    let trial = Trial::in_lab();
+    let mut command = trial.command("run --test other_release --features app/other", "");
+    command.env("PROCESSION_SHARD", "1/1");
+    trial.finish(trial.start(&mut command)).exits(0);
+    assert_eq!(trial.logged("other"), ["shard=false lock_dir=false"]);
+}

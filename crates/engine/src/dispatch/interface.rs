@@ -23,7 +23,7 @@ pub enum Input<'a> {
     Stalled(usize, Duration),
     /// The slot with this number has its locks, or cannot get them.
     Locked(usize, Result<(), NotRun>),
-    /// The first asks to wind down, and one that is repeated to end at once.
+    /// The first interrupt asks the run to wind down, and a second asks it to end at once.
     Interrupt(Interrupts),
     /// A `run` fixture could not be built.
     FixtureFailed(FailedBuild),

@@ -59,7 +59,7 @@ fn any_run(chance: &mut Chance, store: &Store, model: &mut HashMap<u64, Memory>)
 }
 
 #[test]
-fn each_test_keeps_its_last_record_and_the_file_stays_small() {
+fn each_test_keeps_its_last_memory_and_the_file_stays_small() {
     let (folder, chance) = (Folder::new("runs"), &mut Chance::new(1));
     let (store, mut model) = (folder.store(), HashMap::new());
     for _ in 0..300 {

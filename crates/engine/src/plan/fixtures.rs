@@ -9,7 +9,7 @@ use crate::suite::{Suite, Test};
 pub struct RunFixture {
     /// Its index in the suite.
     pub fixture: usize,
-    /// How often building it may be tried again, which is as often as any of its tests.
+    /// How often building it may be tried again: the most retries that any of its tests has.
     pub retries: u32,
 }
 

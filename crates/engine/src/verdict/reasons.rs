@@ -105,7 +105,7 @@ pub enum Failure {
         /// What the failing orders have in common, in words.
         explanation: String,
     },
-    /// The harness has put it into words already, as it does if it refuses the test's `orders`.
+    /// A failure that is only a message, such as why the harness refuses the test's `orders`.
     Worded(String),
     /// It passed only on a retry, which is denied.
     Flaky,

@@ -1,4 +1,4 @@
-//! Caught, fatal signals, and the end of this process.
+//! Interrupts, fatal signals, and the end of this process.
 
 use std::os::unix::process::parent_id;
 use std::sync::atomic::{AtomicI32, AtomicU64, AtomicUsize, Ordering::SeqCst};
