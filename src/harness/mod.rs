@@ -63,13 +63,14 @@ fn lead(binary: Binary, suite: Result<&'static Suite, Refusal>, spawner: Spawner
         Ok(suite) => suite,
         Err(refusal) => return refused(binary, hub, Some(refusal)),
     };
-    // `cargo procession run` reads the record and discards standard output, so what uncaptured tests
-    // print must go elsewhere.
-    let is_discarded = (settings.membership.as_ref()).is_some_and(|it| it.record_file.is_some());
+    // A tool that has named the record reads that, and may discard standard output. So what uncaptured
+    // tests print must go elsewhere.
+    let may_be_discarded =
+        (settings.membership.as_ref()).is_some_and(|it| it.record_file.is_some());
     let is_for_machines =
         settings.mode.is_listing() || settings.reporting.options.format.is_for_machines();
     // This comes before any worker, which may inherit the stream.
-    let out = Out::new(is_for_machines || is_discarded);
+    let out = Out::new(is_for_machines || may_be_discarded);
     supervise(
         &settings,
         suite,

@@ -1,11 +1,13 @@
 //! `cargo procession exec`: one run of all the test binaries that a command starts.
 
 use std::io::{self, IsTerminal};
+use std::path::PathBuf;
 use std::process::{Command, Stdio};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, anyhow};
 use procession_base::hub::{HOLDER_VARIABLE, HUB_VARIABLE, RECORD_VARIABLE};
 use procession_base::phrase::shell_command;
+use procession_report::record::Dealer;
 
 use crate::conclude::{conclude, default_look, remove_old};
 use crate::options::ExecOptions;
@@ -25,12 +27,20 @@ pub(crate) fn exec(options: &ExecOptions) -> Result<u8> {
         .nth(1)
         .unwrap_or_default();
     let arguments = TestArguments::split(for_tests);
-    // The binaries write their records where the tool says, so the tool must know where they are wanted.
     let mut outputs = options.outputs.clone();
-    outputs.record = outputs.record.or(arguments.value("record").map(Into::into));
+    // The binaries write their records where the tool says, so the tool must know where they are wanted.
+    // A listing writes none, and must leave the earlier ones alone.
+    if !arguments.has("list") {
+        outputs.record = outputs.record.or(arguments.value("record").map(Into::into));
+    }
     remove_old(&outputs);
+    let shard = arguments.shard()?;
+    let shard_times = shard.and(arguments.value("shard-times").map(PathBuf::from));
+    // This comes before the session, which clears the folder of the records.
+    Dealer::check_folders(shard_times.as_deref(), outputs.record.as_deref())
+        .map_err(|why| anyhow!("{why}"))?;
     // The session needs the shard, so that it leaves the records of the other shards in the folder.
-    let mut session = ToolSession::open("exec", &outputs, None, arguments.shard()?)?;
+    let mut session = ToolSession::open("exec", &outputs, None, shard)?;
 
     let mut command = Command::new(&options.command[0]);
     command

@@ -3,7 +3,7 @@
 use std::env;
 use std::path::PathBuf;
 
-use anyhow::{Result, anyhow};
+use anyhow::{Result, anyhow, ensure};
 use procession_base::Refusal;
 use procession_base::flags::{self, SWITCHES};
 use procession_report::record::Shard;
@@ -70,9 +70,16 @@ impl TestArguments {
         given.map_or_else(|| variable(flag), |(_, value)| value.clone())
     }
 
-    /// Returns whether this flag was given without the value that it takes.
-    pub(crate) fn lacks_value(&self, flag: &str) -> bool {
-        (self.flags.iter()).any(|(known, value)| known == flag && value.is_none())
+    /// Refuses a flag that has no value and is no switch. The binaries cannot be left to do that: some
+    /// never get the flag, and the others would take a filter for its value.
+    pub(crate) fn check_values(&self) -> Result<()> {
+        for (flag, value) in &self.flags {
+            ensure!(
+                value.is_some() || flag.starts_with('-') || SWITCHES.contains(&flag.as_str()),
+                "--{flag} is either misspelt or lacks its value\n  `cargo test -- --help` lists the flags of a test binary"
+            );
+        }
+        Ok(())
     }
 
     /// Removes a flag, and returns its last value.

@@ -37,8 +37,11 @@ use crate::test_arguments::TestArguments;
 /// Returns the exit code.
 pub(crate) fn run(options: &RunOptions) -> Result<u8> {
     let mut arguments = TestArguments::split(&options.for_tests);
-    let outputs = take_outputs(&options.outputs, &mut arguments)?;
+    let has_values = arguments.check_values();
+    let outputs = take_outputs(&options.outputs, &mut arguments);
+    // Even a run that is refused removes the old reports, so that they cannot pass for its own.
     remove_old(&outputs);
+    has_values?;
     let settings = RunSettings::new(arguments, options.jobs, &outputs)?;
     let shard = settings.shard;
     let mut session = ToolSession::open("run", &outputs, Some(settings.slots), shard)?;
@@ -89,12 +92,9 @@ fn run_binaries<'a>(
         session.include_green_binaries()?;
         return schedule::run_all(binaries, settings, past_runs, session);
     }
-    // A binary is green after a plain run, which says nothing of its ignored tests.
-    let runs_ignored =
-        settings.arguments.has("ignored") || settings.arguments.has("include-ignored");
-    let (green, rest): (Vec<&TestBinary>, Vec<&TestBinary>) = binaries.iter().partition(|binary| {
-        binary.harness != Harness::Procession && past_runs.of(binary).is_green && !runs_ignored
-    });
+    let (green, rest): (Vec<&TestBinary>, Vec<&TestBinary>) = binaries
+        .iter()
+        .partition(|binary| binary.harness != Harness::Procession && past_runs.of(binary).is_green);
     let ended = schedule::run_all(&rest, settings, past_runs, session)?;
     let is_idle = |it: &EndedBinary| {
         let has_no_test = |record: &Record| record.catalogue.tests.is_empty();

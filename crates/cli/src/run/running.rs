@@ -164,7 +164,8 @@ impl<'a> RunningBinary<'a> {
         let record = self.reader.finish(&mut session.spool).ok();
         let is_green = record.as_ref().is_some_and(Record::is_green)
             && status.as_ref().is_ok_and(ExitStatus::success);
-        // These are its warnings. The report shows them itself if the record has no end.
+        // The log has its warnings, and what tests printed in process. The report shows the log itself if the
+        // record has no end.
         if !is_foreign && self.shown.is_none() && record.as_ref().is_some_and(|it| it.end.is_some())
         {
             progress.warn(&tail(&self.log));

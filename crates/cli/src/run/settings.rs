@@ -3,7 +3,7 @@
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
-use anyhow::{Context, Result, anyhow, bail, ensure};
+use anyhow::{Context, Result, anyhow, bail};
 use procession_base::flags::{NOCAPTURE_VARIABLE, is_on_for_libtest};
 use procession_report::ReportOptions;
 use procession_report::record::{Dealer, Shard};
@@ -39,21 +39,12 @@ pub(super) struct RunSettings {
 
 /// Returns the files that the run is to write. `--junit` and `--record` may also follow `--`. They are
 /// taken from there, since the tool writes those files for all the binaries.
-pub(super) fn take_outputs(
-    before_dashes: &Outputs,
-    arguments: &mut TestArguments,
-) -> Result<Outputs> {
-    for flag in ["junit", "record"] {
-        ensure!(
-            !arguments.lacks_value(flag),
-            "--{flag} needs a path after it"
-        );
-    }
+pub(super) fn take_outputs(before_dashes: &Outputs, arguments: &mut TestArguments) -> Outputs {
     let mut outputs = before_dashes.clone();
     outputs.junit = outputs.junit.or(arguments.take("junit").map(Into::into));
     outputs.record = outputs.record.or(arguments.value("record").map(Into::into));
     arguments.take("record");
-    Ok(outputs)
+    outputs
 }
 
 impl RunSettings {

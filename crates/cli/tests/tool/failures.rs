@@ -198,23 +198,34 @@ fn last_failed_leaves_out_no_binary_whose_green_run_was_of_other_tests() {
         .run_with(&format!("{words} -- --last-failed"), "first-fails")
         .says("binary app.other_release ... ok")
         .says("they were green last time: kit.kit");
+    trial.run(words).exits(0);
     trial
-        .run(&format!("{words} -- --last-failed --include-ignored"))
-        .exits(0)
-        .says("binary kit.kit ... ok");
+        .run_with(
+            &format!("{words} -- --last-failed --include-ignored"),
+            "first-fails",
+        )
+        .exits(101)
+        .says("so everything runs");
 }
 
 #[test]
 fn a_flag_without_its_value_is_refused() {
     let trial = Trial::in_lab();
-    trial
-        .run("run --test first -- --skip --include-ignored")
-        .exits(2)
-        .says("a value is required for '--skip");
-    trial
-        .run("run --test first -- --junit")
-        .exits(2)
-        .says("--junit needs a path");
+    for (words, flag) in [
+        ("--test first -- --skip --include-ignored", "--skip"),
+        ("--test first -- --junit", "--junit"),
+        ("--test first -- filter --skip", "--skip"),
+        ("--test first -- filter --tags --color never", "--tags"),
+        ("--lib -- filter --skip --fail-fast", "--skip"),
+        ("--lib -- --shard --nocapture", "--shard"),
+    ] {
+        std::fs::write(trial.path("old.xml"), "<testsuites/>").unwrap();
+        trial
+            .run(&format!("run --junit @old.xml {words}"))
+            .exits(2)
+            .says(&format!("{flag} is either misspelt or lacks its value"));
+        assert!(!trial.path("old.xml").exists(), "{words}");
+    }
 }
 
 #[test]
