@@ -1,13 +1,11 @@
 //! `cargo procession exec`: one run of all the test binaries that a command starts.
 
 use std::io::{self, IsTerminal};
-use std::path::PathBuf;
 use std::process::{Command, Stdio};
 
-use anyhow::{Context, Result, anyhow};
+use anyhow::{Context, Result};
 use procession_base::hub::{HOLDER_VARIABLE, HUB_VARIABLE, RECORD_VARIABLE};
 use procession_base::phrase::shell_command;
-use procession_report::record::Dealer;
 
 use crate::conclude::{conclude, default_look, remove_old};
 use crate::options::ExecOptions;
@@ -34,12 +32,8 @@ pub(crate) fn exec(options: &ExecOptions) -> Result<u8> {
         outputs.record = outputs.record.or(arguments.value("record").map(Into::into));
     }
     remove_old(&outputs);
-    let shard = arguments.shard()?;
-    let shard_times = shard.and(arguments.value("shard-times").map(PathBuf::from));
-    // This comes before the session, which clears the folder of the records.
-    Dealer::check_folders(shard_times.as_deref(), outputs.record.as_deref())
-        .map_err(|why| anyhow!("{why}"))?;
     // The session needs the shard, so that it leaves the records of the other shards in the folder.
+    let shard = arguments.shard(outputs.record.as_deref())?;
     let mut session = ToolSession::open("exec", &outputs, None, shard)?;
 
     let mut command = Command::new(&options.command[0]);

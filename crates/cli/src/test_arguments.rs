@@ -1,12 +1,12 @@
 //! What follows `--`: which of it each kind of binary gets, and which the tool reads itself.
 
 use std::env;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Result, anyhow, ensure};
 use procession_base::Refusal;
 use procession_base::flags::{self, SWITCHES};
-use procession_report::record::Shard;
+use procession_report::record::{Dealer, Shard};
 
 /// The flags that libtest shares with procession, and that choose tests or say what is shown of them.
 const OF_LIBTEST: [&str; 8] = [
@@ -95,9 +95,14 @@ impl TestArguments {
         self.flags.push((flag.to_owned(), Some(value)));
     }
 
-    pub(crate) fn shard(&self) -> Result<Option<Shard>> {
+    /// Returns the shard to run. Refuses it if its times would come from `record`, which is the folder
+    /// that the run clears and records to.
+    pub(crate) fn shard(&self, record: Option<&Path>) -> Result<Option<Shard>> {
         let shard = self.value("shard").map(|text| text.parse()).transpose();
-        shard.map_err(|why: Refusal| anyhow!("{}", why.at("--shard")))
+        let shard = shard.map_err(|why: Refusal| anyhow!("{}", why.at("--shard")))?;
+        let times = shard.and(self.value("shard-times").map(PathBuf::from));
+        Dealer::check_folders(times.as_deref(), record).map_err(|why| anyhow!("{why}"))?;
+        Ok(shard)
     }
 
     /// Makes the path of this setting absolute, since each binary runs in the folder of its package.

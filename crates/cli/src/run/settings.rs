@@ -3,10 +3,10 @@
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
-use anyhow::{Context, Result, anyhow, bail};
+use anyhow::{Context, Result, bail};
 use procession_base::flags::{NOCAPTURE_VARIABLE, is_on_for_libtest};
 use procession_report::ReportOptions;
-use procession_report::record::{Dealer, Shard};
+use procession_report::record::Shard;
 
 use crate::conclude::default_look;
 use crate::options::Outputs;
@@ -73,10 +73,8 @@ impl RunSettings {
         });
         look.is_live &= !shows_output;
 
-        let shard = arguments.shard()?;
+        let shard = arguments.shard(outputs.record.as_deref())?;
         let shard_times = shard.and_then(|_| arguments.make_absolute("shard-times"));
-        Dealer::check_folders(shard_times.as_deref(), outputs.record.as_deref())
-            .map_err(|why| anyhow!("{why}"))?;
         Ok(Self {
             slots: slots.filter(|_| !shows_output).map_or(1, usize::from),
             fails_fast: arguments.is_on("fail-fast"),

@@ -120,15 +120,13 @@ fn attachments_travel_with_their_record() {
 #[test]
 fn exec_keeps_the_records_that_its_command_asks_for() {
     let trial = Trial::in_lab();
-    trial
-        .run("exec -- cargo test --test first -- --record @asked")
-        .exits(0);
+    let exec = "exec -- cargo test --test first -- --record @asked";
+    trial.run(exec).exits(0);
     trial.run("report @asked").exits(0).says("2 passed");
 
-    let again = "exec -- cargo test --test first -- --record @asked";
-    trial.run(&format!("{again} --list")).exits(0);
+    trial.run(&format!("{exec} --list")).exits(0);
     trial
-        .run(&format!("{again} --shard 1/2 --shard-times @asked"))
+        .run(&format!("{exec} --shard 1/2 --shard-times @asked"))
         .exits(2)
         .says("--shard-times reads the folder that --record writes");
     trial.run("report @asked").exits(0).says("2 passed");
